@@ -1,0 +1,8 @@
+"""The limits on input. docs/reliability.md says what happens past each."""
+
+MAX_LINE_BYTES = 1 << 20
+MAX_TEXT_CHARACTERS = 256
+MAX_BOOKS = 1_000_000
+MAX_WORKERS = 256
+MAX_AGGREGATE_KEYS = 32
+MAX_RECOVERIES = 3
