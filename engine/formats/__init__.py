@@ -1,0 +1,36 @@
+"""From bytes to batches. Nothing here knows how orders match."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from engine.formats.reader import Reader
+
+
+class Format(NamedTuple):
+    module: str
+    reader: str
+    has_scanner: bool = False
+    is_one_book: bool = False
+    block_bytes: int = 1 << 20  # about 40,000 messages: one batch for the compiled scanner
+
+    def load(self) -> "type[Reader]":
+        """Imported on demand, so that a run pays for one format only."""
+        reader: type[Reader] = getattr(import_module(f"engine.formats.{self.module}"), self.reader)
+        return reader
+
+
+FORMATS = {
+    "xml": Format("xml", "XmlReader", has_scanner=True, block_bytes=3 << 20),
+    "csv": Format("table", "CsvReader", has_scanner=True),
+    "booking": Format("table", "BookingReader"),
+    "lines": Format("lines", "LinesReader", is_one_book=True),
+    "numeric": Format("numeric", "NumericReader", is_one_book=True),
+}
+
+
+class ReadOptions(NamedTuple):
+    format: str | None = None  # None: told from the content
+    parser: str = "python"
+    tags: tuple[str, ...] = ()  # the columns to send along with each order
+    decimal: str | None = None  # the decimal mark of tables. None: told from the content

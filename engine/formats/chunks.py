@@ -1,0 +1,38 @@
+"""An input as a stream of chunks. An empty chunk is not the end: it says that the input is waiting."""
+
+import os
+import select
+from collections.abc import Callable, Iterator
+from itertools import chain
+
+CHUNK_BYTES = 1 << 18
+Chunks = Iterator[bytes]
+
+
+def read_chunks(descriptor: int) -> Chunks:
+    """Reads never block for long, so the run can flush its output and watch its workers meanwhile."""
+    patience = 0.0
+    while True:
+        if not select.select([descriptor], [], [], patience)[0]:
+            patience = 0.25
+            yield b""
+        elif chunk := os.read(descriptor, CHUNK_BYTES):
+            # A full pipe means a fast writer: wait for it rather than break the batch.
+            patience = 0.01 if len(chunk) >= 4096 else 0.0
+            yield chunk
+        else:
+            return
+
+
+def take_start(chunks: Chunks, needs_more: Callable[[bytes], bool]) -> bytes:
+    """Take the start of a stream, until it is enough or has ended."""
+    start = b""
+    for chunk in chunks:
+        start += chunk
+        if chunk and not needs_more(start):
+            break
+    return start
+
+
+def prepend(start: bytes, chunks: Chunks) -> Chunks:
+    return chain([start], chunks) if start else chunks

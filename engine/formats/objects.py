@@ -1,0 +1,45 @@
+"""Messages given as Python objects: mappings or named tuples with the fields of the `csv` format."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from engine.batch import Parcel
+from engine.fields import Memo, parse_text
+from engine.formats import ReadOptions
+from engine.formats.columns import FIELD_NAMES, Layout, column_name
+from engine.formats.reader import Head
+from engine.formats.rows import RowReader
+
+NAME = "<messages>"
+
+
+def _text(value: object) -> str:
+    """A value as a table would hold it. pandas has NaN or NA for a gap, and floats in its column."""
+    if isinstance(value, float):
+        return "" if value != value else str(int(value) if value.is_integer() else value)
+    return "" if value is None or type(value).__name__ == "NAType" else str(value)
+
+
+def read_objects(messages: Iterable[Any], options: ReadOptions) -> Iterator[Parcel]:
+    def find_columns(keys: tuple[object, ...]) -> list[int | None]:
+        layout = Layout("", tuple(column_name(str(key)) for key in keys))
+        return [layout.index(field) for field in (*FIELD_NAMES, *options.tags)]
+
+    reader, columns = RowReader(Head(NAME), options), Memo(find_columns)
+    batch_size = 1024 // (1 + len(options.tags))  # even with the longest text, a batch fits a worker's slot
+    for reader.line, message in enumerate(messages, 1):
+        try:
+            row = message._asdict() if hasattr(message, "_asdict") else message
+            if not isinstance(row, Mapping):
+                raise ValueError(f"a message is a mapping or a named tuple, not {type(row).__name__}")
+            values, indexes = list(row.values()), columns[tuple(row)]
+            cells = ["" if index is None else _text(values[index]) for index in indexes]
+            cells[0] = cells[0] or "NEW"
+            tag = tuple(parse_text("a tag", cell) for cell in cells[len(FIELD_NAMES) :])
+            reader.add_row(cells[: len(FIELD_NAMES)], tag)
+        except ValueError as error:
+            reader.builder.reject(reader.line, str(error))
+        if reader.line % batch_size == 0 and (parcel := reader.builder.take()):
+            yield parcel
+    if parcel := reader.builder.take():
+        yield parcel

@@ -1,0 +1,71 @@
+"""7z archives. py7zr pushes its output, so a thread turns that into chunks that can be pulled."""
+
+import threading
+from queue import Queue
+from typing import IO, Any, cast
+
+from engine.errors import InputError, missing_extra
+from engine.formats.archives import only_member
+from engine.formats.chunks import CHUNK_BYTES, Chunks
+
+
+class _Pipe:
+    """Both the writer that py7zr extracts into, and the factory that it asks for one."""
+
+    def __init__(self) -> None:
+        self.queue: Queue[bytes | BaseException | None] = Queue(maxsize=8)
+        self.abandoned = False
+
+    def create(self, filename: str) -> "_Pipe":
+        return self
+
+    def write(self, data: bytes) -> int:
+        for start in range(0, len(data), CHUNK_BYTES):
+            if self.abandoned:
+                raise EOFError("the reader has gone")
+            self.queue.put(bytes(data[start : start + CHUNK_BYTES]))
+        return len(data)
+
+    def seek(self, offset: int, whence: int = 0) -> int:
+        """py7zr rewinds a file that it has written."""
+        return 0
+
+    def close(self) -> None:
+        """The end is sent later, once py7zr has checked the checksum."""
+
+
+def extract_7z(name: str, file: IO[bytes]) -> Chunks:
+    try:
+        import py7zr
+    except ImportError:
+        raise missing_extra(f"{name}: a 7z archive", "py7zr", "7z") from None
+
+    def extract() -> None:
+        try:
+            archive.extract(targets=[member], factory=cast(Any, pipe))
+            pipe.queue.put(None)
+        except BaseException as error:
+            pipe.queue.put(error)
+
+    locked = InputError(f"{name}: the archive needs a password: unpack it first")
+    try:
+        archive = py7zr.SevenZipFile(cast(Any, file))
+    except py7zr.PasswordRequired:
+        raise locked from None
+    if archive.needs_password():
+        raise locked
+    member = only_member(name, (info.filename for info in archive.list() if not info.is_directory))
+    pipe = _Pipe()
+    thread = threading.Thread(target=extract, daemon=True)
+    thread.start()
+    item: bytes | BaseException | None = b""
+    try:
+        while isinstance(item := pipe.queue.get(), bytes):
+            yield item
+        if item is not None:
+            raise item
+    finally:
+        pipe.abandoned = True
+        while isinstance(item, bytes):
+            item = pipe.queue.get()
+        thread.join()
