@@ -1,0 +1,178 @@
+"""One book, driven a call at a time."""
+
+import sys
+import warnings
+from decimal import Decimal
+from functools import partial
+
+from engine import native
+from engine.fields import ID_DIGITS, VOLUME_CEILING, Memo, parse_id, parse_keyword, parse_price, parse_volume
+from engine.matching import new_book
+from engine.messages import (
+    DONE,
+    LIMIT,
+    MARKET,
+    ORDER_TYPES,
+    SAME_SIDE,
+    SIDE_NAMES,
+    SIDES,
+    STOP,
+    OrderId,
+    public_id,
+    refusal,
+)
+from engine.results import Level, Order, Trade, decimal_prices, public_order
+
+Number = str | int | float | Decimal
+_ID_CEILING = 10**ID_DIGITS
+_new = tuple.__new__  # a named tuple's own constructor costs as much as matching the order
+
+
+def _price(value: Number | None) -> tuple[int, Decimal]:
+    units, _ = parse_price("" if value is None else str(value))
+    return units, decimal_prices[units]
+
+
+def _engine_id(value: int | str | None) -> OrderId:
+    return parse_id("" if value is None else str(value))
+
+
+# Each is keyed by text, as True == 1 and a Decimal is slow to hash.
+_prices: Memo[str, tuple[int, Decimal]] = Memo(_price)
+_volumes = Memo(parse_volume)
+_sides: Memo[str, int] = Memo(lambda side: parse_keyword("side", SIDES, side))
+_types = Memo(partial(parse_keyword, "type", ORDER_TYPES))
+
+
+class OrderBook:
+    """One book under price-time priority. A bad value raises ValueError and changes nothing.
+
+    >>> book = OrderBook()
+    >>> order = book.add("BUY", price="100.25", volume=30)
+    >>> [(trade.price, trade.volume) for trade in book.add("SELL", volume=10, type="MARKET").trades]
+    [(Decimal('100.25'), 10)]
+    >>> book.depth("BUY")
+    [Level(price=Decimal('100.25'), volume=20)]
+
+    It has one owner: do not call it from two threads at once.
+    """
+
+    __slots__ = ("_book", "_fills", "_last_id", "_messages", "name")
+
+    def __init__(self, name: str = "book", *, kernel: str = "native") -> None:
+        chosen = native.choose("kernel", kernel)
+        if chosen != kernel:
+            warnings.warn(native.NOT_BUILT, RuntimeWarning, stacklevel=2)
+        self.name = name
+        self._book = new_book(chosen)
+        self._fills = self._book.fills
+        self._last_id = self._messages = 0
+
+    def add(
+        self,
+        side: str,
+        price: Number | None = None,
+        volume: Number | None = None,
+        *,
+        type: str = "LIMIT",
+        id: int | str | None = None,
+    ) -> Order:
+        """Enter an order, and return what is left of it with the trades that it caused. O(log levels).
+
+        The trades include those of any stops that it set off. A market order needs no price. An id
+        that is still live raises ValueError; with no id, the order gets a number that is free.
+        """
+        code, kind = _sides[f"{side}"], _types[f"{type}"]
+        units, exact = (0, None) if kind == MARKET else _prices["" if price is None else f"{price}"]
+        size = volume if volume.__class__ is int and 0 < volume < VOLUME_CEILING else _volume(volume)
+        book = self._book
+        key: OrderId
+        if id is None:
+            key = self._last_id + 1
+            while book.enter(key, kind, code, units, size):
+                key += 1
+            id = self._last_id = key
+        else:
+            if id.__class__ is int and 0 <= id < _ID_CEILING:
+                key = id
+            else:
+                id = public_id(key := _engine_id(id))
+            if answer := book.enter(key, kind, code, units, size):
+                raise ValueError(refusal(answer, key))
+        self._messages += 1
+        trades: tuple[Trade, ...] = ()
+        if self._fills:
+            trades, size = self._take_trades(), self._open_volume(key)
+        elif kind != LIMIT and kind != STOP:
+            size = 0
+        return _new(Order, (id, SIDE_NAMES[code], exact, size, book.arrivals, trades))
+
+    def modify(
+        self,
+        id: int | str,
+        *,
+        price: Number | None = None,
+        volume: Number | None = None,
+        side: str | None = None,
+    ) -> Order | None:
+        """Amend an order or a waiting stop. It goes to the back of its price, and may trade at once.
+
+        `volume` is the new open volume. What is left out keeps its value. None if the id is not in the book.
+        """
+        key = _engine_id(id)
+        code = SAME_SIDE if side is None else _sides[str(side)]
+        units = 0 if price is None else _prices[str(price)][0]
+        size = 0 if volume is None else _volume(volume)
+        self._messages += 1
+        if (state := self._book.find(key)) is None:
+            return None
+        self._book.amend(key, code, units, size)
+        name = SIDE_NAMES[state[1] if side is None else code]
+        exact = decimal_prices[units or state[2]]
+        return Order(
+            public_id(key), name, exact, self._open_volume(key), self._book.arrivals, self._take_trades()
+        )
+
+    def cancel(self, id: int | str) -> bool:
+        """Remove the rest of an order, or a waiting stop. False if the id is not in the book. O(1)."""
+        key = id if id.__class__ is int and 0 <= id < _ID_CEILING else _engine_id(id)
+        self._messages += 1
+        return self._book.cancel(key) == DONE
+
+    def orders(self, side: str) -> list[Order]:
+        """The resting orders of one side, in the order in which they would trade."""
+        return [public_order(state) for state in self._book.orders(_sides[str(side)])]
+
+    def stops(self) -> list[Order]:
+        """The waiting stops, oldest first."""
+        return [public_order(state) for state in self._book.stops()]
+
+    def best(self, side: str) -> Decimal | None:
+        """The best price of one side; None if it is empty."""
+        return next((level.price for level in self.depth(side, 1)), None)
+
+    def depth(self, side: str, levels: int | None = None) -> list[Level]:
+        """The total volume at each price, best first: all prices, or the best `levels`."""
+        if levels is not None and levels < 0:
+            raise ValueError(f"levels must not be negative, but is {levels}")
+        found = self._book.depth(
+            _sides[str(side)], sys.maxsize if levels is None else min(levels, sys.maxsize)
+        )
+        return [Level(decimal_prices[price], volume) for price, volume in found]
+
+    def _open_volume(self, key: OrderId) -> int:
+        state = self._book.find(key)
+        return state[3] if state else 0
+
+    def _take_trades(self) -> tuple[Trade, ...]:
+        trades = []
+        for taker, maker, side, price, volume, _, _, _, _ in self._fills:
+            ids = public_id(taker), public_id(maker)
+            row = self._messages, self.name, *ids, SIDE_NAMES[side], decimal_prices[price], volume
+            trades.append(_new(Trade, row))
+        self._fills.clear()
+        return tuple(trades)
+
+
+def _volume(value: Number | None) -> int:
+    return _volumes["" if value is None else str(value)]

@@ -1,0 +1,34 @@
+"""Joins the readers to the kernels: routes each batch to the owners of its books, and gathers the answers."""
+
+from typing import Any, NamedTuple, Protocol
+
+from engine.formats import ReadOptions
+from engine.matching.shard import Snapshot
+
+
+class Writer(Protocol):
+    def write(self, data: bytes, /) -> object: ...
+
+
+class Plan(NamedTuple):
+    backend: str
+    workers: int | None  # None: the backend chooses
+    kernel: str
+    reading: ReadOptions
+    aggregate: tuple[str, ...]
+    strict: bool
+    limit: int | None
+    client: Any
+
+
+class Finished(NamedTuple):
+    """What a backend hands back."""
+
+    snapshots: list[Snapshot]
+    workers: int
+    cores: int
+    parsers: int  # how many threads or tasks could parse at once
+    start_seconds: float
+    parse_seconds: float
+    route_seconds: float
+    recoveries: int = 0

@@ -1,0 +1,30 @@
+"""Where the workers run. A backend only moves batches to shards, and their answers back."""
+
+from collections.abc import Iterable
+from importlib import import_module
+from typing import Any
+
+from engine.matching.shard import ShardPlan
+from engine.sharding import Finished, Plan
+from engine.sharding.coordinator import Coordinator
+from engine.sharding.dispatcher import dispatch
+from engine.sharding.pool import Pool
+
+# The backends on this machine: each module here has a Pool, and is imported only to start workers.
+_POOLS = {"process": "ProcessPool", "thread": "ThreadPool"}
+BACKENDS = (*_POOLS, "dask")
+
+
+def run(paths: list[str], messages: Iterable[Any], plan: Plan, coordinator: Coordinator) -> Finished:
+    """Replay the files or, if there are none, the messages."""
+    if plan.backend == "dask" and plan.workers != 0:
+        from engine.sharding.backends.dask import run_on_dask
+
+        return run_on_dask(paths, plan, coordinator)
+
+    def new_pool(shard_plan: ShardPlan, workers: int) -> Pool:
+        module = import_module(f"{__name__}.{plan.backend}")
+        pool: Pool = getattr(module, _POOLS[plan.backend])(shard_plan, workers)
+        return pool
+
+    return dispatch(paths, messages, plan, coordinator, new_pool)

@@ -1,0 +1,26 @@
+"""Chooses the number of workers when the caller does not. docs/performance.md has the measurements."""
+
+from engine.formats import FORMATS
+from engine.sharding import Plan
+from engine.sharding.inputs import Inputs
+
+_MIB = 1 << 20
+_TYPICAL_COMPRESSION = 10
+
+
+def default_workers(plan: Plan, inputs: Inputs, cores: int) -> int:
+    """0 unless the input is long enough to earn back the start of the workers."""
+    if cores < 2 or not inputs.size:
+        return 0
+    size = inputs.size * (_TYPICAL_COMPRESSION if inputs.is_compressed else 1)
+    is_scanned = (
+        plan.reading.parser == "native" and FORMATS[inputs.format].has_scanner and not plan.reading.tags
+    )
+    if plan.kernel == "python":
+        if plan.backend == "thread" or size < 8 * _MIB:
+            return 0
+        return min(cores, 8) if is_scanned else 1
+    # With the compiled kernel there is little matching to move, so workers pay by freeing the scanner.
+    if not is_scanned or size < 32 * FORMATS[inputs.format].block_bytes:
+        return 0
+    return min(cores // 2, 8)

@@ -1,0 +1,115 @@
+"""Puts the shards' snapshots together into the result of a replay."""
+
+import re
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from hashlib import sha256
+from time import perf_counter
+
+from engine.fields import Memo
+from engine.formats import FORMATS
+from engine.matching.aggregate import Totals
+from engine.matching.interface import BookState
+from engine.prices import price_text
+from engine.results import Book, Report, Result, Stages, Trade, WorkerLoad, decimal_prices, public_order
+from engine.sharding import Finished, Plan
+from engine.sharding.coordinator import Coordinator
+from engine.sharding.model import Setup, predict
+from engine.sharding.tradelog import Row
+
+AGGREGATE_COLUMNS = ("open_buy", "open_sell", "bought", "sold", "net")
+_split_at_numbers = re.compile("([0-9]+)").split
+
+
+def summarise(
+    plan: Plan, coordinator: Coordinator, finished: Finished, keys: Sequence[str], started: float
+) -> Result:
+    snapshots = finished.snapshots
+    states = sorted(
+        (state for each in snapshots for state in each.books), key=lambda s: natural(s[0].decode())
+    )
+    books = {
+        name.decode(): Book(
+            *([public_order(order) for order in orders] for orders in (buys, sells, stops)), messages
+        )
+        for name, messages, _, _, buys, sells, stops in states
+    }
+    loads = [
+        WorkerLoad(len(each.books), sum(book[1] for book in each.books), each.seconds) for each in snapshots
+    ]
+    matching = sum(load.seconds for load in loads)
+    stages = Stages(
+        finished.start_seconds, finished.parse_seconds, finished.route_seconds, matching, coordinator.seconds
+    )
+    has_scanner = coordinator.scanned or (
+        coordinator.format in FORMATS and FORMATS[coordinator.format].has_scanner
+    )
+    parser = plan.reading.parser if has_scanner else "python"
+    is_scanned = 2 * coordinator.scanned > coordinator.messages
+    setup = Setup(
+        plan.backend, finished.workers, is_scanned, plan.kernel == "native", finished.cores, finished.parsers
+    )
+    limit = predict(stages, setup, [load.messages for load in loads], [state[1] for state in states]).limit
+    trades = _trades(coordinator.trade_rows)
+    aggregate = _aggregate(keys, (each.totals for each in snapshots))
+    report = Report(
+        messages=coordinator.messages,
+        trades=coordinator.trades,
+        volume=coordinator.volume,
+        rejected=coordinator.rejected,
+        ignored=coordinator.ignored,
+        format=coordinator.format,
+        parser=parser,
+        kernel=plan.kernel,
+        backend=plan.backend,
+        workers=finished.workers,
+        digest=_digest(states),
+        scanned=coordinator.scanned,
+        recoveries=finished.recoveries,
+        limit=limit,
+        stages=stages,
+        loads=loads,
+        warnings=coordinator.warnings,
+        seconds=perf_counter() - started,
+    )
+    return Result(books, report, trades, aggregate, coordinator.rejects)
+
+
+def natural(text: str) -> tuple[list[str | int], str]:
+    """A sort key that puts book-2 before book-10."""
+    parts: list[str | int] = list(_split_at_numbers(text))
+    parts[1::2] = map(int, parts[1::2])
+    return parts, text
+
+
+def _digest(states: Iterable[BookState]) -> str:
+    digest = sha256()
+    for name, _, _, trade_hash, buys, sells, stops in states:
+        orders = [order[:4] for order in (*buys, *sells)], [stop[:4] for stop in stops]
+        digest.update(repr((name, trade_hash, orders)).encode())
+    return digest.hexdigest()
+
+
+def _trades(rows: Sequence[Row]) -> list[Trade]:
+    """Each column gets one type and one scale: Polars guesses both from the first rows, and cuts the rest."""
+    places = max((len(price_text(price).partition(".")[2]) for price in {row[5] for row in rows}), default=2)
+    prices: Memo[int, Decimal] = Memo(lambda units: Decimal(price_text(units, places)))
+    as_id = str if any(isinstance(row[2], str) or isinstance(row[3], str) for row in rows) else int
+    return [
+        Trade(seq, book, as_id(taker), as_id(maker), side, prices[price], volume)
+        for seq, book, taker, maker, side, price, volume, _, _ in rows
+    ]
+
+
+def _aggregate(keys: Sequence[str], shards: Iterable[Totals]) -> list[dict[str, str | int | Decimal]]:
+    totals: Totals = {}
+    for shard in shards:
+        for group, row in shard.items():
+            totals[group] = [a + b for a, b in zip(totals.get(group, [0] * len(row)), row, strict=True)]
+    rows = []
+    for group in sorted(totals, key=lambda group: [natural(v) if isinstance(v, str) else v for v in group]):
+        open_buy, open_sell, bought, sold = totals[group]
+        values: list[str | int | Decimal] = [v if isinstance(v, str) else decimal_prices[v] for v in group]
+        values += open_buy, open_sell, bought, sold, bought - sold
+        rows.append(dict(zip((*keys, *AGGREGATE_COLUMNS), values, strict=True)))
+    return rows
