@@ -1,0 +1,1 @@
+"""The command line of shardbook. Nothing here is public API: use `engine`."""

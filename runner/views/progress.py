@@ -1,0 +1,60 @@
+"""A progress bar on standard error, for terminals and for runs long enough to want one."""
+
+import sys
+from time import monotonic
+from typing import Any
+
+from runner.text import say
+
+_DELAY_SECONDS = 0.25
+_REFRESH_SECONDS = 0.1
+
+
+class ProgressBar:
+    """It has no thread of its own, so workers can be forked while it shows."""
+
+    def __init__(self, title: str, wanted: bool = True) -> None:
+        self._title = title
+        self._is_wanted = wanted and sys.stderr.isatty()
+        self._next_refresh = monotonic() + _DELAY_SECONDS
+        self._display: Any = None
+
+    def update(self, done: float, total: float, detail: str) -> None:
+        if not self._is_wanted or monotonic() < self._next_refresh:
+            return
+        if self._display is None:
+            self._start()
+        self._display.update(self._task, completed=done, total=total or None, detail=detail, refresh=True)
+        self._next_refresh = monotonic() + _REFRESH_SECONDS
+
+    def say(self, line: str) -> None:
+        """Log a line. The bar makes way, and comes back at its next update."""
+        self._stop()
+        say(line)
+
+    def close(self) -> None:
+        self._is_wanted = False
+        self._stop()
+
+    def _start(self) -> None:
+        from rich.console import Console
+        from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+
+        self._display = Progress(
+            TextColumn(self._title),
+            BarColumn(bar_width=28),
+            TaskProgressColumn(),
+            TextColumn("{task.fields[detail]}", markup=False),
+            console=Console(stderr=True),
+            auto_refresh=False,
+            transient=True,
+            redirect_stdout=False,
+            redirect_stderr=False,
+        )
+        self._task = self._display.add_task(self._title, total=None, detail="")
+        self._display.start()
+
+    def _stop(self) -> None:
+        if self._display is not None:
+            self._display.stop()
+            self._display = None
