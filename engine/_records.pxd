@@ -5,6 +5,19 @@ from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.stdlib cimport realloc
 from libc.string cimport memchr, memcpy
 
+cdef extern from *:
+    """
+    /* Make `cdef inline` mean it: the hot loops are written as many small helpers. */
+    #ifdef __GNUC__
+    #undef CYTHON_INLINE
+    #define CYTHON_INLINE inline __attribute__((always_inline))
+    #define PREFETCH(address, offset) __builtin_prefetch((const char*)(address) + (offset))
+    #else
+    #define PREFETCH(address, offset)
+    #endif
+    """
+    void prefetch "PREFETCH"(const void* address, size_t offset) nogil
+
 cdef enum:
     LIMIT, MARKET, IOC, FOK, STOP, AMEND, CANCEL
 

@@ -4,12 +4,14 @@ from libc.stdint cimport uint8_t, uint64_t
 
 from engine._records cimport AMEND, CANCEL, LIMIT, MARKET, MAX_BATCH_MESSAGES, SAME_SIDE, Record
 from engine.formats._fields cimport (
-    MAX_TEXT, Output, after_line_end, commit, is_plain_text, scan_book, scan_id, scan_price, scan_volume,
+    BOOK, MAX_TEXT, PRICE, VOLUME, Output, after_line_end, commit, is_plain_text, scan_field, scan_id,
 )
 from engine.formats._words cimport first_bytes, load_word, span
 
+# What a column holds, beside BOOK, PRICE and VOLUME.
 cdef enum:
-    ACTION, SIDE, TYPE, BOOK, ID, PRICE, VOLUME, TAG
+    ACTION = 3
+    SIDE, TYPE, ID, TAG
 
 cdef enum:
     MAX_COLUMNS = 256
@@ -25,7 +27,7 @@ cdef struct Columns:
     uint8_t roles[MAX_COLUMNS]
     uint8_t delimiter
     int decimal_mark  # -1 for none
-    Keyword keywords[3][1 << KEYWORD_BITS]  # for ACTION, SIDE and TYPE; free where `code` is NO_KEYWORD
+    Keyword keywords[TYPE + 1][1 << KEYWORD_BITS]  # by role; free where `code` is NO_KEYWORD
 
 
 cdef inline Keyword* find_keyword(Keyword* table, uint64_t letters) noexcept nogil:
@@ -39,31 +41,32 @@ cdef inline Keyword* find_keyword(Keyword* table, uint64_t letters) noexcept nog
 cdef inline const uint8_t* scan_row(Output* out, Columns* columns, const uint8_t* p) noexcept nogil:
     cdef Record* record = &out.records[out.count]
     cdef uint8_t stop = columns.delimiter, role
-    cdef uint8_t[3] codes = [LIMIT, SAME_SIDE, LIMIT]
+    cdef uint8_t codes[TYPE + 1]
     cdef size_t column, size
     record.price = record.volume = 0
+    codes[ACTION], codes[SIDE], codes[TYPE] = LIMIT, SAME_SIDE, LIMIT
     for column in range(columns.count):
         if column:
             if p[0] != stop:
                 return NULL
             p += 1
         role = columns.roles[column]
-        if role <= TYPE:
+        if ACTION <= role <= TYPE:
             size = span(p, stop, 7)
             if size > 7:
                 return NULL
             codes[role] = find_keyword(columns.keywords[role], first_bytes(load_word(p), size)).code
             p += size
         elif role == BOOK:
-            p = scan_book(out, p, stop, False)
+            p = scan_field(out, record, BOOK, p, stop, -1, False)
         elif role == ID:
-            p = scan_id(out, p, stop, False)
+            p = scan_id(out, record, p, stop, False)
         elif p[0] == stop or p[0] < 0x20:
             continue
         elif role == PRICE:
-            p = scan_price(record, p, columns.decimal_mark)
+            p = scan_field(out, record, PRICE, p, stop, columns.decimal_mark, False)
         elif role == VOLUME:
-            p = scan_volume(record, p)
+            p = scan_field(out, record, VOLUME, p, stop, -1, False)
         else:
             size = span(p, stop, MAX_TEXT)
             p = p + size if is_plain_text(p, size, False) else NULL
@@ -96,7 +99,8 @@ cdef inline const uint8_t* scan_csv(Output* out, Columns* columns, const uint8_t
             end = scan_row(out, columns, p)
             if end == NULL:
                 break
-            commit(out)
+            commit(out, out.count, out.line)
+            out.count += 1
         out.line += 1
         p = end
     return p

@@ -7,16 +7,16 @@ It never rejects a message. It stops at whatever is not plainly valid, and the P
 from cpython.buffer cimport PyBuffer_FillInfo
 from cpython.exc cimport PyErr_SetFromErrno
 from libc.errno cimport EINTR, errno
-from libc.stdint cimport int64_t, uint8_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t
 from libc.stdlib cimport calloc, free, malloc
 from libc.string cimport memcpy, memmove, memset
 from posix.unistd cimport pread
 
 from engine._records cimport LIMIT, SAME_SIDE, Record
-from engine.formats._fields cimport Output
+from engine.formats._fields cimport BOOK, PRICE, VOLUME, Output, start_batch
 from engine.formats._plain_csv cimport (
-    ACTION, BOOK, ID, KEYWORD_BITS, MAX_COLUMNS, NO_KEYWORD, PRICE, SIDE, TAG, TYPE, VOLUME, Columns, Keyword,
-    find_keyword, scan_csv,
+    ACTION, ID, KEYWORD_BITS, MAX_COLUMNS, NO_KEYWORD, SIDE, TAG, TYPE, Columns, Keyword, find_keyword,
+    scan_csv,
 )
 from engine.formats._plain_xml cimport scan_xml
 
@@ -58,6 +58,15 @@ cdef ssize_t read_piece(Input* block, uint8_t* into) except -1 nogil:
     return got
 
 
+cdef object line_numbers(Output* out):
+    cdef uint32_t index, irregular = 0
+    for index in range(<uint32_t>out.count):
+        irregular |= out.lines[index] - index - out.lines[0]
+    if irregular:
+        return array("I", (<char*>out.lines)[:out.count * sizeof(uint32_t)])
+    return range(out.lines[0], out.lines[0] + out.count)
+
+
 cdef class Scanner:
     cdef Output* out
     cdef uint8_t* buffer
@@ -89,24 +98,18 @@ cdef class Scanner:
         cdef Output* out = self.out
         cdef const uint8_t[::1] data
         cdef Input unread = Input(NULL, -1, 0, 0)
-        cdef size_t index, consumed = 0
+        cdef size_t consumed = 0
         if isinstance(block, Extent):
             unread.descriptor, unread.start, unread.end = block
         elif len(block):
             data = block
             unread.data, unread.end = &data[0], data.shape[0]
-        for index in range(out.name_count):
-            out.buckets[out.known[index].bucket] = 0
-        out.count = out.name_count = out.names_size = out.text_size = out.line = out.irregular = 0
+        start_batch(out)
         if self.set_columns(spelling) and unread.start < unread.end:
             with nogil:
                 consumed = self.scan_pieces(&unread)
-        if out.irregular:
-            lines = array("I", (<char*>out.lines)[:out.count * sizeof(out.lines[0])])
-        else:
-            lines = range(out.lines[0], out.lines[0] + out.count)
         names, text = (<char*>out.names)[:out.names_size], (<char*>out.text)[:out.text_size]
-        return Scan(consumed, out.line, lines, memoryview(self), names, text)
+        return Scan(consumed, out.line, line_numbers(out), memoryview(self), names, text)
 
     cdef bint set_columns(self, spelling) except -1:
         if len(spelling.columns) > MAX_COLUMNS:
@@ -131,7 +134,7 @@ cdef class Scanner:
             if self.columns.count:
                 used = scan_csv(self.out, &self.columns, self.buffer) - self.buffer
             else:
-                used = scan_xml(self.out, self.buffer) - self.buffer
+                used = scan_xml(self.out, self.buffer, self.buffer + held) - self.buffer
             consumed += used
             held -= used
             if got == 0 or unread.start == unread.end or held > MAX_MESSAGE:

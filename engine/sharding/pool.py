@@ -5,7 +5,7 @@ from typing import Protocol
 from engine.batch import Batch
 from engine.matching.shard import Outcome, Shard, ShardPlan, Snapshot
 
-DEPTH = 4  # batches in flight between the dispatcher and real workers
+DEPTH = 8  # batches in flight between the dispatcher and real workers
 
 
 class Pool(Protocol):
