@@ -53,8 +53,7 @@ def parse_book(text: str) -> bytes:
 
 
 def parse_id(text: str) -> OrderId:
-    if not text.isdigit():
-        text = _present("id", text)
+    text = _present("id", text)
     if len(text) <= ID_DIGITS and text.isdigit() and text.isascii():
         return int(text)
     return parse_text("id", text).encode()

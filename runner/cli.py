@@ -1,5 +1,6 @@
 """Chooses the command, and turns every way that it can end into one line and an exit status."""
 
+import gc
 import os
 import signal
 import sys
@@ -62,6 +63,7 @@ def run() -> NoReturn:
             stream.flush()
         except OSError:  # or Python would try again on its way out, and complain
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    gc.freeze()  # or Python would search every object for cycles on its way out
     sys.exit(status)
 
 

@@ -3,8 +3,7 @@
 from array import array
 
 from engine.batch import NAME_END, RECORD, Batch, Origin, Parcel, Tag, store_id
-from engine.fields import parse_book
-from engine.messages import OrderId
+from engine.fields import ID_DIGITS, parse_book, parse_id
 
 _pack = RECORD.pack
 
@@ -29,21 +28,24 @@ class BatchBuilder:
         self,
         line: int,
         book: str,
-        order_id: OrderId,
+        order_id: str,
         kind: int,
         side: int = 0,
         price: int = 0,
         volume: int = 0,
         tag: Tag = (),
     ) -> None:
-        """Add a message. A bad book name raises ValueError and adds nothing."""
+        """Add a message. A bad book name or id raises ValueError and adds nothing."""
         slot = self._slots_as_spelt.get(book)
         if slot is None:
             slot = self._slots_as_spelt[book] = self._slots.setdefault(parse_book(book), len(self._slots))
-        if not isinstance(order_id, int):
-            order_id = store_id(order_id, self._text)
+        if order_id.isdigit() and len(order_id) <= ID_DIGITS and order_id.isascii():  # the usual case, inline
+            key = int(order_id)
+        else:
+            parsed = parse_id(order_id)
+            key = parsed if isinstance(parsed, int) else store_id(parsed, self._text)
         index = self._tags.setdefault(tag, len(self._tags)) if tag else 0
-        self._records.append(_pack(order_id, price, volume, len(self.lines), slot, index, kind, side))
+        self._records.append(_pack(key, price, volume, len(self.lines), slot, index, kind, side))
         self.lines.append(line)
 
     def stamp(self, time: int) -> None:
@@ -62,6 +64,6 @@ class BatchBuilder:
         names = b"".join(name + NAME_END for name in self._slots)
         times = array("q", [self._times.get(position, 0) for position in range(count)] if self._times else ())
         batch = Batch(b"".join(self._records), names, bytes(self._text), list(self._tags), times.tobytes())
-        origin = Origin(self._file, count, names, array("q", self.lines), 0, self._rejects, self.warning)
+        origin = Origin(self._file, count, names, self.lines, 0, self._rejects, self.warning)
         self._clear()
         return batch, origin

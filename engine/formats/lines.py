@@ -14,10 +14,12 @@ class LinesReader(LineReader):
         kind = parse_keyword("type", _TYPES, fields[0])
         expect_fields(fields, 3 if kind in (MARKET, CANCEL) else 4, 4, "type side value1 value2")
         if kind == CANCEL:
-            if not isinstance(target := parse_id(fields[2]), int):
+            if not isinstance(parse_id(fields[2]), int):
                 raise ValueError(f"{quoted(fields[2])} is not a line number")
-            self.builder.add(self.line, ONLY_BOOK, target, CANCEL)
+            self.builder.add(self.line, ONLY_BOOK, fields[2], CANCEL)
         else:
-            side, volume = self.sides[fields[1]], self.volumes[fields[2]]
-            price = 0 if kind == MARKET else self.prices[fields[3]]
-            self.builder.add(self.line, ONLY_BOOK, self.earlier_lines + self.line, kind, side, price, volume)
+            side, volume = self.side_of(fields[1]), self.volume_of(fields[2])
+            price = 0 if kind == MARKET else self.price_of(fields[3])
+            self.builder.add(
+                self.line, ONLY_BOOK, str(self.earlier_lines + self.line), kind, side, price, volume
+            )

@@ -1,6 +1,6 @@
 """The `numeric` format: `0,id,side,volume,price` adds and `1,id` cancels."""
 
-from engine.fields import parse_id, parse_keyword
+from engine.fields import parse_keyword
 from engine.formats.reader import ONLY_BOOK, LineReader, expect_fields
 from engine.messages import BUY, CANCEL, LIMIT, SELL
 
@@ -16,9 +16,9 @@ class NumericReader(LineReader):
         fields = text.split(",")
         if parse_keyword("message type", _TYPES, fields[0]) == CANCEL:
             expect_fields(fields, 2, 2, "1,id")
-            self.builder.add(self.line, ONLY_BOOK, parse_id(fields[1]), CANCEL)
+            self.builder.add(self.line, ONLY_BOOK, fields[1], CANCEL)
         else:
             expect_fields(fields, 5, 5, "0,id,side,volume,price")
-            order_id, side = parse_id(fields[1]), parse_keyword("side", _SIDES, fields[2])
-            volume, price = self.volumes[fields[3]], self.prices[fields[4]]
+            order_id, side = fields[1], parse_keyword("side", _SIDES, fields[2])
+            volume, price = self.volume_of(fields[3]), self.price_of(fields[4])
             self.builder.add(self.line, ONLY_BOOK, order_id, LIMIT, side, price, volume)

@@ -43,9 +43,13 @@ class Reader:
         self.builder = BatchBuilder(head.name)
         self.line = 1  # the line being read
         self.earlier_lines = 0  # in the files before this one
-        self.sides = Memo(partial(parse_keyword, "side", SIDES))
-        self.prices = Memo(self.price)
-        self.volumes = Memo(self.volume)
+        self.forget_values()
+
+    def forget_values(self) -> None:
+        # Calling the bound method takes half as long as subscripting a subclass of dict.
+        self.side_of = Memo(partial(parse_keyword, "side", SIDES)).__getitem__
+        self.price_of = Memo(self.price).__getitem__
+        self.volume_of = Memo(self.volume).__getitem__
 
     def feed(self, stretch: bytes) -> None:
         raise NotImplementedError

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from engine.batch import Tag
-from engine.fields import Memo, parse_id, parse_keyword
+from engine.fields import Memo, parse_keyword
 from engine.formats import ReadOptions
 from engine.formats.reader import Head, Reader
 from engine.messages import ACTIONS, AMEND, CANCEL, LIMIT, MARKET, ORDER_TYPES, SAME_SIDE
@@ -23,16 +23,16 @@ class RowReader(Reader):
         action, book, order_id, side, price, volume, order_type = fields
         kind = self.actions[action]
         if kind == CANCEL:
-            self.builder.add(self.line, book, parse_id(order_id), CANCEL, tag=tag)
+            self.builder.add(self.line, book, order_id, CANCEL, tag=tag)
             return
         new_kind = self._types[order_type]
         if kind == AMEND:
             values = (
-                self.sides[side] if side.strip() else SAME_SIDE,
-                self.prices[price] if price.strip() else 0,
-                self.volumes[volume] if volume.strip() else 0,
+                self.side_of(side) if side.strip() else SAME_SIDE,
+                self.price_of(price) if price.strip() else 0,
+                self.volume_of(volume) if volume.strip() else 0,
             )
         else:
             kind = new_kind
-            values = self.sides[side], 0 if kind == MARKET else self.prices[price], self.volumes[volume]
-        self.builder.add(self.line, book, parse_id(order_id), kind, *values, tag)
+            values = self.side_of(side), 0 if kind == MARKET else self.price_of(price), self.volume_of(volume)
+        self.builder.add(self.line, book, order_id, kind, *values, tag)

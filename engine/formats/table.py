@@ -149,8 +149,7 @@ class CsvReader(LineReader, RowReader):
     def _learn_number_style(self, delimiter: str) -> None:
         """Look ahead for the decimal mark, so that an ambiguous number in the first rows is read too."""
         self._style = NumberStyle(delimiter, self.options.decimal)
-        self.prices.clear()
-        self.volumes.clear()
+        self.forget_values()
         for raw in self.head.sample.splitlines()[self.line : -1]:
             if self._style.mark:
                 break

@@ -26,7 +26,8 @@ cdef struct Slot:
     Book* book
 
 cdef struct Refusal:
-    uint32_t index, answer
+    int64_t id
+    uint32_t position, answer
 
 cdef struct Columns:
     const uint8_t* text
@@ -137,11 +138,12 @@ cdef class NativeKernel(Books):
                 self.apply_records(<const Record*>&records[0], records.shape[0] // sizeof(Record), columns)
         self.check_memory()
         cdef Refusal* refusals = <Refusal*>self.refusals.data
+        cdef size_t refused = self.refusals.size // sizeof(Refusal)
         return (
             matcher.trades,
             <object>matcher.traded_carry << 64 | matcher.traded,
             self.ignored,
-            [(each.index, each.answer) for each in refusals[:self.refusals.size // sizeof(Refusal)]],
+            [(each.position, each.answer, load_id(each.id, text)) for each in refusals[:refused]],
             vector_bytes(&matcher.fills),
             vector_bytes(&matcher.fill_text),
         )
@@ -189,7 +191,7 @@ cdef class NativeKernel(Books):
 
             self.ignored += answer == UNKNOWN_ID
             if answer >= LIVE_ID:
-                refusal = Refusal(index, answer)
+                refusal = Refusal(record.id, record.position, answer)
                 matcher.out_of_memory |= not append(&self.refusals, &refusal, sizeof(Refusal))
         return 0
 

@@ -106,17 +106,19 @@ class PythonBook:
             self._stops = Ladder(BUY, 1, True), Ladder(SELL, -1, True)
         level = (self._stops if is_stop else self._sides)[side].level(price, time)
         level.volume += volume
-        level.orders[order_id] = self.live[order_id] = Resting(level, volume, arrival, tag, executed)
+        order = level.orders[order_id] = self.live[order_id] = Resting()
+        order.level, order.volume = level, volume
+        order.arrival, order.tag, order.executed = arrival, tag, executed
 
     def _sweep(self, taker: OrderId, side: int, bound: int, volume: int, tag: int) -> int:
         """Trade against the other side as far as the key `bound`. Returns the volume left."""
         other = self._sides[1 - side]
         while volume and (level := other.front) is not None and level.key <= bound:
-            if not level.orders:
+            if not level.volume:
                 other.drop_front()
                 continue
             maker_id = next(iter(level.orders))
-            maker = level.orders[maker_id]
+            maker = self.live[maker_id]
             traded = volume if volume < maker.volume else maker.volume
             volume -= traded
             maker.volume -= traded
@@ -139,6 +141,7 @@ class PythonBook:
                     heappush(self._triggered, (stop.arrival, stop_id, stop))
                     del self.live[stop_id]
                 level.orders.clear()
+                level.volume = 0
                 ladder.drop_front()
 
     def find(self, order_id: OrderId) -> OrderState | None:

@@ -12,8 +12,8 @@ OrderState = tuple[OrderId, int, int, int, int, int, int, bool]
 BookState = tuple[bytes, int, int, int, Sequence[OrderState], Sequence[OrderState], Sequence[OrderState]]
 # taker, maker, side, price, volume, taker_left, maker_left, taker_tag, maker_tag
 FillRow = tuple[OrderId, OrderId, int, int, int, int, int, int, int]
-# trades, their volume, ignored messages, refusals (record index and answer), FILL records, their text ids
-Applied = tuple[int, int, int, list[tuple[int, int]], bytes, bytes]
+# trades, their volume, ignored messages, refusals (position, answer, id), FILL records, their text ids
+Applied = tuple[int, int, int, list[tuple[int, int, OrderId]], bytes, bytes]
 # From an order's tag and its amend's, the tag that it carries on with.
 MergeTags = Callable[[int, int], int]
 

@@ -6,7 +6,7 @@ from engine.batch import FILL, RECORD, Batch, load_id, split_names, store_id
 from engine.hashing import hash_trade
 from engine.matching.book import PythonBook
 from engine.matching.interface import Applied, BookState, FillRow, MergeTags
-from engine.messages import AMEND, BUY, CANCEL, SELL, UNKNOWN_ID
+from engine.messages import AMEND, BUY, CANCEL, SELL
 
 
 class _CountedBook(PythonBook):
@@ -33,14 +33,16 @@ class PythonKernel:
         trades = traded = ignored = time = 0
         refusals = []
         fills, text = bytearray(), bytearray()
-        for index, record in enumerate(RECORD.iter_unpack(batch.records)):
-            order_id, price, volume, position, slot, tag, kind, side = record
+        for order_id, price, volume, position, slot, tag, kind, side in RECORD.iter_unpack(batch.records):
             book = books[slot]
             if book is None:
                 book = books[slot] = self._books[names[slot]] = _CountedBook()
             book.messages += 1
             if order_id < 0:
                 order_id = load_id(order_id, batch.text)
+            if kind >= AMEND and order_id not in book.live:
+                ignored += 1
+                continue
             if firm:
                 time = times[position]
             if tags:
@@ -49,16 +51,14 @@ class PythonKernel:
             if kind == CANCEL:
                 answer = book.cancel(order_id, firm)
             elif kind == AMEND:
-                if tags and not firm and order_id in book.live:
+                if tags and not firm:
                     tag = self._merge_tags(book.live[order_id].tag, tag)
                 answer = book.amend(order_id, side, price, volume, time, tag, firm)
             else:
                 answer = book.enter(order_id, kind, side, price, volume, time, tag)
 
-            if answer == UNKNOWN_ID:
-                ignored += 1
-            elif answer:
-                refusals.append((index, answer))
+            if answer:
+                refusals.append((position, answer, order_id))
             elif book.fills:
                 trades += len(book.fills)
                 for fill in book.fills:

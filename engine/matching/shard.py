@@ -3,7 +3,7 @@
 from time import thread_time
 from typing import Any, NamedTuple
 
-from engine.batch import RECORD, Batch, Buffer, load_id
+from engine.batch import Batch, Buffer
 from engine.matching import new_kernel
 from engine.matching.aggregate import Aggregator, Totals
 from engine.matching.interface import BookState
@@ -48,10 +48,7 @@ class Shard:
         started, books_before = thread_time(), len(self._kernel)
         tags = [self._aggregator.number(tag) for tag in batch.tags]
         trades, volume, ignored, refusals, fills, text = self._kernel.apply(batch, tags)
-        rejects = []
-        for index, answer in refusals:
-            order_id, _, _, position, *_ = RECORD.unpack_from(batch.records, index * RECORD.size)
-            rejects.append((position, refusal(answer, load_id(order_id, batch.text))))
+        rejects = [(position, refusal(answer, order_id)) for position, answer, order_id in refusals]
         if self._plan.aggregate:
             self._aggregator.add_fills(batch, fills)
         if not self._plan.return_fills:

@@ -8,15 +8,15 @@ import mmap
 import os
 import pickle
 import signal
+import socket
 from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import cycle, pairwise
 from struct import Struct
-from typing import Any
+from typing import Any, BinaryIO
 
 import multiprocess
-from multiprocess.connection import Connection
 
 from engine.batch import MAX_BATCH_MESSAGES, RECORD, Batch
 from engine.errors import ReplayError, WorkerLost
@@ -29,26 +29,28 @@ _RECORDS_BYTES = (MAX_BATCH_MESSAGES + 1) * RECORD.size
 _SLOT_BYTES = _RECORDS_BYTES + (3 << 20)
 _MEMORY_BYTES = DEPTH * _SLOT_BYTES
 _JOB = Struct("=4I")  # where a worker's records start and end, and where the rest of the batch does
-_FINISH = b""
+_FINISH = _JOB.pack(0, 0, 0, 0)
+_NO_SIGPIPE = getattr(socket, "MSG_NOSIGNAL", 0)
 _SIGNALS = {signal.SIGINT, signal.SIGTERM}
 
 
-def serve(plan: ShardPlan, pipe: Any, shared: Any, inherited: Sequence[Any]) -> None:
+def serve(plan: ShardPlan, pipe: socket.socket, shared: Any, inherited: Sequence[socket.socket]) -> None:
     """A worker's life. It ends when its pipe closes, which is also how it learns of a dead dispatcher."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the whole group; the dispatcher acts on it
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     signal.pthread_sigmask(signal.SIG_UNBLOCK, _SIGNALS)
     for other in inherited:  # while a copy of the dispatcher's end is open, a pipe never closes
         other.close()
-    with suppress(EOFError, OSError):
+    pipe.setblocking(True)
+    with suppress(OSError):
         try:
             memory = memoryview(shared if isinstance(shared, mmap.mmap) else mmap.mmap(shared.fileno(), 0))
             shard = Shard(plan)
-            while (job := pipe.recv_bytes()) != _FINISH:
-                pipe.send_bytes(pickle.dumps(_apply(shard, memory, *_JOB.unpack(job))))
-            pipe.send_bytes(pickle.dumps(shard.finish()))
+            while job := pipe.recv(_JOB.size, socket.MSG_WAITALL):
+                answer = shard.finish() if job == _FINISH else _apply(shard, memory, *_JOB.unpack(job))
+                pipe.sendall(pickle.dumps(answer))
         except MemoryError:
-            pipe.send_bytes(pickle.dumps(MemoryError()))
+            pipe.sendall(pickle.dumps(MemoryError()))
 
 
 def _apply(
@@ -89,7 +91,8 @@ class ProcessPool:
         self._route = fastest_route()
         self._slots = cycle(range(0, _MEMORY_BYTES, _SLOT_BYTES))
         self._asked: deque[list[int]] = deque()
-        self._pipes: list[Any] = []
+        self._pipes: list[socket.socket] = []
+        self._answers: list[BinaryIO] = []
         self._processes: list[Any] = []
         try:
             self._start(plan, workers)
@@ -108,18 +111,22 @@ class ProcessPool:
             if method == "fork":
                 shared = memory = mmap.mmap(-1, _MEMORY_BYTES)
             else:  # multiprocess passes a descriptor to a new process if it is wrapped as a Connection
+                from multiprocess.connection import Connection
+
                 shared = stack.enter_context(Connection(_nameless_file()))
                 os.ftruncate(shared.fileno(), _MEMORY_BYTES)
                 memory = mmap.mmap(shared.fileno(), 0)
             self._memory = memoryview(memory)
             for _ in range(workers):
-                ours, theirs = context.Pipe()
+                ours, theirs = socket.socketpair()
                 self._pipes.append(ours)
+                ours.setblocking(True)  # whatever default time-out the program has set
                 inherited = self._pipes if method == "fork" else ()
                 process = context.Process(target=serve, args=(plan, theirs, shared, inherited), daemon=True)
                 with theirs, _signals_held():
                     process.start()
                     self._processes.append(process)
+        self._answers = [pipe.makefile("rb") for pipe in self._pipes]
 
     def submit(self, batch: Batch) -> None:
         base = next(self._slots)
@@ -155,7 +162,7 @@ class ProcessPool:
 
     def close(self) -> None:
         with _signals_held():
-            for pipe in self._pipes:
+            for pipe in (*self._answers, *self._pipes):
                 pipe.close()
             for process in self._processes:
                 process.kill()  # a worker holds nothing that needs saving
@@ -165,14 +172,14 @@ class ProcessPool:
 
     def _send(self, worker: int, job: bytes) -> None:
         try:
-            self._pipes[worker].send_bytes(job)
+            self._pipes[worker].sendall(job, _NO_SIGPIPE)
         except OSError:
             raise self._lost(worker) from None
 
     def _receive(self, worker: int) -> Any:
         try:
-            answer = pickle.loads(self._pipes[worker].recv_bytes())
-        except (EOFError, OSError):
+            answer = pickle.load(self._answers[worker])
+        except (EOFError, OSError, pickle.UnpicklingError):
             raise self._lost(worker) from None
         if isinstance(answer, MemoryError):
             raise answer
