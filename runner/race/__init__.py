@@ -1,0 +1,118 @@
+"""The `race` command: what happens when threads share books. Nothing here is part of the engine."""
+
+import json
+import sys
+from contextlib import closing
+
+from engine import InputError
+from engine.limits import MAX_WORKERS
+from runner.options import new_parser, real, whole
+from runner.race.disciplines import DISCIPLINES, load, run, sequential
+from runner.race.judge import Verdict, judge
+from runner.samples import files_or_generated
+from runner.text import counted
+from runner.views.page import Page
+from runner.views.progress import ProgressBar
+
+
+def main(arguments: list[str]) -> None:
+    parser = new_parser("race", "Run one flow on real threads under four disciplines, and check each result.")
+    add = parser.add_argument
+    add("files", nargs="*", metavar="FILE", help="default: a generated flow in 3 books")
+    add("--threads", "--workers", type=whole(1, MAX_WORKERS), default=4, metavar="N", help="default: 4")
+    add(
+        "--messages",
+        type=whole(1),
+        default=200_000,
+        metavar="N",
+        help="use at most this many (default: 200000)",
+    )
+    add(
+        "--switch-interval",
+        type=real(1e-6, 1),
+        default=5e-5,
+        metavar="SECONDS",
+        help="how often Python may switch threads (default: 0.00005; Python's own is 0.005)",
+    )
+    add("--json", action="store_true", help="print one JSON document and nothing else")
+    add("--quiet", action="store_true", help="no progress bar")
+    options = parser.parse_intermixed_args(arguments)
+
+    with files_or_generated(options.files, options.messages, 3) as (paths, name):
+        messages = load(paths, options.messages)
+    if not messages:
+        raise InputError(f"{name}: it has no valid message to race with")
+    usual_interval, verdicts = sys.getswitchinterval(), {}
+    with closing(ProgressBar("racing", wanted=not options.quiet)) as bar:
+        expected = run(sequential, messages, 1, usual_interval)
+        verdicts["one thread, in order"] = judge(messages, expected, expected)
+        for number, (title, discipline) in enumerate(DISCIPLINES.items()):
+            bar.update(number, len(DISCIPLINES), title)
+            verdicts[title] = judge(
+                messages, expected, run(discipline, messages, options.threads, options.switch_interval)
+            )
+
+    if options.json:
+        runs = [{"discipline": title, **verdict._asdict()} for title, verdict in verdicts.items()]
+        settings = {
+            "messages": len(messages),
+            "threads": options.threads,
+            "switch_interval": options.switch_interval,
+        }
+        print(json.dumps({**settings, "runs": runs}))
+        return
+    page = Page()
+    trades = sum(len(book.fills) for book in expected.books.values())
+    page.paragraph(
+        "Input",
+        f"{name}: {counted(len(messages), 'message')} (at most --messages), {counted(len(expected.books), 'book')}, "
+        f"{counted(trades, 'trade')} when run in order",
+    )
+    page.paragraph(
+        "Method",
+        f"{counted(options.threads, 'thread')}, Python kernel. {_interval(options.switch_interval, usual_interval)}",
+    )
+    _table(page, verdicts)
+    page.print(sys.stdout)
+
+
+def _interval(used: float, usual: float) -> str:
+    if abs(used - usual) < 1e-7:
+        return f"The switch interval is Python's own, {usual * 1000:g} ms."
+    change = "shortened to expose races" if used < usual else "lengthened"
+    return f"The switch interval is {change}, from {usual * 1000:g} ms to {used * 1000:g} ms; nothing else is staged."
+
+
+def _table(page: Page, verdicts: dict[str, Verdict]) -> None:
+    page.line()
+    page.line((f"{'':45}{'broken':>12}{'trades':>11}{'books':>11}", "bold"))
+    page.line(
+        (f"{'discipline':<33}{'messages/s':>12}{'invariants':>12}{'differing':>11}{'differing':>11}", "bold")
+    )
+    for title, verdict in verdicts.items():
+        counts = sum(verdict.broken_invariants.values()), verdict.trades_differing, verdict.books_differing
+        page.line(
+            f"{title:<33}{verdict.messages_per_second:>12,.0f}",
+            *(
+                (f"{count:>{width},}", "red" if count else "green")
+                for count, width in zip(counts, (12, 11, 11), strict=True)
+            ),
+        )
+    for title, verdict in verdicts.items():
+        if verdict.broken_invariants or verdict.first_difference:
+            page.line()
+            page.line((title, "bold"))
+        if verdict.broken_invariants:
+            page.paragraph(
+                "  broken",
+                "; ".join(f"{what}: {count:,}" for what, count in verdict.broken_invariants.items()),
+            )
+        if verdict.first_difference:
+            page.paragraph("  first", verdict.first_difference)
+    page.line()
+    page.paragraph(
+        "Reading it",
+        "A lock keeps a book whole, but not the order in which threads reach it. Taking one lock in stream "
+        "order is exact, and lets one thread work at a time. One owner per book is exact with no lock, so its "
+        "threads can become processes. Races vary: a clean row proves nothing about the next run.",
+    )

@@ -1,0 +1,140 @@
+"""Four ways to put threads on the same books. The first two are unsafe on purpose."""
+
+import sys
+from collections.abc import Callable, Iterable
+from contextlib import closing
+from functools import partial
+from threading import Barrier, Lock, Thread
+from time import perf_counter
+from typing import NamedTuple
+
+from engine import native
+from engine.batch import RECORD, load_id, split_names
+from engine.formats import ReadOptions
+from engine.matching.book import PythonBook
+from engine.messages import AMEND, CANCEL, OrderId
+from engine.sharding.dispatcher import first_messages
+from engine.sharding.inputs import Inputs
+from engine.sharding.routing import owner
+
+
+class Message(NamedTuple):
+    book: bytes
+    id: OrderId
+    kind: int
+    side: int
+    price: int
+    volume: int
+    time: int
+    firm: bool
+
+
+class Run(NamedTuple):
+    books: dict[bytes, PythonBook]  # each still holds all of its fills
+    seconds: float
+    exceptions: int
+    stuck_threads: int
+
+
+Apply = Callable[[Message], None]
+# From the messages, what applies one, and the number of threads: the work of each thread.
+Discipline = Callable[[list[Message], Apply, int], list[Callable[[], None]]]
+
+
+def load(paths: list[str], limit: int) -> list[Message]:
+    messages = []
+    with closing(Inputs(paths, (), ReadOptions(parser=native.choose("parser", "native")))) as inputs:
+        for batch, _ in filter(None, first_messages(inputs.parcels(threads=0), limit)):
+            names, times = split_names(batch.names), memoryview(batch.times).cast("q")
+            for stored, price, volume, position, book, _, kind, side in RECORD.iter_unpack(batch.records):
+                order_id, time = load_id(stored, batch.text), times[position] if times else 0
+                messages.append(Message(names[book], order_id, kind, side, price, volume, time, bool(times)))
+    return messages
+
+
+def _apply_each(messages: Iterable[Message], apply: Apply) -> None:
+    for message in messages:
+        apply(message)
+
+
+def sequential(messages: list[Message], apply: Apply, threads: int) -> list[Callable[[], None]]:
+    return [partial(_apply_each, messages, apply)]
+
+
+def no_lock(messages: list[Message], apply: Apply, threads: int) -> list[Callable[[], None]]:
+    return [partial(_apply_each, iter(messages), apply)] * threads  # one iterator is one queue
+
+
+def lock_per_book(messages: list[Message], apply: Apply, threads: int) -> list[Callable[[], None]]:
+    locks = {book: Lock() for book in {message.book for message in messages}}
+
+    def apply_locked(message: Message) -> None:
+        with locks[message.book]:
+            apply(message)
+
+    return no_lock(messages, apply_locked, threads)
+
+
+def one_lock_in_order(messages: list[Message], apply: Apply, threads: int) -> list[Callable[[], None]]:
+    queue, lock = iter(messages), Lock()
+
+    def work() -> None:
+        while True:
+            with lock:  # a message is taken and applied as one step, so none can overtake it
+                if (message := next(queue, None)) is None:
+                    return
+                apply(message)
+
+    return [work] * threads
+
+
+def one_owner(messages: list[Message], apply: Apply, threads: int) -> list[Callable[[], None]]:
+    queues: list[list[Message]] = [[] for _ in range(threads)]
+    queue_of = {book: queues[owner(book, threads)] for book in {message.book for message in messages}}
+    for message in messages:
+        queue_of[message.book].append(message)
+    return [partial(_apply_each, queue, apply) for queue in queues]
+
+
+DISCIPLINES: dict[str, Discipline] = {
+    "shared books, no lock": no_lock,
+    "a lock per book, one queue": lock_per_book,
+    "one lock, taken in stream order": one_lock_in_order,
+    "one owner per book": one_owner,
+}
+
+
+def run(discipline: Discipline, messages: list[Message], threads: int, switch_interval: float) -> Run:
+    books = {book: PythonBook() for book in dict.fromkeys(message.book for message in messages)}
+    exceptions = []
+
+    def apply(message: Message) -> None:
+        name, order_id, kind, side, price, volume, time, firm = message
+        try:
+            if kind == CANCEL:
+                books[name].cancel(order_id, firm)
+            elif kind == AMEND:
+                books[name].amend(order_id, side, price, volume, time, 0, firm)
+            else:
+                books[name].enter(order_id, kind, side, price, volume, time)
+        except Exception as error:  # a torn book can fail in any way
+            exceptions.append(type(error))
+
+    def after_the_gun(work: Callable[[], None]) -> None:
+        gun.wait()
+        work()
+
+    started, usual_interval = perf_counter(), sys.getswitchinterval()
+    jobs = discipline(messages, apply, threads)
+    gun = Barrier(len(jobs))
+    running = [Thread(target=after_the_gun, args=(work,), daemon=True) for work in jobs]
+    deadline = started + 30 + len(messages) / 10_000  # a torn book can also loop for ever
+    sys.setswitchinterval(switch_interval)
+    try:
+        for thread in running:
+            thread.start()
+        for thread in running:
+            thread.join(max(deadline - perf_counter(), 0))
+    finally:
+        sys.setswitchinterval(usual_interval)
+    return Run(books, perf_counter() - started, len(exceptions), sum(thread.is_alive() for thread in running))

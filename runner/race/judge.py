@@ -1,0 +1,103 @@
+"""Checks a run's books for damage, and compares them with the sequential result."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import zip_longest
+from typing import NamedTuple
+
+from engine.matching.book import PythonBook
+from engine.messages import BUY, SELL, OrderId, public_id
+from engine.prices import price_text
+from runner.race.disciplines import Message, Run
+
+# taker, maker, side, price, volume
+Trade = tuple[OrderId, OrderId, int, int, int]
+
+
+class Verdict(NamedTuple):
+    messages_per_second: float
+    broken_invariants: dict[str, int]
+    trades_differing: int  # missing from the run, or extra in it, whichever is more
+    books_differing: int  # in their trades or their final orders
+    first_difference: str
+
+
+def judge(messages: Sequence[Message], expected: Run, got: Run) -> Verdict:
+    broken = Counter(
+        {"exceptions inside a book": got.exceptions, "threads that never ended": got.stuck_threads}
+    )
+    entered: dict[bytes, Counter[OrderId]] = {name: Counter() for name in got.books}
+    for message in messages:
+        entered[message.book][message.id] += message.volume
+    trades_differing, differences = 0, []
+    for name, book in got.books.items():
+        broken.update(broken_invariants(book, entered[name]))
+        right, found = _trades(expected.books[name]), _trades(book)
+        trades_differing += max(
+            (Counter(right) - Counter(found)).total(), (Counter(found) - Counter(right)).total()
+        )
+        if right != found:
+            number, pair = next(
+                (n, pair) for n, pair in enumerate(zip_longest(right, found), 1) if pair[0] != pair[1]
+            )
+            text = (
+                f"trade {number:,} of {name.decode()} should be {_spelt(pair[0])}, but was {_spelt(pair[1])}"
+            )
+            differences.append((number / (len(right) + 1), text))
+        elif _resting(book) != _resting(expected.books[name]):
+            differences.append(
+                (1.0, f"{name.decode()} has the right trades, but other resting orders or queue places")
+            )
+    first = min(differences)[1] if differences else ""
+    return Verdict(len(messages) / got.seconds, dict(+broken), trades_differing, len(differences), first)
+
+
+def broken_invariants(book: PythonBook, entered: Counter[OrderId]) -> Iterator[str]:
+    """What holds for a book after any order of messages, however wrong that order is."""
+    held: Counter[OrderId] = Counter()
+    for taker, maker, _, _, volume in _trades(book):
+        held[taker] += volume
+        held[maker] += volume
+        if volume <= 0:
+            yield "trades of no volume"
+    for order_id, order in book.live.items():
+        held[order_id] += order.volume
+    yield from (
+        "orders that traded more than they had" for key, volume in held.items() if volume > entered[key]
+    )
+    for level in {order.level for order in book.live.values()}:
+        if level.volume != sum(order.volume for order in level.orders.values()):
+            yield "levels with a wrong total"
+    if (sides := _resting(book)) is None:
+        yield "books that cannot be listed"
+        return
+    listed = {order[0] for orders in sides for order in orders}
+    yield from ("orders lost from their queue or index" for _ in listed ^ book.live.keys())
+    if (
+        sides[BUY]
+        and sides[SELL]
+        and max(order[1] for order in sides[BUY]) >= min(order[1] for order in sides[SELL])
+    ):
+        yield "crossed books"
+
+
+def _trades(book: PythonBook) -> list[Trade]:
+    return [fill[:5] for fill in book.fills]
+
+
+def _resting(book: PythonBook) -> list[list[tuple[OrderId, int, int]]] | None:
+    try:
+        return [
+            [(o[0], o[2], o[3]) for o in orders]
+            for orders in (book.orders(BUY), book.orders(SELL), book.stops())
+        ]
+    except Exception:  # a torn book can fail in any way
+        return None
+
+
+def _spelt(trade: Trade | None) -> str:
+    if trade is None:
+        return "no trade"
+    taker, maker, side, price, volume = trade
+    action = f"buys {volume} from" if side == BUY else f"sells {volume} to"
+    return f'"order {public_id(taker)} {action} order {public_id(maker)} at {price_text(price)}"'
