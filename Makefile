@@ -14,7 +14,7 @@ test: build .venv/extra-test
 lint: build .venv/extra-test .venv/extra-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check engine runner tests
-	$(BIN)/cython-lint $(COMPILED)
+	PATH="$(CURDIR)/$(BIN):$$PATH" cython-lint $(COMPILED)
 	$(BIN)/mypy
 
 bench: build .venv/extra-bench

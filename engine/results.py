@@ -22,6 +22,10 @@ class Trade(NamedTuple):
     volume: int
 
 
+# Polars would take the annotations for a schema, and it refuses a Decimal of no stated scale.
+Trade.__annotations__ = {}
+
+
 class Fill(NamedTuple):
     """A trade, and the volume that it left each of its orders."""
 

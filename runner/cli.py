@@ -10,7 +10,7 @@ from typing import NoReturn
 
 from runner.text import say
 
-# Each is a module or package here with a `main(arguments)`. With none of these words first, the command is `replay`.
+# Each is a module here with a `main(arguments)`. Any other first word means `replay`.
 COMMANDS = ("compare", "race", "generate")
 
 

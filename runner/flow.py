@@ -99,7 +99,8 @@ def _booking(messages: Iterator[Message]) -> Iterator[str]:
         yield (
             f"{order_id * 0x9E3779B97F4A7C15F39CC0605CEDC835 % 2**128:032x},{book},USD,{cells},"
             f"portfolio{order_id % 5 + 1},{'NEW' if terms else 'CANCEL'},Account{order_id % 3 + 1},"
-            f"Strategy{order_id % 4 + 1},User{order_id % 7 + 1},{time.isoformat('T', 'microseconds')},20240104\n"
+            f"Strategy{order_id % 4 + 1},User{order_id % 7 + 1},"
+            f"{time.isoformat('T', 'microseconds')},20240104\n"
         )
 
 

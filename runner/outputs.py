@@ -27,7 +27,7 @@ def _identity(path: str | int) -> object:
 
 
 class OutputFile:
-    """Takes its name on `commit`. Until then it has none where the system allows, so a kill leaves nothing."""
+    """Takes its name on `commit`. Until then it has none, on Linux, so even a kill leaves nothing."""
 
     def __init__(self, path: str) -> None:
         self._path, self._target = path, os.path.realpath(path)

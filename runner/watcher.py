@@ -45,7 +45,7 @@ class Watcher(Observer):
     def rejected(self, reject: Reject) -> None:
         self._rejected += 1
         if self._rejects_file:
-            row = ",".join(map(csv_cell, reject)) + "\n"
+            row = f"{csv_cell(reject.file)},{reject.line},{csv_cell(reject.reason)}\n"
             self._rejects_file.write(row.encode(errors="surrogateescape"))
         if self._desk:
             self._desk.refused(reject)
@@ -57,7 +57,7 @@ class Watcher(Observer):
 
     def progressed(self, progress: Progress) -> None:
         if self._desk:
-            self._desk.row_ended(progress)
+            self._desk.answer_the_rest(progress)
         self._bar.update(progress.bytes_read, progress.bytes_total, f"{progress.messages:,} messages")
 
     def close(self) -> None:

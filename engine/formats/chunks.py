@@ -11,7 +11,7 @@ Chunks = Iterator[bytes]
 
 def read_chunks(descriptor: int) -> Chunks:
     """Reads never block for long, so the run can flush its output and watch its workers meanwhile."""
-    patience = 0.0
+    patience, is_terminal = 0.0, os.isatty(descriptor)
     while True:
         if not select.select([descriptor], [], [], patience)[0]:
             patience = 0.25
@@ -20,6 +20,8 @@ def read_chunks(descriptor: int) -> Chunks:
             # A full pipe means a fast writer: wait for it rather than break the batch.
             patience = 0.01 if len(chunk) >= 4096 else 0.0
             yield chunk
+            if is_terminal:  # pasted lines are answered one by one too
+                yield b""
         else:
             return
 
@@ -32,6 +34,15 @@ def take_start(chunks: Chunks, needs_more: Callable[[bytes], bool]) -> bytes:
         if chunk and not needs_more(start):
             break
     return start
+
+
+def take_ready(chunks: Chunks, size: int) -> list[bytes]:
+    """Take about `size` bytes, or what there is before the input waits, with the chunk that says so."""
+    taken = []
+    while size > 0 and (chunk := next(chunks, None)) is not None:
+        taken.append(chunk)
+        size -= len(chunk) or size
+    return taken
 
 
 def prepend(start: bytes, chunks: Chunks) -> Chunks:

@@ -42,7 +42,7 @@ class Layout(NamedTuple):
     def is_booking(self) -> bool:
         return TIME in self.names and ("bbgcode" in self.names or "tradeid" in self.names)
 
-    def index(self, field: str) -> int | None:
+    def column(self, field: str) -> int | None:
         """The column of a field. Raises ValueError if two could be it."""
         own, *others = FIELD_NAMES.get(field, (field,))
         found = [index for index, name in enumerate(self.names) if name == own]

@@ -23,7 +23,7 @@ def _text(value: object) -> str:
 def read_objects(messages: Iterable[Any], options: ReadOptions) -> Iterator[Parcel]:
     def find_columns(keys: tuple[object, ...]) -> list[int | None]:
         layout = Layout("", tuple(column_name(str(key)) for key in keys))
-        return [layout.index(field) for field in (*FIELD_NAMES, *options.tags)]
+        return [layout.column(field) for field in (*FIELD_NAMES, *options.tags)]
 
     reader, columns = RowReader(Head(NAME), options), Memo(find_columns)
     batch_size = 1024 // (1 + len(options.tags))  # even with the longest text, a batch fits a worker's slot

@@ -18,7 +18,7 @@ class Head(NamedTuple):
     """What is known of an input before its first message is read."""
 
     name: str
-    sample: bytes = b""  # its start
+    sample: bytes = b""  # its first lines
     declares_utf8: bool = False
     is_terminal: bool = False
 

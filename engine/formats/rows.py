@@ -10,13 +10,17 @@ from engine.formats.reader import Head, Reader
 from engine.messages import ACTIONS, AMEND, CANCEL, LIMIT, MARKET, ORDER_TYPES, SAME_SIDE
 
 
+def _order_type(text: str) -> int:
+    return parse_keyword("type", ORDER_TYPES, text) if text.strip() else LIMIT
+
+
 class RowReader(Reader):
     has_tags = True
 
     def __init__(self, head: Head, options: ReadOptions) -> None:
         super().__init__(head, options)
         self.actions = Memo(partial(parse_keyword, "action", ACTIONS))
-        self._types = Memo(lambda text: parse_keyword("type", ORDER_TYPES, text) if text.strip() else LIMIT)
+        self._types = Memo(_order_type)
 
     def add_row(self, fields: Sequence[str], tag: Tag) -> None:
         """`fields` are in the order of `columns.FIELD_NAMES`."""

@@ -4,11 +4,12 @@ import os
 import stat
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
+from itertools import chain
 
 from engine.errors import InputError
 from engine.formats import FORMATS, detect, encoding
 from engine.formats.blocks import Block, file_blocks, stream_blocks
-from engine.formats.chunks import Chunks, prepend, read_chunks, take_start
+from engine.formats.chunks import Chunks, prepend, read_chunks, take_ready, take_start
 from engine.formats.reader import Head
 from engine.limits import MAX_LINE_BYTES
 
@@ -92,8 +93,10 @@ class Source:
         self.format = format_name or detect.detect(sample, ended=len(sample) <= MAX_LINE_BYTES) or ""
         if not sample.strip() or not self.format:
             raise InputError(f"{self.name}: {_why_unusable(sample)}")
-        self._chunks = prepend(sample, chunks)
-        self.head = Head(self.name, sample[:_SAMPLE_BYTES], declared == "utf-8", os.isatty(self._descriptor))
+        taken = [sample, *take_ready(chunks, _SAMPLE_BYTES - len(sample))]
+        self._chunks, sample = chain(taken, chunks), b"".join(taken)[:_SAMPLE_BYTES]
+        whole_lines = sample[: max(sample.rfind(b"\n"), sample.rfind(b"\r")) + 1]
+        self.head = Head(self.name, whole_lines, declared == "utf-8", os.isatty(self._descriptor))
 
     def _unpacked(self, chunks: Chunks) -> Chunks:
         for _ in range(_MAX_NESTING + 1):

@@ -124,7 +124,7 @@ class CsvReader(LineReader, RowReader):
 
     def _adopt(self, layout: Layout) -> None:
         try:
-            found = {field: index for field in self.fields if (index := layout.index(field)) is not None}
+            found = {field: index for field in self.fields if (index := layout.column(field)) is not None}
         except ValueError as error:
             raise self.failure(str(error)) from None
         if missing := [field for field in self.required if field not in found]:
@@ -150,7 +150,7 @@ class CsvReader(LineReader, RowReader):
         """Look ahead for the decimal mark, so that an ambiguous number in the first rows is read too."""
         self._style = NumberStyle(delimiter, self.options.decimal)
         self.forget_values()
-        for raw in self.head.sample.splitlines()[self.line : -1]:
+        for raw in self.head.sample.splitlines()[self.line :]:
             if self._style.mark:
                 break
             with suppress(ValueError, IndexError):

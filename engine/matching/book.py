@@ -22,6 +22,8 @@ from engine.messages import (
 )
 from engine.prices import PRICE_CEILING
 
+_RESTING_KINDS = (LIMIT, STOP)
+
 
 class PythonBook:
     """One book. It appends its trades to `fills`, and never prints."""
@@ -50,7 +52,7 @@ class PythonBook:
             front = other.front
             if front is not None and front.key <= bound and (kind != FOK or other.can_fill(volume, bound)):
                 left = self._sweep(order_id, side, bound, volume, tag)
-        if left and (kind == LIMIT or kind == STOP):
+        if left and kind in _RESTING_KINDS:
             self.rest(kind == STOP, order_id, side, price, left, self.arrivals, time, tag, left < volume)
         while self._triggered:
             _, stop_id, stop = heappop(self._triggered)

@@ -28,12 +28,7 @@ def summarise(
     states = sorted(
         (state for each in snapshots for state in each.books), key=lambda s: natural(s[0].decode())
     )
-    books = {
-        name.decode(): Book(
-            *([public_order(order) for order in orders] for orders in (buys, sells, stops)), messages
-        )
-        for name, messages, _, _, buys, sells, stops in states
-    }
+    books = {state[0].decode(): _book(state) for state in states}
     loads = [
         WorkerLoad(len(each.books), sum(book[1] for book in each.books), each.seconds) for each in snapshots
     ]
@@ -80,6 +75,12 @@ def natural(text: str) -> tuple[list[str | int], str]:
     parts: list[str | int] = list(_split_at_numbers(text))
     parts[1::2] = map(int, parts[1::2])
     return parts, text
+
+
+def _book(state: BookState) -> Book:
+    _, messages, _, _, *sides = state
+    buys, sells, stops = (list(map(public_order, orders)) for orders in sides)
+    return Book(buys, sells, stops, messages)
 
 
 def _digest(states: Iterable[BookState]) -> str:

@@ -20,14 +20,14 @@ ToCsv = Callable[[int, bytes, Sequence[Fills]], bytes]
 def merged(first_seq: int, names: bytes, shards: Sequence[Fills]) -> list[Row]:
     """One batch's trades in stream order. All those of one message come from one shard, in order."""
     books = [name.decode() for name in split_names(names)]
-    rows = []
+    rows: list[Row] = []
     for fills, text in shards:
-        for taker, maker, price, volume, *left, _, _, position, book, side in FILL.iter_unpack(fills):
+        for fill in FILL.iter_unpack(fills):
+            taker, maker, price, volume, taker_left, maker_left, _, _, position, book, side = fill
             if text:
                 taker, maker = public_id(load_id(taker, text)), public_id(load_id(maker, text))
-            rows.append(
-                (first_seq + position, books[book], taker, maker, SIDE_NAMES[side], price, volume, *left)
-            )
+            seq, name = first_seq + position, SIDE_NAMES[side]
+            rows.append((seq, books[book], taker, maker, name, price, volume, taker_left, maker_left))
     return sorted(rows, key=itemgetter(0))
 
 

@@ -9,8 +9,8 @@ from itertools import product
 from engine import native
 from engine.limits import MAX_WORKERS
 from engine.sharding.backends import BACKENDS
-from runner.compare.measure import Way, measure
-from runner.compare.rows import Comparison, compare
+from runner.compare.speedups import Comparison, compare
+from runner.compare.timing import Way, measure
 from runner.compare.view import comparison_page
 from runner.options import list_of, new_parser, one_of, whole
 from runner.outputs import OutputFile, check_distinct

@@ -6,8 +6,8 @@ from itertools import groupby
 
 from engine import OptionError
 from engine.errors import missing_extra
-from runner.compare.measure import Way
-from runner.compare.rows import Comparison, predicted_speedup
+from runner.compare.speedups import Comparison, predicted_speedup
+from runner.compare.timing import Way
 from runner.text import counted
 
 _KINDS = ("svg", "png", "pdf")

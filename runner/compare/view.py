@@ -2,7 +2,7 @@
 
 from itertools import groupby
 
-from runner.compare.rows import Comparison, Row
+from runner.compare.speedups import Comparison, Row
 from runner.text import counted
 from runner.views.page import Page, bar
 from runner.views.report import LIMITS
@@ -18,7 +18,8 @@ def comparison_page(comparison: Comparison) -> Page:
     page.paragraph(
         "Method",
         f"median of {counted(measured.repeats, 'interleaved run')} after a warm-up, on "
-        f"{counted(comparison.cores, 'core')}; ± is half their range. Every run gave digest {comparison.rows[0].digest[:12]}.",
+        f"{counted(comparison.cores, 'core')}; ± is half their range. "
+        f"Every run gave digest {comparison.rows[0].digest[:12]}.",
     )
     for (parser, kernel, backend), group in groupby(comparison.rows, key=lambda row: row.way[:3]):
         page.line()

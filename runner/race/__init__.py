@@ -8,7 +8,7 @@ from engine import InputError
 from engine.limits import MAX_WORKERS
 from runner.options import new_parser, real, whole
 from runner.race.disciplines import DISCIPLINES, load, run, sequential
-from runner.race.judge import Verdict, judge
+from runner.race.verdicts import Verdict, judge
 from runner.samples import files_or_generated
 from runner.text import counted
 from runner.views.page import Page
@@ -65,12 +65,14 @@ def main(arguments: list[str]) -> None:
     trades = sum(len(book.fills) for book in expected.books.values())
     page.paragraph(
         "Input",
-        f"{name}: {counted(len(messages), 'message')} (at most --messages), {counted(len(expected.books), 'book')}, "
+        f"{name}: {counted(len(messages), 'message')} (at most --messages), "
+        f"{counted(len(expected.books), 'book')}, "
         f"{counted(trades, 'trade')} when run in order",
     )
     page.paragraph(
         "Method",
-        f"{counted(options.threads, 'thread')}, Python kernel. {_interval(options.switch_interval, usual_interval)}",
+        f"{counted(options.threads, 'thread')}, Python kernel. "
+        f"{_interval(options.switch_interval, usual_interval)}",
     )
     _table(page, verdicts)
     page.print(sys.stdout)
@@ -80,7 +82,7 @@ def _interval(used: float, usual: float) -> str:
     if abs(used - usual) < 1e-7:
         return f"The switch interval is Python's own, {usual * 1000:g} ms."
     change = "shortened to expose races" if used < usual else "lengthened"
-    return f"The switch interval is {change}, from {usual * 1000:g} ms to {used * 1000:g} ms; nothing else is staged."
+    return f"The switch interval is {change}, from {usual * 1000:g} to {used * 1000:g} ms; nothing is staged."
 
 
 def _table(page: Page, verdicts: dict[str, Verdict]) -> None:
@@ -113,6 +115,6 @@ def _table(page: Page, verdicts: dict[str, Verdict]) -> None:
     page.paragraph(
         "Reading it",
         "A lock keeps a book whole, but not the order in which threads reach it. Taking one lock in stream "
-        "order is exact, and lets one thread work at a time. One owner per book is exact with no lock, so its "
-        "threads can become processes. Races vary: a clean row proves nothing about the next run.",
+        "order is exact, and lets one thread work at a time. One owner per book is exact with no lock, "
+        "so its threads can become processes. Races vary: a clean row proves nothing about the next run.",
     )

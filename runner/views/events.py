@@ -39,29 +39,28 @@ def _numeric_lines(fill_side: bool, fill: Fill) -> str:
 
 
 class Desk:
-    """Answers each row typed at a terminal, which hands over one line at a time."""
+    """Answers each row typed at a terminal."""
 
     def __init__(self, out: TextIO) -> None:
         self._out = out
-        self._is_answered = False
-        self._ignored = 0
+        self._answered = self._ignored = 0
 
     def traded(self, fills: list[Fill]) -> None:
+        self._answered += len({fill.trade.seq for fill in fills})
         for trade, _, _ in fills:
-            self._answer(
+            self._say(
                 f"traded: {trade.volume}@{trade.price:f} in {trade.book}, {trade.taker} with {trade.maker}"
             )
 
     def refused(self, reject: Reject) -> None:
-        self._answer(f"refused: line {reject.line}: {reject.reason}")
+        self._answered += 1
+        self._say(f"refused: line {reject.line}: {reject.reason}")
 
-    def row_ended(self, progress: Progress) -> None:
-        if progress.ignored > self._ignored:
-            self._answer("ignored: no order with that id is in the book")
-        elif not self._is_answered:
-            self._answer("booked")
-        self._is_answered, self._ignored = False, progress.ignored
+    def answer_the_rest(self, progress: Progress) -> None:
+        ignored = progress.ignored - self._ignored
+        for number in range(progress.messages - self._answered):
+            self._say("ignored: no order with that id is in the book" if number < ignored else "booked")
+        self._answered, self._ignored = progress.messages, progress.ignored
 
-    def _answer(self, text: str) -> None:
+    def _say(self, text: str) -> None:
         print(visible(text), file=self._out, flush=True)
-        self._is_answered = True

@@ -1,4 +1,4 @@
-"""Lines of styled text, laid out for 80 columns. rich colours them on a terminal; elsewhere they are plain."""
+"""Styled lines, laid out for 80 columns. rich colours them on a terminal; elsewhere they are plain."""
 
 import sys
 from collections.abc import Iterable, Sequence

@@ -44,9 +44,7 @@ def connected(plan: Plan) -> Iterator[Any]:
                     distributed.Client(client, timeout=CONNECT_SECONDS, set_as_default=False)
                 )
             except (OSError, ValueError) as error:
-                raise ReplayError(
-                    f"cannot reach a Dask scheduler at {plan.client} within {CONNECT_SECONDS} seconds ({error})"
-                ) from None
+                raise ReplayError(f"cannot reach a Dask scheduler at {plan.client}: {error}") from None
         _check_workers(client, plan)
         yield client
 

@@ -162,7 +162,9 @@ class ProcessPool:
 
     def close(self) -> None:
         with _signals_held():
-            for pipe in (*self._answers, *self._pipes):
+            for answers in self._answers:
+                answers.close()
+            for pipe in self._pipes:
                 pipe.close()
             for process in self._processes:
                 process.kill()  # a worker holds nothing that needs saving

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from engine.results import Stages
 from engine.sharding.model import Prediction, Setup, available_cores, predict, scan_threads
 from engine.sharding.routing import owner
-from runner.compare.measure import Measured, Way
+from runner.compare.timing import Measured, Way
 
 
 class Row(NamedTuple):
@@ -72,6 +72,8 @@ def _prediction(measured: Measured, way: Way, cores: int) -> Prediction:
         start = max(measured.start_seconds[like] - measured.start_seconds[way.alone], 0.0)
         stages = stages._replace(
             start=serial + start * way.workers / like.workers,
+            # Only a run with workers shows what scanning on threads and routing cost the dispatcher.
+            parse=median(report.stages.parse for report in measured.reports[like]),
             route=median(report.stages.route for report in measured.reports[like]),
         )
     loads = [0] * max(way.workers, 1)

@@ -83,7 +83,7 @@ def measure(paths: list[str], asked: Sequence[Way], repeats: int | None, bar: Pr
             reports[way].append(report := _run(paths, way, limit).report)
             if report.digest != first.report.digest:
                 raise ReplayError(
-                    f"the digests differ: {way.options()} gave {report.digest[:16]}, not {first.report.digest[:16]}"
+                    f"the digests differ: {way.options()} gave {report.digest}, not {first.report.digest}"
                 )
         done, now = done + 1, perf_counter()
         if not repeats:

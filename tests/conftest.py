@@ -1,0 +1,29 @@
+import pytest
+
+from engine import native
+
+
+def pytest_sessionstart():
+    # Or every comparison of the twins would quietly compare Python with itself.
+    if not native.is_built():
+        pytest.exit("the compiled modules are missing: run make test", returncode=1)
+
+
+@pytest.fixture(params=native.IMPLEMENTATIONS)
+def kernel(request):
+    return request.param
+
+
+@pytest.fixture(params=native.IMPLEMENTATIONS)
+def parser(request):
+    return request.param
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write_file(content, name="orders"):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return str(path)
+
+    return write_file

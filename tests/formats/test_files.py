@@ -1,0 +1,176 @@
+"""Compression, encodings and limits, which are the same for every format."""
+
+import bz2
+import gzip
+import io
+import lzma
+import resource
+import sys
+import tarfile
+import threading
+import zipfile
+
+import py7zr
+import pytest
+
+from engine import InputError, ReplayError, replay
+from engine.formats import FORMATS
+from runner.flow import spelt_flow
+from tests.commands import run, run_json
+from tests.flows import as_csv, as_xml, plain_flow, small_cuts
+
+
+def zipped(*contents):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("__MACOSX/._day-0", "junk")
+        for number, content in enumerate(contents):
+            archive.writestr(f"day-{number}", content)
+    return buffer.getvalue()
+
+
+def seven_zipped(*contents, **options):
+    buffer = io.BytesIO()
+    with py7zr.SevenZipFile(buffer, "w", **options) as archive:
+        for number, content in enumerate(contents):
+            archive.writestr(content, f"day-{number}")
+    return buffer.getvalue()
+
+
+PACKERS = {"gz": gzip.compress, "bz2": bz2.compress, "xz": lzma.compress, "zip": zipped, "7z": seven_zipped}
+SAVINGS = {
+    **PACKERS,
+    "gz in zip": lambda data: zipped(gzip.compress(data)),
+    "two streams": lambda data: lzma.compress(data[:99]) + b"\0" * 4 + lzma.compress(data[99:]),
+    "cr": lambda data: b"\r".join(data.splitlines()),
+    "blank lines at the end": lambda data: data + b"\n \r\n",
+    **{
+        encoding: lambda data, encoding=encoding: data.decode().encode(encoding)
+        for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32")
+    },
+}
+CSV = b"".join(spelt_flow("csv", 3000))
+
+
+@pytest.mark.parametrize("saving", SAVINGS)
+@pytest.mark.parametrize("name", FORMATS)
+def test_every_format_reads_the_same_however_it_is_saved(write, name, saving):
+    data = b"".join(spelt_flow(name, 500))
+    expected = replay(write(data, "clean")).report
+    with small_cuts(name + saving):
+        report = replay(write(SAVINGS[saving](data))).report
+    assert (report.format, report.messages, report.rejected, report.digest) == (name, 500, 0, expected.digest)
+
+
+@pytest.mark.parametrize("packer", PACKERS)
+def test_packed_input_can_be_piped(write, packer):
+    assert run_json(stdin=PACKERS[packer](CSV))["report"]["digest"] == replay(write(CSV)).report.digest
+
+
+@pytest.mark.parametrize("packer", PACKERS)
+def test_a_cut_or_damaged_archive_is_an_error_never_a_short_run(write, packer):
+    packed = PACKERS[packer](CSV)
+    middle = len(packed) // 2
+    for broken in (
+        packed[:8],
+        packed[:middle],
+        packed[:-3],
+        packed[:middle] + b"\x55" * 9 + packed[middle + 9 :],
+    ):
+        with pytest.raises(InputError):
+            replay(write(broken))
+
+
+@pytest.mark.parametrize("packer", ["gz", "bz2", "xz"])
+def test_a_damaged_second_stream_is_an_error(write, packer):
+    with pytest.raises(InputError, match="damaged"):
+        replay(write(PACKERS[packer](CSV) + b"x" + PACKERS[packer](CSV)))
+
+
+@pytest.mark.parametrize("pack", [zipped, seven_zipped])
+def test_an_archive_of_several_files_names_them(write, pack):
+    with pytest.raises(InputError, match=r"holds 2 files \(day-0, day-1\)"):
+        replay(write(pack(CSV, CSV)))
+
+
+def test_a_locked_archive_or_a_tar_says_what_it_is(write):
+    with pytest.raises(InputError, match="password"):
+        replay(write(seven_zipped(CSV, password="x")))
+    buffer = io.BytesIO()
+    with tarfile.open(fileobj=buffer, mode="w:gz") as archive:
+        archive.add(write(CSV), "day")
+    with pytest.raises(InputError, match="tar files are not supported"):
+        replay(write(buffer.getvalue()))
+
+
+def test_7z_without_its_extra_gives_the_install_command(write, monkeypatch):
+    path = write(seven_zipped(CSV))
+    monkeypatch.setitem(sys.modules, "py7zr", None)
+    with pytest.raises(ReplayError, match=r"pip install '\.\[7z\]'"):
+        replay(path)
+
+
+def test_a_7z_that_is_left_early_leaves_no_thread(write):
+    path, threads = write(seven_zipped(CSV * 60)), threading.active_count()
+    assert replay(path, limit=5).report.messages == 5
+    assert threading.active_count() == threads
+
+
+@pytest.mark.parametrize("declaration", ["", '<?xml version="1.0" encoding="windows-1252"?>', None])
+def test_a_legacy_character_late_in_a_large_file_is_read_right(write, parser, declaration):
+    flow = [{**message, "book": "A"} for message in plain_flow(1, 100)] * 100
+    flow.append({**flow[0], "book": "Café €"})
+    text = as_csv(flow) if declaration is None else declaration + as_xml(flow).partition("\n")[2]
+    assert list(replay(write(text.encode("cp1252")), parser=parser).books) == ["A", "Café €"]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"", "the input is empty"),
+        (b"\xef\xbb\xbf \n", "the input is empty"),
+        (bytes(range(256)), "format was not recognised"),
+        ("limit buy 1 1\nlimit".encode("utf-16")[:-1], "line 2: the text is not valid utf-16"),
+        (b'<?xml version="1.0" encoding="rot13"?><a/>', "encoding 'rot13' is not supported"),
+    ],
+)
+def test_unusable_input_names_its_cause(write, content, cause):
+    with pytest.raises(InputError, match=cause):
+        replay(write(content))
+
+
+def test_one_book_formats_mix_with_no_other(write):
+    with pytest.raises(InputError, match="lines, which cannot follow csv"):
+        replay([write(CSV), write("limit buy 1 1\n", "second")])
+
+
+def cap_memory():
+    resource.setrlimit(resource.RLIMIT_AS, (400 << 20, 400 << 20))
+
+
+@pytest.mark.parametrize(
+    ("start", "filler"),
+    [
+        (b"", b"x"),
+        (b"0,1,0,1,1\n", b"1"),
+        (CSV, b","),
+        (b'<Orders>\n<a b="', b">\n"),
+        (b"<Orders>\n<a ", b" "),
+    ],
+    ids=range(5),
+)
+def test_an_endless_line_or_tag_is_refused_under_a_memory_cap(write, parser, start, filler):
+    endless = gzip.compress(start) + gzip.compress(filler * (1 << 20)) * 2000
+    for path in (write(endless, "packed"), write(start + filler * (3 << 20))):
+        assert "limit of 1 MiB" in run(path, "--parser", parser, status=1, preexec_fn=cap_memory)[1]
+
+
+def test_a_long_comment_is_no_long_tag(write, parser):
+    assert replay(write("<o><!--" + "x" * (3 << 20) + "--><a/></o>"), parser=parser).report.messages == 1
+
+
+@pytest.mark.parametrize("workers", [0, 3])
+def test_too_many_books_end_the_run(write, workers):
+    rows = "".join(f"CANCEL,{n},1,,,\n" for n in range(1_000_001))
+    with pytest.raises(InputError, match="more books than the limit of 1,000,000"):
+        replay(write("action,book,id,side,price,volume\n" + rows), workers=workers)

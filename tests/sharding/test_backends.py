@@ -1,0 +1,115 @@
+"""Every way of running gives the result of one process."""
+
+import io
+from itertools import product
+
+import pytest
+
+from engine import InputError, Observer, replay
+from engine.sharding import _routing, routing, tradelog
+from engine.sharding.backends.process import ProcessPool
+from engine.sharding.pool import DEPTH
+from tests.commands import DATA, run_json
+from tests.flows import as_booking, as_csv, as_xml, plain_flow, random_flow, small_cuts
+
+WAYS = [(0, "process"), (1, "process"), (2, "process"), (5, "process"), (1, "thread"), (3, "thread")]
+
+
+def everything(paths, **options):
+    trades = io.BytesIO()
+    result = replay(paths, trades=True, trades_csv=trades, **options)
+    return result.books, result.report[:5], result.report.digest, *result[2:], trades.getvalue()
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_every_parser_kernel_backend_and_worker_count_gives_the_same_result(write, seed):
+    texts = (
+        as_xml(plain_flow(seed)),
+        as_csv(random_flow(seed)),
+        as_booking(random_flow(seed, types=("LIMIT",))),
+    )
+    path, keys = write(texts[seed % 3]), ((), (), "strategy,price", "book", "desk,book", ())[seed]
+    expected = everything(path, workers=0, parser="python", kernel="python", aggregate=keys)
+    assert expected[1][1] > 10
+    for (workers, backend), parser, kernel in product(WAYS, ("native", "python"), ("native", "python")):
+        with small_cuts(f"{seed} {workers} {parser} {kernel}"):
+            options = {"workers": workers, "backend": backend, "parser": parser, "kernel": kernel}
+            assert everything(path, aggregate=keys, **options) == expected, options
+
+
+def test_several_files_are_one_stream(write):
+    flow = plain_flow(2)
+    paths = [write(as_xml(flow[:200]), "a"), write(as_csv(flow[200:]), "b")]
+    assert replay(paths, workers=2, trades=True)[::2][:2] == replay(flow, trades=True)[::2][:2]
+
+
+def test_each_book_has_exactly_one_owner():
+    flow = random_flow(4)
+    expected = [set() for _ in range(3)]
+    for message in flow:
+        expected[routing.owner(message["book"].encode(), 3)].add(message["book"])
+    assert [load.books for load in replay(flow, workers=3).report.loads] == list(map(len, expected))
+
+
+def test_ids_are_per_book():
+    result = replay(
+        [{"book": book, "id": 1, "side": "B", "price": 1, "volume": 1} for book in "XY"], workers=2
+    )
+    assert [len(book.buy) for book in result.books.values()] == [1, 1]
+
+
+@pytest.mark.parametrize("method", ["spawn", "forkserver"])
+def test_workers_need_not_be_forked(method):
+    prelude = f"import multiprocess; multiprocess.set_start_method({method!r})"
+    report = run_json(DATA / "orders.xml", "--workers", 2, prelude=prelude)["report"]
+    assert report["digest"] == replay(DATA / "orders.xml").report.digest
+
+
+def test_the_dispatcher_runs_a_bounded_way_ahead(write, monkeypatch):
+    ahead, submit = [], ProcessPool.submit
+    monkeypatch.setattr(
+        ProcessPool, "submit", lambda pool, batch: (submit(pool, batch), ahead.append(len(pool._asked)))
+    )
+    with small_cuts(1):
+        replay(write(as_csv(random_flow(1, 5000))), workers=2, kernel="python")
+    assert len(ahead) > 3 * DEPTH and max(ahead) == DEPTH
+
+
+def test_an_answer_larger_than_its_pipe_does_not_deadlock(write):
+    sells = "".join(f"{book},{n},S,1,1\n" for n in range(60_000) for book in "XY")
+    path = write(f"book,id,side,price,volume\n{sells}X,a,B,1,60000\nY,a,B,1,60000\n{sells}")
+    trades = io.BytesIO()
+    replay(path, workers=2, trades_csv=trades)
+    assert trades.getvalue().count(b"\n") == 120_001
+
+
+@pytest.mark.parametrize("workers", [0, 2])
+def test_strict_stops_at_the_first_reject_in_stream_order(write, workers):
+    class Fills(Observer):
+        wants_fills, seen = True, ()
+
+        def filled(self, fills):
+            self.seen += tuple(fill.trade.seq for fill in fills)
+
+    observer = Fills()
+    path = write("0,1,0,9,1\n0,2,1,1,1\n0,1,0,1,1\n0,3,1,1,1\nnonsense\n")
+    with pytest.raises(InputError, match="line 3: id 1 is still live"):
+        replay(path, workers=workers, strict=True, observer=observer)
+    assert observer.seen == (2,)
+
+
+@pytest.mark.parametrize("workers", [1, 3, 256])
+def test_the_python_twins_of_routing_and_the_trade_log_agree_with_the_compiled_ones(monkeypatch, workers):
+    names = ["=a", 'b"', "c,\nd", "+" + "é" * 255, "-", "@", "short"]
+    flow = [
+        {**m, "book": names[n % 7], "id": names[n % 5] if n % 3 else m["id"]}
+        for n, m in enumerate(random_flow(9, 3000))
+    ]
+    for number, message in enumerate(flow[::5]):
+        message["price"] = message["price"] and ("0.00000001", "9999999999.1234567", "100.123")[number % 3]
+    assert routing.fastest_route() is _routing.route
+    compiled = everything(flow, workers=workers, backend="thread")
+    monkeypatch.setattr("engine.sharding.backends.thread.fastest_route", lambda: routing.route)
+    monkeypatch.setattr(tradelog, "fastest_to_csv", lambda: tradelog.to_csv)
+    assert everything(flow, workers=workers, backend="thread") == compiled
+    assert b",'=a," in compiled[-1] and b',"b""",' in compiled[-1]
