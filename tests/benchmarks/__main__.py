@@ -1,0 +1,47 @@
+"""Runs the benchmarks. Keep the machine otherwise idle, and trust ratios over times."""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+from engine import native
+from tests.benchmarks import cliffs, peers, tradeoffs, whole_runs
+from tests.benchmarks.harness import Bench
+
+SECTIONS = {
+    section.__name__: section
+    for section in (
+        whole_runs.headline,
+        whole_runs.workers,
+        whole_runs.memory,
+        peers.peers,
+        cliffs.cliffs,
+        tradeoffs.predictions,
+        tradeoffs.stages,
+        tradeoffs.batches,
+        tradeoffs.books,
+        whole_runs.dask,
+    )
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"default: all of {', '.join(SECTIONS)}")
+    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument(
+        "--folder", type=Path, help="keep the generated files, about 5 GB, here for the next run"
+    )
+    parser.add_argument(
+        "--baseline", default=Path(__file__).with_name("baseline.py"), help="another script to beat"
+    )
+    parser.add_argument("--pictures", action="store_true", help="redraw the pictures in docs/images")
+    options = parser.parse_args()
+    if unknown := set(options.sections) - set(SECTIONS):
+        parser.error(f"no such section: {', '.join(unknown)}")
+    if not native.is_built():
+        parser.error(native.NOT_BUILT)
+    with tempfile.TemporaryDirectory() as scratch:
+        options.folder = (options.folder or Path(scratch)).resolve()
+        options.folder.mkdir(exist_ok=True)
+        for name in options.sections or SECTIONS:
+            SECTIONS[name](Bench(options))

@@ -1,0 +1,42 @@
+"""The pictures in docs/, made from real output."""
+
+import os
+import pty
+import re
+import subprocess
+from contextlib import suppress
+
+from matplotlib import rc_context
+from matplotlib.figure import Figure
+from rich.console import Console
+from rich.text import Text
+
+from tests.commands import ROOT, RUNNER
+
+FOLDER = ROOT / "docs" / "images"
+
+
+def speed_chart(millions_a_second):
+    figure = Figure(figsize=(8, 3.4), layout="constrained")
+    axes = figure.add_subplot()
+    axes.bar_label(axes.barh(list(millions_a_second), list(millions_a_second.values())), fmt=" %.3g")
+    axes.set(xlabel="million messages a second, whole process", title="5 million messages, 3 books")
+    axes.invert_yaxis()
+    axes.margins(x=0.1)
+    with rc_context({"svg.fonttype": "none"}):
+        figure.savefig(FOLDER / "speed.svg")
+
+
+def terminal_picture(arguments, name):
+    ours, theirs = pty.openpty()
+    screen = b""
+    with subprocess.Popen([*RUNNER, *arguments, "--quiet"], cwd=ROOT, stdout=theirs), suppress(OSError):
+        os.close(theirs)
+        while data := os.read(ours, 1 << 16):
+            screen += data
+    with open(os.devnull, "w") as nowhere:
+        console = Console(file=nowhere, record=True, width=80)
+        console.print(Text.from_ansi(screen.decode().replace("\r\n", "\n").rstrip()))
+    picture = console.export_svg(title=" ".join(["python -m runner", *arguments]))
+    # The picture must not make its reader fetch fonts.
+    (FOLDER / name).write_text(re.sub(r"@font-face \{.*?\}\s*", "", picture, flags=re.S))
