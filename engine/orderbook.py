@@ -3,7 +3,6 @@
 import sys
 import warnings
 from decimal import Decimal
-from functools import partial
 
 from engine import native
 from engine.fields import ID_DIGITS, VOLUME_CEILING, Memo, parse_id, parse_keyword, parse_price, parse_volume
@@ -28,20 +27,25 @@ _ID_CEILING = 10**ID_DIGITS
 _new = tuple.__new__  # a named tuple's own constructor costs as much as matching the order
 
 
+def _text(value: object) -> str:
+    return "" if value is None else str(value)
+
+
 def _price(value: Number | None) -> tuple[int, Decimal]:
-    units, _ = parse_price("" if value is None else str(value))
+    units, _ = parse_price(_text(value))
     return units, decimal_prices[units]
 
 
 def _engine_id(value: int | str | None) -> OrderId:
-    return parse_id("" if value is None else str(value))
+    return parse_id(_text(value))
 
 
-# Each is keyed by text, as True == 1 and a Decimal is slow to hash.
-_prices: Memo[str, tuple[int, Decimal]] = Memo(_price)
-_volumes = Memo(parse_volume)
-_sides: Memo[str, int] = Memo(lambda side: parse_keyword("side", SIDES, side))
-_types = Memo(partial(parse_keyword, "type", ORDER_TYPES))
+def _side(value: str) -> int:
+    return parse_keyword("side", SIDES, _text(value))
+
+
+_remembered_price = Memo(_price).__getitem__
+_REMEMBERED = frozenset((str, float, int))  # not bool, although True == 1
 
 
 class OrderBook:
@@ -82,9 +86,21 @@ class OrderBook:
         The trades include those of any stops that it set off. A market order needs no price. An id
         that is still live raises ValueError; with no id, the order gets a number that is free.
         """
-        code, kind = _sides[f"{side}"], _types[f"{type}"]
-        units, exact = (0, None) if kind == MARKET else _prices["" if price is None else f"{price}"]
-        size = volume if volume.__class__ is int and 0 < volume < VOLUME_CEILING else _volume(volume)
+        try:
+            code, kind = SIDES[side], ORDER_TYPES[type]
+        except (KeyError, TypeError):
+            code, kind = _side(side), parse_keyword("type", ORDER_TYPES, _text(type))
+        if kind == MARKET:
+            units, exact = 0, None
+        else:
+            units, exact = (
+                _remembered_price(price)
+                if price.__class__ in _REMEMBERED
+                else _remembered_price(_text(price))
+            )
+        size = (
+            volume if volume.__class__ is int and 0 < volume < VOLUME_CEILING else parse_volume(_text(volume))
+        )
         book = self._book
         key: OrderId
         if id is None:
@@ -120,9 +136,9 @@ class OrderBook:
         `volume` is the new open volume. What is left out keeps its value. None if the id is not in the book.
         """
         key = _engine_id(id)
-        code = SAME_SIDE if side is None else _sides[str(side)]
-        units = 0 if price is None else _prices[str(price)][0]
-        size = 0 if volume is None else _volume(volume)
+        code = SAME_SIDE if side is None else _side(side)
+        units = 0 if price is None else _price(price)[0]
+        size = 0 if volume is None else parse_volume(_text(volume))
         self._messages += 1
         if (state := self._book.find(key)) is None:
             return None
@@ -141,7 +157,7 @@ class OrderBook:
 
     def orders(self, side: str) -> list[Order]:
         """The resting orders of one side, in the order in which they would trade."""
-        return [public_order(state) for state in self._book.orders(_sides[str(side)])]
+        return [public_order(state) for state in self._book.orders(_side(side))]
 
     def stops(self) -> list[Order]:
         """The waiting stops, oldest first."""
@@ -155,9 +171,7 @@ class OrderBook:
         """The total volume at each price, best first: all prices, or the best `levels`."""
         if levels is not None and levels < 0:
             raise ValueError(f"levels must not be negative, but is {levels}")
-        found = self._book.depth(
-            _sides[str(side)], sys.maxsize if levels is None else min(levels, sys.maxsize)
-        )
+        found = self._book.depth(_side(side), sys.maxsize if levels is None else min(levels, sys.maxsize))
         return [Level(decimal_prices[price], volume) for price, volume in found]
 
     def _open_volume(self, key: OrderId) -> int:
@@ -167,12 +181,15 @@ class OrderBook:
     def _take_trades(self) -> tuple[Trade, ...]:
         trades = []
         for taker, maker, side, price, volume, _, _, _, _ in self._fills:
-            ids = public_id(taker), public_id(maker)
-            row = self._messages, self.name, *ids, SIDE_NAMES[side], decimal_prices[price], volume
+            row = (
+                self._messages,
+                self.name,
+                taker if isinstance(taker, int) else taker.decode(),
+                maker if isinstance(maker, int) else maker.decode(),
+                SIDE_NAMES[side],
+                decimal_prices[price],
+                volume,
+            )
             trades.append(_new(Trade, row))
         self._fills.clear()
         return tuple(trades)
-
-
-def _volume(value: Number | None) -> int:
-    return _volumes["" if value is None else str(value)]

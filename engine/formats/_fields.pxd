@@ -37,7 +37,7 @@ cdef struct Output:
     size_t count, name_count, names_size, text_size
     uint32_t line
     Memo memos[3][1 << MEMO_BITS]
-    Record records[MAX_BATCH_MESSAGES]
+    Record* records  # room for MAX_BATCH_MESSAGES
     uint32_t lines[MAX_BATCH_MESSAGES]
     uint16_t buckets[1 << NAME_BITS]  # 1 + an index into `known`
     Name known[MAX_BATCH_MESSAGES]

@@ -4,7 +4,6 @@
 It never rejects a message. It stops at whatever is not plainly valid, and the Python reader goes on.
 """
 
-from cpython.buffer cimport PyBuffer_FillInfo
 from cpython.exc cimport PyErr_SetFromErrno
 from libc.errno cimport EINTR, errno
 from libc.stdint cimport int64_t, uint8_t, uint32_t
@@ -12,7 +11,7 @@ from libc.stdlib cimport calloc, free, malloc
 from libc.string cimport memcpy, memmove, memset
 from posix.unistd cimport pread
 
-from engine._records cimport LIMIT, SAME_SIDE, Record
+from engine._records cimport LIMIT, MAX_BATCH_MESSAGES, SAME_SIDE, Record
 from engine.formats._fields cimport BOOK, PRICE, VOLUME, Output, start_batch
 from engine.formats._plain_csv cimport (
     ACTION, ID, KEYWORD_BITS, MAX_COLUMNS, NO_KEYWORD, SIDE, TAG, TYPE, Columns, Keyword, find_keyword,
@@ -21,6 +20,7 @@ from engine.formats._plain_csv cimport (
 from engine.formats._plain_xml cimport scan_xml
 
 from array import array
+from mmap import MAP_PRIVATE, mmap
 
 from engine.formats.blocks import Extent
 from engine.formats.scanning import Scan
@@ -30,6 +30,8 @@ cdef enum:
     PIECE = 1 << 17  # a block is read in pieces that stay in cache
     MAX_MESSAGE = 1 << 12  # the most that is carried over from one piece to the next
     PADDING = 1 << 10
+
+cdef Py_ssize_t RECORDS_BYTES = MAX_BATCH_MESSAGES * sizeof(Record)
 
 ROLES = {
     "action": ACTION, "side": SIDE, "type": TYPE, "book": BOOK, "id": ID, "price": PRICE, "volume": VOLUME,
@@ -71,6 +73,7 @@ cdef class Scanner:
     cdef Output* out
     cdef uint8_t* buffer
     cdef Columns columns
+    cdef object records
 
     def __cinit__(self):
         cdef int role, index
@@ -78,6 +81,7 @@ cdef class Scanner:
         self.buffer = <uint8_t*>malloc(MAX_MESSAGE + PIECE + PADDING)
         if self.out == NULL or self.buffer == NULL:
             raise MemoryError
+        self.records = memoryview(mmap(-1, RECORDS_BYTES, MAP_PRIVATE))  # pages count only once they are used
         keywords = {ACTION: ACTIONS, SIDE: {**SIDES, "": SAME_SIDE}, TYPE: {**ORDER_TYPES, "": LIMIT}}
         for role, codes in keywords.items():
             for index in range(1 << KEYWORD_BITS):
@@ -91,10 +95,10 @@ cdef class Scanner:
         free(self.out)
         free(self.buffer)
 
-    def __getbuffer__(self, Py_buffer* view, int flags):
-        PyBuffer_FillInfo(view, self, self.out.records, self.out.count * sizeof(Record), True, flags)
-
-    def scan(self, spelling, block):
+    def scan(self, spelling, block, into=None):
+        """The records go `into` a buffer with room for a whole batch, or else into the scanner's own."""
+        records = self.records if into is None else into
+        cdef uint8_t[::1] room = records
         cdef Output* out = self.out
         cdef const uint8_t[::1] data
         cdef Input unread = Input(NULL, -1, 0, 0)
@@ -104,12 +108,15 @@ cdef class Scanner:
         elif len(block):
             data = block
             unread.data, unread.end = &data[0], data.shape[0]
+        if room.shape[0] < RECORDS_BYTES:
+            raise ValueError("there is no room for a whole batch")
+        out.records = <Record*>&room[0]
         start_batch(out)
         if self.set_columns(spelling) and unread.start < unread.end:
             with nogil:
                 consumed = self.scan_pieces(&unread)
         names, text = (<char*>out.names)[:out.names_size], (<char*>out.text)[:out.text_size]
-        return Scan(consumed, out.line, line_numbers(out), memoryview(self), names, text)
+        return Scan(consumed, out.line, line_numbers(out), records[:out.count * sizeof(Record)], names, text)
 
     cdef bint set_columns(self, spelling) except -1:
         if len(spelling.columns) > MAX_COLUMNS:

@@ -1,7 +1,7 @@
 """Reads one input: the compiled scanner takes the plain stretches, and the Python reader all the others."""
 
 import os
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from typing import TYPE_CHECKING
 
@@ -19,6 +19,9 @@ if TYPE_CHECKING:
 _MAX_STRETCH_BYTES = 1 << 16  # too few for the messages to overflow a batch
 _WORTH_SCANNING = 64  # a shorter run of plain messages costs more in batches than the scanner saves
 
+# Where the next batch's records are wanted, if anywhere.
+NextSlot = Callable[[], memoryview | None]
+
 
 class Reading:
     """The batches of a source, with None wherever it waits for more input.
@@ -27,9 +30,14 @@ class Reading:
     """
 
     def __init__(
-        self, source: Source, options: ReadOptions, threads: int = 0, earlier_lines: int = 0
+        self,
+        source: Source,
+        options: ReadOptions,
+        threads: int = 0,
+        earlier_lines: int = 0,
+        next_slot: NextSlot | None = None,
     ) -> None:
-        self._source = source
+        self._source, self._next_slot = source, next_slot
         self._reader = FORMATS[source.format].load()(source.head, options)
         self._reader.earlier_lines = earlier_lines
         self._scanner: Scanner | None = None
@@ -88,7 +96,9 @@ class Reading:
         return 0 if self._misses < 5 else min(8 << self._misses, _MAX_STRETCH_BYTES)
 
     def _scan(self, spelling: Spelling | None, block: Block | memoryview) -> Scan | None:
-        return self._scanner.scan(spelling, block) if self._scanner and spelling and block else None
+        if not (self._scanner and spelling and block):
+            return None
+        return self._scanner.scan(spelling, block, self._next_slot() if self._next_slot else None)
 
     def _scanned(self, scan: Scan | None) -> Iterator[Parcel]:
         if scan is None:

@@ -13,12 +13,16 @@ from engine.matching._containers cimport (
     Node, Table, pool_release, scramble, table_add, table_first, table_resize,
 )
 from engine.matching._rules cimport Matcher, Message, amend, cancel, enter, rest
-from engine.matching._storage cimport Book, Id, Level, Order, find_order, text_id
+from engine.matching._storage cimport Book, Id, Level, Order, find_order, prefetch_order, text_id
 from engine.matching._views cimport id_from, ladder_orders, ladder_view, order_state, stop_orders
 
 from array import array
 
 from engine.batch import load_id
+
+cdef enum:
+    ORDERS_IN_CACHE = 8192  # with more, most of a message's time would go to waiting for memory
+    LOOK_AHEAD = 4
 
 # One of a batch's book names. The book is looked up, or made, when a record first names it.
 cdef struct Slot:
@@ -160,6 +164,10 @@ cdef class NativeKernel(Books):
         cdef int answer
         message.time = message.tag = 0
         for index in range(count):
+            if matcher.storage.orders.count > ORDERS_IN_CACHE and index + 3 * LOOK_AHEAD < count:
+                self.prefetch(&records[index + 3 * LOOK_AHEAD], 0)
+                self.prefetch(&records[index + 2 * LOOK_AHEAD], 1)
+                self.prefetch(&records[index + LOOK_AHEAD], 2)
             record = &records[index]
             slot = <Slot*>self.slots.data + record.book
             if slot.book == NULL:
@@ -194,6 +202,9 @@ cdef class NativeKernel(Books):
                 refusal = Refusal(record.id, record.position, answer)
                 matcher.out_of_memory |= not append(&self.refusals, &refusal, sizeof(Refusal))
         return 0
+
+    cdef inline void prefetch(self, const Record* record, int step) noexcept nogil:
+        prefetch_order(&self.matcher.storage, (<Slot*>self.slots.data)[record.book].book, record.id, step)
 
     def dump(self):
         cdef Book* book

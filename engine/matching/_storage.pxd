@@ -5,7 +5,7 @@ from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t, uintptr
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcmp, memcpy
 
-from engine._records cimport Text, fnv1a
+from engine._records cimport Text, fnv1a, prefetch
 from engine.matching._containers cimport (
     Entry, Heap, Node, Pool, Table, heap_grow, heap_pop, heap_push, pool_give, pool_take, scramble,
     table_add, table_first, table_remove,
@@ -98,6 +98,20 @@ cdef inline Order* find_order(Storage* storage, Book* book, Id* id) noexcept nog
             break
         order = <Order*>order.node.chain
     return order
+
+
+cdef inline void prefetch_order(Storage* storage, Book* book, int64_t key, int step) noexcept nogil:
+    """Fetch what a coming message will touch. Each step needs what the last one fetched."""
+    cdef Node** bucket = &storage.orders.buckets[hash_within(book, key) & storage.orders.mask]
+    if step == 0:
+        prefetch(bucket, 0)
+    elif step == 1:
+        prefetch(bucket[0], 0)
+        prefetch(bucket[0], sizeof(Order) - 1)
+    elif bucket[0] != NULL:
+        prefetch(bucket[0].chain, 0)
+        prefetch((<Order*>bucket[0]).link.next, 0)
+        prefetch((<Order*>bucket[0]).link.previous, 0)
 
 
 cdef inline void free_level(Storage* storage, Level* level) noexcept nogil:

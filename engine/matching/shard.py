@@ -7,6 +7,7 @@ from engine.batch import Batch, Buffer
 from engine.matching import new_kernel
 from engine.matching.aggregate import Aggregator, Totals
 from engine.matching.interface import BookState
+from engine.memory import collector_paused
 from engine.messages import refusal
 
 
@@ -44,6 +45,7 @@ class Shard:
         self._kernel = new_kernel(plan.kernel, record_fills, self._aggregator.merge)
         self._seconds = 0.0
 
+    @collector_paused()
     def apply(self, batch: Batch) -> Outcome:
         started, books_before = thread_time(), len(self._kernel)
         tags = [self._aggregator.number(tag) for tag in batch.tags]
@@ -56,6 +58,7 @@ class Shard:
         self._seconds += thread_time() - started
         return Outcome(trades, volume, ignored, len(self._kernel) - books_before, rejects, text, fills)
 
+    @collector_paused()
     def finish(self) -> Snapshot:
         """The final state. The shard takes no batch after this."""
         books = self._kernel.dump()

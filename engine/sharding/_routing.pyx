@@ -23,7 +23,8 @@ def route(const uint8_t[::1] records, bytes names, size_t workers, uint8_t[::1] 
     cdef size_t ends[MAX_WORKERS]
     if workers == 1:
         with nogil:
-            memcpy(target, source, records.shape[0])
+            if target != source:
+                memcpy(target, source, records.shape[0])
         return [0, records.shape[0]]
     with nogil:
         while unread.size and index <= MAX_BATCH_MESSAGES:

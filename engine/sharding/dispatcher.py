@@ -57,8 +57,8 @@ class _Run:
 
     def to_the_end(self, limit: int | None, start_seconds: float) -> Finished:
         cores, started, gathered = available_cores(), thread_time(), self._coordinator.seconds
-        threads = scan_threads(cores) if self._workers else 0
-        with closing(self._inputs.parcels(threads)) as parcels:
+        threads = scan_threads(self._workers, cores, self._inputs.is_compressed)
+        with closing(self._inputs.parcels(threads, self._pool.next_slot)) as parcels:
             for parcel in self._timed(parcels if limit is None else first_messages(parcels, limit)):
                 if parcel is None:  # the input is waiting, so whoever reads the output may be waiting too
                     self._settle(keep=0)

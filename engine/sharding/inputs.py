@@ -9,7 +9,7 @@ from typing import Any
 from engine.batch import Parcel
 from engine.errors import InputError
 from engine.formats import FORMATS, ReadOptions
-from engine.formats.reading import Reading
+from engine.formats.reading import NextSlot, Reading
 from engine.formats.source import STANDARD_INPUT, Source, unreadable
 
 
@@ -56,7 +56,9 @@ class Inputs:
         if self._first:
             self._first.close()
 
-    def parcels(self, threads: int) -> Generator[Parcel | None, None, None]:
+    def parcels(
+        self, threads: int, next_slot: NextSlot | None = None
+    ) -> Generator[Parcel | None, None, None]:
         if not self._paths:
             from engine.formats.objects import read_objects
 
@@ -67,7 +69,7 @@ class Inputs:
             source, self._first = self._first or Source(path, self._options.format), None
             with closing(source):
                 check_same_stream(self.format, source.name, source.format)
-                reading = Reading(source, self._options, threads, earlier_lines)
+                reading = Reading(source, self._options, threads, earlier_lines, next_slot)
                 try:
                     with closing(iter(reading)) as parcels:
                         for parcel in parcels:

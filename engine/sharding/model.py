@@ -27,8 +27,11 @@ def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def scan_threads(cores: int) -> int:
-    return min(cores, MAX_SCAN_THREADS) if cores > 1 else 0
+def scan_threads(workers: int, cores: int, is_compressed: bool = False) -> int:
+    """How many threads scan ahead. With one worker on two cores, the dispatcher alone fills the other core."""
+    if workers == 0 or cores == 1 or (workers == 1 and cores == 2 and not is_compressed):
+        return 0
+    return min(cores, MAX_SCAN_THREADS)
 
 
 def predict(

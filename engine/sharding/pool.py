@@ -5,11 +5,17 @@ from typing import Protocol
 from engine.batch import Batch
 from engine.matching.shard import Outcome, Shard, ShardPlan, Snapshot
 
-DEPTH = 8  # batches in flight between the dispatcher and real workers
+
+def depth_for(workers: int) -> int:
+    """How many batches may be in flight. Workers that share cores need more slack to keep them busy."""
+    return 3 if workers == 1 else 8
 
 
 class Pool(Protocol):
     depth: int  # at most this many batches are submitted and not yet collected
+
+    def next_slot(self) -> memoryview | None:
+        """If batches need no sorting by owner: where to build the next one's records, to spare a copy."""
 
     def submit(self, batch: Batch) -> None:
         """Hand each worker its part. The batch's memory is the caller's again afterwards."""
@@ -32,6 +38,9 @@ class InlinePool:
 
     def __init__(self, plan: ShardPlan) -> None:
         self._shard = Shard(plan)
+
+    def next_slot(self) -> None:
+        """Nothing is copied anyway."""
 
     def submit(self, batch: Batch) -> None:
         self._outcome = self._shard.apply(batch)

@@ -10,6 +10,7 @@ from engine.fields import Memo
 from engine.formats import FORMATS
 from engine.matching.aggregate import Totals
 from engine.matching.interface import BookState
+from engine.memory import collector_paused
 from engine.prices import price_text
 from engine.results import Book, Report, Result, Stages, Trade, WorkerLoad, decimal_prices, public_order
 from engine.sharding import Finished, Plan
@@ -21,6 +22,7 @@ AGGREGATE_COLUMNS = ("open_buy", "open_sell", "bought", "sold", "net")
 _split_at_numbers = re.compile("([0-9]+)").split
 
 
+@collector_paused()
 def summarise(
     plan: Plan, coordinator: Coordinator, finished: Finished, keys: Sequence[str], started: float
 ) -> Result:

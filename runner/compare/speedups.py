@@ -80,6 +80,6 @@ def _prediction(measured: Measured, way: Way, cores: int) -> Prediction:
     for name, messages in measured.book_messages.items():
         loads[owner(name.encode(), len(loads))] += messages
     is_scanned = 2 * alone[0].scanned > alone[0].messages
-    parsers = 1 if way.backend == "dask" else scan_threads(cores)
+    parsers = 1 if way.backend == "dask" else scan_threads(way.workers, cores)
     setup = Setup(way.backend, way.workers, is_scanned, way.kernel == "native", cores, parsers)
     return predict(stages, setup, loads, list(measured.book_messages.values()))

@@ -8,7 +8,7 @@ import pytest
 from engine import InputError, Observer, replay
 from engine.sharding import _routing, routing, tradelog
 from engine.sharding.backends.process import ProcessPool
-from engine.sharding.pool import DEPTH
+from engine.sharding.pool import depth_for
 from tests.commands import DATA, run_json
 from tests.flows import as_booking, as_csv, as_xml, plain_flow, random_flow, small_cuts
 
@@ -72,7 +72,7 @@ def test_the_dispatcher_runs_a_bounded_way_ahead(write, monkeypatch):
     )
     with small_cuts(1):
         replay(write(as_csv(random_flow(1, 5000))), workers=2, kernel="python")
-    assert len(ahead) > 3 * DEPTH and max(ahead) == DEPTH
+    assert len(ahead) > 3 * depth_for(2) and max(ahead) == depth_for(2)
 
 
 def test_an_answer_larger_than_its_pipe_does_not_deadlock(write):

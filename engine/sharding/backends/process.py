@@ -12,7 +12,7 @@ import socket
 from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from itertools import cycle, pairwise
+from itertools import pairwise
 from struct import Struct
 from typing import Any, BinaryIO
 
@@ -21,13 +21,13 @@ import multiprocess
 from engine.batch import MAX_BATCH_MESSAGES, RECORD, Batch
 from engine.errors import ReplayError, WorkerLost
 from engine.matching.shard import Outcome, Shard, ShardPlan, Snapshot
-from engine.sharding.pool import DEPTH
+from engine.memory import collector_paused
+from engine.sharding.pool import depth_for
 from engine.sharding.routing import fastest_route
 
 # A slot holds a batch's records and then, pickled, the rest of it. Pages count only once they are used.
 _RECORDS_BYTES = (MAX_BATCH_MESSAGES + 1) * RECORD.size
 _SLOT_BYTES = _RECORDS_BYTES + (3 << 20)
-_MEMORY_BYTES = DEPTH * _SLOT_BYTES
 _JOB = Struct("=4I")  # where a worker's records start and end, and where the rest of the batch does
 _FINISH = _JOB.pack(0, 0, 0, 0)
 _NO_SIGPIPE = getattr(socket, "MSG_NOSIGNAL", 0)
@@ -85,11 +85,10 @@ def _nameless_file() -> int:
 
 
 class ProcessPool:
-    depth = DEPTH
-
     def __init__(self, plan: ShardPlan, workers: int) -> None:
         self._route = fastest_route()
-        self._slots = cycle(range(0, _MEMORY_BYTES, _SLOT_BYTES))
+        self.depth = depth_for(workers)
+        self._next_slot = 0  # where it starts
         self._asked: deque[list[int]] = deque()
         self._pipes: list[socket.socket] = []
         self._answers: list[BinaryIO] = []
@@ -107,14 +106,15 @@ class ProcessPool:
         method = multiprocess.get_start_method(allow_none=True) or "fork"
         context = multiprocess.get_context(method)
         Shard(plan)  # import the kernel once, not in every worker
+        size = self.depth * _SLOT_BYTES
         with ExitStack() as stack:
             if method == "fork":
-                shared = memory = mmap.mmap(-1, _MEMORY_BYTES)
+                shared = memory = mmap.mmap(-1, size)
             else:  # multiprocess passes a descriptor to a new process if it is wrapped as a Connection
                 from multiprocess.connection import Connection
 
                 shared = stack.enter_context(Connection(_nameless_file()))
-                os.ftruncate(shared.fileno(), _MEMORY_BYTES)
+                os.ftruncate(shared.fileno(), size)
                 memory = mmap.mmap(shared.fileno(), 0)
             self._memory = memoryview(memory)
             for _ in range(workers):
@@ -128,8 +128,11 @@ class ProcessPool:
                     self._processes.append(process)
         self._answers = [pipe.makefile("rb") for pipe in self._pipes]
 
+    def next_slot(self) -> memoryview | None:
+        return self._memory[self._next_slot :] if len(self._pipes) == 1 else None
+
     def submit(self, batch: Batch) -> None:
-        base = next(self._slots)
+        base, self._next_slot = self._next_slot, (self._next_slot + _SLOT_BYTES) % len(self._memory)
         slot = self._memory[base : base + _SLOT_BYTES]
         offsets = self._route(batch.records, batch.names, len(self._pipes), slot)
         rest = pickle.dumps(batch[1:])
@@ -155,6 +158,7 @@ class ProcessPool:
             if not process.is_alive():
                 raise self._lost(worker)
 
+    @collector_paused()
     def finish(self) -> list[Snapshot]:
         for worker in range(len(self._pipes)):
             self._send(worker, _FINISH)

@@ -1,7 +1,8 @@
 """Workers as threads. They run side by side only while the kernel has released the GIL."""
 
+import mmap
 from collections import deque
-from itertools import cycle, pairwise
+from itertools import pairwise
 from queue import SimpleQueue
 from threading import Thread
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 from engine.batch import MAX_BATCH_MESSAGES, RECORD, Batch
 from engine.errors import ReplayError
 from engine.matching.shard import Outcome, Shard, ShardPlan, Snapshot
-from engine.sharding.pool import DEPTH
+from engine.sharding.pool import depth_for
 from engine.sharding.routing import fastest_route
 
 
@@ -38,11 +39,11 @@ class _Worker:
 
 
 class ThreadPool:
-    depth = DEPTH
-
     def __init__(self, plan: ShardPlan, workers: int) -> None:
         self._route = fastest_route()
-        self._slots = cycle([memoryview(bytearray(MAX_BATCH_MESSAGES * RECORD.size)) for _ in range(DEPTH)])
+        self.depth = depth_for(workers)
+        size = MAX_BATCH_MESSAGES * RECORD.size  # mapped, so that pages count only once they are used
+        self._slots = deque(memoryview(mmap.mmap(-1, size, mmap.MAP_PRIVATE)) for _ in range(self.depth))
         self._asked: deque[list[_Worker]] = deque()
         self._workers: list[_Worker] = []
         try:
@@ -51,8 +52,12 @@ class ThreadPool:
             self.close()
             raise ReplayError(f"cannot start {workers} workers: {error}") from None
 
+    def next_slot(self) -> memoryview | None:
+        return self._slots[0] if len(self._workers) == 1 else None
+
     def submit(self, batch: Batch) -> None:
-        slot = next(self._slots)
+        slot = self._slots[0]
+        self._slots.rotate(-1)
         offsets = self._route(batch.records, batch.names, len(self._workers), slot)
         self._asked.append([])
         for worker, (start, end) in zip(self._workers, pairwise(offsets), strict=True):
