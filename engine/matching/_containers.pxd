@@ -101,7 +101,7 @@ cdef inline bint table_resize(Table* table, size_t size) noexcept nogil:
 
 cdef inline void table_add(Table* table, Node* node, uint64_t hash) noexcept nogil:
     # A small table is kept sparse: a collision costs a mispredicted branch, and the room is cheap.
-    cdef size_t sparseness = 16 if table.mask < 65535 else 2
+    cdef size_t sparseness = 16 if table.mask < 65535 else 4
     if table.count * sparseness > table.mask:
         table_resize(table, 2 * (table.mask + 1))  # if that fails, the chains just grow longer
     node.hash = hash

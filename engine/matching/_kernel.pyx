@@ -7,7 +7,7 @@ from libc.string cimport memcmp, memcpy
 
 from engine._records cimport (
     AMEND, BUY, CANCEL, LIMIT, LIVE_ID, SELL, STOP, UNKNOWN_ID, Fill, Record, Text, Vector, append, fnv1a,
-    loaded_id, next_name, text_of, vector_bytes,
+    loaded_id, next_name, prefetch, text_of, vector_bytes,
 )
 from engine.matching._containers cimport (
     Node, Table, pool_release, scramble, table_add, table_first, table_resize,
@@ -22,7 +22,7 @@ from engine.batch import load_id
 
 cdef enum:
     ORDERS_IN_CACHE = 8192  # with more, most of a message's time would go to waiting for memory
-    LOOK_AHEAD = 4
+    LOOK_AHEAD = 8
 
 # One of a batch's book names. The book is looked up, or made, when a record first names it.
 cdef struct Slot:
@@ -165,10 +165,11 @@ cdef class NativeKernel(Books):
         message.time = message.tag = 0
         for index in range(count):
             if matcher.storage.orders.count > ORDERS_IN_CACHE and index + 3 * LOOK_AHEAD < count:
-                self.prefetch(&records[index + 3 * LOOK_AHEAD], 0)
-                self.prefetch(&records[index + 2 * LOOK_AHEAD], 1)
-                self.prefetch(&records[index + LOOK_AHEAD], 2)
+                self.look_ahead(&records[index + 3 * LOOK_AHEAD], 0)
+                self.look_ahead(&records[index + 2 * LOOK_AHEAD], 1)
+                self.look_ahead(&records[index + LOOK_AHEAD], 2)
             record = &records[index]
+            prefetch(record, 4096)
             slot = <Slot*>self.slots.data + record.book
             if slot.book == NULL:
                 slot.book = self.book_named(slot.name)
@@ -203,7 +204,7 @@ cdef class NativeKernel(Books):
                 matcher.out_of_memory |= not append(&self.refusals, &refusal, sizeof(Refusal))
         return 0
 
-    cdef inline void prefetch(self, const Record* record, int step) noexcept nogil:
+    cdef inline void look_ahead(self, const Record* record, int step) noexcept nogil:
         prefetch_order(&self.matcher.storage, (<Slot*>self.slots.data)[record.book].book, record.id, step)
 
     def dump(self):
