@@ -49,6 +49,7 @@ def run() -> NoReturn:
     # multiprocess uses dill if it can, which takes longer to import than a million messages take to
     # replay. Nothing here needs more than pickle.
     sys.modules.setdefault("dill", None)  # type: ignore[arg-type]
+    gc.set_threshold(50_000)  # or the collector runs dozens of times while modules are imported
     signal.signal(signal.SIGTERM, _terminate)
     _prepare_streams()
     try:

@@ -11,7 +11,7 @@ from runner.outputs import OutputFile
 
 
 def main(arguments: list[str]) -> None:
-    parser = new_parser("generate", "Write a seeded flow of limit orders and cancels.")
+    parser = new_parser("generate [options] -o FILE", "Write a seeded flow of limit orders and cancels.")
     add = parser.add_argument
     add("-o", "--output", metavar="FILE", default="-", help="default: standard output")
     add("--messages", type=whole(0, sys.maxsize), default=100_000, metavar="N", help="default: 100000")

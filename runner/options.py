@@ -7,10 +7,11 @@ from typing import TypeVar
 Item = TypeVar("Item")
 
 
-def new_parser(command: str, description: str, epilog: str = "") -> argparse.ArgumentParser:
+def new_parser(usage: str, description: str, epilog: str = "") -> argparse.ArgumentParser:
     # No abbreviations: a new option must not change what an old command line means.
     return argparse.ArgumentParser(
-        prog=f"shardbook {command}".strip(),
+        prog="shardbook",
+        usage=f"shardbook {usage}",
         description=description,
         epilog=epilog,
         allow_abbrev=False,

@@ -23,8 +23,7 @@ _OTHER_COMMANDS = """other commands, each with its own --help:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = new_parser(
-        "", "Replay orders through price-time matching and print the final books.", _OTHER_COMMANDS
+    parser = new_parser("[options] [FILE...]", "Replay orders through price-time matching and print the final books.", _OTHER_COMMANDS
     )
     add = parser.add_argument
     add("files", nargs="*", metavar="FILE", help="several are one stream; - or none is standard input")
