@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+PIP := $(BIN)/python -m pip install -qq --disable-pip-version-check
 COMPILED := $(shell find engine -name '*.pyx' -o -name '*.pxd')
 
 .PHONY: run test lint bench fuzz build clean

@@ -20,8 +20,9 @@ def run_sanitized():
         copy, build = Path(folder, "copy"), Path(folder, "build")
         shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "*.so", "*.c", "build"))
         flags = {"CC": "gcc", "CFLAGS": f"{SANITIZE} -O1 -g -fno-wrapv {os.environ.get('CFLAGS', '')}"}
-        install = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--target", build, copy]
+        install = [sys.executable, "-m", "pip", "install", "-qq", "--no-deps", "--target", build, copy]
         subprocess.run(install, check=True, env={**os.environ, **flags, "LDFLAGS": SANITIZE})
+        assert sum(b"__asan_report" in module.read_bytes() for module in build.rglob("*.so")) == 4
         shutil.copytree(copy / "tests", build / "tests")
         runtime = subprocess.check_output(["gcc", "-print-file-name=libasan.so"], text=True).strip()
         # Python's own allocator would hide overruns of its buffers, and it leaks at exit by design.
