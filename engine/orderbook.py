@@ -169,8 +169,8 @@ class OrderBook:
 
     def depth(self, side: str, levels: int | None = None) -> list[Level]:
         """The total volume at each price, best first: all prices, or the best `levels`."""
-        if levels is not None and levels < 0:
-            raise ValueError(f"levels must not be negative, but is {levels}")
+        if levels is not None and not (isinstance(levels, int) and levels >= 0):
+            raise ValueError(f"levels must be a whole number of at least 0, not {levels!r}")
         found = self._book.depth(_side(side), sys.maxsize if levels is None else min(levels, sys.maxsize))
         return [Level(decimal_prices[price], volume) for price, volume in found]
 

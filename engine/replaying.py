@@ -16,7 +16,7 @@ from engine.results import Result
 from engine.sharding import Plan, Writer
 from engine.sharding.backends import BACKENDS, run
 from engine.sharding.coordinator import Coordinator
-from engine.sharding.summary import summarise
+from engine.sharding.summary import AGGREGATE_COLUMNS, summarise
 
 Path = str | os.PathLike[str]
 DECIMAL_MARKS = {"point": ".", "comma": ","}
@@ -91,6 +91,8 @@ def _aggregate_keys(aggregate: str | Sequence[str]) -> tuple[list[str], tuple[st
     keys = tuple(map(column_name, spelt))
     if not all(keys) or len(set(keys)) < len(keys) or len(keys) > MAX_AGGREGATE_KEYS:
         raise OptionError(f"aggregate takes 1 to {MAX_AGGREGATE_KEYS} different keys, not {aggregate!r}")
+    if taken := set(spelt) & set(AGGREGATE_COLUMNS):
+        raise OptionError(f"{taken.pop()!r} is a column of the aggregate, so it cannot be a key")
     return spelt, keys
 
 

@@ -1,13 +1,16 @@
 """The `generate` command: write a seeded order flow."""
 
 import sys
-from contextlib import closing
+from contextlib import closing, nullcontext
+from importlib import import_module
 
 from engine.formats import FORMATS
 from engine.limits import MAX_BOOKS
 from runner.flow import spelt_flow
 from runner.options import new_parser, real, whole
 from runner.outputs import OutputFile
+
+_PACKERS = {"gz": "gzip", "bz2": "bz2", "xz": "lzma"}
 
 
 def main(arguments: list[str]) -> None:
@@ -31,13 +34,13 @@ def main(arguments: list[str]) -> None:
     if options.output == "-" and sys.stdout.isatty():
         parser.error("give -o FILE, or pipe the output somewhere")
 
-    extension = options.output.rpartition(".")[2].lower()
+    stem, _, extension = options.output.lower().rpartition(".")
+    packer = _PACKERS.get(extension)
+    extension = stem.rpartition(".")[2] if packer else extension
     format_name = options.format or (extension if extension in FORMATS else "xml")
     pieces = spelt_flow(format_name, options.messages, options.books, options.skew, options.seed)
-    if options.output == "-":
-        sys.stdout.buffer.writelines(pieces)
-        return
     with closing(OutputFile(options.output)) as file:
-        for piece in pieces:
-            file.write(piece)
+        with import_module(packer).open(file, "wb") if packer else nullcontext(file) as out:
+            for piece in pieces:
+                out.write(piece)
         file.commit()

@@ -11,7 +11,7 @@ from engine import OptionError, ReplayError
 def check_distinct(outputs: Iterable[str], inputs: Iterable[str]) -> None:
     taken = {_identity(0 if path == "-" else path): "an input" for path in inputs}
     for path in outputs:
-        identity = _identity(path)
+        identity = _identity(1 if path == "-" else path)
         if identity is not None and identity in taken:
             raise OptionError(f"{path} would overwrite {taken[identity]}: choose another name")
         taken[identity] = "another output"
@@ -26,6 +26,11 @@ def _identity(path: str | int) -> object:
     return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
 
 
+def _inherited_descriptor(path: str) -> int | None:
+    number = {"-": "1", "/dev/stdout": "1", "/dev/stderr": "2"}.get(path, path.removeprefix("/dev/fd/"))
+    return int(number) if number != path and number.isdecimal() else None
+
+
 class OutputFile:
     """Takes its name on `commit`. Until then it has none, on Linux, so even a kill leaves nothing."""
 
@@ -34,9 +39,8 @@ class OutputFile:
         self._folder = os.path.dirname(self._target)
         self._draft = os.path.join(self._folder, f".shardbook-{os.urandom(6).hex()}.partial")
         self._is_nameless = False
-        self._is_stream = path.startswith(("/dev/std", "/dev/fd/")) or (
-            os.path.exists(path) and not os.path.isfile(path)
-        )
+        self._inherited = _inherited_descriptor(path)
+        self.is_stream = self._inherited is not None or (os.path.exists(path) and not os.path.isfile(path))
         with self._explained():
             self._file = open(self._open(), "wb")  # noqa: SIM115
 
@@ -50,7 +54,7 @@ class OutputFile:
 
     def commit(self) -> None:
         self.flush()
-        if self._is_stream:
+        if self.is_stream:
             return
         with self._explained():
             if self._is_nameless:
@@ -68,8 +72,10 @@ class OutputFile:
             os.unlink(self._draft)
 
     def _open(self) -> int:
-        if self._is_stream:
-            return os.open(self._path, os.O_WRONLY | os.O_APPEND)
+        if self._inherited is not None:  # opened again, it would have an offset of its own
+            return os.dup(self._inherited)
+        if self.is_stream:
+            return os.open(self._path, os.O_WRONLY)
         if hasattr(os, "O_TMPFILE") and os.path.isdir("/proc/self/fd"):
             with suppress(OSError):
                 descriptor = os.open(self._folder, os.O_TMPFILE | os.O_WRONLY, 0o666)

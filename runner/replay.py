@@ -23,7 +23,10 @@ _OTHER_COMMANDS = """other commands, each with its own --help:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = new_parser("[options] [FILE...]", "Replay orders through price-time matching and print the final books.", _OTHER_COMMANDS
+    parser = new_parser(
+        "[options] [FILE...]",
+        "Replay orders through price-time matching and print the final books.",
+        _OTHER_COMMANDS,
     )
     add = parser.add_argument
     add("files", nargs="*", metavar="FILE", help="several are one stream; - or none is standard input")
@@ -99,7 +102,7 @@ def _replay(options: argparse.Namespace) -> Result:
                 client=options.scheduler,
             )
         except BrokenPipeError:
-            if any(not path.startswith("/dev/") for path in paths.values()):
+            if not all(file.is_stream for file in files.values()):
                 raise ReplayError("the output was closed before the end, so no file was written") from None
             raise
         if 0 < result.report.messages == result.report.rejected:

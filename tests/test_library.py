@@ -140,3 +140,20 @@ def test_an_unguarded_script_works_and_the_library_prints_nothing(write):
 def test_the_public_names_are_all_documented():
     manual = (ROOT / "docs" / "library.md").read_text()
     assert [name for name in engine.__all__ if f"`{name}" not in manual] == []
+
+
+@pytest.mark.parametrize("options", [{"format": "booking"}, {"aggregate": "usr"}, {"aggregate": "net"}])
+def test_options_that_do_not_fit_messages_raise(options):
+    with pytest.raises(OptionError):
+        replay([{"book": "X", "id": 1, "side": "B", "price": 1, "volume": 1, "net": "a"}], **options)
+
+
+def test_an_id_that_a_float_has_rounded_is_rejected():
+    (reject,) = replay([{"book": "X", "id": float(123456789012345678), "action": "CANCEL"}]).rejects
+    assert "too large to be exact" in reject.reason
+
+
+@pytest.mark.parametrize("levels", [-1, 1.5, "1"])
+def test_depth_takes_a_whole_number(kernel, levels):
+    with pytest.raises(ValueError):
+        OrderBook(kernel=kernel).depth("BUY", levels)

@@ -5,7 +5,9 @@ from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcmp, memcpy, memset
 
 from engine._records cimport MAX_BATCH_MESSAGES, NAME_END, UNIT, Record, stored_id
-from engine.formats._words cimport bytes_equal, field_ends, first_bytes, load_word, lowest_bit, read_digits, span
+from engine.formats._words cimport (
+    bytes_equal, field_ends, first_bytes, load_word, lowest_bit, read_digits, span,
+)
 
 cdef extern from *:
     """

@@ -14,6 +14,8 @@ from engine.formats._words cimport find_in_64, first_bytes, load_word, lowest_bi
 
 cdef enum:
     GROUP = 192  # its text stays in the first-level cache
+    BUY_LETTERS = 0x22595542  # BUY and its closing quote, as a word
+    SELL_LETTERS = 0x4C4C4553
 
 cdef struct Element:
     const uint8_t* start
@@ -40,10 +42,12 @@ cdef inline const uint8_t* scan_side(Record* record, const uint8_t* p) noexcept 
     cdef uint64_t letters = first_bytes(load_word(p), 4)
     cdef uint64_t is_sell = letters & 1  # S is odd and B is even
     record.side = is_sell
-    return p + 3 + is_sell if letters == 0x22595542 + is_sell * (0x4C4C4553 - 0x22595542) else NULL  # BUY" or SELL
+    return p + 3 + is_sell if letters == BUY_LETTERS + is_sell * (SELL_LETTERS - BUY_LETTERS) else NULL
 
 
-cdef inline const uint8_t* scan_value(Output* out, Record* record, int field, const uint8_t* p) noexcept nogil:
+cdef inline const uint8_t* scan_value(
+    Output* out, Record* record, int field, const uint8_t* p
+) noexcept nogil:
     return scan_field(out, record, field, p, c'"', c".", True)
 
 

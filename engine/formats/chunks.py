@@ -9,11 +9,19 @@ CHUNK_BYTES = 1 << 18
 Chunks = Iterator[bytes]
 
 
+def _is_ready(descriptor: int, seconds: float) -> bool:
+    if descriptor < 1024:  # past that `select` fails, but on macOS `poll` cannot watch a terminal
+        return bool(select.select([descriptor], [], [], seconds)[0])
+    poll = select.poll()
+    poll.register(descriptor, select.POLLIN)
+    return bool(poll.poll(seconds * 1000))
+
+
 def read_chunks(descriptor: int) -> Chunks:
     """Reads never block for long, so the run can flush its output and watch its workers meanwhile."""
     patience, is_terminal = 0.0, os.isatty(descriptor)
     while True:
-        if not select.select([descriptor], [], [], patience)[0]:
+        if not _is_ready(descriptor, patience):
             patience = 0.25
             yield b""
         elif chunk := os.read(descriptor, CHUNK_BYTES):

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from engine.messages import ACTIONS, SIDES
@@ -21,6 +22,7 @@ FIELD_NAMES = {
     "volume": ("volume", "qty", "quantity", "size", "vol"),
     "type": ("type", "ordertype", "ordtype"),
 }
+_BOOKING_NAMES = {"book": "bbgcode", "id": "tradeid"}  # there, a `Book` is a desk's
 REQUIRED = ("book", "id", "side", "price", "volume")
 
 
@@ -30,7 +32,7 @@ def column_name(text: str) -> str:
     >>> column_name(" Order_ID ")
     'orderid'
     """
-    return re.sub(r"[\s_/-]+", "", text).lower()
+    return re.sub(r"[\s_/#-]+", "", text).lower()
 
 
 class Layout(NamedTuple):
@@ -40,11 +42,16 @@ class Layout(NamedTuple):
 
     @property
     def is_booking(self) -> bool:
-        return TIME in self.names and ("bbgcode" in self.names or "tradeid" in self.names)
+        return TIME in self.names and "bbgcode" in self.names
+
+    def missing(self, fields: Iterable[str]) -> list[str]:
+        return [field for field in fields if set(FIELD_NAMES.get(field, [field])).isdisjoint(self.names)]
 
     def column(self, field: str) -> int | None:
         """The column of a field. Raises ValueError if two could be it."""
         own, *others = FIELD_NAMES.get(field, (field,))
+        if self.is_booking and _BOOKING_NAMES.get(field) in self.names:
+            own = _BOOKING_NAMES[field]
         found = [index for index, name in enumerate(self.names) if name == own]
         found = found or [index for index, name in enumerate(self.names) if name in others]
         if len(found) > 1:
@@ -60,6 +67,8 @@ def booking_layout(delimiter: str = ",", empty_columns: int = 0) -> Layout:
 def split_cells(text: str, delimiter: str) -> list[str]:
     if '"' not in text:
         return text.split(delimiter)
+    if delimiter != "\t" and "\t" in text:  # `csv` skips only spaces before a quote
+        text = re.sub(r'(?<![ \t])[ \t]+"', ' "', text)
     try:
         return next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
     except csv.Error as error:

@@ -66,7 +66,7 @@ def transcode(name: str, chunks: Iterable[bytes], encoding: str) -> Iterator[byt
 
 
 def to_utf8(data: bytes) -> bytes:
-    """Read each line or tag that is not UTF-8 as Windows-1252.
+    """Read each cell or tag that is not UTF-8 as Windows-1252.
 
     Deciding piece by piece needs no look ahead, so a legacy character may first appear anywhere.
 
@@ -75,7 +75,7 @@ def to_utf8(data: bytes) -> bytes:
     """
     if data.isascii() or _is_utf8(data):
         return data
-    return re.sub(rb"[^\r\n>]+", lambda piece: _piece_to_utf8(piece[0]), data)
+    return re.sub(rb"[^\r\n>,;|\t]+", lambda piece: _piece_to_utf8(piece[0]), data)
 
 
 def _piece_to_utf8(piece: bytes) -> bytes:

@@ -1,6 +1,7 @@
 """Numbers as spreadsheets write them: with a decimal comma, or with thousands separators."""
 
 import re
+from collections.abc import Iterable
 
 from engine.fields import quoted
 
@@ -18,16 +19,19 @@ def _reading(text: str, mark: str) -> str | None:
 
 
 class NumberStyle:
-    """Learns a table's decimal mark from its first number that shows it, and keeps to that."""
+    """Learns a table's decimal mark from the numbers that show it, starting with those in `ahead`."""
 
-    def __init__(self, delimiter: str, declared_mark: str | None) -> None:
-        self.mark = declared_mark
-        self._delimiter, self._declared = delimiter, declared_mark is not None
+    def __init__(self, delimiter: str, declared_mark: str | None, ahead: Iterable[str] = ()) -> None:
+        self._delimiter, self._mark, self._is_declared = delimiter, declared_mark, declared_mark is not None
+        self.is_mixed = False  # both marks have been seen
+        self.is_guess = False  # the mark was needed before any number showed it
+        for text in ahead if not self._is_declared else ():
+            if not text.isdigit():
+                self._learn(_reading(text.strip(), "."), _reading(text.strip(), ","))
 
-    def learn(self, text: str) -> None:
-        point, comma = _reading(text, "."), _reading(text, ",")
-        if self.mark is None and (point is None) != (comma is None):
-            self.mark = "," if point is None else "."
+    def plain_mark(self) -> str:
+        """The mark that a price may be taken with, and no thought; empty if there is none."""
+        return "" if self.is_mixed else self._mark or ""
 
     def plain(self, field: str, text: str) -> str:
         """`text` in plain notation. Raises ValueError if it has two readings and nothing decides.
@@ -37,22 +41,37 @@ class NumberStyle:
         """
         text = text.strip()
         point, comma = _reading(text, "."), _reading(text, ",")
-        if self._declared:
-            if (reading := point if self.mark == "." else comma) is None and text:
-                raise ValueError(f"{field} {quoted(text)} is not a number with {self.mark!r} as decimal mark")
+        if self._is_declared:
+            if (reading := point if self._mark == "." else comma) is None and text:
+                raise ValueError(
+                    f"{field} {quoted(text)} is not a number with {self._mark!r} as decimal mark"
+                )
             return reading or text
         if point is None or comma is None or point == comma:
-            self.learn(text)
+            self._learn(point, comma)
             return point or comma or text
-        if self.mark is None and (self._delimiter == "," or (self._delimiter != ";" and "." in text)):
-            self.mark = "."
-        # Whatever the other rows show, a lone 1,000 is too often typed in the other style.
-        is_suspect = text.endswith(",000") and (
-            self.mark == "," or (field, self._delimiter) == ("price", ";")
-        )
-        if self.mark is None or is_suspect:
+        if (mark := self._decide(field, text)) is None:
             raise ValueError(
                 f"{field} {quoted(text)} is ambiguous, {point} or {comma}: "
                 "say which with --decimal point or --decimal comma"
             )
-        return point if self.mark == "." else comma
+        return point if mark == "." else comma
+
+    def _learn(self, point: str | None, comma: str | None) -> None:
+        if (point is None) != (comma is None):
+            shown = "," if point is None else "."
+            self._mark = self._mark or shown
+            self.is_mixed |= self._mark != shown
+
+    def _decide(self, field: str, text: str) -> str | None:
+        """The decimal mark for a number such as 1,250 or 1.250."""
+        if self.is_mixed:
+            return "." if self._delimiter == "," and "." in text else None
+        if self._mark is None or self.is_guess:
+            if self._delimiter != "," and (self._delimiter == ";" or field != "price" or "," in text):
+                return None
+            self._mark, self.is_guess = ".", True
+        # Whatever the other rows show, a lone 1,000 is too often typed in the other style.
+        if text.endswith(",000") and (self._mark == "," or (field, self._delimiter) == ("price", ";")):
+            return None
+        return self._mark

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from engine.batch import Parcel
+from engine.errors import OptionError
 from engine.fields import Memo, parse_text
 from engine.formats import ReadOptions
 from engine.formats.columns import FIELD_NAMES, Layout, column_name
@@ -16,13 +17,22 @@ NAME = "<messages>"
 def _text(value: object) -> str:
     """A value as a table would hold it. pandas has NaN or NA for a gap, and floats in its column."""
     if isinstance(value, float):
+        if abs(value) >= 2**53:
+            raise ValueError(f"{value} is too large to be exact as a float")
         return "" if value != value else str(int(value) if value.is_integer() else value)
     return "" if value is None or type(value).__name__ == "NAType" else str(value)
 
 
 def read_objects(messages: Iterable[Any], options: ReadOptions) -> Iterator[Parcel]:
+    if options.format or options.decimal:
+        raise OptionError(
+            "format and decimal are for files: messages follow the csv rules, with decimal points"
+        )
+    unseen_tags = set(options.tags)
+
     def find_columns(keys: tuple[object, ...]) -> list[int | None]:
         layout = Layout("", tuple(column_name(str(key)) for key in keys))
+        unseen_tags.difference_update(layout.names)
         return [layout.column(field) for field in (*FIELD_NAMES, *options.tags)]
 
     reader, columns = RowReader(Head(NAME), options), Memo(find_columns)
@@ -43,3 +53,5 @@ def read_objects(messages: Iterable[Any], options: ReadOptions) -> Iterator[Parc
             yield parcel
     if parcel := reader.builder.take():
         yield parcel
+    if unseen_tags and columns:
+        raise OptionError(f"no message has a {min(unseen_tags)!r} to aggregate by")

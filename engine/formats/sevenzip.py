@@ -1,5 +1,7 @@
 """7z archives. py7zr pushes its output, so a thread turns that into chunks that can be pulled."""
 
+import io
+import sys
 import threading
 from queue import Queue
 from typing import IO, Any, cast
@@ -34,6 +36,15 @@ class _Pipe:
         """The end is sent later, once py7zr has checked the checksum."""
 
 
+class _Archive(io.FileIO):
+    """py7zr holds all that one read unpacks to, so its reads are kept short once it extracts."""
+
+    longest_read = sys.maxsize
+
+    def read(self, size: int | None = -1) -> bytes:
+        return super().read(min(size, self.longest_read) if size else size)
+
+
 def extract_7z(name: str, file: IO[bytes]) -> Chunks:
     try:
         import py7zr
@@ -47,15 +58,16 @@ def extract_7z(name: str, file: IO[bytes]) -> Chunks:
         except BaseException as error:
             pipe.queue.put(error)
 
+    packed = _Archive(file.fileno(), closefd=False)
     locked = InputError(f"{name}: the archive needs a password: unpack it first")
     try:
-        archive = py7zr.SevenZipFile(cast(Any, file))
+        archive = py7zr.SevenZipFile(packed)
     except py7zr.PasswordRequired:
         raise locked from None
     if archive.needs_password():
         raise locked
     member = only_member(name, (info.filename for info in archive.list() if not info.is_directory))
-    pipe = _Pipe()
+    pipe, packed.longest_read = _Pipe(), 1 << 13
     thread = threading.Thread(target=extract, daemon=True)
     thread.start()
     item: bytes | BaseException | None = b""

@@ -7,8 +7,8 @@ from engine.fields import Memo, quoted
 
 _TIME = re.compile(
     r"(?P<day>\d{4}[-/.]\d\d?[-/.]\d\d?|\d{8}|\d\d?[-/.]\d\d?[-/.]\d{4})"
-    r"(?:(?:T|-|,? +)(\d\d?):?(\d\d)(?::?(\d\d)(?:[.,](\d*))?)? *(AM|PM)?)?"
-    r" *(?:Z|UTC|GMT)?(?:([+-])(\d\d?)(?::?(\d\d))?)?",
+    r"(?:(?:T|-|,? +)(\d\d?)(?::|(?=\d\d))(\d\d?)(?:(?::|(?=\d\d))(\d\d?)(?:[.,](\d*))?)? *(AM|PM)?)?"
+    r" *(?:Z|UTC|GMT)?(?:([+-])(\d\d?)(?::?([0-5]\d))?)?",
     re.ASCII | re.IGNORECASE,
 )
 _EPOCH = date(1970, 1, 1).toordinal()
@@ -38,7 +38,7 @@ def parse_time(text: str) -> int:
     if not (text := text.strip()):
         raise ValueError("TradeTimeUTC is missing")
     try:
-        if (match := _TIME.fullmatch(text)) is None:
+        if len(text) > 64 or (match := _TIME.fullmatch(text)) is None:
             raise ValueError("write it as 2010-01-01T09:25:34.894774")
         day, *clock, fraction, half, sign, zone_hours, zone_minutes = match.groups("")
         hour, minute, second = (int(part or 0) for part in clock)

@@ -8,16 +8,14 @@ from typing import Any
 
 from engine.batch import Parcel
 from engine.errors import InputError
-from engine.formats import FORMATS, ReadOptions
+from engine.formats import ReadOptions
 from engine.formats.reading import NextSlot, Reading
 from engine.formats.source import STANDARD_INPUT, Source, unreadable
 
 
 def check_same_stream(first_format: str, name: str, format_name: str) -> None:
-    """The one-book formats print events of their own, so they mix with no other."""
-    if format_name != first_format and (
-        FORMATS[first_format].is_one_book or FORMATS[format_name].is_one_book
-    ):
+    """The other formats have rules or output of their own, which would not fit the rest of the stream."""
+    if format_name != first_format and {format_name, first_format} != {"xml", "csv"}:
         raise InputError(f"{name}: it is {format_name}, which cannot follow {first_format} in one stream")
 
 

@@ -28,7 +28,7 @@ def available_cores() -> int:
 
 
 def scan_threads(workers: int, cores: int, is_compressed: bool = False) -> int:
-    """How many threads scan ahead. With one worker on two cores, the dispatcher alone fills the other core."""
+    """How many threads scan ahead. Beside one worker on two cores, the dispatcher alone fills its core."""
     if workers == 0 or cores == 1 or (workers == 1 and cores == 2 and not is_compressed):
         return 0
     return min(cores, MAX_SCAN_THREADS)

@@ -20,7 +20,9 @@ from runner.views.progress import ProgressBar
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = new_parser("compare [options] [FILE...]", "Measure one process against several workers, and explain the result.")
+    parser = new_parser(
+        "compare [options] [FILE...]", "Measure one process against several workers, and explain the result."
+    )
     add, implementations = parser.add_argument, list_of(one_of(native.IMPLEMENTATIONS))
     add("files", nargs="*", metavar="FILE", help="default: 1,000,000 generated messages in 64 books")
     add(

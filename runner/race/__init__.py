@@ -16,7 +16,10 @@ from runner.views.progress import ProgressBar
 
 
 def main(arguments: list[str]) -> None:
-    parser = new_parser("race [options] [FILE...]", "Run one flow on real threads under four disciplines, and check each result.")
+    parser = new_parser(
+        "race [options] [FILE...]",
+        "Run one flow on real threads under four disciplines, and check each result.",
+    )
     add = parser.add_argument
     add("files", nargs="*", metavar="FILE", help="default: a generated flow in 3 books")
     add("--threads", "--workers", type=whole(1, MAX_WORKERS), default=4, metavar="N", help="default: 4")

@@ -4,25 +4,24 @@ import sys
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
-from rich import box
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
+from rich.cells import cell_len
 
 from engine.sharding.summary import AGGREGATE_COLUMNS
 from runner.text import visible
+from runner.views.page import Page
 
 
 def print_aggregate(rows: Sequence[Mapping[str, str | int | Decimal]], keys: str) -> None:
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for key in keys.split(","):
-        table.add_column(Text(visible(key.strip())), justify="right" if key.lower() == "price" else "left")
-    for column in AGGREGATE_COLUMNS:
-        table.add_column(column, justify="right")
-    for row in rows:
-        table.add_row(*(Text(f"{v:f}" if isinstance(v, Decimal) else visible(str(v))) for v in row.values()))
-    # Wide enough for any row: a figure must never be cut to fit.
-    console = Console(width=1 << 16)
-    with console.capture() as capture:
-        console.print(table)
-    sys.stdout.write(capture.get())
+    """Not a rich Table, which cuts figures to fit the screen and takes a second for every thousand rows."""
+    names = [*(key.strip() for key in keys.split(",")), *AGGREGATE_COLUMNS]
+    columns = []
+    for name in names:
+        values = [name, *(row[name] for row in rows)]
+        cells = [f"{value:f}" if isinstance(value, Decimal) else visible(str(value)) for value in values]
+        width, is_text = max(map(cell_len, cells)), isinstance(values[-1], str)
+        gaps = (" " * (width - cell_len(cell)) for cell in cells)
+        columns.append([cell + gap if is_text else gap + cell for cell, gap in zip(cells, gaps, strict=True)])
+    page = Page()
+    for number, line in enumerate(zip(*columns, strict=True)):
+        page.line(("  ".join(line), "" if number else "bold"))
+    page.print(sys.stdout)

@@ -37,7 +37,8 @@ class Bench:
 
 
 def plain_read(path):
-    code = "import sys\nfile, block = open(sys.argv[1], 'rb', 0), bytearray(1 << 19)\nwhile file.readinto(block): pass"
+    code = "import sys\nfile, block = open(sys.argv[1], 'rb', 0), bytearray(1 << 19)\n"
+    code += "while file.readinto(block): pass"
     return [sys.executable, "-c", code, path]
 
 

@@ -58,7 +58,8 @@ def workers(bench):
 def peak_megabytes(command):
     """Of the largest process. A small launcher runs it, since a child starts with its parent's peak."""
     code = (
-        "import resource, subprocess, sys\nsubprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)\n"
+        "import resource, subprocess, sys\n"
+        "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)\n"
         "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     )
     return int(output([sys.executable, "-S", "-c", code, *command])) / (
@@ -73,6 +74,15 @@ def memory(bench):
             path.write_bytes(source.read_bytes().replace(b'orderId="', b'orderId="order-'))
         return path
 
+    def as_7z(messages):
+        import py7zr
+
+        source = bench.file(messages)
+        if not (path := source.with_suffix(".7z")).exists():
+            with py7zr.SevenZipFile(path, "w", filters=[{"id": py7zr.FILTER_LZMA2, "preset": 3}]) as archive:
+                archive.write(source, "orders.xml")
+        return path
+
     trades, rows = ("--trades", bench.options.folder / "trades"), []
     for name, file, options in (
         ("--workers 0", bench.file, ("--workers", 0)),
@@ -80,6 +90,7 @@ def memory(bench):
         ("default options", bench.file, ()),
         ("--workers 4 --trades", bench.file, ("--workers", 4, *trades)),
         ("--workers 4 --trades, text ids", with_text_ids, ("--workers", 4, *trades)),
+        ("default options, from 7z", as_7z, ()),
         (
             "Python parser and kernel",
             bench.file,
@@ -92,17 +103,14 @@ def memory(bench):
 
 
 def dask(bench):
-    from distributed import Client, LocalCluster
+    from distributed import Client
 
     from engine import replay
+    from engine.sharding.backends import dask_cluster
 
     paths = [bench.file(2_000_000, 64, seed=seed) for seed in range(1, 9)]
-    quiet = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    cluster = LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, scheduler_kwargs=quiet
-    )
     rows = []
-    with cluster, Client(cluster, set_as_default=False) as client:
+    with dask_cluster.local_cluster(2) as cluster, Client(cluster, set_as_default=False) as client:
         for parser in ("native", "python"):
             files = (
                 paths if parser == "native" else [bench.file(250_000, 64, seed=seed) for seed in range(1, 9)]

@@ -1,6 +1,7 @@
 """Compression, encodings and limits, which are the same for every format."""
 
 import bz2
+import fcntl
 import gzip
 import io
 import lzma
@@ -15,6 +16,7 @@ import pytest
 
 from engine import InputError, ReplayError, replay
 from engine.formats import FORMATS
+from engine.formats.chunks import read_chunks
 from runner.flow import spelt_flow
 from tests.commands import run, run_json
 from tests.flows import as_csv, as_xml, plain_flow, small_cuts
@@ -139,9 +141,26 @@ def test_unusable_input_names_its_cause(write, content, cause):
         replay(write(content))
 
 
-def test_one_book_formats_mix_with_no_other(write):
-    with pytest.raises(InputError, match="lines, which cannot follow csv"):
-        replay([write(CSV), write("limit buy 1 1\n", "second")])
+@pytest.mark.parametrize("name", ["lines", "numeric", "booking"])
+def test_formats_with_rules_of_their_own_mix_with_no_other(write, name):
+    with pytest.raises(InputError, match=f"{name}, which cannot follow csv"):
+        replay([write(CSV), write(b"".join(spelt_flow(name, 5)), "second")])
+
+
+def test_a_legacy_character_does_not_spoil_the_other_cells_of_its_row(write):
+    rows = "book,id,side,price,volume,note\ncafé,1,B,1,1,\ncafé,2,S,1,1,".encode() + b"\xe9\n"
+    assert replay(write(rows)).report.trades == 1
+
+
+def test_any_number_of_comments_may_come_first(write):
+    assert replay(write("// note\n" * 500 + "0,1,0,1,1\n")).report.format == "numeric"
+
+
+def test_a_high_descriptor_can_be_read(write):
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, 2048), hard))
+    with open(write("0,1,0,1,1")) as file, open(fcntl.fcntl(file, fcntl.F_DUPFD, 1500)) as high:
+        assert list(read_chunks(high.fileno())) == [b"0,1,0,1,1"]
 
 
 def cap_memory():

@@ -20,6 +20,10 @@ RESPELLINGS = {
     "quotes": lambda text: re.sub(r"[^,\n]+", r' "\g<0>" ', text),
     "spaces": lambda text: text.replace(",", " , "),
     "title": lambda text: 'sep=,\nLimit orders, "draft\n,,\n' + text,
+    "titles that look like more": lambda text: "1, January\nOrders by book, side, price, volume\n" + text,
+    "hash before the header": lambda text: "# " + text,
+    "tabs before quotes": lambda text: re.sub(r"book-\d", r'\t"\g<0>"', text),
+    "a comma after every row": lambda text: text.replace("\n", ",\n").replace(",\n", "\n", 1),
     "empty rows": lambda text: text.replace("\n", "\n\n,,,\n"),
     "empty columns": lambda text: re.sub(r"(?m)^(.+)$", r",\1,,", text),
     "cr": lambda text: text.replace("\n", "\r"),
@@ -108,6 +112,7 @@ def test_an_ambiguous_price_is_rejected_until_the_user_decides(write, parser, ot
     [
         ("NEW,X,2,BUY", "too few fields"),
         ("NEW,X,2,BUY,1,000.5,5,LIMIT,x", "too many fields"),
+        ("NEW,X,2,BUY,1,5,,x,", "too many fields"),
         ("NEW,X,2,BUY,1,5,ICEBERG,", "type 'ICEBERG'"),
         ("NEW,X,2,UP,1,5,,", "side 'UP'"),
         (",X,2,BUY,1,5,,", "action is missing"),
@@ -155,6 +160,8 @@ def test_rounding_warns_once_a_run(write, parser):
         "2020/3/2 9:10:00.5 -05",
         "02.03.2020 2:10:00.5 PM UTC",
         "20200302-14:10:00.500",
+        "20200302T141000.5",
+        "2020-03-02 14:10:0.5",
     ],
 )
 def test_time_spellings(text):
@@ -162,7 +169,17 @@ def test_time_spellings(text):
 
 
 @pytest.mark.parametrize(
-    "text", ["01/02/2024 10:00", "2020-02-30T10:00", "2020-01-01T24:00", "9999-01-01", "10:00"]
+    "text",
+    [
+        "01/02/2024 10:00",
+        "2020-02-30T10:00",
+        "2020-01-01T24:00",
+        "9999-01-01",
+        "10:00",
+        "2020-01-01T10:00+00:99",
+        "2020-01-01 10:00" + " " * 99_999 + "x",
+    ],
+    ids=lambda text: text[:24],
 )
 def test_bad_or_ambiguous_times_are_refused(text):
     with pytest.raises(ValueError, match="TradeTimeUTC"):
@@ -190,3 +207,42 @@ def test_aggregate_counts_open_volume_at_its_limit_and_executed_volume_at_the_tr
     ]
     with pytest.raises(OptionError, match="no 'trader' to aggregate by: use book, price, desk, user"):
         replay(path, aggregate="trader")
+
+
+def test_an_order_above_the_header_is_rejected_not_lost(write, parser):
+    result = replay(write("Day 1\nX,1,BUY,10,5\nbook,id,side,price,volume\nX,3,SELL,10,5\n"), parser=parser)
+    assert [reject[1:] for reject in result.rejects] == [(2, "the row is above the header")]
+
+
+@pytest.mark.parametrize("between", [0, 600])
+def test_once_both_marks_have_shown_nothing_is_guessed(write, parser, between):
+    rows = [("99,5", "1"), *[("1", "1")] * between, ("99.25", "1"), ("99.125", "1"), ("99,125", "1")]
+    orders, reasons = numbers(write, parser, ";", rows)
+    assert orders[-1] == ("99.25", 1) and ["ambiguous" in reason for reason in reasons] == [True, True]
+
+
+def test_a_volume_shows_the_mark_too_and_is_never_guessed_outside_comma_files(write, parser):
+    rows = [("99", "1.000"), ("98", "2.000.000"), ("98,125", "3")]
+    assert numbers(write, parser, "\t", rows) == ([("99.00", 1000), ("98.00", 2_000_000), ("98.125", 3)], [])
+    assert "ambiguous" in numbers(write, parser, "\t", rows[:1])[1][0]
+
+
+def test_a_guessed_mark_that_is_disproved_ends_the_run(write, parser):
+    with pytest.raises(InputError, match=r"line 602: .*--decimal"):
+        numbers(write, parser, "\t", [("1.250", "1")] * 600 + [("99,5", "1")])
+
+
+def test_a_value_under_no_name_at_the_end_is_rejected(write, parser):
+    result = replay(write("book,id,side,price,volume,,\nX,1,BUY,99.5,1,200,\n"), parser=parser)
+    assert "too many fields" in result.rejects[0].reason
+
+
+def test_an_action_column_under_an_unknown_name_ends_the_run(write):
+    with pytest.raises(InputError, match="column 'event' holds actions"):
+        replay(write("event,book,id,side,price,volume\nADD,X,1,B,1,1\nDELETE,X,1,B,1,1\n"))
+
+
+def test_in_booking_the_book_is_the_bloomberg_code_and_a_type_counts(write):
+    header = "TradeID,BBGCode,Book,Side,Price,Volume,Type,TradeTimeUTC\n"
+    result = replay(write(header + "1,AAPL,desk,B,10,1,,2020-01-01\n2,MSFT,desk,S,10,1,IOC,2020-01-01\n"))
+    assert {name: len(book.buy + book.sell) for name, book in result.books.items()} == {"AAPL": 1, "MSFT": 0}

@@ -1,5 +1,8 @@
 """generate, compare and race."""
 
+import bz2
+import gzip
+import lzma
 import re
 from collections import Counter
 from itertools import islice
@@ -120,3 +123,9 @@ def test_the_judge_sees_a_damaged_book():
         "orders lost from their queue or index",
         "orders that traded more than they had",
     }
+
+
+@pytest.mark.parametrize(("suffix", "module"), [("gz", gzip), ("bz2", bz2), ("xz", lzma)])
+def test_generate_packs_a_file_whose_name_says_so(tmp_path, suffix, module):
+    run("generate", "-o", (path := tmp_path / f"day.csv.{suffix}"), "--messages", 50)
+    assert module.decompress(path.read_bytes()) == b"".join(spelt_flow("csv", 50))

@@ -173,3 +173,10 @@ def test_an_unbuilt_checkout_runs_on_python_and_says_so(tmp_path):
     assert '"parser": "python", "kernel": "python"' in out
     assert run_json(*options, tmp_path / "built")["report"]["digest"] in out
     assert (tmp_path / "unbuilt").read_bytes() == (tmp_path / "built").read_bytes()
+
+
+@pytest.mark.parametrize("name", ["-", "/dev/stdout"])
+def test_trades_may_share_a_redirected_standard_output(tmp_path, name):
+    with open(tmp_path / "out", "wb") as out:
+        run(DATA / "orders.lines", "--json", "--trades", name, stdout=out)
+    assert re.fullmatch(r'seq,book,.*\n(\d.*\n){3}\{"books".*\n', (tmp_path / "out").read_text())

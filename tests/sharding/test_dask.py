@@ -8,23 +8,21 @@ import sys
 
 import psutil
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client
 
 from engine import InputError, Observer, OptionError, ReplayError, replay
 from engine.sharding import Plan
 from engine.sharding.backends import dask_cluster
-from tests.commands import DATA, run_json
+from runner.flow import spelt_flow
+from tests.commands import DATA, run_json, start, wait_for
 from tests.flows import as_booking, as_csv, random_flow
 from tests.sharding.test_backends import everything
+from tests.sharding.test_faults import have_ended
 
 
 @pytest.fixture(scope="module")
 def client():
-    options = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
-    cluster = LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, scheduler_kwargs=options
-    )
-    with cluster, Client(cluster) as client:
+    with dask_cluster.local_cluster(2) as cluster, Client(cluster) as client:
         yield client
 
 
@@ -130,3 +128,28 @@ def test_a_local_cluster_listens_on_loopback_only_and_is_stopped():
         sockets = [each for process in (psutil.Process(), *workers) for each in process.net_connections()]
         assert {each.laddr.ip for each in sockets if each.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
     assert not psutil.wait_procs(workers, timeout=10)[1]
+
+
+def test_a_cluster_that_loses_its_last_worker_ends_the_run(days, monkeypatch):
+    class Remover(Observer):
+        def progressed(self, progress):
+            cluster.scale(0)
+            wait_for(lambda: not lonely.nthreads())
+
+    monkeypatch.setattr(dask_cluster, "WORKER_WAIT_SECONDS", 1)
+    with (
+        dask_cluster.local_cluster(1) as cluster,
+        Client(cluster, set_as_default=False) as lonely,
+        pytest.raises(ReplayError, match="has had no worker"),
+    ):
+        replay(days, client=lonely, observer=Remover())
+
+
+def test_ctrl_c_stops_a_local_cluster_with_one_line(write):
+    path = write(b"".join(spelt_flow("numeric", 50_000)))
+    with start("--backend", "dask", *[path] * 9, "--quiet", start_new_session=True) as process:
+        process.stdout.readline()  # it cannot finish while its output goes unread
+        family = psutil.Process(process.pid).children(recursive=True)
+        os.killpg(process.pid, signal.SIGINT)
+        assert (process.communicate(timeout=60)[1], process.returncode) == (b"interrupted\n", 130)
+    assert wait_for(lambda: have_ended(family))

@@ -16,7 +16,7 @@ from engine.formats.source import STANDARD_INPUT
 from engine.limits import MAX_WORKERS
 from engine.sharding import Finished, Plan
 from engine.sharding.backends import dask_tasks as tasks
-from engine.sharding.backends.dask_cluster import connected
+from engine.sharding.backends.dask_cluster import connected, gather
 from engine.sharding.coordinator import Coordinator
 from engine.sharding.inputs import check_same_stream
 
@@ -27,6 +27,7 @@ def run_on_dask(paths: list[str], plan: Plan, coordinator: Coordinator) -> Finis
     started = perf_counter()
     with connected(plan) as client:
         from distributed import KilledWorker
+        from distributed.comm.core import CommClosedError
 
         try:
             return _Graph(client, plan, coordinator).run(paths, started)
@@ -34,7 +35,7 @@ def run_on_dask(paths: list[str], plan: Plan, coordinator: Coordinator) -> Finis
             raise ReplayError(
                 "one task killed several Dask workers; they may have too little memory"
             ) from None
-        except CancelledError:
+        except (CancelledError, CommClosedError):
             raise ReplayError("the Dask scheduler was lost, or cancelled the run") from None
 
 
@@ -49,7 +50,7 @@ class _Graph:
     def run(self, names: list[str], started: float) -> Finished:
         start_seconds, options = perf_counter() - started, self._plan.reading
         files = [(os.path.abspath(name), name) for name in names]
-        probes = self._client.gather([self._submit(tasks.probe, *file, options) for file in files])
+        probes = gather(self._client, [self._submit(tasks.probe, *file, options) for file in files])
         for name, probe in zip(names, probes, strict=True):
             if isinstance(probe, ReplayError):
                 raise probe
@@ -73,7 +74,7 @@ class _Graph:
             del parsed, applied  # Dask frees a result once nothing refers to it
             self._settle(keep=self._threads)
         self._settle(keep=0)
-        snapshots = self._client.gather([self._submit(tasks.finish, state) for state in states])
+        snapshots = gather(self._client, [self._submit(tasks.finish, state) for state in states])
         parsers = 1 if counts_lines else min(self._threads, len(files))
         return Finished(
             snapshots,
@@ -92,7 +93,7 @@ class _Graph:
     def _settle(self, keep: int) -> None:
         while len(self._in_flight) > keep:
             index_future, outcome_futures, bytes_read = self._in_flight.popleft()
-            index, *shards = self._client.gather([index_future, *outcome_futures])
+            index, *shards = gather(self._client, [index_future, *outcome_futures])
             self._parse_seconds += index.parse_seconds
             self._route_seconds += index.route_seconds
             for origin, *outcomes in zip(index.origins, *shards, strict=True):

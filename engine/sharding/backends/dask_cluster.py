@@ -1,17 +1,24 @@
 """Starts or joins a Dask cluster, and checks that its workers can run this version."""
 
+import asyncio
 import logging
+import signal
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from multiprocessing import resource_tracker
 from typing import Any
 
 from engine.errors import ReplayError, missing_extra
+from engine.limits import MAX_WORKERS
 from engine.sharding import Plan
 from engine.sharding.model import available_cores
+from engine.sharding.signals import signals_held
 from engine.version import VERSION
 
 CONNECT_SECONDS = 10
 WORKER_WAIT_SECONDS = 30
+_TIMEOUTS = (TimeoutError, asyncio.TimeoutError)  # one class only from Python 3.11
+_LOGGERS = ("distributed", "distributed.client", "asyncio")
 
 
 @contextmanager
@@ -25,18 +32,12 @@ def connected(plan: Plan) -> Iterator[Any]:
         client = plan.client
         if client is None:
             stack.enter_context(_quiet_logs())
-            cluster = distributed.LocalCluster(
-                n_workers=min(plan.workers or available_cores(), available_cores()),
-                threads_per_worker=1,
-                host="127.0.0.1",
-                dashboard_address=None,
-                # Even with no dashboard the scheduler serves HTTP, by default on port 8787.
-                scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-                silence_logs=logging.CRITICAL,
-            )
-            client = stack.enter_context(
-                distributed.Client(stack.enter_context(cluster), set_as_default=False)
-            )
+            resource_tracker.ensure_running()  # started later, it would unblock the signal
+            with signals_held(signal.SIGINT):
+                cluster = stack.enter_context(
+                    local_cluster(min(plan.workers or MAX_WORKERS, available_cores()))
+                )
+                client = stack.enter_context(distributed.Client(cluster, set_as_default=False))
         elif isinstance(client, str):
             stack.enter_context(_quiet_logs())
             try:
@@ -49,15 +50,49 @@ def connected(plan: Plan) -> Iterator[Any]:
         yield client
 
 
+def local_cluster(processes: int) -> Any:
+    from distributed import LocalCluster
+
+    return LocalCluster(
+        n_workers=processes,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        # Even with no dashboard the scheduler serves HTTP, by default on port 8787.
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        silence_logs=logging.CRITICAL,
+    )
+
+
+def gather(client: Any, futures: list[Any]) -> list[Any]:
+    """Left alone, Dask would wait for ever for a cluster that has lost its last worker."""
+    from distributed import wait
+
+    while True:
+        with suppress(*_TIMEOUTS), client.as_current():
+            wait(futures, timeout=1)
+            return list(client.gather(futures))
+        _wait_for_a_worker(client)
+
+
+def _wait_for_a_worker(client: Any) -> None:
+    try:
+        client.wait_for_workers(1, timeout=WORKER_WAIT_SECONDS)
+    except _TIMEOUTS:
+        raise ReplayError(f"the Dask cluster has had no worker for {WORKER_WAIT_SECONDS} seconds") from None
+
+
 @contextmanager
 def _quiet_logs() -> Iterator[None]:
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL)
+    """Every fault that matters comes back as an error of ours."""
+    levels = {(logger := logging.getLogger(name)): logger.level for name in _LOGGERS}
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL)
     try:
         yield
     finally:
-        logger.setLevel(level)
+        for logger, level in levels.items():
+            logger.setLevel(level)
 
 
 def _check_workers(client: Any, plan: Plan) -> None:
@@ -68,10 +103,7 @@ def _check_workers(client: Any, plan: Plan) -> None:
             return None, False
         return version.VERSION, native.is_built()
 
-    try:
-        client.wait_for_workers(1, timeout=WORKER_WAIT_SECONDS)
-    except Exception:  # its time-out has a different class from version to version
-        raise ReplayError(f"no Dask worker joined the cluster within {WORKER_WAIT_SECONDS} seconds") from None
+    _wait_for_a_worker(client)
     for address, answer in client.run(installed, on_error="ignore").items():
         version, is_built = answer
         if version != VERSION:

@@ -10,8 +10,8 @@ import pickle
 import signal
 import socket
 from collections import deque
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import ExitStack, suppress
 from itertools import pairwise
 from struct import Struct
 from typing import Any, BinaryIO
@@ -24,6 +24,7 @@ from engine.matching.shard import Outcome, Shard, ShardPlan, Snapshot
 from engine.memory import collector_paused
 from engine.sharding.pool import depth_for
 from engine.sharding.routing import fastest_route
+from engine.sharding.signals import signals_held
 
 # A slot holds a batch's records and then, pickled, the rest of it. Pages count only once they are used.
 _RECORDS_BYTES = (MAX_BATCH_MESSAGES + 1) * RECORD.size
@@ -63,16 +64,6 @@ def _apply(
         fills  # the records are done with, so the trades go back in their place
     )
     return *counts, slice(start, start + len(fills))
-
-
-@contextmanager
-def _signals_held() -> Iterator[None]:
-    """So that Ctrl-C cannot strike a worker before it has set its own handlers."""
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, _SIGNALS)
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _nameless_file() -> int:
@@ -123,7 +114,7 @@ class ProcessPool:
                 ours.setblocking(True)  # whatever default time-out the program has set
                 inherited = self._pipes if method == "fork" else ()
                 process = context.Process(target=serve, args=(plan, theirs, shared, inherited), daemon=True)
-                with theirs, _signals_held():
+                with theirs, signals_held(*_SIGNALS):
                     process.start()
                     self._processes.append(process)
         self._answers = [pipe.makefile("rb") for pipe in self._pipes]
@@ -165,7 +156,7 @@ class ProcessPool:
         return [self._receive(worker) for worker in range(len(self._pipes))]
 
     def close(self) -> None:
-        with _signals_held():
+        with signals_held(*_SIGNALS):
             for answers in self._answers:
                 answers.close()
             for pipe in self._pipes:
