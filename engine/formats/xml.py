@@ -46,6 +46,7 @@ class XmlReader(ElementReader):
         super().__init__(head, options)
         self._guard = XmlGuard(head.name)
         self._parser: Any = None
+        self._apart_parser: Any = None
         self._depth = 0
         self._between_messages = False
         self._held_head = self._held_tail = b""
@@ -90,7 +91,7 @@ class XmlReader(ElementReader):
         lines, first = len(markup) // len(line), self.line
         if markup != line * lines or not text.endswith(line[1:]) or not 1 << 10 < len(text) < 1 << 20:
             return False
-        parser, is_read = _new_parser(start=self.take_element), False
+        parser, is_read = self._apart_parser or _new_parser(start=self.take_element), False
         parser.feed(b"<Orders>")
         self.builder.take()  # the root is no message
         self.lines_per_element = 1
@@ -99,6 +100,7 @@ class XmlReader(ElementReader):
             parser.close()
             is_read = self.line == first + lines and not _logged_errors(parser)
         self.line, self.lines_per_element = first, 0
+        self._apart_parser = parser if is_read else None
         if is_read:
             self.skip(lines)
         else:  # the main parser has the last word

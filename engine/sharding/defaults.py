@@ -20,7 +20,6 @@ def default_workers(plan: Plan, inputs: Inputs, cores: int) -> int:
         if plan.backend == "thread" or size < 8 * _MIB:
             return 0
         return min(cores, 8) if is_scanned else 1
-    # With the compiled kernel there is little matching to move, so workers pay by freeing the scanner.
-    if not is_scanned or size < 32 * FORMATS[inputs.format].block_bytes:
-        return 0
-    return min(cores // 2, 8)
+    # The compiled kernel gives a worker little to take over, unless the dispatcher also has to unpack.
+    least = 20 * _MIB if inputs.is_compressed else 32 * FORMATS[inputs.format].block_bytes
+    return min(cores // 2, 8) if is_scanned and size >= least else 0

@@ -1,13 +1,16 @@
 """Sets each measured speed-up beside the one that the model predicts."""
 
 from collections.abc import Sequence
+from functools import cache
 from statistics import median
 from typing import NamedTuple
 
-from engine.results import Stages
+from engine.results import Report, Stages
 from engine.sharding.model import Prediction, Setup, available_cores, predict, scan_threads
 from engine.sharding.routing import owner
 from runner.compare.timing import Measured, Way
+
+_owner = cache(owner)  # asked again for every prediction
 
 
 class Row(NamedTuple):
@@ -53,33 +56,43 @@ def compare(name: str, ways: Sequence[Way], measured: Measured) -> Comparison:
 
 
 def predicted_speedup(measured: Measured, way: Way, cores: int) -> tuple[float, str]:
-    """For any number of workers and cores. It uses no measured time of a whole run with workers."""
+    """For any number of workers and cores. With workers, only short runs are timed by the clock."""
     prediction = _prediction(measured, way.distinct, cores)
     return _prediction(measured, way.alone, cores).seconds / prediction.seconds, prediction.limit
 
 
 def _prediction(measured: Measured, way: Way, cores: int) -> Prediction:
-    alone = measured.reports[way.alone]
-    stages = Stages(*map(median, zip(*(report.stages for report in alone), strict=True)))
+    # The same work costs more processor time with workers, whose buffers and caches are colder.
+    peers = (w for w in measured.reports if w[:3] == way[:3] and bool(w.workers) == bool(way.workers))
+    like = min(peers, key=lambda other: abs(other.workers - way.workers))
+    reports = measured.reports[like]
+    stages = Stages(*map(median, zip(*(report.stages for report in reports), strict=True)))
     # What one process spends outside the stages, such as ordering the final books, every way spends.
-    serial = max(median(report.seconds - sum(report.stages[1:]) for report in alone), 0.0)
-    stages = stages._replace(start=serial)
+    start = _unexplained(measured, way.alone, measured.reports[way.alone])
     if way.workers:
-        like = min(
-            (other for other in measured.reports if other.workers and other[:3] == way[:3]),
-            key=lambda other: abs(other.workers - way.workers),
+        with_workers, alone = (
+            _unexplained(measured, w, measured.short_reports[w]) for w in (like, way.alone)
         )
-        start = max(measured.start_seconds[like] - measured.start_seconds[way.alone], 0.0)
-        stages = stages._replace(
-            start=serial + start * way.workers / like.workers,
-            # Only a run with workers shows what scanning on threads and routing cost the dispatcher.
-            parse=median(report.stages.parse for report in measured.reports[like]),
-            route=median(report.stages.route for report in measured.reports[like]),
-        )
+        start += max(with_workers - alone, 0.0) * way.workers / like.workers
+    return _modelled(measured, way, cores, stages._replace(start=start))
+
+
+def _unexplained(measured: Measured, way: Way, reports: Sequence[Report]) -> float:
+    """The time that the stages do not account for: starting, filling the pipeline, and stopping."""
+    cores = available_cores()
+    gaps = (
+        r.seconds - _modelled(measured, way, cores, r.stages._replace(start=0.0)).seconds for r in reports
+    )
+    return max(median(gaps), 0.0)
+
+
+def _modelled(measured: Measured, way: Way, cores: int, stages: Stages) -> Prediction:
     loads = [0] * max(way.workers, 1)
     for name, messages in measured.book_messages.items():
-        loads[owner(name.encode(), len(loads))] += messages
-    is_scanned = 2 * alone[0].scanned > alone[0].messages
+        loads[_owner(name.encode(), len(loads))] += messages
+    alone = measured.reports[way.alone][0]
     parsers = 1 if way.backend == "dask" else scan_threads(way.workers, cores)
-    setup = Setup(way.backend, way.workers, is_scanned, way.kernel == "native", cores, parsers)
+    setup = Setup(
+        way.backend, way.workers, 2 * alone.scanned > alone.messages, way.kernel == "native", cores, parsers
+    )
     return predict(stages, setup, loads, list(measured.book_messages.values()))

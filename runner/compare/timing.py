@@ -1,17 +1,15 @@
 """Times the ways of running one input, interleaved so that a noisy moment is shared out among them."""
 
 from collections.abc import Sequence
-from statistics import median
 from time import perf_counter
 from typing import NamedTuple
 
 from engine import InputError, ReplayError, Report, Result, replay
-from engine.sharding.model import available_cores
 from runner.views.progress import ProgressBar
 
-BUDGET_SECONDS = 45.0
+BUDGET_SECONDS = 50.0
 _FEWEST_REPEATS, _MOST_REPEATS = 2, 7
-_WARM_UP_MESSAGES = 50_000
+_SHORT_MESSAGES = 150_000
 
 
 class Way(NamedTuple):
@@ -37,7 +35,7 @@ class Way(NamedTuple):
 
 class Measured(NamedTuple):
     reports: dict[Way, list[Report]]
-    start_seconds: dict[Way, float]  # of a run that has next to nothing to do
+    short_reports: dict[Way, list[Report]]  # of a few batches, to show what starting and stopping cost
     book_messages: dict[str, int]
     messages: int
     is_whole: bool
@@ -55,16 +53,13 @@ def measure(paths: list[str], asked: Sequence[Way], repeats: int | None, bar: Pr
     """With no `repeats`, do what fits the budget: fewer repeats first, and then only the input's start."""
     started = perf_counter()
     ways = list(dict.fromkeys(each for way in asked for each in (way.alone, way.distinct)))
-    start_seconds = {}
+    short_reports = {}
     for number, way in enumerate(ways):
         bar.update(number, len(ways), "warming up")
-        report = _run(paths, way, _WARM_UP_MESSAGES).report
-        is_dask = way.backend == "dask"
-        start_seconds[way] = (
-            report.stages.start if is_dask else median(_run(paths, way, 1).report.seconds for _ in range(3))
-        )
+        runs = [1, *[_SHORT_MESSAGES] * (1 if way.backend == "dask" else 3)]  # the first pays for imports
+        short_reports[way] = [_run(paths, way, messages).report for messages in runs][1:]
     limit = (
-        None if repeats or any(way.backend == "dask" for way in ways) else _affordable_messages(paths, ways)
+        None if repeats or any(way.backend == "dask" for way in ways) else _affordable_messages(short_reports)
     )
     first = _run(
         paths, min(ways, key=lambda way: (way.workers, way.parser, way.kernel)), limit
@@ -91,15 +86,14 @@ def measure(paths: list[str], asked: Sequence[Way], repeats: int | None, bar: Pr
             rounds = min(max(affordable, _FEWEST_REPEATS), _MOST_REPEATS)
     books = {name: book.messages for name, book in first.books.items()}
     return Measured(
-        reports, start_seconds, books, first.report.messages, first.report.messages != limit, done
+        reports, short_reports, books, first.report.messages, first.report.messages != limit, done
     )
 
 
-def _affordable_messages(paths: list[str], ways: Sequence[Way]) -> int:
-    alone = {way: _run(paths, way, _WARM_UP_MESSAGES).report for way in ways if not way.workers}
-    seconds_per_message = 0.0
-    for way in ways:
-        report = alone[way.alone]
-        share = 0.7 if way.workers > 1 and way.backend == "process" and available_cores() > 1 else 1.0
-        seconds_per_message += share * report.seconds / max(report.messages, 1)
-    return max(int(BUDGET_SECONDS / _FEWEST_REPEATS / seconds_per_message), _WARM_UP_MESSAGES)
+def _affordable_messages(short_reports: dict[Way, list[Report]]) -> int:
+    """How many messages leave time for the fewest repeats of every way."""
+    seconds_per_message = sum(
+        min(report.seconds / max(report.messages, 1) for report in reports)
+        for reports in short_reports.values()
+    )
+    return max(int(BUDGET_SECONDS / _FEWEST_REPEATS / seconds_per_message), _SHORT_MESSAGES)

@@ -84,9 +84,9 @@ def test_compare_fails_when_digests_differ(monkeypatch):
 
 def test_compare_takes_the_start_of_an_input_that_is_too_long(write, monkeypatch):
     monkeypatch.setattr(timing, "BUDGET_SECONDS", 0)
-    path, way = write(b"".join(spelt_flow("csv", 60_000))), timing.Way("native", "native", "process", 0)
+    path, way = write(b"".join(spelt_flow("csv", 160_000))), timing.Way("native", "native", "process", 0)
     measured = timing.measure([path], [way], None, ProgressBar("", wanted=False))
-    assert (measured.messages, measured.is_whole, measured.repeats) == (50_000, False, 2)
+    assert (measured.messages, measured.is_whole, measured.repeats) == (150_000, False, 2)
 
 
 def test_in_a_race_locks_keep_books_whole_and_the_safe_disciplines_are_exact():
