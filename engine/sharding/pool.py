@@ -7,8 +7,8 @@ from engine.matching.shard import Outcome, Shard, ShardPlan, Snapshot
 
 
 def depth_for(workers: int) -> int:
-    """How many batches may be in flight. Workers that share cores need more slack to keep them busy."""
-    return 3 if workers == 1 else 8
+    """How many batches may be in flight. More would cost more in fresh pages than they gain in slack."""
+    return 3 if workers == 1 else 4
 
 
 class Pool(Protocol):
