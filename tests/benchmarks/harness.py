@@ -50,11 +50,19 @@ def output(command):
     return subprocess.run(command, cwd=ROOT, check=True, capture_output=True, text=True).stdout
 
 
-def process(command):
-    """A job: the whole process, from start to exit, with its output thrown away."""
+def process(command, warm_up=None, before=None):
+    """A job: the whole process, from start to exit, with its output thrown away.
+
+    It is run once untimed first, or `warm_up` is: a virtual machine may drop files that have lain idle.
+    """
 
     def job():
-        subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        for each in (warm_up or command, command):
+            if before:
+                before()
+            started = perf_counter()
+            subprocess.run(each, cwd=ROOT, check=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        return perf_counter() - started
 
     return job
 

@@ -38,5 +38,6 @@ def terminal_picture(arguments, name):
         console = Console(file=nowhere, record=True, width=80)
         console.print(Text.from_ansi(screen.decode().replace("\r\n", "\n").rstrip()))
     picture = console.export_svg(title=" ".join(["python -m runner", *arguments]))
+    picture = picture.replace("<svg ", '<svg xml:space="preserve" ', 1)
     # The picture must not make its reader fetch fonts.
     (FOLDER / name).write_text(re.sub(r"@font-face \{.*?\}\s*", "", picture, flags=re.S))

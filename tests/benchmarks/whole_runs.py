@@ -18,20 +18,18 @@ def headline(bench):
     ours = [f"{name} {len(book['buy']) + len(book['sell'])}" for name, book in books.items()]
     assert output(baseline).splitlines() == ours, "the baseline's final books differ from ours"
 
-    def with_trades():
-        trades.unlink(missing_ok=True)
-        return bench.medians({0: process(shardbook(xml, "--trades", trades))}, repeats=1)[0]
-
     times = bench.medians(
         {
-            "lxml and SortedDict baseline": process(baseline),
+            "lxml and SortedDict baseline": process(baseline, plain_read(xml)),
             "--kernel python --parser python": process(
-                shardbook(xml, "--kernel", "python", "--parser", "python", "--workers", 0)
+                shardbook(xml, "--kernel", "python", "--parser", "python", "--workers", 0), plain_read(xml)
             ),
             "--workers 0": process(shardbook(xml, "--workers", 0)),
             "--workers 4": process(shardbook(xml, "--workers", 4)),
             "default options": process(shardbook(xml)),
-            "default options, --trades": with_trades,
+            "default options, --trades": process(
+                shardbook(xml, "--trades", trades), before=lambda: trades.unlink(missing_ok=True)
+            ),
             "default options, as CSV": process(shardbook(table)),
             "reading the file, and nothing else": process(plain_read(xml)),
             "start-up: one message, one worker": process(shardbook(bench.file(1), "--workers", 1)),
