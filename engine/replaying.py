@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Sequence
+from io import TextIOBase
 from itertools import chain
 from time import perf_counter
 from typing import Any
@@ -61,8 +62,10 @@ def replay(
         raise OptionError(f"workers must be a whole number from 0 to {MAX_WORKERS}, not {workers!r}")
     if limit is not None and not (isinstance(limit, int) and limit > 0):
         raise OptionError(f"limit must be a whole number above 0, not {limit!r}")
-    if client is not None and backend != "dask":
-        raise OptionError("a Dask scheduler or client needs the dask backend")
+    if client is not None and (backend != "dask" or workers == 0):
+        raise OptionError("a Dask scheduler or client needs the dask backend, and at least one worker")
+    if trades_csv is not None and (not hasattr(trades_csv, "write") or isinstance(trades_csv, TextIOBase)):
+        raise OptionError("trades_csv takes a binary file, such as open(path, 'wb')")
     spelt_keys, keys = _aggregate_keys(aggregate)
     reading = ReadOptions(
         format, native.choose("parser", parser), tag_keys(keys), DECIMAL_MARKS.get(decimal or "")

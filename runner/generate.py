@@ -35,6 +35,8 @@ def main(arguments: list[str]) -> None:
         parser.error("give -o FILE, or pipe the output somewhere")
 
     stem, _, extension = options.output.lower().rpartition(".")
+    if extension in ("zip", "7z"):
+        parser.error(f"generate can compress to {', '.join(_PACKERS)}, but not to {extension}")
     packer = _PACKERS.get(extension)
     extension = stem.rpartition(".")[2] if packer else extension
     format_name = options.format or (extension if extension in FORMATS else "xml")

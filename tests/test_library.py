@@ -1,3 +1,4 @@
+import io
 import subprocess
 import sys
 from decimal import Decimal, localcontext
@@ -111,6 +112,9 @@ def test_limit_takes_the_first_messages(write, parser, limit):
     "options",
     [
         {"workers": 257},
+        {"workers": 0, "client": "127.0.0.1:8786"},
+        {"trades_csv": "trades.csv"},
+        {"trades_csv": io.StringIO()},
         {"workers": -1},
         {"kernel": "rust"},
         {"backend": "gpu"},

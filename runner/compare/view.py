@@ -8,6 +8,7 @@ from runner.views.page import Page, bar
 from runner.views.report import LIMITS
 
 _NOISE = 0.05  # a smaller difference is called none
+_FAR_OFF = 1.5
 
 
 def comparison_page(comparison: Comparison) -> Page:
@@ -49,11 +50,15 @@ def _table(page: Page, rows: list[Row]) -> None:
 def _verdict(rows: list[Row]) -> str:
     best = max(rows, key=lambda row: row.speedup)
     losers = [str(row.way.workers) for row in rows if row.speedup < 1 - _NOISE]
-    why = f"The limit is {best.limit}: {LIMITS[best.limit]}."
-    if best.speedup <= 1 + _NOISE:
-        return f"Workers {'lose' if len(losers) == len(rows) else 'gain nothing'} here. {why}"
-    lost = f" With {' or '.join(losers)}, workers lose to one process." if losers else ""
-    return f"Best with {counted(best.way.workers, 'worker')}, at {best.speedup:.2f}x. {why}{lost}"
+    if best.speedup > 1 + _NOISE:
+        text = f"Best with {counted(best.way.workers, 'worker')}, at {best.speedup:.2f}x."
+        text += f" With {' or '.join(losers)}, workers lose to one process." if losers else ""
+    else:  # what stopped the way that had the best chance
+        best = max(rows, key=lambda row: row.predicted_speedup)
+        text = f"Workers {'lose' if len(losers) == len(rows) else 'gain nothing'} here."
+    if best.predicted_speedup > _FAR_OFF * best.speedup:
+        return f"{text} That is far below the prediction: something else may be using the cores."
+    return f"{text} With {best.way.workers}, the limit is {best.limit}: {LIMITS[best.limit]}."
 
 
 def _advice(rows: list[Row]) -> str:

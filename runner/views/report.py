@@ -32,7 +32,7 @@ def print_report(report: Report) -> None:
     page.line(
         (f"Replayed {counted(report.messages, 'message')} in {report.seconds:.3f} s", "bold"),
         ": ",
-        (f"{report.messages / report.seconds:,.0f} messages a second", "bold green"),
+        (f"{counted(round(report.messages / report.seconds), 'message')} a second", "bold green"),
     )
     page.line()
     outcome = f"{counted(report.trades, 'trade')}, volume {report.volume:,}"

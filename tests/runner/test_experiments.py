@@ -15,6 +15,8 @@ from engine.formats import FORMATS
 from engine.matching.book import PythonBook
 from engine.messages import BUY, LIMIT, SELL
 from runner.compare import timing
+from runner.compare.speedups import Row
+from runner.compare.view import _verdict
 from runner.flow import flow, spelt_flow
 from runner.race import disciplines
 from runner.race.verdicts import broken_invariants, judge
@@ -129,3 +131,21 @@ def test_the_judge_sees_a_damaged_book():
 def test_generate_packs_a_file_whose_name_says_so(tmp_path, suffix, module):
     run("generate", "-o", (path := tmp_path / f"day.csv.{suffix}"), "--messages", 50)
     assert module.decompress(path.read_bytes()) == b"".join(spelt_flow("csv", 50))
+
+
+def test_generate_refuses_an_archive_that_it_cannot_write(tmp_path):
+    assert "not to zip" in run("generate", "-o", tmp_path / "day.zip", status=2)[1]
+
+
+@pytest.mark.parametrize(
+    ("speedups", "predicted", "words"),
+    [
+        ((1.0, 1.9), 2.0, "Best with 2 workers, at 1.90x. With 2, the limit is too few cores"),
+        ((0.9, 0.8), 1.1, "Workers lose here. With 2, the limit is too few cores"),
+        ((1.0, 0.9), 2.0, "Workers gain nothing here. That is far below the prediction"),
+    ],
+)
+def test_the_verdict_follows_the_measurements(speedups, predicted, words):
+    guesses = zip((1, 2), speedups, (1.0, predicted), ("too few workers", "too few cores"), strict=True)
+    rows = [Row(timing.Way("native", "python", "process", n), 1, 0, 1, *rest, "") for n, *rest in guesses]
+    assert _verdict(rows).startswith(words)

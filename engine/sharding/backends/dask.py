@@ -23,7 +23,7 @@ from engine.sharding.inputs import check_same_stream
 
 def run_on_dask(paths: list[str], plan: Plan, coordinator: Coordinator) -> Finished:
     if not paths or STANDARD_INPUT in paths or plan.limit:
-        raise OptionError("the dask backend replays whole files: not standard input, messages or a limit")
+        raise OptionError("the dask backend replays only whole files, given by their paths")
     started = perf_counter()
     with connected(plan) as client:
         from distributed import KilledWorker
