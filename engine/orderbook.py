@@ -93,14 +93,11 @@ class OrderBook:
         if kind == MARKET:
             units, exact = 0, None
         else:
-            units, exact = (
-                _remembered_price(price)
-                if price.__class__ in _REMEMBERED
-                else _remembered_price(_text(price))
-            )
-        size = (
-            volume if volume.__class__ is int and 0 < volume < VOLUME_CEILING else parse_volume(_text(volume))
-        )
+            units, exact = _remembered_price(price if price.__class__ in _REMEMBERED else _text(price))
+        if volume.__class__ is int and 0 < volume < VOLUME_CEILING:  # the usual case, with no call
+            size = volume
+        else:
+            size = parse_volume(_text(volume))
         book = self._book
         key: OrderId
         if id is None:
