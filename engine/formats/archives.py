@@ -25,6 +25,10 @@ def unpack(name: str, kind: str, chunks: Chunks, descriptor: int | None) -> Gene
         raise InputError(f"{name}: the {kind} data is cut off, damaged or unreadable ({cause})") from None
 
 
+def locked(name: str) -> InputError:
+    return InputError(f"{name}: the archive needs a password: unpack it first")
+
+
 def only_member(name: str, members: Iterable[str]) -> str:
     """The one file in an archive, not counting what macOS adds."""
     files = [m for m in members if not m.startswith("__MACOSX/") and os.path.basename(m) != ".DS_Store"]
@@ -87,7 +91,7 @@ def _extract(name: str, kind: str, chunks: Chunks, descriptor: int | None) -> Ch
         archive = stack.enter_context(zipfile.ZipFile(file))
         member = only_member(name, (info.filename for info in archive.infolist() if not info.is_dir()))
         if archive.getinfo(member).flag_bits & 1:
-            raise InputError(f"{name}: the archive needs a password: unpack it first")
+            raise locked(name)
         content = stack.enter_context(archive.open(member))
         while chunk := content.read(CHUNK_BYTES):
             yield chunk

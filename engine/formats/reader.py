@@ -93,9 +93,9 @@ class LineReader(Reader):
     def take_line(self, text: str) -> None:
         try:
             self.parse(text)
+        except (InputError, OptionError):
+            raise
         except ValueError as error:
-            if isinstance(error, InputError | OptionError):
-                raise
             self.builder.reject(self.line, str(error))
 
     def parse(self, text: str) -> None:

@@ -6,8 +6,8 @@ import threading
 from queue import Queue
 from typing import IO, Any, cast
 
-from engine.errors import InputError, missing_extra
-from engine.formats.archives import only_member
+from engine.errors import missing_extra
+from engine.formats.archives import locked, only_member
 from engine.formats.chunks import CHUNK_BYTES, Chunks
 
 
@@ -59,13 +59,12 @@ def extract_7z(name: str, file: IO[bytes]) -> Chunks:
             pipe.queue.put(error)
 
     packed = _Archive(file.fileno(), closefd=False)
-    locked = InputError(f"{name}: the archive needs a password: unpack it first")
     try:
         archive = py7zr.SevenZipFile(packed)
     except py7zr.PasswordRequired:
-        raise locked from None
+        raise locked(name) from None
     if archive.needs_password():
-        raise locked
+        raise locked(name)
     member = only_member(name, (info.filename for info in archive.list() if not info.is_directory))
     pipe, packed.longest_read = _Pipe(), 1 << 13
     thread = threading.Thread(target=extract, daemon=True)

@@ -34,6 +34,11 @@ def scan_threads(workers: int, cores: int, is_compressed: bool = False) -> int:
     return min(cores, MAX_SCAN_THREADS)
 
 
+def is_mostly_scanned(scanned: int, messages: int) -> bool:
+    """Whether the model should take the parser for the compiled one."""
+    return 2 * scanned > messages
+
+
 def predict(
     stages: Stages, setup: Setup, worker_messages: Sequence[int], book_messages: Sequence[int]
 ) -> Prediction:

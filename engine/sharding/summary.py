@@ -15,7 +15,7 @@ from engine.prices import price_text
 from engine.results import Book, Report, Result, Stages, Trade, WorkerLoad, decimal_prices, public_order
 from engine.sharding import Finished, Plan
 from engine.sharding.coordinator import Coordinator
-from engine.sharding.model import Setup, predict
+from engine.sharding.model import Setup, is_mostly_scanned, predict
 from engine.sharding.tradelog import Row
 
 AGGREGATE_COLUMNS = ("open_buy", "open_sell", "bought", "sold", "net")
@@ -38,11 +38,9 @@ def summarise(
     stages = Stages(
         finished.start_seconds, finished.parse_seconds, finished.route_seconds, matching, coordinator.seconds
     )
-    has_scanner = coordinator.scanned or (
-        coordinator.format in FORMATS and FORMATS[coordinator.format].has_scanner
-    )
+    has_scanner = coordinator.format in FORMATS and FORMATS[coordinator.format].has_scanner
     parser = plan.reading.parser if has_scanner else "python"
-    is_scanned = 2 * coordinator.scanned > coordinator.messages
+    is_scanned = is_mostly_scanned(coordinator.scanned, coordinator.messages)
     setup = Setup(
         plan.backend, finished.workers, is_scanned, plan.kernel == "native", finished.cores, finished.parsers
     )

@@ -6,7 +6,7 @@ from statistics import median
 from typing import NamedTuple
 
 from engine.results import Report, Stages
-from engine.sharding.model import Prediction, Setup, available_cores, predict, scan_threads
+from engine.sharding.model import Prediction, Setup, available_cores, is_mostly_scanned, predict, scan_threads
 from engine.sharding.routing import owner
 from runner.compare.timing import Measured, Way
 
@@ -91,8 +91,7 @@ def _modelled(measured: Measured, way: Way, cores: int, stages: Stages) -> Predi
     for name, messages in measured.book_messages.items():
         loads[_owner(name.encode(), len(loads))] += messages
     alone = measured.reports[way.alone][0]
+    is_scanned = is_mostly_scanned(alone.scanned, alone.messages)
     parsers = 1 if way.backend == "dask" else scan_threads(way.workers, cores)
-    setup = Setup(
-        way.backend, way.workers, 2 * alone.scanned > alone.messages, way.kernel == "native", cores, parsers
-    )
+    setup = Setup(way.backend, way.workers, is_scanned, way.kernel == "native", cores, parsers)
     return predict(stages, setup, loads, list(measured.book_messages.values()))

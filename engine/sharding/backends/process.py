@@ -60,10 +60,9 @@ def _apply(
     *counts, fills = shard.apply(Batch(memory[start:end], *pickle.loads(memory[rest:rest_end])))
     if len(fills) > end - start:
         return *counts, fills
-    memory[start : start + len(fills)] = (
-        fills  # the records are done with, so the trades go back in their place
-    )
-    return *counts, slice(start, start + len(fills))
+    place = slice(start, start + len(fills))
+    memory[place] = fills  # the records are done with, so the trades go back in their place
+    return *counts, place
 
 
 def _nameless_file() -> int:
