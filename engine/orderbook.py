@@ -4,10 +4,17 @@ import sys
 import warnings
 from decimal import Decimal
 
-from engine import native
-from engine.fields import ID_DIGITS, VOLUME_CEILING, Memo, parse_id, parse_keyword, parse_price, parse_volume
-from engine.matching import new_book
-from engine.messages import (
+from engine.core import native
+from engine.core.fields import (
+    ID_DIGITS,
+    VOLUME_CEILING,
+    Memo,
+    parse_id,
+    parse_keyword,
+    parse_price,
+    parse_volume,
+)
+from engine.core.messages import (
     DONE,
     LIMIT,
     MARKET,
@@ -20,6 +27,7 @@ from engine.messages import (
     public_id,
     refusal,
 )
+from engine.matching import new_book
 from engine.results import Level, Order, Trade, decimal_prices, public_order
 
 Number = str | int | float | Decimal

@@ -7,10 +7,10 @@ from itertools import chain
 from time import perf_counter
 from typing import Any
 
-from engine import native
+from engine.core import native
+from engine.core.limits import MAX_AGGREGATE_KEYS, MAX_WORKERS
 from engine.errors import OptionError
 from engine.formats import FORMATS, ReadOptions
-from engine.limits import MAX_AGGREGATE_KEYS, MAX_WORKERS
 from engine.matching.aggregate import tag_keys
 from engine.observer import Observer
 from engine.results import Result
@@ -88,7 +88,7 @@ def _aggregate_keys(aggregate: str | Sequence[str]) -> tuple[list[str], tuple[st
     """The keys as the caller spelt them, and as columns are named inside the engine."""
     if not aggregate:
         return [], ()
-    from engine.formats.columns import column_name
+    from engine.formats.tables.header import column_name
 
     spelt = [key.strip() for key in (aggregate.split(",") if isinstance(aggregate, str) else aggregate)]
     keys = tuple(map(column_name, spelt))

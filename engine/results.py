@@ -3,11 +3,11 @@
 from decimal import Decimal
 from typing import NamedTuple
 
+from engine.core.fields import Memo
+from engine.core.messages import SIDE_NAMES, public_id
+from engine.core.prices import price_text
 from engine.errors import at_line
-from engine.fields import Memo
 from engine.matching.interface import OrderState
-from engine.messages import SIDE_NAMES, public_id
-from engine.prices import price_text
 
 decimal_prices: Memo[int, Decimal] = Memo(lambda units: Decimal(price_text(units)))
 

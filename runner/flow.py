@@ -7,7 +7,7 @@ from random import Random
 from statistics import NormalDist
 
 from engine import OrderBook
-from engine.formats.columns import BOOKING_HEADER
+from engine.formats.tables.header import BOOKING_HEADER
 
 MEAN_PRICES = {"BUY": 99.85, "SELL": 100.15}
 DEVIATION, TICK = 0.4, 0.10

@@ -4,8 +4,8 @@ import sys
 from contextlib import closing, nullcontext
 from importlib import import_module
 
+from engine.core.limits import MAX_BOOKS
 from engine.formats import FORMATS
-from engine.limits import MAX_BOOKS
 from runner.flow import spelt_flow
 from runner.options import new_parser, real, whole
 from runner.outputs import OutputFile

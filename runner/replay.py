@@ -6,9 +6,9 @@ import time
 from contextlib import ExitStack, closing
 
 from engine import InputError, ReplayError, Result, __version__, replay
+from engine.core.limits import MAX_WORKERS
+from engine.core.native import IMPLEMENTATIONS
 from engine.formats import FORMATS
-from engine.limits import MAX_WORKERS
-from engine.native import IMPLEMENTATIONS
 from engine.replaying import DECIMAL_MARKS
 from engine.sharding.backends import BACKENDS
 from runner.options import new_parser, whole

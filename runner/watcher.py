@@ -4,7 +4,7 @@ import argparse
 import sys
 
 from engine import Fill, Observer, Progress, Reject
-from engine.sharding.tradelog import csv_cell
+from engine.outputs.trades import csv_cell
 from runner.outputs import OutputFile
 from runner.text import counted, say
 from runner.views import events

@@ -1,6 +1,6 @@
 import pytest
 
-from engine import native
+from engine.core import native
 
 
 def pytest_sessionstart():

@@ -6,7 +6,7 @@ from random import Random
 from unittest import mock
 
 from engine.formats import FORMATS
-from engine.formats.columns import BOOKING_HEADER
+from engine.formats.tables.header import BOOKING_HEADER
 
 ALL_TYPES = ("LIMIT",) * 6 + ("MARKET", "IOC", "FOK", "STOP", "STOP")
 CSV_COLUMNS = ("action", "book", "id", "side", "price", "volume", "type", "desk")
@@ -68,6 +68,10 @@ def small_cuts(seed):
     formats = {name: each._replace(block_bytes=random.randint(1, 3000)) for name, each in FORMATS.items()}
     with ExitStack() as stack:
         stack.enter_context(mock.patch.dict(FORMATS, formats))
-        for name in ("chunks.CHUNK_BYTES", "archives.CHUNK_BYTES", "reading._MAX_STRETCH_BYTES"):
-            stack.enter_context(mock.patch(f"engine.formats.{name}", random.randint(1, 2000)))
+        for name in (
+            "sources.arrivals.CHUNK_BYTES",
+            "sources.archives.CHUNK_BYTES",
+            "formats.relay._MAX_STRETCH_BYTES",
+        ):
+            stack.enter_context(mock.patch(f"engine.{name}", random.randint(1, 2000)))
         yield

@@ -21,9 +21,9 @@ class Format(NamedTuple):
 
 
 FORMATS = {
-    "xml": Format("xml", "XmlReader", has_scanner=True, block_bytes=3 << 20),
-    "csv": Format("table", "CsvReader", has_scanner=True),
-    "booking": Format("table", "BookingReader"),
+    "xml": Format("xml.document", "XmlReader", has_scanner=True, block_bytes=3 << 20),
+    "csv": Format("tables.delimited", "CsvReader", has_scanner=True),
+    "booking": Format("tables.delimited", "BookingReader"),
     "lines": Format("lines", "LinesReader", is_one_book=True),
     "numeric": Format("numeric", "NumericReader", is_one_book=True),
 }

@@ -2,8 +2,8 @@
 
 from array import array
 
-from engine.batch import NAME_END, RECORD, Batch, Origin, Parcel, Tag, store_id
-from engine.fields import ID_DIGITS, parse_book, parse_id
+from engine.core.batch import NAME_END, RECORD, Batch, Origin, Parcel, Tag, store_id
+from engine.core.fields import ID_DIGITS, parse_book, parse_id
 
 _pack = RECORD.pack
 

@@ -17,7 +17,7 @@ def detect(sample: bytes, ended: bool) -> str | None:
     """The format that the first message or header shows. None if there has been none yet."""
     if re.match(rb"\s*<[?!A-Za-z_\x80-\xff]", sample):
         return "xml"
-    from engine.formats.columns import REQUIRED, find_layout
+    from engine.formats.tables.header import REQUIRED, find_layout
 
     raw_lines = [raw for raw in sample.splitlines(keepends=True) if ended or raw.endswith((b"\n", b"\r"))]
     stripped = (raw.decode(errors="replace").strip("\r\n ") for raw in raw_lines)

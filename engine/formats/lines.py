@@ -1,8 +1,8 @@
 """The `lines` format: `type side value1 value2`, where an order's id is its line number."""
 
-from engine.fields import parse_id, parse_keyword, quoted
+from engine.core.fields import parse_id, parse_keyword, quoted
+from engine.core.messages import CANCEL, LIMIT, MARKET, STOP
 from engine.formats.reader import ONLY_BOOK, LineReader, expect_fields
-from engine.messages import CANCEL, LIMIT, MARKET, STOP
 
 _TYPES = {"LIMIT": LIMIT, "MARKET": MARKET, "STOP": STOP, "CANCEL": CANCEL}
 

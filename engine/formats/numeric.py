@@ -1,8 +1,8 @@
 """The `numeric` format: `0,id,side,volume,price` adds and `1,id` cancels."""
 
-from engine.fields import parse_keyword
+from engine.core.fields import parse_keyword
+from engine.core.messages import BUY, CANCEL, LIMIT, SELL
 from engine.formats.reader import ONLY_BOOK, LineReader, expect_fields
-from engine.messages import BUY, CANCEL, LIMIT, SELL
 
 _TYPES = {"0": LIMIT, "1": CANCEL}
 _SIDES = {"0": BUY, "1": SELL}

@@ -3,13 +3,13 @@
 from functools import partial
 from typing import NamedTuple
 
+from engine.core.fields import Memo, parse_keyword, parse_price, parse_volume, quoted
+from engine.core.limits import MAX_LINE_BYTES
+from engine.core.messages import SIDES
 from engine.errors import InputError, OptionError, at_line
-from engine.fields import Memo, parse_keyword, parse_price, parse_volume, quoted
 from engine.formats import ReadOptions
 from engine.formats.builder import BatchBuilder
-from engine.formats.encoding import to_utf8
-from engine.limits import MAX_LINE_BYTES
-from engine.messages import SIDES
+from engine.sources.encoding import to_utf8
 
 ONLY_BOOK = "book"  # the book's name in the formats that have just one
 

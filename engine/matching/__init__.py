@@ -5,7 +5,7 @@ from engine.matching.interface import Book, Kernel, MergeTags
 
 def new_kernel(implementation: str, record_fills: bool, merge_tags: MergeTags) -> Kernel:
     if implementation == "native":
-        from engine.matching._kernel import NativeKernel
+        from engine.matching.compiled._kernel import NativeKernel
 
         return NativeKernel(record_fills, merge_tags)
     from engine.matching.kernel import PythonKernel
@@ -15,7 +15,7 @@ def new_kernel(implementation: str, record_fills: bool, merge_tags: MergeTags) -
 
 def new_book(implementation: str) -> Book:
     if implementation == "native":
-        from engine.matching._kernel import NativeBook
+        from engine.matching.compiled._kernel import NativeBook
 
         return NativeBook()
     from engine.matching.book import PythonBook

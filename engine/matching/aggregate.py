@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from engine.batch import FILL, Batch, Tag, split_names
+from engine.core.batch import FILL, Batch, Tag, split_names
 from engine.matching.interface import BookState
 
 BOOK_KEYS = ("book", "bbgcode")

@@ -4,9 +4,7 @@ from collections.abc import Sequence
 from heapq import heappop, heappush
 from itertools import islice
 
-from engine.matching.interface import FillRow, OrderState
-from engine.matching.ladder import Ladder, Resting
-from engine.messages import (
+from engine.core.messages import (
     BUY,
     DONE,
     EXECUTED,
@@ -20,7 +18,9 @@ from engine.messages import (
     UNKNOWN_ID,
     OrderId,
 )
-from engine.prices import PRICE_CEILING
+from engine.core.prices import PRICE_CEILING
+from engine.matching.interface import FillRow, OrderState
+from engine.matching.ladder import Ladder, Resting
 
 _RESTING_KINDS = (LIMIT, STOP)
 

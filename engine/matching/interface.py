@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Protocol
 
-from engine.batch import Batch
-from engine.messages import OrderId
+from engine.core.batch import Batch
+from engine.core.messages import OrderId
 
 # id, side, price, volume, arrival, time, tag, executed
 OrderState = tuple[OrderId, int, int, int, int, int, int, bool]
@@ -33,7 +33,7 @@ class Kernel(Protocol):
 
 
 class Book(Protocol):
-    """One book, driven a call at a time. The commands return an answer from `engine.messages`."""
+    """One book, driven a call at a time. The commands return an answer from `engine.core.messages`."""
 
     @property
     def fills(self) -> list[FillRow]:

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 
-from engine.batch import FILL, RECORD, Batch, load_id, split_names, store_id
-from engine.hashing import hash_trade
+from engine.core.batch import FILL, RECORD, Batch, load_id, split_names, store_id
+from engine.core.hashing import hash_trade
+from engine.core.messages import AMEND, BUY, CANCEL, SELL
 from engine.matching.book import PythonBook
 from engine.matching.interface import Applied, BookState, FillRow, MergeTags
-from engine.messages import AMEND, BUY, CANCEL, SELL
 
 
 class _CountedBook(PythonBook):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from sortedcontainers import SortedList
 
-from engine.messages import OrderId
+from engine.core.messages import OrderId
 
 # A level's rank is its key and time as one int, which compares faster than a tuple.
 _TIME_BITS = 65

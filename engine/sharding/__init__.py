@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple, Protocol
 
 from engine.formats import ReadOptions
-from engine.matching.shard import Snapshot
+from engine.sharding.worker import Snapshot
 
 
 class Writer(Protocol):

@@ -1,3 +1,3 @@
-from engine.batch import Buffer
+from engine.core.batch import Buffer
 
 def route(records: Buffer, names: bytes, workers: int, out: memoryview) -> list[int]: ...

@@ -4,7 +4,7 @@
 from libc.stdint cimport uint8_t
 from libc.string cimport memcpy, memset
 
-from engine._records cimport MAX_BATCH_MESSAGES, Record, Text, fnv1a, next_name, prefetch, text_of
+from engine.core._records cimport MAX_BATCH_MESSAGES, Record, Text, fnv1a, next_name, prefetch, text_of
 
 cdef enum:
     MAX_WORKERS = 256

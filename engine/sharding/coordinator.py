@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from time import thread_time
 
-from engine.batch import Origin
+from engine.core.batch import Origin
+from engine.core.limits import MAX_BOOKS
 from engine.errors import InputError
-from engine.limits import MAX_BOOKS
-from engine.matching.shard import Outcome, ShardPlan
 from engine.observer import Observer
+from engine.outputs import trades as tradelog
 from engine.results import Fill, Progress, Reject, Trade, decimal_prices
-from engine.sharding import Plan, Writer, tradelog
+from engine.sharding import Plan, Writer
+from engine.sharding.worker import Outcome, ShardPlan
 
 KEPT_REJECTS = 100
 

@@ -6,16 +6,16 @@ from contextlib import closing
 from time import perf_counter, thread_time
 from typing import Any
 
-from engine.batch import RECORD, Origin, Parcel
+from engine.core.batch import RECORD, Origin, Parcel
+from engine.core.limits import MAX_RECOVERIES
 from engine.errors import InputError, WorkerLost
-from engine.limits import MAX_RECOVERIES
-from engine.matching.shard import ShardPlan
 from engine.sharding import Finished, Plan
 from engine.sharding.coordinator import Coordinator
-from engine.sharding.defaults import default_workers
 from engine.sharding.inputs import Inputs
-from engine.sharding.model import available_cores, scan_threads
 from engine.sharding.pool import InlinePool, Pool
+from engine.sharding.worker import ShardPlan
+from engine.timing.default_workers import default_workers
+from engine.timing.model import available_cores, scan_threads
 
 
 def dispatch(

@@ -6,11 +6,11 @@ from collections.abc import Generator, Iterable
 from contextlib import closing
 from typing import Any
 
-from engine.batch import Parcel
+from engine.core.batch import Parcel
 from engine.errors import InputError
 from engine.formats import ReadOptions
-from engine.formats.reading import NextSlot, Reading
-from engine.formats.source import STANDARD_INPUT, Source, unreadable
+from engine.formats.relay import NextSlot, Reading
+from engine.sources.source import STANDARD_INPUT, Source, unreadable
 
 
 def check_same_stream(first_format: str, name: str, format_name: str) -> None:
@@ -58,7 +58,7 @@ class Inputs:
         self, threads: int, next_slot: NextSlot | None = None
     ) -> Generator[Parcel | None, None, None]:
         if not self._paths:
-            from engine.formats.objects import read_objects
+            from engine.formats.tables.objects import read_objects
 
             yield from read_objects(self._messages, self._options)
         earlier_lines = earlier_bytes = 0

@@ -2,8 +2,8 @@
 
 from typing import Protocol
 
-from engine.batch import Batch
-from engine.matching.shard import Outcome, Shard, ShardPlan, Snapshot
+from engine.core.batch import Batch
+from engine.sharding.worker import Outcome, Shard, ShardPlan, Snapshot
 
 
 def depth_for(workers: int) -> int:

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from itertools import accumulate
 
-from engine import native
-from engine.batch import RECORD, Buffer, split_names
-from engine.hashing import fnv1a
+from engine.core import native
+from engine.core.batch import RECORD, Buffer, split_names
+from engine.core.hashing import fnv1a
 
 Route = Callable[[Buffer, bytes, int, memoryview], list[int]]
 _BOOK_INDEX = 13  # where `book` lies in a record, counted in 16-bit words

@@ -6,17 +6,17 @@ from decimal import Decimal
 from hashlib import sha256
 from time import perf_counter
 
-from engine.fields import Memo
+from engine.core.collector import collector_paused
+from engine.core.fields import Memo
+from engine.core.prices import price_text
 from engine.formats import FORMATS
 from engine.matching.aggregate import Totals
 from engine.matching.interface import BookState
-from engine.memory import collector_paused
-from engine.prices import price_text
+from engine.outputs.trades import Row
 from engine.results import Book, Report, Result, Stages, Trade, WorkerLoad, decimal_prices, public_order
 from engine.sharding import Finished, Plan
 from engine.sharding.coordinator import Coordinator
-from engine.sharding.model import Setup, is_mostly_scanned, predict
-from engine.sharding.tradelog import Row
+from engine.timing.model import Setup, is_mostly_scanned, predict
 
 AGGREGATE_COLUMNS = ("open_buy", "open_sell", "bought", "sold", "net")
 _split_at_numbers = re.compile("([0-9]+)").split

@@ -6,8 +6,8 @@ import sys
 from contextlib import ExitStack, closing
 from itertools import product
 
-from engine import native
-from engine.limits import MAX_WORKERS
+from engine.core import native
+from engine.core.limits import MAX_WORKERS
 from engine.sharding.backends import BACKENDS
 from runner.compare.speedups import Comparison, compare
 from runner.compare.timing import Way, measure

@@ -8,11 +8,11 @@ from threading import Barrier, Lock, Thread
 from time import perf_counter
 from typing import NamedTuple
 
-from engine import native
-from engine.batch import RECORD, load_id, split_names
+from engine.core import native
+from engine.core.batch import RECORD, load_id, split_names
+from engine.core.messages import AMEND, CANCEL, OrderId
 from engine.formats import ReadOptions
 from engine.matching.book import PythonBook
-from engine.messages import AMEND, CANCEL, OrderId
 from engine.sharding.dispatcher import first_messages
 from engine.sharding.inputs import Inputs
 from engine.sharding.routing import owner

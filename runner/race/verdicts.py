@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
+from engine.core.messages import BUY, SELL, OrderId, public_id
+from engine.core.prices import price_text
 from engine.matching.book import PythonBook
-from engine.messages import BUY, SELL, OrderId, public_id
-from engine.prices import price_text
 from runner.race.disciplines import Message, Run
 
 # taker, maker, side, price, volume

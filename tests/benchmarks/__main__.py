@@ -4,7 +4,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from engine import native
+from engine.core import native
 from tests.benchmarks import cliffs, peers, tradeoffs, whole_runs
 from tests.benchmarks.harness import Bench
 

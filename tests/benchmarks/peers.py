@@ -10,9 +10,9 @@ from limit_order_book import LimitOrderBook
 from limit_order_book.library import Library
 
 from engine import OrderBook
-from engine.batch import RECORD, Batch
+from engine.core.batch import RECORD, Batch
+from engine.core.messages import CANCEL, LIMIT
 from engine.matching import new_kernel
-from engine.messages import CANCEL, LIMIT
 from runner.flow import flow
 from tests.benchmarks.harness import show
 

@@ -16,7 +16,7 @@ import pytest
 
 from engine import InputError, ReplayError, replay
 from engine.formats import FORMATS
-from engine.formats.chunks import read_chunks
+from engine.sources.arrivals import read_chunks
 from runner.flow import spelt_flow
 from tests.commands import run, run_json
 from tests.flows import as_csv, as_xml, plain_flow, small_cuts

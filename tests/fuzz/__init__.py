@@ -7,9 +7,10 @@ from random import Random
 from unittest import mock
 
 from engine import InputError, replay
-from engine.batch import RECORD, load_id, split_names
+from engine.core.batch import RECORD, load_id, split_names
 from engine.formats import ReadOptions
-from engine.sharding import routing, tradelog
+from engine.outputs import trades as tradelog
+from engine.sharding import routing
 from engine.sharding.inputs import Inputs
 from tests.flows import as_booking, as_csv, as_xml, plain_flow, random_flow, small_cuts
 

@@ -32,7 +32,7 @@ def run_sanitized():
 
 
 def fuzz(first_seed, seconds):
-    from engine import native
+    from engine.core import native
     from tests.fuzz import check
 
     assert native.is_built(), "the compiled modules are missing"

@@ -8,8 +8,8 @@ import pytest
 
 from engine import OrderBook, replay
 from engine.formats import ReadOptions
-from engine.formats.objects import read_objects
-from engine.matching.shard import Shard, ShardPlan
+from engine.formats.tables.objects import read_objects
+from engine.sharding.worker import Shard, ShardPlan
 from tests.flows import as_booking, as_csv, random_flow
 from tests.model import Model
 

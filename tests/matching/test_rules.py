@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 
 from engine import OrderBook, replay
-from engine.formats.columns import BOOKING_HEADER
+from engine.formats.tables.header import BOOKING_HEADER
 
 
 @pytest.fixture

@@ -11,9 +11,9 @@ from statistics import mean, stdev
 import pytest
 
 from engine import ReplayError, replay
+from engine.core.messages import BUY, LIMIT, SELL
 from engine.formats import FORMATS
 from engine.matching.book import PythonBook
-from engine.messages import BUY, LIMIT, SELL
 from runner.compare import timing
 from runner.compare.speedups import Row
 from runner.compare.view import _verdict

@@ -6,7 +6,8 @@ from itertools import product
 import pytest
 
 from engine import InputError, Observer, replay
-from engine.sharding import _routing, routing, tradelog
+from engine.outputs import trades as tradelog
+from engine.sharding import _routing, routing
 from engine.sharding.backends.process import ProcessPool
 from engine.sharding.pool import depth_for
 from tests.commands import DATA, run_json

@@ -5,8 +5,8 @@ import pytest
 from engine.formats import ReadOptions
 from engine.results import Stages
 from engine.sharding import Plan
-from engine.sharding.defaults import default_workers
-from engine.sharding.model import Setup, predict
+from engine.timing.default_workers import default_workers
+from engine.timing.model import Setup, predict
 
 STAGES = Stages(start=0.0, parse=1.0, route=0.0, match=8.0, gather=0.0)
 SETUP = Setup("process", 4, native_parser=True, native_kernel=False, cores=8, parsers=8)

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from importlib import import_module
 from typing import Any
 
-from engine.matching.shard import ShardPlan
 from engine.sharding import Finished, Plan
 from engine.sharding.coordinator import Coordinator
 from engine.sharding.dispatcher import dispatch
 from engine.sharding.pool import Pool
+from engine.sharding.worker import ShardPlan
 
 # The backends on this machine: each module here has a Pool, and is imported only to start workers.
 _POOLS = {"process": "ProcessPool", "thread": "ThreadPool"}

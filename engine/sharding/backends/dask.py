@@ -10,15 +10,15 @@ from operator import getitem
 from time import perf_counter
 from typing import Any
 
+from engine.core.limits import MAX_WORKERS
 from engine.errors import OptionError, ReplayError
 from engine.formats import FORMATS
-from engine.formats.source import STANDARD_INPUT
-from engine.limits import MAX_WORKERS
 from engine.sharding import Finished, Plan
 from engine.sharding.backends import dask_tasks as tasks
 from engine.sharding.backends.dask_cluster import connected, gather
 from engine.sharding.coordinator import Coordinator
 from engine.sharding.inputs import check_same_stream
+from engine.sources.source import STANDARD_INPUT
 
 
 def run_on_dask(paths: list[str], plan: Plan, coordinator: Coordinator) -> Finished:

@@ -8,12 +8,12 @@ from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing import resource_tracker
 from typing import Any
 
+from engine.core.limits import MAX_WORKERS
+from engine.core.version import VERSION
 from engine.errors import ReplayError, missing_extra
-from engine.limits import MAX_WORKERS
 from engine.sharding import Plan
-from engine.sharding.model import available_cores
 from engine.sharding.signals import signals_held
-from engine.version import VERSION
+from engine.timing.model import available_cores
 
 CONNECT_SECONDS = 10
 WORKER_WAIT_SECONDS = 30
@@ -98,10 +98,10 @@ def _quiet_logs() -> Iterator[None]:
 def _check_workers(client: Any, plan: Plan) -> None:
     def installed() -> tuple[str | None, bool]:  # nested, so that it travels as code and needs no shardbook
         try:
-            from engine import native, version
+            import engine
         except ImportError:
             return None, False
-        return version.VERSION, native.is_built()
+        return engine.__version__, engine.__version__ == VERSION and engine.core.native.is_built()
 
     _wait_for_a_worker(client)
     for address, answer in client.run(installed, on_error="ignore").items():

@@ -7,13 +7,13 @@ from itertools import pairwise
 from time import thread_time
 from typing import NamedTuple
 
-from engine.batch import Batch, Origin
+from engine.core.batch import Batch, Origin
 from engine.errors import InputError, OptionError, ReplayError
 from engine.formats import ReadOptions
-from engine.formats.reading import Reading
-from engine.formats.source import Source
-from engine.matching.shard import Outcome, Shard, ShardPlan, Snapshot
+from engine.formats.relay import Reading
 from engine.sharding.routing import fastest_route
+from engine.sharding.worker import Outcome, Shard, ShardPlan, Snapshot
+from engine.sources.source import Source
 
 
 class Probe(NamedTuple):

@@ -18,13 +18,13 @@ from typing import Any, BinaryIO
 
 import multiprocess
 
-from engine.batch import MAX_BATCH_MESSAGES, RECORD, Batch
+from engine.core.batch import MAX_BATCH_MESSAGES, RECORD, Batch
+from engine.core.collector import collector_paused
 from engine.errors import ReplayError, WorkerLost
-from engine.matching.shard import Outcome, Shard, ShardPlan, Snapshot
-from engine.memory import collector_paused
 from engine.sharding.pool import depth_for
 from engine.sharding.routing import fastest_route
 from engine.sharding.signals import signals_held
+from engine.sharding.worker import Outcome, Shard, ShardPlan, Snapshot
 
 # A slot holds a batch's records and then, pickled, the rest of it. Pages count only once they are used.
 _RECORDS_BYTES = (MAX_BATCH_MESSAGES + 1) * RECORD.size

@@ -7,11 +7,11 @@ from queue import SimpleQueue
 from threading import Thread
 from typing import Any
 
-from engine.batch import MAX_BATCH_MESSAGES, RECORD, Batch
+from engine.core.batch import MAX_BATCH_MESSAGES, RECORD, Batch
 from engine.errors import ReplayError
-from engine.matching.shard import Outcome, Shard, ShardPlan, Snapshot
 from engine.sharding.pool import depth_for
 from engine.sharding.routing import fastest_route
+from engine.sharding.worker import Outcome, Shard, ShardPlan, Snapshot
 
 
 class _Worker:

@@ -1,0 +1,1 @@
+"""The vocabulary that every other folder speaks: messages, prices, fields, batches, hashes and limits."""

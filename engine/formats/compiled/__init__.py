@@ -1,0 +1,1 @@
+"""The compiled scanner, and the parts of it that all formats share."""

@@ -1,0 +1,1 @@
+"""Tables of orders, whatever holds them."""

@@ -1,0 +1,167 @@
+"""The `xml` format, read by lxml in constant memory: it reports elements and builds no tree."""
+
+import re
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from types import SimpleNamespace
+from typing import Any
+
+from engine.formats import ReadOptions
+from engine.formats.reader import Head, Spelling
+from engine.formats.xml.elements import Attributes, ElementReader
+from engine.formats.xml.guard import XmlGuard
+from engine.sources.encoding import to_utf8
+
+_PLAIN_DECLARATIONS = (
+    b"",
+    b'<?xml version="1.0"?>',
+    b'<?xml version="1.0" encoding="UTF-8"?>',
+    b'<?xml version="1.0" encoding="utf-8"?>',
+)
+_SPACE = b" \t\n"
+_NOT_MARKUP = bytes(range(256)).translate(None, b"<>/!?\r\n")
+_EMPTY_ELEMENT = rb"<[A-Za-z][^<>]*/>[ \t\n]*"
+
+
+def _new_parser(**callbacks: Callable[..., None]) -> Any:
+    from lxml import etree
+
+    target: Any = SimpleNamespace(**callbacks, close=lambda: None)
+    # The input is UTF-8 by now, whatever it declares. Without "internal", a target gets &amp; as &#38;.
+    return etree.XMLParser(target=target, encoding="utf-8", resolve_entities="internal", no_network=True)
+
+
+def _logged_errors(parser: Any) -> list[Any]:
+    """With a target, lxml only logs some errors, such as an unknown entity. An odd namespace URI is none."""
+    return [entry for entry in parser.feed_error_log.filter_from_errors() if entry.type_name != "WAR_NS_URI"]
+
+
+class XmlReader(ElementReader):
+    """One lxml parser sees the whole document, less the runs of messages that were read apart from it.
+
+    It is fed a line at a time and lines are counted here: lxml's `sourceline` is not exact past 65,535.
+    """
+
+    def __init__(self, head: Head, options: ReadOptions) -> None:
+        super().__init__(head, options)
+        self._guard = XmlGuard(head.name)
+        self._parser: Any = None
+        self._apart_parser: Any = None
+        self._depth = 0
+        self._between_messages = False
+        self._held_head = self._held_tail = b""
+        self._unfed_lines = 0
+
+    def spelling(self) -> Spelling | None:
+        # A DOCTYPE can change how attributes read.
+        return Spelling() if self._between_messages and not self._guard.has_doctype else None
+
+    def skip(self, lines: int) -> None:
+        self.line += lines
+        self._unfed_lines += lines
+
+    def feed(self, stretch: bytes) -> None:
+        if not self.head.declares_utf8:
+            stretch = to_utf8(stretch)
+        if self.spelling() and self._read_apart(stretch):
+            return
+        stretch = stretch.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        if self._parser is None and self._hold(stretch):
+            self.line += stretch.count(b"\n")
+            return
+        self._catch_up()
+        self._guard.check(stretch, self.line)
+        last_tag = max(stretch.rfind(b"<"), 0)
+        self._feed(self._counted_lines(stretch[:last_tag]))
+        messages = len(self.builder.lines)
+        self._feed(self._counted_lines(stretch[last_tag:]))
+        if stretch.strip(_SPACE):
+            # If the last tag made a message, it was not inside a comment or the like.
+            made_message = len(self.builder.lines) == messages + 1 and self._depth == 1
+            self._between_messages = made_message and bool(re.fullmatch(_EMPTY_ELEMENT, stretch[last_tag:]))
+
+    def close(self) -> None:
+        if self._parser is not None or not self._held_tail:
+            self._catch_up()
+            self._feed([], then_close=True)
+
+    def _read_apart(self, text: bytes) -> bool:
+        """Read lines of one element each as a document of their own, with no call for each line or end."""
+        markup, line = text.translate(None, _NOT_MARKUP), b"</>\r\n" if text.endswith(b"\r\n") else b"</>\n"
+        lines, first = len(markup) // len(line), self.line
+        if markup != line * lines or not text.endswith(line[1:]) or not 1 << 10 < len(text) < 1 << 20:
+            return False
+        parser, is_read = self._apart_parser or _new_parser(start=self.take_element), False
+        parser.feed(b"<Orders>")
+        self.builder.take()  # the root is no message
+        self.lines_per_element = 1
+        with suppress(SyntaxError):
+            parser.feed(text + b"</Orders>")
+            parser.close()
+            is_read = self.line == first + lines and not _logged_errors(parser)
+        self.line, self.lines_per_element = first, 0
+        self._apart_parser = parser if is_read else None
+        if is_read:
+            self.skip(lines)
+        else:  # the main parser has the last word
+            self.builder.take()
+            self.forget_values()
+        return is_read
+
+    def _hold(self, stretch: bytes) -> bool:
+        """Keep back the plain start and end of a document: a plain file then never has to import lxml."""
+        if self.options.parser != "native":
+            return False
+        if self._between_messages or self._held_tail:
+            tail = self._held_tail + stretch
+            if tail.strip(_SPACE) != b"</Orders>" or len(tail) > 256:
+                return False
+            self._held_tail, self._between_messages = tail, False
+            return True
+        head = self._held_head + stretch
+        if (
+            len(head) > 256
+            or head.rstrip(_SPACE).removesuffix(b"<Orders>").rstrip(_SPACE) not in _PLAIN_DECLARATIONS
+        ):
+            return False
+        self._held_head, self._between_messages = head, b"<Orders>" in head
+        return True
+
+    def _catch_up(self) -> None:
+        """Give lxml what was held back, and the line ends that it missed: its errors name lines."""
+        if self._parser is None:
+            self._parser = _new_parser(start=self._start, end=self._end)
+            self._guard.check(self._held_head, 1)
+            self._feed([self._held_head])
+        self._feed(b"\n" * min(left, 1 << 16) for left in range(self._unfed_lines, 0, -(1 << 16)))
+        self._feed(filter(None, [self._held_tail]))
+        self._unfed_lines, self._held_tail = 0, b""
+
+    def _counted_lines(self, text: bytes) -> Iterable[bytes]:
+        for line in text.splitlines(keepends=True):
+            yield line
+            self.line += line.endswith(b"\n")
+
+    def _feed(self, pieces: Iterable[bytes], then_close: bool = False) -> None:
+        cause = ""
+        try:
+            for piece in pieces:
+                self._parser.feed(piece)
+            if then_close:
+                self._parser.close()
+        except SyntaxError as error:
+            cause = str(error)
+        if errors := _logged_errors(self._parser):
+            self.line, cause = errors[0].line, errors[0].message
+        if cause:
+            raise self.failure(f"ill-formed XML: {' '.join(cause.split())[:200]}")
+
+    def _start(self, element: str, attributes: Attributes) -> None:
+        self._depth += 1
+        if self._depth == 2:
+            self.take_element(element, attributes)
+        else:
+            self.take_stray(element)
+
+    def _end(self, element: str) -> None:
+        self._depth -= 1

@@ -1,0 +1,80 @@
+"""Turns the elements of the `xml` format into messages."""
+
+from collections.abc import Mapping
+
+from engine.core.fields import Memo, quoted
+from engine.core.messages import CANCEL, LIMIT
+from engine.formats import ReadOptions
+from engine.formats.reader import Head, Reader
+
+_MESSAGES = {
+    "addorder": ("AddOrder", "book", "orderId", "operation", "price", "volume"),
+    "deleteorder": ("DeleteOrder", "book", "orderId"),
+}
+
+Attributes = Mapping[str, str]
+
+
+def _local(name: str) -> str:
+    return name.rpartition("}")[2]
+
+
+def _respelling(shape: tuple[str, ...]) -> tuple[str, dict[str, str]]:
+    """From an element's name and its attributes' names: its usual name, and the attribute of each field."""
+    element, *attributes = shape
+    if (message := _MESSAGES.get(_local(element).lower())) is None:
+        raise ValueError(f"unknown element {quoted(_local(element))}")
+    name, *fields = message
+    keys = {}
+    for field in fields:
+        found = [key for key in attributes if key.lower() == field.lower()]
+        found = found or [key for key in attributes if _local(key).lower() == field.lower()]
+        if len(found) != 1:
+            raise ValueError(f"{field} is {'given twice' if found else 'missing'}")
+        keys[field] = found[0]
+    return name, keys
+
+
+class ElementReader(Reader):
+    def __init__(self, head: Head, options: ReadOptions) -> None:
+        super().__init__(head, options)
+        self.lines_per_element = 0  # 1 while counting elements is how lines are counted
+        self._respellings = Memo(_respelling)
+
+    def take_element(self, element: str, attributes: Attributes) -> None:
+        """A child of the root: a message, or a reject."""
+        try:
+            if element == "AddOrder" and len(attributes) == 5:
+                self.builder.add(
+                    self.line,
+                    attributes["book"],
+                    attributes["orderId"],
+                    LIMIT,
+                    self.side_of(attributes["operation"]),
+                    self.price_of(attributes["price"]),
+                    self.volume_of(attributes["volume"]),
+                )
+            elif element == "DeleteOrder" and len(attributes) == 2:
+                self.builder.add(self.line, attributes["book"], attributes["orderId"], CANCEL)
+            else:
+                self._take_respelt(element, attributes)
+        except KeyError:
+            self._take_respelt(element, attributes)
+        except ValueError as error:
+            self.builder.reject(self.line, str(error))
+        self.line += self.lines_per_element
+
+    def take_stray(self, element: str) -> None:
+        """The root, or an element inside a message. An order there is neither applied nor lost."""
+        if _local(element).lower() in _MESSAGES:
+            self.builder.reject(self.line, f"{_local(element)} is not directly inside the root element")
+
+    def _take_respelt(self, element: str, attributes: Attributes) -> None:
+        """Take the element again, with the usual names and no others."""
+        try:
+            name, keys = self._respellings[(element, *attributes)]
+        except ValueError as error:
+            self.builder.reject(self.line, str(error))
+            return
+        self.take_element(name, {field: attributes[key] for field, key in keys.items()})
+        self.line -= self.lines_per_element

@@ -1,0 +1,1 @@
+"""What a run gives out, as bytes or columns."""

@@ -1,0 +1,67 @@
+"""Cuts an input into blocks that end between messages, so that each can be scanned alone."""
+
+import os
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from engine.core.limits import MAX_LINE_BYTES
+from engine.sources.arrivals import Chunks
+
+FIRST_BLOCK_BYTES = 1 << 16  # small: until its header is read, no other block can be scanned
+LINE_END = rb"\r?\n|\r(?=[^\n])"
+TAG_OR_LINE_END = LINE_END + rb"|>(?=[^\r\n])"
+
+
+class Extent(NamedTuple):
+    """A block that is still in its file. The thread that scans it also reads it."""
+
+    descriptor: int
+    start: int
+    end: int
+
+
+Block = bytes | Extent
+
+
+def boundary(is_xml: bool) -> re.Pattern[bytes]:
+    return re.compile(TAG_OR_LINE_END if is_xml else LINE_END)
+
+
+def file_blocks(descriptor: int, start: int, end: int, size: int, is_xml: bool) -> Iterator[Extent]:
+    search, step = boundary(is_xml).search, min(size, FIRST_BLOCK_BYTES)
+    while start < end:
+        cut = start + step
+        for reach in (512, MAX_LINE_BYTES + 2):
+            if found := search(os.pread(descriptor, reach, cut)):
+                break
+        # With no boundary in reach, the line is over the limit and its reader will say so.
+        cut = min(cut + (found.end() if found else reach), end)
+        yield Extent(descriptor, start, cut)
+        start, step = cut, size
+
+
+def stream_blocks(chunks: Chunks, size: int, is_xml: bool) -> Iterator[bytes]:
+    """When the input waits, this gives all the whole messages that it has, and then an empty block."""
+    held: list[bytes] = []
+    length, step, after_return = 0, min(size, FIRST_BLOCK_BYTES), False
+    for chunk in chunks:
+        if chunk:
+            # A CR ends its line at once, for a reader that is online. The LF that may follow is dropped.
+            held.append(chunk.removeprefix(b"\n") if after_return else chunk)
+            length, after_return = length + len(held[-1]), False
+            if length < step:
+                continue
+        data = b"".join(held)
+        cut = max(data.rfind(b"\n"), data.rfind(b"\r", -4096), data.rfind(b">", -4096) if is_xml else -1) + 1
+        cut = cut or max(data.rfind(b"\r"), data.rfind(b">") if is_xml else -1) + 1
+        if not cut and length > MAX_LINE_BYTES:
+            cut = length
+        held, length = [data[cut:]], length - cut
+        if cut:
+            after_return, step = data.endswith(b"\r"), size
+            yield data[:cut]
+        if not chunk:
+            yield b""
+    if length:
+        yield b"".join(held)
