@@ -1,45 +1,47 @@
 """`replay`: checks the options, runs a backend, and puts the result together."""
 
 import os
-from collections.abc import Iterable, Sequence
-from io import TextIOBase
+from collections.abc import Callable, Iterable
+from functools import update_wrapper
 from itertools import chain
 from time import perf_counter
-from typing import Any
+from typing import Any, Concatenate, ParamSpec
 
 from engine.core import native
-from engine.core.limits import MAX_AGGREGATE_KEYS, MAX_WORKERS
+from engine.core.options import Options
 from engine.errors import OptionError
-from engine.formats import FORMATS, ReadOptions
-from engine.matching.aggregate import tag_keys
 from engine.observer import Observer
 from engine.results import Result
-from engine.sharding import Plan, Writer
-from engine.sharding.backends import BACKENDS, run
+from engine.sharding.backends import run
 from engine.sharding.coordinator import Coordinator
-from engine.sharding.summary import AGGREGATE_COLUMNS, summarise
+from engine.sharding.summary import summarise
 
 Path = str | os.PathLike[str]
-DECIMAL_MARKS = {"point": ".", "comma": ","}
+Declared = ParamSpec("Declared")
 
 
-def replay(
-    source: Path | Iterable[Path] | Iterable[Any],
-    *,
-    workers: int | None = None,
-    backend: str | None = None,
-    kernel: str = "native",
-    parser: str = "native",
-    format: str | None = None,
-    decimal: str | None = None,
-    aggregate: str | Sequence[str] = (),
-    strict: bool = False,
-    limit: int | None = None,
-    trades: bool = False,
-    trades_csv: Writer | None = None,
-    observer: Observer | None = None,
-    client: Any = None,
-) -> Result:
+def _options_as_keywords(
+    declared: Callable[Declared, Options],
+) -> Callable[[Callable[[Any, Options], Result]], Callable[Concatenate[Any, Declared], Result]]:
+    """Give a function the fields of `Options` as its arguments, for type checkers and `help` too."""
+
+    def decorate(function: Callable[[Any, Options], Result]) -> Callable[Concatenate[Any, Declared], Result]:
+        def call(source: Any, **keywords: Any) -> Result:
+            if unknown := keywords.keys() - Options._fields:
+                raise TypeError(f"{function.__name__}() got an unexpected keyword argument {min(unknown)!r}")
+            return function(source, Options(**keywords))
+
+        update_wrapper(call, function, ("__name__", "__qualname__", "__doc__"))
+        defaults = ", ".join(f"{name}={value!r}" for name, value in Options._field_defaults.items())
+        del vars(call)["__wrapped__"]
+        vars(call)["__text_signature__"] = f"(source, *, {defaults})"  # spares the import of `inspect`
+        return call  # type: ignore[return-value]
+
+    return decorate
+
+
+@_options_as_keywords(Options)
+def replay(source: Any, options: Options) -> Result:
     """Replay a file, several files as one stream, or an iterable of messages.
 
     >>> result = replay([
@@ -53,50 +55,15 @@ def replay(
 
     docs/library.md describes each option. Raises InputError, OptionError or their base, ReplayError.
     """
-    started = perf_counter()
-    backend = backend or ("process" if client is None else "dask")
-    _check_choice("backend", backend, BACKENDS)
-    _check_choice("format", format, FORMATS)
-    _check_choice("decimal", decimal, DECIMAL_MARKS)
-    if workers is not None and not (isinstance(workers, int) and 0 <= workers <= MAX_WORKERS):
-        raise OptionError(f"workers must be a whole number from 0 to {MAX_WORKERS}, not {workers!r}")
-    if limit is not None and not (isinstance(limit, int) and limit > 0):
-        raise OptionError(f"limit must be a whole number above 0, not {limit!r}")
-    if client is not None and (backend != "dask" or workers == 0):
-        raise OptionError("a Dask scheduler or client needs the dask backend, and at least one worker")
-    if trades_csv is not None and (not hasattr(trades_csv, "write") or isinstance(trades_csv, TextIOBase)):
-        raise OptionError("trades_csv takes a binary file, such as open(path, 'wb')")
-    spelt_keys, keys = _aggregate_keys(aggregate)
-    reading = ReadOptions(
-        format, native.choose("parser", parser), tag_keys(keys), DECIMAL_MARKS.get(decimal or "")
+    started, asked = perf_counter(), options.checked()
+    options = asked._replace(
+        kernel=native.choose("kernel", asked.kernel), parser=native.choose("parser", asked.parser)
     )
-    plan = Plan(backend, workers, native.choose("kernel", kernel), reading, keys, strict, limit, client)
-
-    coordinator = Coordinator(plan, observer or Observer(), trades, trades_csv)
-    if (plan.kernel, reading.parser) != (kernel, parser):
+    coordinator = Coordinator(options, options.observer or Observer(), options.trades, options.trades_csv)
+    if (options.kernel, options.parser) != (asked.kernel, asked.parser):
         coordinator.warn(native.NOT_BUILT)
-    finished = run(*_paths_or_messages(source), plan, coordinator)
-    return summarise(plan, coordinator, finished, spelt_keys, started)
-
-
-def _check_choice(option: str, value: str | None, choices: Iterable[str]) -> None:
-    if value is not None and value not in choices:
-        raise OptionError(f"{option} must be one of {', '.join(choices)}, not {value!r}")
-
-
-def _aggregate_keys(aggregate: str | Sequence[str]) -> tuple[list[str], tuple[str, ...]]:
-    """The keys as the caller spelt them, and as columns are named inside the engine."""
-    if not aggregate:
-        return [], ()
-    from engine.formats.tables.header import column_name
-
-    spelt = [key.strip() for key in (aggregate.split(",") if isinstance(aggregate, str) else aggregate)]
-    keys = tuple(map(column_name, spelt))
-    if not all(keys) or len(set(keys)) < len(keys) or len(keys) > MAX_AGGREGATE_KEYS:
-        raise OptionError(f"aggregate takes 1 to {MAX_AGGREGATE_KEYS} different keys, not {aggregate!r}")
-    if taken := set(spelt) & set(AGGREGATE_COLUMNS):
-        raise OptionError(f"{taken.pop()!r} is a column of the aggregate, so it cannot be a key")
-    return spelt, keys
+    finished = run(*_paths_or_messages(source), options, coordinator)
+    return summarise(options, coordinator, finished, options.aggregate, started)
 
 
 def _paths_or_messages(source: Path | Iterable[Any]) -> tuple[list[str], Iterable[Any]]:

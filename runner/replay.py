@@ -6,12 +6,10 @@ import time
 from contextlib import ExitStack, closing
 
 from engine import InputError, ReplayError, Result, __version__, replay
-from engine.core.limits import MAX_WORKERS
-from engine.core.native import IMPLEMENTATIONS
+from engine.core.checks import Whole
+from engine.core.options import DECLARED, Options
 from engine.formats import FORMATS
-from engine.replaying import DECIMAL_MARKS
-from engine.sharding.backends import BACKENDS
-from runner.options import new_parser, whole
+from runner.options import new_parser, number_or_text
 from runner.outputs import OutputFile, check_distinct
 from runner.views import books
 from runner.watcher import Watcher
@@ -30,24 +28,19 @@ def _parser() -> argparse.ArgumentParser:
     )
     add = parser.add_argument
     add("files", nargs="*", metavar="FILE", help="several are one stream; - or none is standard input")
-    add(
-        "--workers", type=whole(0, MAX_WORKERS), metavar="N", help="0 is one process (default: by input size)"
-    )
-    add("--backend", choices=BACKENDS, help="where workers run (default: process)")
-    add("--scheduler", metavar="ADDRESS", help="join this Dask cluster")
-    add("--kernel", choices=IMPLEMENTATIONS, default="native", help="compiled books, or sortedcontainers")
-    add("--parser", choices=IMPLEMENTATIONS, default="native", help="compiled scanner, or lxml and csv alone")
-    add("--format", choices=FORMATS, help="default: told from the content")
-    add(
-        "--decimal", choices=DECIMAL_MARKS, help="the decimal mark of tables (default: told from the content)"
-    )
+    for name, option in DECLARED.items():
+        if option.check is bool and option.group:
+            add(f"--{name}", action="store_true", help=option.help)
+        elif option.group:
+            kind = number_or_text if isinstance(option.check, Whole) else str
+            default = Options._field_defaults[name]
+            flag = f"--{option.flag or name}"
+            add(flag, dest=name, type=kind, default=default, metavar=option.metavar, help=option.help)
     add("--json", action="store_true", help="print one JSON document and nothing else")
     add("--trades", metavar="FILE", help="write every trade as CSV")
     add("--rejects", metavar="FILE", help="write every rejected message as CSV")
     add("--books", action="store_true", help="print the books after the events of lines or numeric")
     add("--fill-side", action="store_true", help="numeric: write partial fills as 4,id,side,volume_left")
-    add("--aggregate", metavar="KEY[,KEY]", help="print volumes per key in place of the books")
-    add("--strict", action="store_true", help="the first rejected message ends the run")
     add("--quiet", action="store_true", help="no progress and no report")
     add("--version", action="version", version=f"shardbook {__version__}")
     return parser
@@ -87,20 +80,8 @@ def _replay(options: argparse.Namespace) -> Result:
         files = {name: stack.enter_context(closing(OutputFile(path))) for name, path in paths.items()}
         watcher = stack.enter_context(closing(Watcher(options, files.get("rejects"))))
         try:
-            result = replay(
-                options.files,
-                workers=options.workers,
-                backend=options.backend,
-                kernel=options.kernel,
-                parser=options.parser,
-                format=options.format,
-                decimal=options.decimal,
-                aggregate=options.aggregate or (),
-                strict=options.strict,
-                trades_csv=files.get("trades"),
-                observer=watcher,
-                client=options.scheduler,
-            )
+            given = {name: getattr(options, name) for name, option in DECLARED.items() if option.group}
+            result = replay(options.files, trades_csv=files.get("trades"), observer=watcher, **given)
         except BrokenPipeError:
             if not all(file.is_stream for file in files.values()):
                 raise ReplayError("the output was closed before the end, so no file was written") from None

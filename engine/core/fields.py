@@ -9,6 +9,7 @@ from engine.core.prices import PRICE_CEILING, to_number, to_units
 
 VOLUME_CEILING: int = 10**15
 ID_DIGITS = 18
+_PUNCTUATION = dict.fromkeys(b"_/#-")
 
 Key = TypeVar("Key")
 Value = TypeVar("Value")
@@ -33,6 +34,15 @@ class Memo(dict[Key, Value]):
 def quoted(text: str) -> str:
     """Users' text as it appears in a reason: short, and with control characters escaped."""
     return repr(text if len(text) <= 40 else text[:40] + "...")
+
+
+def column_name(text: str) -> str:
+    """A column's name without its letter case and punctuation.
+
+    >>> column_name(" Order_ID ")
+    'orderid'
+    """
+    return "".join(text.translate(_PUNCTUATION).split()).lower()
 
 
 def _present(field: str, text: str) -> str:

@@ -27,10 +27,3 @@ FORMATS = {
     "lines": Format("lines", "LinesReader", is_one_book=True),
     "numeric": Format("numeric", "NumericReader", is_one_book=True),
 }
-
-
-class ReadOptions(NamedTuple):
-    format: str | None = None  # None: told from the content
-    parser: str = "python"
-    tags: tuple[str, ...] = ()  # the columns to send along with each order
-    decimal: str | None = None  # the decimal mark of tables. None: told from the content

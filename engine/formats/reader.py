@@ -6,8 +6,8 @@ from typing import NamedTuple
 from engine.core.fields import Memo, parse_keyword, parse_price, parse_volume, quoted
 from engine.core.limits import MAX_LINE_BYTES
 from engine.core.messages import SIDES
+from engine.core.options import Options
 from engine.errors import InputError, OptionError, at_line
-from engine.formats import ReadOptions
 from engine.formats.builder import BatchBuilder
 from engine.sources.encoding import to_utf8
 
@@ -36,7 +36,7 @@ class Reader:
 
     has_tags = False
 
-    def __init__(self, head: Head, options: ReadOptions) -> None:
+    def __init__(self, head: Head, options: Options) -> None:
         if options.tags and not self.has_tags:
             raise OptionError(f"{head.name} has no {options.tags[0]!r} to aggregate by: use book or price")
         self.head, self.options = head, options

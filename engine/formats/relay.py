@@ -6,8 +6,9 @@ from contextlib import closing
 from typing import TYPE_CHECKING
 
 from engine.core.batch import Batch, Origin, Parcel
+from engine.core.options import Options
 from engine.errors import InputError
-from engine.formats import FORMATS, ReadOptions
+from engine.formats import FORMATS
 from engine.formats.reader import Spelling
 from engine.formats.scan_threads import Scan, scan_ahead
 from engine.sources.blocks import Block, Extent, boundary
@@ -32,7 +33,7 @@ class Reading:
     def __init__(
         self,
         source: Source,
-        options: ReadOptions,
+        options: Options,
         threads: int = 0,
         earlier_lines: int = 0,
         next_slot: NextSlot | None = None,

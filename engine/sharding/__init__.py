@@ -1,24 +1,8 @@
 """Joins the readers to the kernels: routes each batch to the owners of its books, and gathers the answers."""
 
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple
 
-from engine.formats import ReadOptions
 from engine.sharding.worker import Snapshot
-
-
-class Writer(Protocol):
-    def write(self, data: bytes, /) -> object: ...
-
-
-class Plan(NamedTuple):
-    backend: str
-    workers: int | None  # None: the backend chooses
-    kernel: str
-    reading: ReadOptions
-    aggregate: tuple[str, ...]
-    strict: bool
-    limit: int | None
-    client: Any
 
 
 class Finished(NamedTuple):

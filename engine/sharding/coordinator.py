@@ -4,20 +4,23 @@ from collections.abc import Sequence
 from time import thread_time
 
 from engine.core.batch import Origin
+from engine.core.checks import Writer
 from engine.core.limits import MAX_BOOKS
+from engine.core.options import Options
 from engine.errors import InputError
 from engine.observer import Observer
 from engine.outputs import trades as tradelog
 from engine.results import Fill, Progress, Reject, Trade, decimal_prices
-from engine.sharding import Plan, Writer
 from engine.sharding.worker import Outcome, ShardPlan
 
 KEPT_REJECTS = 100
 
 
 class Coordinator:
-    def __init__(self, plan: Plan, observer: Observer, keep_trades: bool, trades_csv: Writer | None) -> None:
-        self._plan, self._observer = plan, observer
+    def __init__(
+        self, options: Options, observer: Observer, keep_trades: bool, trades_csv: Writer | None
+    ) -> None:
+        self._options, self._observer = options, observer
         self._keep_trades, self._trades_csv = keep_trades, trades_csv
         self._to_csv = tradelog.fastest_to_csv() if trades_csv else tradelog.to_csv
         self._to_skip = self._books = self._bytes_total = 0
@@ -36,7 +39,7 @@ class Coordinator:
         if self._trades_csv:
             self._trades_csv.write(tradelog.HEADER)
         wants_fills = self._keep_trades or self._trades_csv is not None or self._observer.wants_fills
-        return ShardPlan(self._plan.kernel, wants_fills, self._plan.aggregate)
+        return ShardPlan(self._options.kernel, wants_fills, self._options.keys)
 
     def rewind(self) -> None:
         """The stream will come again from its start. What has been passed on is not passed on twice."""
@@ -65,7 +68,7 @@ class Coordinator:
             self._books += outcome.new_books
             rejects += outcome.rejects
         rejects.sort()
-        is_tripped = bool(rejects) and self._plan.strict
+        is_tripped = bool(rejects) and self._options.strict
         self._pass_on_trades(origin, outcomes, rejects[0][0] if is_tripped else origin.messages)
         for position, reason in rejects:
             self._pass_on_reject(Reject(origin.file, origin.first_line + origin.lines[position], reason))
@@ -77,7 +80,7 @@ class Coordinator:
         self.seconds += thread_time() - started
 
     def _pass_on_reject(self, reject: Reject) -> None:
-        if self._plan.strict:
+        if self._options.strict:
             raise InputError(f"{reject} (strict: the first rejected message ends the run)")
         self.rejected += 1
         if len(self.rejects) < KEPT_REJECTS:

@@ -8,8 +8,9 @@ from typing import Any
 
 from engine.core.batch import RECORD, Origin, Parcel
 from engine.core.limits import MAX_RECOVERIES
+from engine.core.options import Options
 from engine.errors import InputError, WorkerLost
-from engine.sharding import Finished, Plan
+from engine.sharding import Finished
 from engine.sharding.coordinator import Coordinator
 from engine.sharding.inputs import Inputs
 from engine.sharding.pool import InlinePool, Pool
@@ -21,20 +22,24 @@ from engine.timing.model import available_cores, scan_threads
 def dispatch(
     paths: list[str],
     messages: Iterable[Any],
-    plan: Plan,
+    options: Options,
     coordinator: Coordinator,
     new_pool: Callable[[ShardPlan, int], Pool],
 ) -> Finished:
-    with closing(Inputs(paths, messages, plan.reading)) as inputs:
+    with closing(Inputs(paths, messages, options)) as inputs:
         shard_plan = coordinator.begin(inputs.format, inputs.size)
-        workers = default_workers(plan, inputs, available_cores()) if plan.workers is None else plan.workers
+        workers = (
+            default_workers(options, inputs, available_cores())
+            if options.workers is None
+            else options.workers
+        )
         recoveries = 0
         while True:
             try:
                 started = perf_counter()
                 with closing(new_pool(shard_plan, workers) if workers else InlinePool(shard_plan)) as pool:
                     run = _Run(inputs, pool, coordinator, workers)
-                    return run.to_the_end(plan.limit, perf_counter() - started)._replace(
+                    return run.to_the_end(options.limit, perf_counter() - started)._replace(
                         recoveries=recoveries
                     )
             except WorkerLost as loss:

@@ -7,8 +7,8 @@ from contextlib import closing
 from typing import Any
 
 from engine.core.batch import Parcel
+from engine.core.options import Options
 from engine.errors import InputError
-from engine.formats import ReadOptions
 from engine.formats.relay import NextSlot, Reading
 from engine.sources.source import STANDARD_INPUT, Source, unreadable
 
@@ -31,7 +31,7 @@ def _fingerprint(path: str) -> tuple[int, int] | None:
 
 
 class Inputs:
-    def __init__(self, paths: list[str], messages: Iterable[Any], options: ReadOptions) -> None:
+    def __init__(self, paths: list[str], messages: Iterable[Any], options: Options) -> None:
         self._paths, self._messages, self._options = paths, messages, options
         self._fingerprints = [_fingerprint(path) for path in paths]  # also finds a missing file at once
         self._first = Source(paths[0], options.format) if paths else None

@@ -8,23 +8,23 @@ from time import perf_counter
 
 from engine.core.collector import collector_paused
 from engine.core.fields import Memo
+from engine.core.options import AGGREGATE_COLUMNS, Options
 from engine.core.prices import price_text
 from engine.formats import FORMATS
 from engine.matching.aggregate import Totals
 from engine.matching.interface import BookState
 from engine.outputs.trades import Row
 from engine.results import Book, Report, Result, Stages, Trade, WorkerLoad, decimal_prices, public_order
-from engine.sharding import Finished, Plan
+from engine.sharding import Finished
 from engine.sharding.coordinator import Coordinator
 from engine.timing.model import Setup, is_mostly_scanned, predict
 
-AGGREGATE_COLUMNS = ("open_buy", "open_sell", "bought", "sold", "net")
 _split_at_numbers = re.compile("([0-9]+)").split
 
 
 @collector_paused()
 def summarise(
-    plan: Plan, coordinator: Coordinator, finished: Finished, keys: Sequence[str], started: float
+    options: Options, coordinator: Coordinator, finished: Finished, keys: Sequence[str], started: float
 ) -> Result:
     snapshots = finished.snapshots
     states = sorted(
@@ -39,10 +39,15 @@ def summarise(
         finished.start_seconds, finished.parse_seconds, finished.route_seconds, matching, coordinator.seconds
     )
     has_scanner = coordinator.format in FORMATS and FORMATS[coordinator.format].has_scanner
-    parser = plan.reading.parser if has_scanner else "python"
+    parser = options.parser if has_scanner else "python"
     is_scanned = is_mostly_scanned(coordinator.scanned, coordinator.messages)
     setup = Setup(
-        plan.backend, finished.workers, is_scanned, plan.kernel == "native", finished.cores, finished.parsers
+        str(options.backend),
+        finished.workers,
+        is_scanned,
+        options.kernel == "native",
+        finished.cores,
+        finished.parsers,
     )
     limit = predict(stages, setup, [load.messages for load in loads], [state[1] for state in states]).limit
     trades = _trades(coordinator.trade_rows)
@@ -55,8 +60,8 @@ def summarise(
         ignored=coordinator.ignored,
         format=coordinator.format,
         parser=parser,
-        kernel=plan.kernel,
-        backend=plan.backend,
+        kernel=options.kernel,
+        backend=str(options.backend),
         workers=finished.workers,
         digest=_digest(states),
         scanned=coordinator.scanned,

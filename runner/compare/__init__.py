@@ -8,7 +8,7 @@ from itertools import product
 
 from engine.core import native
 from engine.core.limits import MAX_WORKERS
-from engine.sharding.backends import BACKENDS
+from engine.core.options import BACKENDS
 from runner.compare.speedups import Comparison, compare
 from runner.compare.timing import Way, measure
 from runner.compare.view import comparison_page

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from engine.core import native
 from engine.core.batch import RECORD, load_id, split_names
 from engine.core.messages import AMEND, CANCEL, OrderId
-from engine.formats import ReadOptions
+from engine.core.options import Options
 from engine.matching.book import PythonBook
 from engine.sharding.dispatcher import first_messages
 from engine.sharding.inputs import Inputs
@@ -43,7 +43,7 @@ Discipline = Callable[[list[Message], Apply, int], list[Callable[[], None]]]
 
 def load(paths: list[str], limit: int) -> list[Message]:
     messages = []
-    with closing(Inputs(paths, (), ReadOptions(parser=native.choose("parser", "native")))) as inputs:
+    with closing(Inputs(paths, (), Options(parser=native.choose("parser", "native")))) as inputs:
         for batch, _ in filter(None, first_messages(inputs.parcels(threads=0), limit)):
             names, times = split_names(batch.names), memoryview(batch.times).cast("q")
             for stored, price, volume, position, book, _, kind, side in RECORD.iter_unpack(batch.records):

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from rich.cells import cell_len
 
-from engine.sharding.summary import AGGREGATE_COLUMNS
+from engine.core.options import AGGREGATE_COLUMNS
 from runner.text import visible
 from runner.views.page import Page
 

@@ -8,7 +8,7 @@ from unittest import mock
 
 from engine import InputError, replay
 from engine.core.batch import RECORD, load_id, split_names
-from engine.formats import ReadOptions
+from engine.core.options import Options
 from engine.outputs import trades as tradelog
 from engine.sharding import routing
 from engine.sharding.inputs import Inputs
@@ -82,7 +82,7 @@ def messages(path, parser, threads):
     """Every message with its line, or the refusal of the whole file."""
     found = []
     try:
-        with closing(Inputs([path], (), ReadOptions(parser=parser))) as inputs:
+        with closing(Inputs([path], (), Options(parser=parser))) as inputs:
             for batch, origin in filter(None, inputs.parcels(threads)):
                 names, by_position = split_names(batch.names), dict(origin.rejects)
                 for key, price, volume, position, book, _, kind, side in RECORD.iter_unpack(batch.records):

@@ -7,7 +7,7 @@ from contextlib import suppress
 import pytest
 
 from engine import OrderBook, replay
-from engine.formats import ReadOptions
+from engine.core.options import Options
 from engine.formats.tables.objects import read_objects
 from engine.sharding.worker import Shard, ShardPlan
 from tests.flows import as_booking, as_csv, random_flow
@@ -69,7 +69,7 @@ def test_one_book_matches_the_model_after_every_call(kernel, seed):
 def test_a_shard_pickles_with_its_queues_stops_and_tags(kernel, seed):
     plan = ShardPlan(kernel, return_fills=True, aggregate=("desk", "price"))
     steady, travelled = Shard(plan), Shard(plan)
-    for batch, _ in read_objects(random_flow(seed, 3000), ReadOptions(tags=("desk",))):
+    for batch, _ in read_objects(random_flow(seed, 3000), Options(aggregate=("desk",))):
         travelled = pickle.loads(pickle.dumps(travelled))
         assert travelled.apply(batch) == steady.apply(batch)
     assert travelled.finish()[:2] == steady.finish()[:2]

@@ -11,7 +11,7 @@ import pytest
 from distributed import Client
 
 from engine import InputError, Observer, OptionError, ReplayError, replay
-from engine.sharding import Plan
+from engine.core.options import Options
 from engine.sharding.backends import dask_cluster
 from runner.flow import spelt_flow
 from tests.commands import DATA, run_json, start, wait_for
@@ -123,7 +123,7 @@ def test_the_command_line_joins_a_cluster_or_starts_one(client, days):
 
 
 def test_a_local_cluster_listens_on_loopback_only_and_is_stopped():
-    with dask_cluster.connected(Plan("dask", 1, "native", None, (), False, None, None)) as local:
+    with dask_cluster.connected(Options(workers=1)) as local:
         workers = [psutil.Process(pid) for pid in local.run(os.getpid).values()]
         sockets = [each for process in (psutil.Process(), *workers) for each in process.net_connections()]
         assert {each.laddr.ip for each in sockets if each.status == psutil.CONN_LISTEN} == {"127.0.0.1"}

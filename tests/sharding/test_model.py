@@ -2,9 +2,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from engine.formats import ReadOptions
+from engine.core.options import Options
 from engine.results import Stages
-from engine.sharding import Plan
 from engine.timing.default_workers import default_workers
 from engine.timing.model import Setup, predict
 
@@ -36,6 +35,6 @@ def test_the_tightest_bound_sets_the_time_and_names_the_limit(stages, setup, loa
     [(1, "native", 8, False), (400, "native", 1, False), (400, "native", 2, True), (20, "python", 2, True)],
 )
 def test_workers_start_by_default_only_where_they_pay(megabytes, kernel, cores, has_workers):
-    plan = Plan("process", None, kernel, ReadOptions(parser="native"), (), False, None, None)
+    plan = Options(backend="process", kernel=kernel)
     inputs = SimpleNamespace(format="xml", size=megabytes << 20, is_compressed=False)
     assert bool(default_workers(plan, inputs, cores)) == has_workers

@@ -4,8 +4,8 @@ from contextlib import suppress
 
 from engine.core.limits import MAX_TEXT_CHARACTERS
 from engine.core.messages import ACTIONS, CANCEL, SIDES
+from engine.core.options import Options
 from engine.errors import InputError, OptionError, at_line
-from engine.formats import ReadOptions
 from engine.formats.reader import Head, LineReader, Spelling
 from engine.formats.tables.header import (
     FIELD_NAMES,
@@ -31,7 +31,7 @@ class CsvReader(LineReader, RowReader):
 
     _shape: Shape  # once `_has_header`
 
-    def __init__(self, head: Head, options: ReadOptions) -> None:
+    def __init__(self, head: Head, options: Options) -> None:
         super().__init__(head, options)
         self._has_header = False
         self._titles: list[tuple[int, str]] = []

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from engine.core.fields import column_name
 from engine.core.messages import ACTIONS, SIDES
 
 DELIMITERS = ",;\t|"
@@ -24,15 +25,6 @@ FIELD_NAMES = {
 }
 _BOOKING_NAMES = {"book": "bbgcode", "id": "tradeid"}  # there, a `Book` is a desk's
 REQUIRED = ("book", "id", "side", "price", "volume")
-
-
-def column_name(text: str) -> str:
-    """A column's name without its letter case and punctuation.
-
-    >>> column_name(" Order_ID ")
-    'orderid'
-    """
-    return re.sub(r"[\s_/#-]+", "", text).lower()
 
 
 class Layout(NamedTuple):

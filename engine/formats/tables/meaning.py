@@ -7,8 +7,8 @@ from operator import itemgetter
 
 from engine.core.fields import parse_text
 from engine.core.messages import ACTIONS, LIMIT
+from engine.core.options import Options
 from engine.errors import OptionError
-from engine.formats import ReadOptions
 from engine.formats.tables.decimal_marks import NumberStyle
 from engine.formats.tables.header import FIELD_NAMES, Layout, split_cells
 
@@ -20,9 +20,7 @@ ACTION_DEFAULT, _EMPTY_DEFAULT = -2, -1
 class Shape:
     """Raises ValueError for a layout that cannot be read safely."""
 
-    def __init__(
-        self, layout: Layout, fields: tuple[str, ...], ahead: list[bytes], options: ReadOptions
-    ) -> None:
+    def __init__(self, layout: Layout, fields: tuple[str, ...], ahead: list[bytes], options: Options) -> None:
         self.delimiter = layout.delimiter
         self.columns = {field: index for field in fields if (index := layout.column(field)) is not None}
         self._names = list(layout.names)
@@ -55,7 +53,7 @@ class Shape:
         rows = [row for row in rows if len(self.roles) <= len(row) <= self._usual_width]
         self._refuse_hidden_action(rows)
         numbers = (row[self.columns[field]] for row in rows for field in ("price", "volume"))
-        self.style = NumberStyle(self.delimiter, options.decimal, dict.fromkeys(numbers))
+        self.style = NumberStyle(self.delimiter, options.decimal_mark, dict.fromkeys(numbers))
 
     def complete(self, cells: list[str], is_long: bool) -> list[str]:
         """The cells with their defaults. Raises ValueError if there are too many, or a tag is too long."""

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from engine.core.batch import Parcel
-from engine.core.fields import Memo, parse_text
+from engine.core.fields import Memo, column_name, parse_text
+from engine.core.options import Options
 from engine.errors import OptionError
-from engine.formats import ReadOptions
 from engine.formats.reader import Head
-from engine.formats.tables.header import FIELD_NAMES, Layout, column_name
+from engine.formats.tables.header import FIELD_NAMES, Layout
 from engine.formats.tables.row_rules import RowReader
 
 NAME = "<messages>"
@@ -23,7 +23,7 @@ def _text(value: object) -> str:
     return "" if value is None or type(value).__name__ == "NAType" else str(value)
 
 
-def read_objects(messages: Iterable[Any], options: ReadOptions) -> Iterator[Parcel]:
+def read_objects(messages: Iterable[Any], options: Options) -> Iterator[Parcel]:
     if options.format or options.decimal:
         raise OptionError(
             "format and decimal are for files: messages follow the csv rules, with decimal points"

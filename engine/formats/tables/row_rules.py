@@ -6,7 +6,7 @@ from functools import partial
 from engine.core.batch import Tag
 from engine.core.fields import Memo, parse_keyword
 from engine.core.messages import ACTIONS, AMEND, CANCEL, LIMIT, MARKET, ORDER_TYPES, SAME_SIDE
-from engine.formats import ReadOptions
+from engine.core.options import Options
 from engine.formats.reader import Head, Reader
 
 
@@ -17,7 +17,7 @@ def _order_type(text: str) -> int:
 class RowReader(Reader):
     has_tags = True
 
-    def __init__(self, head: Head, options: ReadOptions) -> None:
+    def __init__(self, head: Head, options: Options) -> None:
         super().__init__(head, options)
         self.actions = Memo(partial(parse_keyword, "action", ACTIONS))
         self._types = Memo(_order_type)

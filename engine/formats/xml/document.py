@@ -6,7 +6,7 @@ from contextlib import suppress
 from types import SimpleNamespace
 from typing import Any
 
-from engine.formats import ReadOptions
+from engine.core.options import Options
 from engine.formats.reader import Head, Spelling
 from engine.formats.xml.elements import Attributes, ElementReader
 from engine.formats.xml.guard import XmlGuard
@@ -42,7 +42,7 @@ class XmlReader(ElementReader):
     It is fed a line at a time and lines are counted here: lxml's `sourceline` is not exact past 65,535.
     """
 
-    def __init__(self, head: Head, options: ReadOptions) -> None:
+    def __init__(self, head: Head, options: Options) -> None:
         super().__init__(head, options)
         self._guard = XmlGuard(head.name)
         self._parser: Any = None

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from engine.core.fields import Memo, quoted
 from engine.core.messages import CANCEL, LIMIT
-from engine.formats import ReadOptions
+from engine.core.options import Options
 from engine.formats.reader import Head, Reader
 
 _MESSAGES = {
@@ -36,7 +36,7 @@ def _respelling(shape: tuple[str, ...]) -> tuple[str, dict[str, str]]:
 
 
 class ElementReader(Reader):
-    def __init__(self, head: Head, options: ReadOptions) -> None:
+    def __init__(self, head: Head, options: Options) -> None:
         super().__init__(head, options)
         self.lines_per_element = 0  # 1 while counting elements is how lines are counted
         self._respellings = Memo(_respelling)

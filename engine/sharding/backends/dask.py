@@ -11,9 +11,10 @@ from time import perf_counter
 from typing import Any
 
 from engine.core.limits import MAX_WORKERS
+from engine.core.options import Options
 from engine.errors import OptionError, ReplayError
 from engine.formats import FORMATS
-from engine.sharding import Finished, Plan
+from engine.sharding import Finished
 from engine.sharding.backends import dask_tasks as tasks
 from engine.sharding.backends.dask_cluster import connected, gather
 from engine.sharding.coordinator import Coordinator
@@ -21,16 +22,16 @@ from engine.sharding.inputs import check_same_stream
 from engine.sources.source import STANDARD_INPUT
 
 
-def run_on_dask(paths: list[str], plan: Plan, coordinator: Coordinator) -> Finished:
-    if not paths or STANDARD_INPUT in paths or plan.limit:
+def run_on_dask(paths: list[str], options: Options, coordinator: Coordinator) -> Finished:
+    if not paths or STANDARD_INPUT in paths or options.limit:
         raise OptionError("the dask backend replays only whole files, given by their paths")
     started = perf_counter()
-    with connected(plan) as client:
+    with connected(options) as client:
         from distributed import KilledWorker
         from distributed.comm.core import CommClosedError
 
         try:
-            return _Graph(client, plan, coordinator).run(paths, started)
+            return _Graph(client, options, coordinator).run(paths, started)
         except KilledWorker:
             raise ReplayError(
                 "one task killed several Dask workers; they may have too little memory"
@@ -40,15 +41,15 @@ def run_on_dask(paths: list[str], plan: Plan, coordinator: Coordinator) -> Finis
 
 
 class _Graph:
-    def __init__(self, client: Any, plan: Plan, coordinator: Coordinator) -> None:
-        self._client, self._plan, self._coordinator = client, plan, coordinator
+    def __init__(self, client: Any, options: Options, coordinator: Coordinator) -> None:
+        self._client, self._options, self._coordinator = client, options, coordinator
         self._threads = max(sum(client.nthreads().values()), 1)
-        self._shards = plan.workers or min(self._threads, MAX_WORKERS)
+        self._shards = options.workers or min(self._threads, MAX_WORKERS)
         self._in_flight: deque[tuple[Any, list[Any], int]] = deque()
         self._parse_seconds = self._route_seconds = 0.0
 
     def run(self, names: list[str], started: float) -> Finished:
-        start_seconds, options = perf_counter() - started, self._plan.reading
+        start_seconds, options = perf_counter() - started, self._options.portable()
         files = [(os.path.abspath(name), name) for name in names]
         probes = gather(self._client, [self._submit(tasks.probe, *file, options) for file in files])
         for name, probe in zip(names, probes, strict=True):

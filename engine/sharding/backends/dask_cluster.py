@@ -9,9 +9,9 @@ from multiprocessing import resource_tracker
 from typing import Any
 
 from engine.core.limits import MAX_WORKERS
+from engine.core.options import Options
 from engine.core.version import VERSION
 from engine.errors import ReplayError, missing_extra
-from engine.sharding import Plan
 from engine.sharding.signals import signals_held
 from engine.timing.model import available_cores
 
@@ -22,20 +22,20 @@ _LOGGERS = ("distributed", "distributed.client", "asyncio")
 
 
 @contextmanager
-def connected(plan: Plan) -> Iterator[Any]:
+def connected(options: Options) -> Iterator[Any]:
     """A client. One that the caller gave is left open; anything started here is stopped."""
     try:
         import distributed
     except ImportError:
         raise missing_extra("the dask backend", "dask[distributed]", "dask") from None
     with ExitStack() as stack:
-        client = plan.client
+        client = options.client
         if client is None:
             stack.enter_context(_quiet_logs())
             resource_tracker.ensure_running()  # started later, it would unblock the signal
             with signals_held(signal.SIGINT):
                 cluster = stack.enter_context(
-                    local_cluster(min(plan.workers or MAX_WORKERS, available_cores()))
+                    local_cluster(min(options.workers or MAX_WORKERS, available_cores()))
                 )
                 client = stack.enter_context(distributed.Client(cluster, set_as_default=False))
         elif isinstance(client, str):
@@ -45,8 +45,8 @@ def connected(plan: Plan) -> Iterator[Any]:
                     distributed.Client(client, timeout=CONNECT_SECONDS, set_as_default=False)
                 )
             except (OSError, ValueError) as error:
-                raise ReplayError(f"cannot reach a Dask scheduler at {plan.client}: {error}") from None
-        _check_workers(client, plan)
+                raise ReplayError(f"cannot reach a Dask scheduler at {options.client}: {error}") from None
+        _check_workers(client, options)
         yield client
 
 
@@ -95,7 +95,7 @@ def _quiet_logs() -> Iterator[None]:
             logger.setLevel(level)
 
 
-def _check_workers(client: Any, plan: Plan) -> None:
+def _check_workers(client: Any, options: Options) -> None:
     def installed() -> tuple[str | None, bool]:  # nested, so that it travels as code and needs no shardbook
         try:
             import engine
@@ -111,7 +111,7 @@ def _check_workers(client: Any, plan: Plan) -> None:
             raise ReplayError(
                 f"the Dask worker at {address} {has}: install version {VERSION} on every worker"
             )
-        if not is_built and "native" in (plan.kernel, plan.reading.parser):
+        if not is_built and "native" in (options.kernel, options.parser):
             raise ReplayError(
                 f"the Dask worker at {address} lacks shardbook's compiled modules: "
                 "build them there, or choose the python kernel and parser"

@@ -8,8 +8,8 @@ from time import thread_time
 from typing import NamedTuple
 
 from engine.core.batch import Batch, Origin
+from engine.core.options import Options
 from engine.errors import InputError, OptionError, ReplayError
-from engine.formats import ReadOptions
 from engine.formats.relay import Reading
 from engine.sharding.routing import fastest_route
 from engine.sharding.worker import Outcome, Shard, ShardPlan, Snapshot
@@ -35,7 +35,7 @@ class Index(NamedTuple):
 Parts = list[Batch | None]
 
 
-def probe(path: str, name: str, options: ReadOptions) -> Probe | ReplayError:
+def probe(path: str, name: str, options: Options) -> Probe | ReplayError:
     """Faults are returned, not raised, so that Dask neither logs nor retries them."""
     if not os.path.isfile(path):
         return InputError(
@@ -48,9 +48,7 @@ def probe(path: str, name: str, options: ReadOptions) -> Probe | ReplayError:
         return fault
 
 
-def parse(
-    path: str, name: str, options: ReadOptions, shards: int, earlier: Index | None
-) -> list[Index | Parts]:
+def parse(path: str, name: str, options: Options, shards: int, earlier: Index | None) -> list[Index | Parts]:
     """The parts of each shard, and last the index."""
     started, route_seconds, route = thread_time(), 0.0, fastest_route()
     parts: list[Parts] = [[] for _ in range(shards)]
