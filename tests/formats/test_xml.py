@@ -146,3 +146,17 @@ def test_entity_declarations_are_refused(write, parser, encoding, declaration):
 def test_an_external_dtd_is_not_read(write, parser):
     dtd = write("this is no DTD <", "bad.dtd")
     assert replay(write(f'<!DOCTYPE o SYSTEM "{dtd}"><o>{GHOST}</o>'), parser=parser).report.messages == 1
+
+
+@pytest.mark.parametrize("namespace", ["my orders", "a&#32;b"])
+@pytest.mark.parametrize("fault", [GHOST.replace("X", "Soci&eacute;t&eacute;"), "&x;\n", "<p:a/>\n"])
+def test_odd_namespaces_hide_no_later_fault(write, parser, namespace, fault):
+    body = "".join(ADD.format(n).replace(" book", f' xmlns="{namespace}" book') for n in range(150))
+    with pytest.raises(InputError, match="line 152: ill" if " " in namespace else "are no valid URI"):
+        replay(write(f'<!DOCTYPE o SYSTEM "x"><o>\n{body}{fault}</o>'), parser=parser)
+
+
+def test_any_number_of_odd_namespaces_is_read_and_no_other_value_is_touched(write, parser):
+    element = ADD.replace('book="X"', """xmlns:a='é {{}}' book="A xmlns='b c'" """)
+    result = replay(write("<o>\n" + "".join(map(element.format, range(300))) + "</o>"), parser=parser)
+    assert {name: len(book.buy) for name, book in result.books.items()} == {"A xmlns='b c'": 300}

@@ -10,6 +10,7 @@ from engine.core.options import Options
 from engine.formats.reader import Head, Spelling
 from engine.formats.xml.elements import Attributes, ElementReader
 from engine.formats.xml.guard import XmlGuard
+from engine.formats.xml.parser_log import first_fault, with_valid_namespaces
 from engine.sources.encoding import to_utf8
 
 _PLAIN_DECLARATIONS = (
@@ -29,11 +30,6 @@ def _new_parser(**callbacks: Callable[..., None]) -> Any:
     target: Any = SimpleNamespace(**callbacks, close=lambda: None)
     # The input is UTF-8 by now, whatever it declares. Without "internal", a target gets &amp; as &#38;.
     return etree.XMLParser(target=target, encoding="utf-8", resolve_entities="internal", no_network=True)
-
-
-def _logged_errors(parser: Any) -> list[Any]:
-    """With a target, lxml only logs some errors, such as an unknown entity. An odd namespace URI is none."""
-    return [entry for entry in parser.feed_error_log.filter_from_errors() if entry.type_name != "WAR_NS_URI"]
 
 
 class XmlReader(ElementReader):
@@ -63,6 +59,7 @@ class XmlReader(ElementReader):
     def feed(self, stretch: bytes) -> None:
         if not self.head.declares_utf8:
             stretch = to_utf8(stretch)
+        stretch = with_valid_namespaces(stretch)
         if self.spelling() and self._read_apart(stretch):
             return
         stretch = stretch.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
@@ -98,7 +95,7 @@ class XmlReader(ElementReader):
         with suppress(SyntaxError):
             parser.feed(text + b"</Orders>")
             parser.close()
-            is_read = self.line == first + lines and not _logged_errors(parser)
+            is_read = self.line == first + lines and not first_fault(parser)
         self.line, self.lines_per_element = first, 0
         self._apart_parser = parser if is_read else None
         if is_read:
@@ -151,8 +148,8 @@ class XmlReader(ElementReader):
                 self._parser.close()
         except SyntaxError as error:
             cause = str(error)
-        if errors := _logged_errors(self._parser):
-            self.line, cause = errors[0].line, errors[0].message
+        if fault := first_fault(self._parser):
+            self.line, cause = fault
         if cause:
             raise self.failure(f"ill-formed XML: {' '.join(cause.split())[:200]}")
 
