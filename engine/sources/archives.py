@@ -1,19 +1,21 @@
-"""Compressed files and archives, unpacked as a stream."""
+"""Unpacks an input as a stream: picks the reader for its packing, and words that reader's failures."""
 
-import os
-from collections.abc import Generator, Iterable
-from contextlib import ExitStack
-from typing import IO, Any
+from collections.abc import Generator, Iterator
+from contextlib import contextmanager
+from typing import IO
 
 from engine.errors import InputError, ReplayError
-from engine.sources.arrivals import CHUNK_BYTES, Chunks
+from engine.sources.arrivals import Chunks
+from engine.sources.compression import decompress
+
+CHUNK_BYTES = 1 << 20  # each piece costs the unpacking thread a wait for the GIL, so pieces are large
 
 
 def unpack(name: str, kind: str, chunks: Chunks, descriptor: int | None) -> Generator[bytes, None, None]:
     """The content. `descriptor`, if there is one, is the same bytes as a file that can seek."""
     try:
-        if kind in ("gzip", "bzip2", "xz"):
-            yield from _decompress(kind, chunks)
+        if kind in ("gzip", "bzip2", "xz", "zstd"):
+            yield from decompress(name, kind, chunks, CHUNK_BYTES)
         elif kind in ("zip", "7z"):
             yield from _extract(name, kind, chunks, descriptor)
         else:
@@ -25,73 +27,53 @@ def unpack(name: str, kind: str, chunks: Chunks, descriptor: int | None) -> Gene
         raise InputError(f"{name}: the {kind} data is cut off, damaged or unreadable ({cause})") from None
 
 
-def locked(name: str) -> InputError:
-    return InputError(f"{name}: the archive needs a password: unpack it first")
-
-
-def only_member(name: str, members: Iterable[str]) -> str:
-    """The one file in an archive, not counting what macOS adds."""
-    files = [m for m in members if not m.startswith("__MACOSX/") and os.path.basename(m) != ".DS_Store"]
-    if not files:
-        raise InputError(f"{name}: the archive holds no file")
-    if len(files) > 1:
-        listed = ", ".join(files[:20]) + (", ..." if len(files) > 20 else "")
-        raise InputError(f"{name}: the archive holds {len(files)} files ({listed}): unpack the one to replay")
-    return files[0]
-
-
-def _decompressor(kind: str) -> Any:
-    if kind == "gzip":
-        import zlib
-
-        return zlib.decompressobj(wbits=31)
-    if kind == "bzip2":
-        import bz2
-
-        return bz2.BZ2Decompressor()
-    import lzma
-
-    return lzma.LZMADecompressor()
-
-
-def _decompress(kind: str, chunks: Chunks) -> Chunks:
-    """Not `bz2.open` or `lzma.open`: they take a damaged second stream for the end of the file."""
-    stream = None
-    for data in chunks:
-        if not data:
-            yield b""
-        while data := data if stream else data.lstrip(b"\0"):  # streams may be padded apart
-            stream = stream or _decompressor(kind)
-            while not stream.eof and (out := stream.decompress(data, CHUNK_BYTES)):
-                yield out
-                data = getattr(stream, "unconsumed_tail", b"")  # only zlib hands its input back
-            data, stream = (stream.unused_data, None) if stream.eof else (b"", stream)
-    if stream:
-        raise EOFError("it ends before its end marker")
+@contextmanager
+def seekable_file(name: str, chunks: Chunks, descriptor: int | None) -> Iterator[IO[bytes]]:
+    """The input as a file, at its start. With no descriptor, this waits until all of it is on disk."""
+    with _open(name, descriptor) as file:
+        for _ in _fill(name, file, chunks, descriptor):
+            pass
+        yield file
 
 
 def _extract(name: str, kind: str, chunks: Chunks, descriptor: int | None) -> Chunks:
-    with ExitStack() as stack:
-        file: IO[bytes]
-        if descriptor is None:  # an archive's index is at its end, so a pipe goes to disk first
-            import tempfile
+    """An archive's index is at its end, so a pipe goes to disk first."""
+    if kind == "7z":
+        from engine.sources.sevenzip import extract
+    else:
+        from engine.sources.zip import extract
+    with _open(name, descriptor) as file:
+        yield from _fill(name, file, chunks, descriptor)
+        yield from extract(name, file, CHUNK_BYTES)
 
-            file = stack.enter_context(tempfile.TemporaryFile())
-            file.writelines(chunks)
-        else:
-            file = stack.enter_context(open(descriptor, "rb", closefd=False))
-        file.seek(0)
-        if kind == "7z":
-            from engine.sources.sevenzip import extract_7z
 
-            yield from extract_7z(name, file)
-            return
-        import zipfile
+def _open(name: str, descriptor: int | None) -> IO[bytes]:
+    if descriptor is not None:
+        return open(descriptor, "rb", buffering=0, closefd=False)
+    import tempfile
 
-        archive = stack.enter_context(zipfile.ZipFile(file))
-        member = only_member(name, (info.filename for info in archive.infolist() if not info.is_dir()))
-        if archive.getinfo(member).flag_bits & 1:
-            raise locked(name)
-        content = stack.enter_context(archive.open(member))
-        while chunk := content.read(CHUNK_BYTES):
-            yield chunk
+    with _spooling(name):
+        return tempfile.TemporaryFile(buffering=0)  # or closing it would fail again on a full disk
+
+
+def _fill(name: str, file: IO[bytes], chunks: Chunks, descriptor: int | None) -> Chunks:
+    """Yields only the input's waits, so that the caller can give up on a stalled pipe."""
+    if descriptor is None:
+        for chunk in chunks:
+            if not chunk:
+                yield b""
+            with _spooling(name):
+                while chunk:
+                    chunk = chunk[file.write(chunk) :]
+    file.seek(0)
+
+
+@contextmanager
+def _spooling(name: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"{name}: cannot be copied to a temporary file: {error.strerror or error}: "
+            "set TMPDIR to a folder with room"
+        ) from None

@@ -1,31 +1,143 @@
 """7z archives. py7zr pushes its output, so a thread turns that into chunks that can be pulled."""
 
 import io
+import os
+import struct
 import sys
 import threading
-from queue import Queue
+import zlib
+from contextlib import closing, suppress
+from queue import Empty, Queue
 from typing import IO, Any, cast
 
 from engine.errors import missing_extra
-from engine.sources.archives import locked, only_member
-from engine.sources.arrivals import CHUNK_BYTES, Chunks
+from engine.sources.arrivals import Chunks
+from engine.sources.compression import regroup
+from engine.sources.members import joined, locked, only_member, unpadded_size, unsupported
+
+_PATIENCE_SECONDS = 1.0  # the longest that one wait for py7zr's thread lasts
+_START_HEADER = struct.Struct("<8xIQQ4x")  # its own CRC, then where the index is and how long
+_METHOD_NAMES = {"0303011b": "BCJ2", "0a": "ARM64", "0b": "RISCV", "04f71104": "LZ4"}
 
 
-class _Pipe:
-    """Both the writer that py7zr extracts into, and the factory that it asks for one."""
+def extract(name: str, file: IO[bytes], size: int) -> Chunks:
+    """The archive's one file, in pieces of at most `size` bytes."""
+    try:
+        import py7zr  # noqa: F401
+    except ImportError:
+        raise missing_extra(f"{name}: a 7z archive", "py7zr", "7z") from None
+    _check_extent(name, file)
+    with closing(_Extraction(name, file, size)) as extraction:
+        yield from regroup(extraction.chunks(), size)
 
-    def __init__(self) -> None:
-        self.queue: Queue[bytes | BaseException | None] = Queue(maxsize=8)
-        self.abandoned = False
 
-    def create(self, filename: str) -> "_Pipe":
+def _check_extent(name: str, file: IO[bytes]) -> None:
+    """py7zr ignores whatever follows an archive."""
+    header = file.read(_START_HEADER.size)
+    if len(header) < _START_HEADER.size:
+        raise EOFError("it ends in its first header")
+    checksum, index_offset, index_bytes = _START_HEADER.unpack(header)
+    if checksum != zlib.crc32(header[12:]):
+        raise ValueError("its first header fails its CRC")
+    end = len(header) + index_offset + index_bytes
+    if file.seek(0, os.SEEK_END) < end:
+        raise EOFError("it ends before its index does")
+    if unpadded_size(file) > end:
+        raise joined(name, "7z", "after")
+    file.seek(0)
+
+
+class _Archive(io.FileIO):
+    """py7zr holds all that one read unpacks to, so its reads are kept short once it extracts."""
+
+    longest_read = sys.maxsize
+    is_abandoned = False
+
+    def check_wanted(self) -> None:
+        if self.is_abandoned:
+            raise EOFError("the reader has gone")
+
+    def read(self, size: int | None = -1) -> bytes:
+        self.check_wanted()
+        return super().read(min(size, self.longest_read) if size else size)
+
+
+class _Extraction:
+    """All of py7zr's work, in a daemon thread: a loop in it on damaged data cannot keep the run alive."""
+
+    def __init__(self, name: str, file: IO[bytes], size: int) -> None:
+        self._name, self._size = name, size
+        self._queue: Queue[bytes | BaseException | None] = Queue(maxsize=8)
+        self._file = _Archive(os.dup(file.fileno()))  # its own, since the thread may outlast the caller's
+        self._file.name = "unnamed"  # py7zr calls a member with no name after the archive
+        self._thread = threading.Thread(target=self._run, daemon=True)
+        self._thread.start()
+
+    def chunks(self) -> Chunks:
+        while True:
+            try:
+                item = self._queue.get(timeout=_PATIENCE_SECONDS)
+            except Empty:
+                item = b""  # lets the caller give up
+            if item is None:
+                return
+            if isinstance(item, BaseException):
+                raise item
+            yield item
+
+    def close(self) -> None:
+        self._file.is_abandoned = True
+        with suppress(Empty):  # makes room for the last two items that the thread can put
+            while True:
+                self._queue.get_nowait()
+        self._thread.join(_PATIENCE_SECONDS)
+
+    def _run(self) -> None:
+        try:
+            with self._file:
+                self._extract()
+            self._queue.put(None)
+        except BaseException as error:
+            self._queue.put(error)
+
+    def _extract(self) -> None:
+        import py7zr
+
+        try:
+            archive = py7zr.SevenZipFile(self._file)
+            if archive.needs_password():
+                raise locked(self._name)
+            files = ((entry.filename, entry.id) for entry in archive.files if not entry.is_directory)
+            wanted = only_member(self._name, files)
+            # py7zr picks by name, and refuses one that would be unsafe on disk, such as an absolute path.
+            for number, entry in enumerate(archive.files.files_list):
+                entry["filename"] = str(number)
+            self._file.longest_read = 1 << 13
+            archive.extract(targets=[str(wanted)], factory=cast(Any, _Writer(self)))
+        except py7zr.PasswordRequired:
+            raise locked(self._name) from None
+        except py7zr.UnsupportedCompressionMethodError as error:
+            raise unsupported(self._name, "7z", _method_name(error.data)) from None
+        except py7zr.exceptions.CrcError:
+            raise ValueError("its content fails its CRC") from None
+
+    def hand_over(self, data: bytes) -> None:
+        for start in range(0, len(data), self._size):
+            self._file.check_wanted()
+            self._queue.put(bytes(data[start : start + self._size]))
+
+
+class _Writer:
+    """Both the file that py7zr extracts into, and the factory that it asks for one."""
+
+    def __init__(self, extraction: _Extraction) -> None:
+        self._extraction = extraction
+
+    def create(self, filename: str) -> "_Writer":
         return self
 
     def write(self, data: bytes) -> int:
-        for start in range(0, len(data), CHUNK_BYTES):
-            if self.abandoned:
-                raise EOFError("the reader has gone")
-            self.queue.put(bytes(data[start : start + CHUNK_BYTES]))
+        self._extraction.hand_over(data)
         return len(data)
 
     def seek(self, offset: int, whence: int = 0) -> int:
@@ -36,47 +148,12 @@ class _Pipe:
         """The end is sent later, once py7zr has checked the checksum."""
 
 
-class _Archive(io.FileIO):
-    """py7zr holds all that one read unpacks to, so its reads are kept short once it extracts."""
-
-    longest_read = sys.maxsize
-
-    def read(self, size: int | None = -1) -> bytes:
-        return super().read(min(size, self.longest_read) if size else size)
-
-
-def extract_7z(name: str, file: IO[bytes]) -> Chunks:
-    try:
-        import py7zr
-    except ImportError:
-        raise missing_extra(f"{name}: a 7z archive", "py7zr", "7z") from None
-
-    def extract() -> None:
-        try:
-            archive.extract(targets=[member], factory=cast(Any, pipe))
-            pipe.queue.put(None)
-        except BaseException as error:
-            pipe.queue.put(error)
-
-    packed = _Archive(file.fileno(), closefd=False)
-    try:
-        archive = py7zr.SevenZipFile(packed)
-    except py7zr.PasswordRequired:
-        raise locked(name) from None
-    if archive.needs_password():
-        raise locked(name)
-    member = only_member(name, (info.filename for info in archive.list() if not info.is_directory))
-    pipe, packed.longest_read = _Pipe(), 1 << 13
-    thread = threading.Thread(target=extract, daemon=True)
-    thread.start()
-    item: bytes | BaseException | None = b""
-    try:
-        while isinstance(item := pipe.queue.get(), bytes):
-            yield item
-        if item is not None:
-            raise item
-    finally:
-        pipe.abandoned = True
-        while isinstance(item, bytes):
-            item = pipe.queue.get()
-        thread.join()
+def _method_name(culprit: object) -> str:
+    """py7zr blames a method's id, a coder or a chain of coders."""
+    if isinstance(culprit, bytes):
+        return _METHOD_NAMES.get(culprit.hex(), f"0x{culprit.hex()}")
+    if isinstance(culprit, dict):
+        return _method_name(culprit.get("method"))
+    if isinstance(culprit, list):
+        return " + ".join(map(_method_name, culprit))
+    return "that it uses"
