@@ -1,45 +1,20 @@
-"""Compression, encodings and limits, which are the same for every format."""
+"""Ways of saving, encodings and limits, which are the same for every format."""
 
-import bz2
 import fcntl
 import gzip
-import io
 import lzma
 import resource
-import sys
-import tarfile
-import threading
-import zipfile
 
-import py7zr
 import pytest
 
-from engine import InputError, ReplayError, replay
+from engine import InputError, replay
 from engine.formats import FORMATS
 from engine.sources.arrivals import read_chunks
 from runner.flow import spelt_flow
-from tests.commands import run, run_json
+from tests.commands import run
 from tests.flows import as_csv, as_xml, plain_flow, small_cuts
+from tests.sources.packing import PACKERS, zipped
 
-
-def zipped(*contents):
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("__MACOSX/._day-0", "junk")
-        for number, content in enumerate(contents):
-            archive.writestr(f"day-{number}", content)
-    return buffer.getvalue()
-
-
-def seven_zipped(*contents, **options):
-    buffer = io.BytesIO()
-    with py7zr.SevenZipFile(buffer, "w", **options) as archive:
-        for number, content in enumerate(contents):
-            archive.writestr(content, f"day-{number}")
-    return buffer.getvalue()
-
-
-PACKERS = {"gz": gzip.compress, "bz2": bz2.compress, "xz": lzma.compress, "zip": zipped, "7z": seven_zipped}
 SAVINGS = {
     **PACKERS,
     "gz in zip": lambda data: zipped(gzip.compress(data)),
@@ -62,60 +37,6 @@ def test_every_format_reads_the_same_however_it_is_saved(write, name, saving):
     with small_cuts(name + saving):
         report = replay(write(SAVINGS[saving](data))).report
     assert (report.format, report.messages, report.rejected, report.digest) == (name, 500, 0, expected.digest)
-
-
-@pytest.mark.parametrize("packer", PACKERS)
-def test_packed_input_can_be_piped(write, packer):
-    assert run_json(stdin=PACKERS[packer](CSV))["report"]["digest"] == replay(write(CSV)).report.digest
-
-
-@pytest.mark.parametrize("packer", PACKERS)
-def test_a_cut_or_damaged_archive_is_an_error_never_a_short_run(write, packer):
-    packed = PACKERS[packer](CSV)
-    middle = len(packed) // 2
-    for broken in (
-        packed[:8],
-        packed[:middle],
-        packed[:-3],
-        packed[:middle] + b"\x55" * 9 + packed[middle + 9 :],
-    ):
-        with pytest.raises(InputError):
-            replay(write(broken))
-
-
-@pytest.mark.parametrize("packer", ["gz", "bz2", "xz"])
-def test_a_damaged_second_stream_is_an_error(write, packer):
-    with pytest.raises(InputError, match="damaged"):
-        replay(write(PACKERS[packer](CSV) + b"x" + PACKERS[packer](CSV)))
-
-
-@pytest.mark.parametrize("pack", [zipped, seven_zipped])
-def test_an_archive_of_several_files_names_them(write, pack):
-    with pytest.raises(InputError, match=r"holds 2 files \(day-0, day-1\)"):
-        replay(write(pack(CSV, CSV)))
-
-
-def test_a_locked_archive_or_a_tar_says_what_it_is(write):
-    with pytest.raises(InputError, match="password"):
-        replay(write(seven_zipped(CSV, password="x")))
-    buffer = io.BytesIO()
-    with tarfile.open(fileobj=buffer, mode="w:gz") as archive:
-        archive.add(write(CSV), "day")
-    with pytest.raises(InputError, match="tar files are not supported"):
-        replay(write(buffer.getvalue()))
-
-
-def test_7z_without_its_extra_gives_the_install_command(write, monkeypatch):
-    path = write(seven_zipped(CSV))
-    monkeypatch.setitem(sys.modules, "py7zr", None)
-    with pytest.raises(ReplayError, match=r"pip install '\.\[7z\]'"):
-        replay(path)
-
-
-def test_a_7z_that_is_left_early_leaves_no_thread(write):
-    path, threads = write(seven_zipped(CSV * 60)), threading.active_count()
-    assert replay(path, limit=5).report.messages == 5
-    assert threading.active_count() == threads
 
 
 @pytest.mark.parametrize("declaration", ["", '<?xml version="1.0" encoding="windows-1252"?>', None])
