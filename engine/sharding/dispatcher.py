@@ -15,8 +15,9 @@ from engine.sharding.coordinator import Coordinator
 from engine.sharding.inputs import Inputs
 from engine.sharding.pool import InlinePool, Pool
 from engine.sharding.worker import ShardPlan
+from engine.timing.cores import available_cores
 from engine.timing.default_workers import default_workers
-from engine.timing.model import available_cores, scan_threads
+from engine.timing.model import scan_threads
 
 
 def dispatch(

@@ -1,6 +1,5 @@
 """A model of a run's time. The stages overlap, so the run takes as long as the tightest of its bounds."""
 
-import os
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -21,10 +20,6 @@ class Setup(NamedTuple):
 class Prediction(NamedTuple):
     seconds: float
     limit: str
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def scan_threads(workers: int, cores: int, is_compressed: bool = False) -> int:

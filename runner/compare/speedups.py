@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from engine.results import Report, Stages
 from engine.sharding.routing import owner
-from engine.timing.model import Prediction, Setup, available_cores, is_mostly_scanned, predict, scan_threads
+from engine.timing.cores import available_cores
+from engine.timing.model import Prediction, Setup, is_mostly_scanned, predict, scan_threads
 from runner.compare.timing import Measured, Way
 
 _owner = cache(owner)  # asked again for every prediction

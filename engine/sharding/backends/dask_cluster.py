@@ -13,7 +13,7 @@ from engine.core.options import Options
 from engine.core.version import VERSION
 from engine.errors import ReplayError, missing_extra
 from engine.sharding.signals import signals_held
-from engine.timing.model import available_cores
+from engine.timing.cores import available_cores
 
 CONNECT_SECONDS = 10
 WORKER_WAIT_SECONDS = 30
