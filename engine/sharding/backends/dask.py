@@ -16,7 +16,7 @@ from engine.errors import OptionError, ReplayError
 from engine.formats import FORMATS
 from engine.sharding import Finished
 from engine.sharding.backends import dask_tasks as tasks
-from engine.sharding.backends.dask_cluster import connected, gather
+from engine.sharding.backends.dask_cluster import connected, gather, thread_count
 from engine.sharding.coordinator import Coordinator
 from engine.sharding.inputs import check_same_stream
 from engine.sources.source import STANDARD_INPUT
@@ -43,7 +43,7 @@ def run_on_dask(paths: list[str], options: Options, coordinator: Coordinator) ->
 class _Graph:
     def __init__(self, client: Any, options: Options, coordinator: Coordinator) -> None:
         self._client, self._options, self._coordinator = client, options, coordinator
-        self._threads = max(sum(client.nthreads().values()), 1)
+        self._threads = thread_count(client)
         self._shards = options.workers or min(self._threads, MAX_WORKERS)
         self._in_flight: deque[tuple[Any, list[Any], int]] = deque()
         self._parse_seconds = self._route_seconds = 0.0
