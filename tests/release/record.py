@@ -1,0 +1,72 @@
+"""Records what a release promises, in VERSION.json beside this file.
+
+Run it with the Python of a built checkout of that release:
+
+    RELEASE/.venv/bin/python tests/release/record.py
+"""
+
+import base64
+import json
+import pickle
+import subprocess
+from pathlib import Path
+
+FORMATS = ("xml", "csv", "booking", "lines", "numeric")
+COMMANDS = (
+    "booking.csv --aggregate strategy,book",
+    "booking.csv --aggregate portfolio,price --json",
+    "orders.csv --aggregate desk,price --json",
+    "orders.csv --trades - --quiet",
+    "orders.lines --books",
+    "orders.numeric --books --fill-side",
+    "orders.xml --json --workers 2 --backend thread --kernel python --parser python",
+    "orders.xml --json --workers 3 --trades trades.csv",
+    "--json < orders.csv",
+    "bad.csv --rejects rejects.csv",
+    "bad.csv --json",
+    "bad.csv --strict --trades trades.csv",
+    "missing.xml",
+    "orders.csv --format xml",
+    "orders.csv --aggregate nothing",
+    "orders.csv --workers many",
+    "--no-such-flag",
+    *(f"generate --format {name} --messages 2000" for name in FORMATS),
+    "generate -o flow.csv --messages 2000 --books 7 --skew 1.5 --seed 9",
+    "generate",
+    "compare orders.xml --json --workers 0,1 --kernel native --repeats 1",
+    "race --json --messages 300 --threads 2",
+)
+
+
+def family(error):
+    return [error, *(each for child in error.__subclasses__() for each in family(child))]
+
+
+def record():
+    import probes
+
+    import engine
+
+    def pickled(value):
+        return base64.b64encode(pickle.dumps(value, protocol=4)).decode()
+
+    samples = sorted(path.name for path in (probes.CHECKOUT / "data").iterdir())
+    ways = ("", " --json --trades trades.csv", " --aggregate book")
+    commands = [*(sample + way for sample in samples for way in ways), *COMMANDS]
+    result = probes.replayed()
+    with_rejects = result._replace(rejects=[engine.Reject("bad.csv", 3, "a reason")])
+    promise = {
+        "commit": subprocess.check_output(["git", "rev-parse", "HEAD"], cwd=probes.CHECKOUT, text=True)[:7],
+        "commands": {command: probes.outcome(command) for command in commands},
+        "options": {command: probes.options(command) for command in ("", "compare", "race", "generate")},
+        "names": probes.public_names(),
+        "order book": probes.order_book_answers(),
+        "result": {**probes.plain(result), "report": probes.steady(probes.plain(result.report))},
+        "pickled result": {"pickle": pickled(with_rejects), "value": probes.plain(with_rejects)},
+        "pickled errors": {each.__name__: pickled(each("a cause")) for each in family(engine.ReplayError)},
+    }
+    Path(__file__).with_name(f"{engine.__version__}.json").write_text(json.dumps(promise, indent=1) + "\n")
+
+
+if __name__ == "__main__":
+    record()
