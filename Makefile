@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install -qq --disable-pip-version-check
-COMPILED := $(shell find engine -name '*.pyx' -o -name '*.pxd')
+COMPILED := $(sort $(shell find engine -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi'))
+HEADERS := $(shell find engine -name '*.h')
 
 .PHONY: run test lint bench fuzz build clean
 
@@ -13,7 +14,7 @@ test: build .venv/extra-test
 
 lint: build .venv/extra-test .venv/extra-lint
 	$(BIN)/ruff check .
-	$(BIN)/ruff format --check engine runner tests
+	$(BIN)/ruff format --check engine runner tests setup.py .ci
 	PATH="$(CURDIR)/$(BIN):$$PATH" cython-lint $(COMPILED)
 	$(BIN)/mypy
 
@@ -27,15 +28,22 @@ fuzz: build .venv/extra-test
 build: .venv/built
 	@$(BIN)/python -m compileall -q engine runner
 
-# The old modules go first, so that a failed build cannot leave them in use.
-.venv/built: pyproject.toml $(COMPILED) | $(BIN)/python
-	find engine \( -name '*.so' -o -name '*.c' \) -delete
+# setup.py compiles only the modules whose sources or flags have changed.
+.venv/built: pyproject.toml setup.py $(COMPILED) $(HEADERS) | $(BIN)/python
+	@echo "Installing the dependencies and compiling the engine: about a minute at first, then only what changes." >&2
+	@rm -f $@
 	$(PIP) --editable .
-	touch $@
+	@echo $(COMPILED) >$@
+
+# File times do not show that a source was renamed or removed.
+ifneq ($(COMPILED),$(shell cat .venv/built 2>/dev/null))
+.PHONY: .venv/built
+endif
 
 .venv/extra-%: pyproject.toml | .venv/built
+	@echo "Installing the packages of the $* extra." >&2
 	$(PIP) --editable '.[$*]'
-	touch $@
+	@touch $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

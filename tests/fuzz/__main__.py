@@ -22,7 +22,7 @@ def run_sanitized():
         flags = {"CC": "gcc", "CFLAGS": f"{SANITIZE} -O1 -g -fno-wrapv {os.environ.get('CFLAGS', '')}"}
         install = [sys.executable, "-m", "pip", "install", "-qq", "--no-deps", "--target", build, copy]
         subprocess.run(install, check=True, env={**os.environ, **flags, "LDFLAGS": SANITIZE})
-        assert sum(b"__asan_report" in module.read_bytes() for module in build.rglob("*.so")) == 4
+        assert {b"__asan_report" in module.read_bytes() for module in build.rglob("*.so")} == {True}
         shutil.copytree(copy / "tests", build / "tests")
         runtime = subprocess.check_output(["gcc", "-print-file-name=libasan.so"], text=True).strip()
         # Python's own allocator would hide overruns of its buffers, and it leaks at exit by design.
