@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from engine import OptionError
-from runner.flow import spelt_flow
+from runner.generate.files import spelt_flow
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from time import perf_counter
 from rich.console import Console
 from rich.table import Table
 
-from runner.flow import spelt_flow
+from runner.generate.files import spelt_flow
 from tests.commands import ROOT, RUNNER
 
 

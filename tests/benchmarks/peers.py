@@ -13,7 +13,7 @@ from engine import OrderBook
 from engine.core.batch import RECORD, Batch
 from engine.core.messages import CANCEL, LIMIT
 from engine.matching import new_kernel
-from runner.flow import flow
+from runner.generate.shapes import exercise
 from tests.benchmarks.harness import show
 
 MESSAGES = 1_000_000
@@ -22,7 +22,7 @@ CENT = 10**6
 
 # A message is (id, is_buy, cents, volume); a cancel has no volume. A flow is (untimed, timed).
 def real_shape():
-    messages = islice(flow(1, 1, 0), MESSAGES)
+    messages = islice(exercise(1, 1, 0), MESSAGES)
     return [], [
         (key, t[0] == "BUY", round(float(t[1]) * 100), t[2]) if t else (key, 0, 0, 0)
         for _, key, t in messages

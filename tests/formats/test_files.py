@@ -10,7 +10,7 @@ import pytest
 from engine import InputError, replay
 from engine.formats import FORMATS
 from engine.sources.arrivals import read_chunks
-from runner.flow import spelt_flow
+from runner.generate.files import spelt_flow
 from tests.commands import run
 from tests.flows import as_csv, as_xml, plain_flow, small_cuts
 from tests.sources.packing import PACKERS, zipped

@@ -1,57 +1,23 @@
-"""generate, compare and race."""
+"""compare and race."""
 
-import bz2
-import gzip
-import lzma
 import re
 from collections import Counter
-from itertools import islice
-from statistics import mean, stdev
 
 import pytest
 
 from engine import ReplayError, replay
 from engine.core.messages import BUY, LIMIT, SELL
-from engine.formats import FORMATS
 from engine.matching.book import PythonBook
 from runner.compare import timing
 from runner.compare.speedups import Row
 from runner.compare.view import _verdict
-from runner.flow import flow, spelt_flow
+from runner.generate.files import spelt_flow
 from runner.race import disciplines
 from runner.race.verdicts import broken_invariants, judge
 from runner.views.progress import ProgressBar
 from tests.commands import DATA, run, run_json
 
 SAMPLE = DATA / "orders.xml"
-
-
-@pytest.mark.parametrize("name", FORMATS)
-def test_generate_writes_each_format_with_no_reject(tmp_path, name):
-    run("generate", "-o", tmp_path / "flow", "--format", name, "--messages", 3001)
-    report = replay(tmp_path / "flow").report
-    assert (report.format, report.messages, report.rejected) == (name, 3001, 0) and report.trades
-
-
-def test_generate_is_seeded_and_the_sample_comes_from_it():
-    assert run("generate", "--messages", 1000)[0].encode() == SAMPLE.read_bytes()
-    assert run("generate", "--messages", 1000, "--seed", 2)[0].encode() != SAMPLE.read_bytes()
-
-
-def test_the_default_flow_has_the_shape_of_real_files():
-    adds, lifetimes = [], []
-    for _, order_id, terms in islice(flow(1, 3, 0), 60_000):
-        adds.append(terms) if terms else lifetimes.append(len(adds) - order_id)
-    for side, centre in (("BUY", 99.85), ("SELL", 100.15)):
-        prices = [float(price) for each, price, _ in adds if each == side]
-        assert (mean(prices), stdev(prices)) == pytest.approx((centre, 0.4), abs=0.02)
-    assert {volume for _, _, volume in adds} == set(range(1, 100))
-    assert mean(lifetimes) == pytest.approx(150, abs=10)
-
-
-def test_skew_makes_the_first_book_hot():
-    books = Counter(book for book, _, _ in islice(flow(1, 8, 2), 20_000))
-    assert len(books) == 8 and books["book-1"] / books["book-2"] == pytest.approx(4, rel=0.15)
 
 
 def test_compare_runs_each_way_and_draws_it(tmp_path):
@@ -125,16 +91,6 @@ def test_the_judge_sees_a_damaged_book():
         "orders lost from their queue or index",
         "orders that traded more than they had",
     }
-
-
-@pytest.mark.parametrize(("suffix", "module"), [("gz", gzip), ("bz2", bz2), ("xz", lzma)])
-def test_generate_packs_a_file_whose_name_says_so(tmp_path, suffix, module):
-    run("generate", "-o", (path := tmp_path / f"day.csv.{suffix}"), "--messages", 50)
-    assert module.decompress(path.read_bytes()) == b"".join(spelt_flow("csv", 50))
-
-
-def test_generate_refuses_an_archive_that_it_cannot_write(tmp_path):
-    assert "not to zip" in run("generate", "-o", tmp_path / "day.zip", status=2)[1]
 
 
 @pytest.mark.parametrize(

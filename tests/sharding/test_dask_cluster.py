@@ -15,7 +15,7 @@ from distributed import Client
 
 from engine import Observer, OptionError, ReplayError, replay
 from engine.sharding.backends import dask_cluster
-from runner.flow import spelt_flow
+from runner.generate.files import spelt_flow
 from tests.commands import DATA, ROOT, run_json, start, wait_for
 from tests.flows import as_csv, random_flow
 from tests.sharding.test_faults import have_ended

@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 from engine import InputError, Observer, ReplayError, replay
-from runner.flow import spelt_flow
+from runner.generate.files import spelt_flow
 from tests.commands import DATA, run, start, wait_for
 from tests.flows import as_csv, random_flow, small_cuts
 

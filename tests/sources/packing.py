@@ -15,7 +15,7 @@ import py7zr
 
 from engine import ReplayError
 from engine.sources.archives import unpack
-from runner.flow import spelt_flow
+from runner.generate.files import spelt_flow
 
 if sys.version_info >= (3, 14):
     from compression import zstd

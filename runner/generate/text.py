@@ -1,46 +1,16 @@
-"""A seeded flow of limit orders and cancels in the shape of real files, spelt in each format."""
+"""A flow spelt in each text format."""
 
 from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
-from itertools import accumulate, count, islice
-from random import Random
-from statistics import NormalDist
+from itertools import islice
+from typing import NamedTuple
 
 from engine import OrderBook
-from engine.formats.tables.header import BOOKING_HEADER
+from runner.generate.shapes import Message
 
-MEAN_PRICES = {"BUY": 99.85, "SELL": 100.15}
-DEVIATION, TICK = 0.4, 0.10
-LIFETIME = 150  # an order is cancelled after this many adds, on average
-_DRAWS = 4096
-
-# book, id, and for an add its side, price and volume
-Message = tuple[str, int, tuple[str, str, int] | None]
-
-
-def flow(seed: int, books: int, skew: float) -> Iterator[Message]:
-    """An endless flow. Book number n gets orders in proportion to 1 / n ** skew."""
-    random = Random(seed)
-    names = [f"book-{number}" for number in range(1, books + 1)]
-    weights = list(accumulate(number**-skew for number in range(1, books + 1)))
-    quotes = [
-        (side, f"{round(NormalDist(mean, DEVIATION).inv_cdf((step + 0.5) / _DRAWS) / TICK) * TICK:.2f}")
-        for side, mean in MEAN_PRICES.items()
-        for step in range(_DRAWS)
-    ]
-    uncancelled: list[Message] = []
-    ids, uniform = count(1), random.random
-    while True:
-        for book in random.choices(names, cum_weights=weights, k=_DRAWS):
-            # Each uncancelled order is as likely to go next as 1 / LIFETIME of a new order is to come.
-            while (pick := int(uniform() * (LIFETIME + len(uncancelled)))) < len(uncancelled):
-                yield uncancelled[pick]
-                uncancelled[pick] = uncancelled[-1]
-                uncancelled.pop()
-            side, price = quotes[int(uniform() * len(quotes))]
-            order_id = next(ids)
-            yield book, order_id, (side, price, int(uniform() * 99) + 1)
-            uncancelled.append((book, order_id, None))
+_BOOKING_HEADER = (
+    "TradeID,BBGCode,Currency,Side,Price,Volume,Portfolio,Action,Account,Strategy,User,TradeTimeUTC,ValueDate"
+)
 
 
 def _xml(messages: Iterator[Message]) -> Iterator[str]:
@@ -104,23 +74,24 @@ def _booking(messages: Iterator[Message]) -> Iterator[str]:
         )
 
 
-# For each format: its head, what spells its messages, and its tail.
-_SPELLINGS: dict[str, tuple[str, Callable[[Iterator[Message]], Iterator[str]], str]] = {
-    "xml": ('<?xml version="1.0" encoding="UTF-8"?>\r\n<Orders>\r\n', _xml, "</Orders>\r\n"),
-    "csv": ("action,book,id,side,price,volume,type\n", _csv, ""),
-    "booking": (BOOKING_HEADER + "\n", _booking, ""),
-    "lines": ("", _lines, ""),
-    "numeric": ("", _numeric, ""),
+class Spelling(NamedTuple):
+    head: str
+    lines: Callable[[Iterator[Message]], Iterator[str]]
+    tail: str = ""
+
+
+SPELLINGS = {
+    "xml": Spelling('<?xml version="1.0" encoding="UTF-8"?>\r\n<Orders>\r\n', _xml, "</Orders>\r\n"),
+    "csv": Spelling("action,book,id,side,price,volume,type\n", _csv),
+    "booking": Spelling(_BOOKING_HEADER + "\n", _booking),
+    "lines": Spelling("", _lines),
+    "numeric": Spelling("", _numeric),
 }
 
 
-def spelt_flow(
-    format_name: str, messages: int, books: int = 3, skew: float = 0.0, seed: int = 1
-) -> Iterator[bytes]:
-    """A file of exactly `messages` messages, in pieces."""
-    head, spell, tail = _SPELLINGS[format_name]
-    lines = islice(spell(flow(seed, books, skew)), messages)
-    yield head.encode()
+def text_file(spelling: Spelling, flow: Iterator[Message], messages: int) -> Iterator[bytes]:
+    lines = islice(spelling.lines(flow), messages)
+    yield spelling.head.encode()
     while piece := "".join(islice(lines, 4096)):
         yield piece.encode()
-    yield tail.encode()
+    yield spelling.tail.encode()

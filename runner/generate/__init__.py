@@ -1,0 +1,5 @@
+"""The `generate` command. A shape makes an endless flow of messages, and a format spells it."""
+
+from runner.generate.command import main
+
+__all__ = ["main"]

@@ -1,0 +1,96 @@
+"""The options of `generate`, and what the name of its output implies."""
+
+import argparse
+import sys
+from contextlib import closing, nullcontext
+from importlib import import_module
+
+from engine.core.limits import MAX_BOOKS
+from runner.generate.files import FORMATS, spelt_flow
+from runner.generate.shapes import SHAPES
+from runner.options import new_parser, real, whole
+from runner.outputs import OutputFile
+
+_PACKERS = {"gz": "gzip", "bz2": "bz2", "xz": "lzma"}
+# With this skew the busiest book gets 3% of the orders, and the busiest hundred get 28%.
+_MARKET_BOOKS, _MARKET_SKEW = 4000, 0.7
+
+_EPILOG = """\
+shapes:
+  exercise  buys and sells overlap widely, so that many trade
+  touch     most orders improve the best price and are cancelled at once
+  market    thousands of deep books of long-lived orders
+
+examples:
+  shardbook generate -o orders.xml.gz --messages 1000000 --books 8
+  shardbook generate -o deep.csv --shape market --messages 5000000
+"""
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = new_parser(
+        "generate [options] -o FILE", "Write a seeded flow of limit orders and cancels.", _EPILOG
+    )
+    add = parser.add_argument
+    add(
+        "-o",
+        "--output",
+        metavar="FILE",
+        default="-",
+        help="default: standard output; .gz, .bz2 or .xz compresses it",
+    )
+    add(
+        "--format",
+        choices=FORMATS,
+        metavar="FORMAT",
+        help=f"{', '.join(FORMATS)} (default: by the file's extension, else xml)",
+    )
+    add("--shape", choices=SHAPES, default="exercise", metavar="SHAPE", help="see below (default: exercise)")
+    add("--messages", type=whole(0, sys.maxsize), default=100_000, metavar="N", help="default: 100000")
+    add(
+        "--books",
+        type=whole(1, MAX_BOOKS),
+        metavar="N",
+        help=f"default: 3, or {_MARKET_BOOKS} for market; lines and numeric have 1",
+    )
+    add(
+        "--skew",
+        type=real(0, 100),
+        help=f"book n gets 1/n**SKEW of book 1's orders (default: 0, or {_MARKET_SKEW} for market)",
+    )
+    add(
+        "--resting",
+        type=whole(1),
+        metavar="N",
+        help="for market: about how many orders rest at the end (default: a fifth of the messages)",
+    )
+    add("--seed", type=int, default=1, help="default: 1")
+    return parser
+
+
+def main(arguments: list[str]) -> None:
+    parser = _parser()
+    options = parser.parse_args(arguments)
+    if options.output == "-" and sys.stdout.isatty():
+        parser.error("give -o FILE, or pipe the output somewhere")
+
+    stem, _, extension = options.output.lower().rpartition(".")
+    if extension in ("zip", "7z"):
+        parser.error(f"generate can compress to {', '.join(_PACKERS)}, but not to {extension}")
+    packer = _PACKERS.get(extension)
+    extension = stem.rpartition(".")[2] if packer else extension
+    books, skew = (_MARKET_BOOKS, _MARKET_SKEW) if options.shape == "market" else (3, 0.0)
+    pieces = spelt_flow(
+        options.format or (extension if extension in FORMATS else "xml"),
+        options.messages,
+        options.books or books,
+        skew if options.skew is None else options.skew,
+        options.seed,
+        shape=options.shape,
+        resting=options.resting,
+    )
+    with closing(OutputFile(options.output)) as file:
+        with import_module(packer).open(file, "wb") if packer else nullcontext(file) as out:
+            for piece in pieces:
+                out.write(piece)
+        file.commit()

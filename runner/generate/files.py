@@ -1,0 +1,42 @@
+"""A whole file: one shape in one format."""
+
+from collections.abc import Iterator
+
+from engine import OptionError
+from runner.generate.shapes import SHAPES, Message, exercise, market, touch
+from runner.generate.text import SPELLINGS, text_file
+
+FORMATS = tuple(SPELLINGS)
+_ONE_BOOK_FORMATS = ("lines", "numeric")
+
+
+def spelt_flow(
+    format_name: str,
+    messages: int,
+    books: int = 3,
+    skew: float = 0.0,
+    seed: int = 1,
+    *,
+    shape: str = "exercise",
+    resting: int | None = None,
+) -> Iterator[bytes]:
+    """A file of exactly `messages` messages, in pieces. `resting` is a fifth of them by default."""
+    if resting is not None and shape != "market":
+        raise OptionError("--resting needs --shape market")
+    if resting is not None and resting > messages:
+        raise OptionError(f"--resting {resting} is more than --messages {messages} can build up")
+    if format_name in _ONE_BOOK_FORMATS:
+        books = 1  # or books at different prices would trade with each other
+    flow = _flow(shape, seed, books, skew, resting or max(messages // 5, 1))
+    return text_file(SPELLINGS[format_name], flow, messages)
+
+
+def _flow(shape: str, seed: int, books: int, skew: float, resting: int) -> Iterator[Message]:
+    match shape:
+        case "exercise":
+            return exercise(seed, books, skew)
+        case "touch":
+            return touch(seed, books, skew)
+        case "market":
+            return market(seed, books, skew, resting)
+    raise OptionError(f"the shape {shape!r} is not one of {', '.join(SHAPES)}")
