@@ -4,14 +4,21 @@ import argparse
 import sys
 from contextlib import closing, nullcontext
 from importlib import import_module
+from types import ModuleType
 
 from engine.core.limits import MAX_BOOKS
+from engine.errors import ReplayError, missing_extra
 from runner.generate.files import FORMATS, spelt_flow
 from runner.generate.shapes import SHAPES
 from runner.options import new_parser, real, whole
 from runner.outputs import OutputFile
 
-_PACKERS = {"gz": "gzip", "bz2": "bz2", "xz": "lzma"}
+_PACKERS = {
+    "gz": "gzip",
+    "bz2": "bz2",
+    "xz": "lzma",
+    "zst": "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd",
+}
 # With this skew the busiest book gets 3% of the orders, and the busiest hundred get 28%.
 _MARKET_BOOKS, _MARKET_SKEW = 4000, 0.7
 
@@ -22,7 +29,7 @@ shapes:
   market    thousands of deep books of long-lived orders
 
 examples:
-  shardbook generate -o orders.xml.gz --messages 1000000 --books 8
+  shardbook generate -o orders.csv.zst --shape touch --times --books 8
   shardbook generate -o deep.csv --shape market --messages 5000000
 """
 
@@ -37,7 +44,7 @@ def _parser() -> argparse.ArgumentParser:
         "--output",
         metavar="FILE",
         default="-",
-        help="default: standard output; .gz, .bz2 or .xz compresses it",
+        help="default: standard output; .gz, .bz2, .xz or .zst compresses it",
     )
     add(
         "--format",
@@ -64,8 +71,18 @@ def _parser() -> argparse.ArgumentParser:
         metavar="N",
         help="for market: about how many orders rest at the end (default: a fifth of the messages)",
     )
+    add("--times", action="store_true", help="give csv a time column, and make csv the default format")
     add("--seed", type=int, default=1, help="default: 1")
     return parser
+
+
+def _packer(extension: str) -> ModuleType | None:
+    try:
+        return import_module(_PACKERS[extension]) if extension in _PACKERS else None
+    except ImportError:
+        if _PACKERS[extension] == "backports.zstd":
+            raise missing_extra("writing .zst", "backports.zstd", "zstd") from None
+        raise ReplayError(f"writing .{extension} needs a Python built with {_PACKERS[extension]}") from None
 
 
 def main(arguments: list[str]) -> None:
@@ -77,20 +94,21 @@ def main(arguments: list[str]) -> None:
     stem, _, extension = options.output.lower().rpartition(".")
     if extension in ("zip", "7z"):
         parser.error(f"generate can compress to {', '.join(_PACKERS)}, but not to {extension}")
-    packer = _PACKERS.get(extension)
+    packer = _packer(extension)
     extension = stem.rpartition(".")[2] if packer else extension
     books, skew = (_MARKET_BOOKS, _MARKET_SKEW) if options.shape == "market" else (3, 0.0)
     pieces = spelt_flow(
-        options.format or (extension if extension in FORMATS else "xml"),
+        options.format or (extension if extension in FORMATS else "csv" if options.times else "xml"),
         options.messages,
         options.books or books,
         skew if options.skew is None else options.skew,
         options.seed,
         shape=options.shape,
         resting=options.resting,
+        times=options.times,
     )
     with closing(OutputFile(options.output)) as file:
-        with import_module(packer).open(file, "wb") if packer else nullcontext(file) as out:
+        with packer.open(file, "wb") if packer else nullcontext(file) as out:
             for piece in pieces:
                 out.write(piece)
         file.commit()

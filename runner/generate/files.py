@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 
 from engine import OptionError
+from runner.generate.clock import clock, iso_times
 from runner.generate.shapes import SHAPES, Message, exercise, market, touch
-from runner.generate.text import SPELLINGS, text_file
+from runner.generate.text import SPELLINGS, text_file, timed_csv
 
 FORMATS = tuple(SPELLINGS)
 _ONE_BOOK_FORMATS = ("lines", "numeric")
+_TIMELESS_FORMATS = ("xml", "lines", "numeric")
 
 
 def spelt_flow(
@@ -19,15 +21,20 @@ def spelt_flow(
     *,
     shape: str = "exercise",
     resting: int | None = None,
+    times: bool = False,
 ) -> Iterator[bytes]:
     """A file of exactly `messages` messages, in pieces. `resting` is a fifth of them by default."""
     if resting is not None and shape != "market":
         raise OptionError("--resting needs --shape market")
     if resting is not None and resting > messages:
         raise OptionError(f"--resting {resting} is more than --messages {messages} can build up")
+    if times and format_name in _TIMELESS_FORMATS:
+        raise OptionError(f"{format_name} has no place for a time: use --times with --format csv")
     if format_name in _ONE_BOOK_FORMATS:
         books = 1  # or books at different prices would trade with each other
     flow = _flow(shape, seed, books, skew, resting or max(messages // 5, 1))
+    if times and format_name == "csv":
+        return text_file(timed_csv(iso_times(clock(seed, messages))), flow, messages)
     return text_file(SPELLINGS[format_name], flow, messages)
 
 

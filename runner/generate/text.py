@@ -89,6 +89,13 @@ SPELLINGS = {
 }
 
 
+def timed_csv(times: Iterator[str]) -> Spelling:
+    def lines(messages: Iterator[Message]) -> Iterator[str]:
+        return (f"{line[:-1]},{time}\n" for line, time in zip(_csv(messages), times, strict=False))
+
+    return Spelling(SPELLINGS["csv"].head.replace("\n", ",time\n"), lines)
+
+
 def text_file(spelling: Spelling, flow: Iterator[Message], messages: int) -> Iterator[bytes]:
     lines = islice(spelling.lines(flow), messages)
     yield spelling.head.encode()

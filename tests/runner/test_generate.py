@@ -3,18 +3,26 @@
 import bz2
 import gzip
 import lzma
+import re
+import sys
 from collections import Counter
 from hashlib import sha256
-from itertools import islice
-from statistics import mean, stdev
+from itertools import islice, pairwise
+from statistics import mean, median, stdev
 
 import pytest
 
 from engine import OrderBook, replay
+from runner.generate.clock import HOUR, clock
 from runner.generate.files import spelt_flow
 from runner.generate.shapes import SHAPES, exercise, market, touch
 from runner.generate.text import SPELLINGS
 from tests.commands import DATA, run
+
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
 
 SAMPLE = DATA / "orders.xml"
 
@@ -117,6 +125,9 @@ def test_a_format_with_no_books_gets_the_market_of_one(name):
         (("--resting", 5), "--resting needs --shape market"),
         (("--resting", 5, "--shape", "touch"), "--resting needs --shape market"),
         (("--resting", 11, "--shape", "market", "--messages", 10), "more than --messages"),
+        (("--times", "--format", "xml"), "xml has no place for a time"),
+        (("--times", "--format", "lines"), "lines has no place for a time"),
+        (("--times", "--format", "numeric"), "numeric has no place for a time"),
     ],
 )
 def test_options_that_do_not_fit_are_wrong_usage(options, words):
@@ -130,7 +141,7 @@ def test_the_help_fits_80_columns_and_ends_with_examples():
     assert all(line.startswith("  shardbook generate ") for line in lines[-2:])
 
 
-@pytest.mark.parametrize(("suffix", "module"), [("gz", gzip), ("bz2", bz2), ("xz", lzma)])
+@pytest.mark.parametrize(("suffix", "module"), [("gz", gzip), ("bz2", bz2), ("xz", lzma), ("zst", zstd)])
 def test_generate_packs_a_file_whose_name_says_so(tmp_path, suffix, module):
     run("generate", "-o", (path := tmp_path / f"day.csv.{suffix}"), "--messages", 50)
     assert module.decompress(path.read_bytes()) == spelt("csv", 50)
@@ -138,3 +149,37 @@ def test_generate_packs_a_file_whose_name_says_so(tmp_path, suffix, module):
 
 def test_generate_refuses_an_archive_that_it_cannot_write(tmp_path):
     assert "not to zip" in run("generate", "-o", tmp_path / "day.zip", status=2)[1]
+
+
+@pytest.mark.skipif(sys.version_info >= (3, 14), reason="zstd is in the standard library")
+def test_zst_names_the_package_that_it_needs(tmp_path):
+    prelude = "import sys; sys.modules['backports.zstd'] = None"
+    assert "pip install" in run("generate", "-o", tmp_path / "day.csv.zst", status=1, prelude=prelude)[1]
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_times_add_a_last_column_and_change_no_order(write, shape):
+    timed, plain = (spelt("csv", 5000, shape=shape, times=times).decode() for times in (True, False))
+    rows, (header, *times) = zip(*(line.rsplit(",", 1) for line in timed.splitlines()), strict=True)
+    assert list(rows) == plain.splitlines() and header == "time"
+    assert all(re.fullmatch(r"2024-01-02T09:30:0\d\.\d{9}", time) for time in times)
+    assert times == sorted(set(times)) and times[-1] > "2024-01-02T09:30:02"
+    assert replay(write(timed)).report.digest == replay(write(plain)).report.digest
+
+
+def test_gaps_are_seeded_and_irregular():
+    first, again, other = (list(islice(clock(seed, 1000), 1000)) for seed in (1, 1, 2))
+    gaps = [later - earlier for earlier, later in pairwise(first)]
+    assert first == again != other and max(gaps) > 50 * median(gaps)
+
+
+def test_a_long_flow_still_fits_in_the_day():
+    first, *_, last = islice(clock(1, 10**9), 100_000)
+    assert (last - first) * 10**4 == pytest.approx(6.5 * HOUR, rel=0.1)
+
+
+def test_times_choose_csv_unless_the_name_says_otherwise(tmp_path):
+    assert run("generate", "--times", "--messages", 9)[0].encode() == spelt("csv", 9, times=True)
+    assert "no place for a time" in run("generate", "--times", "-o", tmp_path / "day.xml", status=2)[1]
+    assert spelt("booking", 9, times=True) == spelt("booking", 9)
