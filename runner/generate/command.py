@@ -8,7 +8,7 @@ from types import ModuleType
 
 from engine.core.limits import MAX_BOOKS
 from engine.errors import ReplayError, missing_extra
-from runner.generate.files import FORMATS, spelt_flow
+from runner.generate.files import FORMATS, MBO_CSV, spelt_flow
 from runner.generate.shapes import SHAPES
 from runner.options import new_parser, real, whole
 from runner.outputs import OutputFile
@@ -19,6 +19,7 @@ _PACKERS = {
     "xz": "lzma",
     "zst": "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd",
 }
+_EXTENSIONS = {name: name for name in FORMATS} | {"dbn": "mbo"}
 # With this skew the busiest book gets 3% of the orders, and the busiest hundred get 28%.
 _MARKET_BOOKS, _MARKET_SKEW = 4000, 0.7
 
@@ -31,12 +32,15 @@ shapes:
 examples:
   shardbook generate -o orders.csv.zst --shape touch --times --books 8
   shardbook generate -o deep.csv --shape market --messages 5000000
+  shardbook generate -o day.itch --shape market --resting 20000
 """
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = new_parser(
-        "generate [options] -o FILE", "Write a seeded flow of limit orders and cancels.", _EPILOG
+        "generate [options] -o FILE",
+        "Write a seeded flow of orders, or the exchange feed that it would cause.",
+        _EPILOG,
     )
     add = parser.add_argument
     add(
@@ -50,7 +54,8 @@ def _parser() -> argparse.ArgumentParser:
         "--format",
         choices=FORMATS,
         metavar="FORMAT",
-        help=f"{', '.join(FORMATS)} (default: by the file's extension, else xml)",
+        help=f"{', '.join(FORMATS)} (default: by the file's extension, else xml); "
+        "mbo is DBN, as in .dbn, or Databento's CSV if the name ends in .csv",
     )
     add("--shape", choices=SHAPES, default="exercise", metavar="SHAPE", help="see below (default: exercise)")
     add("--messages", type=whole(0, sys.maxsize), default=100_000, metavar="N", help="default: 100000")
@@ -85,6 +90,12 @@ def _packer(extension: str) -> ModuleType | None:
         raise ReplayError(f"writing .{extension} needs a Python built with {_PACKERS[extension]}") from None
 
 
+def _format(given: str | None, extension: str, times: bool) -> str:
+    if given == "mbo" and extension == "csv":
+        return MBO_CSV
+    return given or _EXTENSIONS.get(extension) or ("csv" if times else "xml")
+
+
 def main(arguments: list[str]) -> None:
     parser = _parser()
     options = parser.parse_args(arguments)
@@ -98,7 +109,7 @@ def main(arguments: list[str]) -> None:
     extension = stem.rpartition(".")[2] if packer else extension
     books, skew = (_MARKET_BOOKS, _MARKET_SKEW) if options.shape == "market" else (3, 0.0)
     pieces = spelt_flow(
-        options.format or (extension if extension in FORMATS else "csv" if options.times else "xml"),
+        _format(options.format, extension, options.times),
         options.messages,
         options.books or books,
         skew if options.skew is None else options.skew,

@@ -4,10 +4,14 @@ from collections.abc import Iterator
 
 from engine import OptionError
 from runner.generate.clock import clock, iso_times
+from runner.generate.events import events
+from runner.generate.itch import itch_file
+from runner.generate.mbo import csv_export, dbn_file
 from runner.generate.shapes import SHAPES, Message, exercise, market, touch
 from runner.generate.text import SPELLINGS, text_file, timed_csv
 
-FORMATS = tuple(SPELLINGS)
+FORMATS = (*SPELLINGS, "itch", "mbo")
+MBO_CSV = "mbo-csv"  # no format of its own to the user: the name of the file asks for it
 _ONE_BOOK_FORMATS = ("lines", "numeric")
 _TIMELESS_FORMATS = ("xml", "lines", "numeric")
 
@@ -33,6 +37,11 @@ def spelt_flow(
     if format_name in _ONE_BOOK_FORMATS:
         books = 1  # or books at different prices would trade with each other
     flow = _flow(shape, seed, books, skew, resting or max(messages // 5, 1))
+    if format_name == "itch":
+        return itch_file(events(flow), clock(seed, messages), messages, books)
+    if format_name in ("mbo", MBO_CSV):
+        dbn = dbn_file(events(flow), clock(seed, messages), messages, books)
+        return csv_export(dbn) if format_name == MBO_CSV else dbn
     if times and format_name == "csv":
         return text_file(timed_csv(iso_times(clock(seed, messages))), flow, messages)
     return text_file(SPELLINGS[format_name], flow, messages)
