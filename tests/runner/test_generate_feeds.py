@@ -17,7 +17,7 @@ import pytest
 from engine import OrderBook
 from runner.generate.clock import DAY
 from runner.generate.shapes import SHAPES, exercise, market, touch
-from tests.commands import run
+from tests.commands import DATA, run
 from tests.runner.test_generate import spelt, zstd
 
 MESSAGES, BOOKS, RESTING = 20_000, 5, 1000
@@ -201,3 +201,9 @@ def test_mbo_names_the_extra_that_it_needs(tmp_path, name):
     prelude = "import sys; sys.modules['databento_dbn'] = None"
     _, err = run("generate", "--format", "mbo", "-o", tmp_path / name, status=1, prelude=prelude)
     assert ".[dbn]" in err and not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("name", ["orders.itch", "orders.dbn"])
+def test_the_samples_come_from_generate(tmp_path, name):
+    run("generate", "-o", tmp_path / name, "--messages", 1000)
+    assert (tmp_path / name).read_bytes() == (DATA / name).read_bytes()
