@@ -18,6 +18,7 @@ from setuptools.errors import CCompilerError
 
 ENGINE = Path("engine")
 FINGERPRINTS = Path("build", "fingerprints")
+FLAGS = ["-fno-strict-aliasing"]  # a pool's items are orders at one time and links at another
 
 
 def inputs_of(extension):
@@ -117,6 +118,6 @@ class BuildModules(build_ext):
 if __name__ == "__main__":
     sources = sorted(ENGINE.rglob("*.pyx"))
     setup(
-        ext_modules=[Extension(".".join(path.with_suffix("").parts), [str(path)]) for path in sources],
+        ext_modules=[Extension(".".join(path.with_suffix("").parts), [str(path)], extra_compile_args=FLAGS) for path in sources],
         cmdclass={"build_ext": BuildModules},
     )

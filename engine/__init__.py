@@ -5,12 +5,13 @@ from engine.errors import InputError, OptionError, ReplayError
 from engine.observer import Observer
 from engine.orderbook import OrderBook
 from engine.replaying import replay
-from engine.results import Book, Fill, Level, Order, Progress, Reject, Report, Result, Trade
+from engine.results import Book, Fill, Lane, Level, Order, Progress, Reject, Report, Result, TimedTrade, Trade
 
 __all__ = [
     "Book",
     "Fill",
     "InputError",
+    "Lane",
     "Level",
     "Observer",
     "OptionError",
@@ -21,6 +22,7 @@ __all__ = [
     "ReplayError",
     "Report",
     "Result",
+    "TimedTrade",
     "Trade",
     "__version__",
     "replay",

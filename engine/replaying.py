@@ -1,22 +1,12 @@
-"""`replay`: checks the options, runs a backend, and puts the result together."""
+"""`replay`, which runs a whole stream."""
 
-import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import update_wrapper
-from itertools import chain
-from time import perf_counter
 from typing import Any, Concatenate, ParamSpec
 
-from engine.core import native
 from engine.core.options import Options
-from engine.errors import OptionError
-from engine.observer import Observer
 from engine.results import Result
-from engine.sharding.backends import run
-from engine.sharding.coordinator import Coordinator
-from engine.sharding.summary import summarise
 
-Path = str | os.PathLike[str]
 Declared = ParamSpec("Declared")
 
 
@@ -42,7 +32,7 @@ def _options_as_keywords(
 
 @_options_as_keywords(Options)
 def replay(source: Any, options: Options) -> Result:
-    """Replay a file, several files as one stream, or an iterable of messages.
+    """Replay a file, several files as one stream, a data frame, or an iterable of messages.
 
     >>> result = replay([
     ...     {"book": "X", "id": 1, "side": "SELL", "price": "10.50", "volume": 5},
@@ -55,25 +45,8 @@ def replay(source: Any, options: Options) -> Result:
 
     docs/library.md describes each option. Raises InputError, OptionError or their base, ReplayError.
     """
-    started, asked = perf_counter(), options.checked()
-    options = asked._replace(
-        kernel=native.choose("kernel", asked.kernel), parser=native.choose("parser", asked.parser)
-    )
-    coordinator = Coordinator(options, options.observer or Observer(), options.trades, options.trades_csv)
-    if (options.kernel, options.parser) != (asked.kernel, asked.parser):
-        coordinator.warn(native.NOT_BUILT)
-    finished = run(*_paths_or_messages(source), options, coordinator)
-    return summarise(options, coordinator, finished, options.aggregate, started)
+    from engine.sharding.run import replayed  # a program that only has an OrderBook need not import it all
+    from engine.sharding.shard import BookForms
 
-
-def _paths_or_messages(source: Path | Iterable[Any]) -> tuple[list[str], Iterable[Any]]:
-    if isinstance(source, str | os.PathLike):
-        return [os.fspath(source)], ()
-    if isinstance(source, bytes | dict) or hasattr(source, "read") or hasattr(source, "columns"):
-        raise OptionError(f"replay takes paths or an iterable of messages, not a {type(source).__name__}")
-    items = iter(source)
-    for first in items:
-        if isinstance(first, str | os.PathLike):
-            return [os.fspath(path) for path in chain([first], items)], ()
-        return [], chain([first], items)
-    return [], ()
+    with replayed(source, options, BookForms()) as run:
+        return run.result

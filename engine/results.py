@@ -1,37 +1,50 @@
 """The values that the library gives back. Read them by name: a later release may add fields at the end."""
 
+import sys
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
-from typing import NamedTuple
+from itertools import groupby, islice
+from typing import Any, NamedTuple
 
-from engine.core.fields import Memo
-from engine.core.messages import SIDE_NAMES, public_id
-from engine.core.prices import price_text
+from engine.core.checks import Whole
+from engine.core.fields import cell_text
+from engine.core.numbers import exact_sum
+from engine.core.order_words import SIDE
 from engine.errors import at_line
-from engine.matching.interface import OrderState
 
-decimal_prices: Memo[int, Decimal] = Memo(lambda units: Decimal(price_text(units)))
+# A Decimal only where volumes have places. Most programs never meet one, so it is not forced on their types.
+Volume = int | Any
 
 
 class Trade(NamedTuple):
     seq: int  # the position in the stream, from 1, of the message that caused it
     book: str
-    taker: int | str
-    maker: int | str
-    side: str  # the taker's
+    taker: int | str | Any  # None in a feed
+    maker: int | str | Any  # None where a feed does not tell
+    side: str  # the taker's. Empty where a feed does not tell
     price: Decimal
-    volume: int
+    volume: Volume
 
 
-# Polars would take the annotations for a schema, and it refuses a Decimal of no stated scale.
-Trade.__annotations__ = {}
+class TimedTrade(NamedTuple):
+    """What `replay(trades=True, times=True)` gives in place of a Trade."""
+
+    seq: int
+    book: str
+    taker: int | str | None
+    maker: int | str | None
+    side: str
+    price: Decimal
+    volume: Volume
+    time: int | None  # nanoseconds since 1970
 
 
 class Fill(NamedTuple):
     """A trade, and the volume that it left each of its orders."""
 
     trade: Trade
-    taker_left: int
-    maker_left: int
+    taker_left: Volume
+    maker_left: Volume
 
 
 class Order(NamedTuple):
@@ -39,15 +52,27 @@ class Order(NamedTuple):
 
     id: int | str
     side: str
-    price: Decimal | None  # None for a market order
-    volume: int  # still open in the book
+    price: Decimal | None  # None for a market order. A stop's is its trigger, and a stop-limit's its limit
+    volume: Volume  # still open in the book, without what an iceberg hides
     arrival: int  # 1 for its book's first order; an amend counts as a new arrival
     trades: tuple[Trade, ...] = ()  # those caused by the `add` or `modify` that returned it
+    hidden: Volume = 0
+    peak: Volume = 0  # of an iceberg
+    stop_price: Decimal | None = None  # a stop-limit's trigger
+
+    def __repr__(self) -> str:
+        """Without the fields of icebergs and stop-limits, unless it is one."""
+        shown = self._fields if self.peak or self.stop_price is not None else self._fields[:6]
+        return f"Order({', '.join(f'{name}={getattr(self, name)!r}' for name in shown)})"
 
 
 class Level(NamedTuple):
     price: Decimal
-    volume: int
+    volume: Volume
+
+
+# Polars would take the annotations for a schema, and it refuses a Decimal of no stated scale.
+Trade.__annotations__ = TimedTrade.__annotations__ = Order.__annotations__ = Level.__annotations__ = {}
 
 
 class Book(NamedTuple):
@@ -57,6 +82,19 @@ class Book(NamedTuple):
     sell: list[Order]
     stops: list[Order]
     messages: int
+
+    def depth(self, side: str, levels: int | None = None) -> list[Level]:
+        """The total volume at each price, best first: all prices, or the best `levels`."""
+        orders: list[Any] = (self.buy, self.sell)[SIDE.parse(cell_text(side))]
+        prices = islice(groupby(orders, key=lambda order: order.price), level_count(levels))
+        return [Level(price, exact_sum(order.volume for order in queue)) for price, queue in prices]
+
+
+def level_count(levels: int | None) -> int:
+    try:
+        return min(Whole(0)(sys.maxsize if levels is None else levels), sys.maxsize)
+    except ValueError as error:
+        raise ValueError(f"levels {error}") from None
 
 
 class Reject(NamedTuple):
@@ -89,12 +127,25 @@ class Stages(NamedTuple):
     route: float
     match: float
     gather: float
+    unpack: float = 0.0
+    finish: float = 0.0  # spelling, hashing and saving the final books
+
+
+class Lane(NamedTuple):
+    """The life of one thread or worker, in seconds."""
+
+    name: str
+    working: float
+    waiting: float  # for input: from a pipe, or from the stage before it
+    held: float  # back, by a full queue
+    ready: float  # to work, but without a core
+    blocked: float  # on anything else: the disk, the reader of an output, or the GIL
 
 
 class Report(NamedTuple):
     messages: int  # rejected ones too
     trades: int
-    volume: int
+    volume: Volume
     rejected: int
     ignored: int
     seconds: float
@@ -110,6 +161,9 @@ class Report(NamedTuple):
     stages: Stages
     loads: list[WorkerLoad]
     warnings: list[str]
+    lanes: Sequence[Lane] = ()
+    batches: int = 0
+    latency: float = 0.0  # the mean seconds from when a message's block is read until its result is out
 
 
 class Result(NamedTuple):
@@ -118,8 +172,4 @@ class Result(NamedTuple):
     trades: list[Trade]  # empty unless asked for
     aggregate: list[dict[str, str | int | Decimal]]
     rejects: list[Reject]  # the first 100; an Observer is given them all
-
-
-def public_order(state: OrderState) -> Order:
-    order_id, side, price, volume, arrival, _, _, _ = state
-    return Order(public_id(order_id), SIDE_NAMES[side], decimal_prices[price], volume, arrival)
+    tables: Mapping[str, Any] = {}  # a pyarrow.Table for each that was asked for

@@ -15,7 +15,9 @@ def new_parser(usage: str, description: str, epilog: str = "") -> argparse.Argum
         description=description,
         epilog=epilog,
         allow_abbrev=False,
-        formatter_class=lambda prog: argparse.RawDescriptionHelpFormatter(prog, width=80),
+        formatter_class=lambda prog: argparse.RawDescriptionHelpFormatter(
+            prog, max_help_position=26, width=80
+        ),
     )
 
 

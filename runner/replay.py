@@ -1,95 +1,116 @@
 """The main command: replay order files and print the books."""
 
 import argparse
+import os
 import sys
 import time
-from contextlib import ExitStack, closing
+from contextlib import closing
 
-from engine import InputError, ReplayError, Result, __version__, replay
+from engine import InputError, __version__
 from engine.core.checks import Whole
-from engine.core.options import DECLARED, Options
+from engine.core.options import DECLARED, GROUPS, OUTPUT, Options
 from engine.formats import FORMATS
+from engine.sharding.run import Replayed, replayed
+from engine.sharding.shard import BookForms
 from runner.options import new_parser, number_or_text
-from runner.outputs import OutputFile, check_distinct
 from runner.views import books
 from runner.watcher import Watcher
 
-_OTHER_COMMANDS = """other commands, each with its own --help:
-  shardbook compare [FILE]     throughput of one worker against several
+_EPILOG = """examples:
+  shardbook generate -o orders.xml --messages 1000000
+  shardbook --workers 4 orders.xml
+  shardbook --columns book=Desk,price=Worth --trades trades.parquet export.csv
+  shardbook --only AAPL --quotes depth.csv --levels 10 --every 1s day.itch.gz
+  shardbook --resume books.saved --save books.saved tuesday.csv
+
+other commands, each with its own --help:
+  shardbook compare [FILE]     one process against several workers
   shardbook race [FILE]        what goes wrong when threads share books
-  shardbook generate -o FILE   a seeded order flow"""
+  shardbook generate -o FILE   write a seeded order flow"""
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = new_parser(
-        "[options] [FILE...]",
-        "Replay orders through price-time matching and print the final books.",
-        _OTHER_COMMANDS,
+        "[options] [FILE...]", "Replay orders through price-time matching and print the final books.", _EPILOG
     )
-    add = parser.add_argument
-    add("files", nargs="*", metavar="FILE", help="several are one stream; - or none is standard input")
-    for name, option in DECLARED.items():
-        if option.check is bool and option.group:
-            add(f"--{name}", action="store_true", help=option.help)
-        elif option.group:
-            kind = number_or_text if isinstance(option.check, Whole) else str
-            default = Options._field_defaults[name]
-            flag = f"--{option.flag or name}"
-            add(flag, dest=name, type=kind, default=default, metavar=option.metavar, help=option.help)
+    parser.add_argument(
+        "files", nargs="*", metavar="FILE", help="several are one stream; - is standard input"
+    )
+    parser.add_argument("--version", action="version", version=f"shardbook {__version__}")
+    groups = {title: parser.add_argument_group(title).add_argument for title in GROUPS}
+    add = groups[OUTPUT]
     add("--json", action="store_true", help="print one JSON document and nothing else")
-    add("--trades", metavar="FILE", help="write every trade as CSV")
-    add("--rejects", metavar="FILE", help="write every rejected message as CSV")
-    add("--books", action="store_true", help="print the books after the events of lines or numeric")
-    add("--fill-side", action="store_true", help="numeric: write partial fills as 4,id,side,volume_left")
     add("--quiet", action="store_true", help="no progress and no report")
-    add("--version", action="version", version=f"shardbook {__version__}")
+    for name, option in DECLARED.items():
+        flag = f"--{option.flag or name.replace('_', '-')}"
+        if option.group and option.check is bool:
+            groups[option.group](flag, action="store_true", help=option.help)
+        elif option.group:
+            kind, default = (
+                number_or_text if isinstance(option.check, Whole) else str,
+                Options._field_defaults[name],
+            )
+            groups[option.group](
+                flag, dest=name, type=kind, default=default, metavar=option.metavar, help=option.help
+            )
+    add("--books", action="store_true", help="lines, numeric: print the book after the events")
+    add("--fill-side", action="store_true", help="numeric: print a partial fill as 4,id,side,left")
     return parser
+
+
+def _with_sides_attached(arguments: list[str]) -> list[str]:
+    """argparse would take the -1,1 of `--sides -1,1` for an option."""
+    if "--sides" not in arguments[:-1]:
+        return arguments
+    at = arguments.index("--sides")
+    return [*arguments[:at], f"--sides={arguments[at + 1]}", *arguments[at + 2 :]]
 
 
 def main(arguments: list[str]) -> None:
     parser = _parser()
-    options = parser.parse_intermixed_args(arguments)
-    if not options.files and not options.format and sys.stdin.isatty():
+    given = parser.parse_intermixed_args(_with_sides_attached(arguments))
+    if not given.files and not given.format and sys.stdin.isatty():
         parser.error("give a file, pipe orders in, or give - to type them")
-    options.files = options.files or ["-"]
+    given.files = given.files or ["-"]
+    for path in given.files:
+        if os.path.basename(path).startswith("orders.") and not os.path.lexists(path):
+            raise InputError(
+                f"{path}: cannot be read: there is no such file. To make one: {_command()} generate -o {path}"
+            )
+    options = Options(
+        **{name: getattr(given, name) for name, option in DECLARED.items() if option.group}
+    ).checked()
     started = time.time()
-    result = _replay(options)
-    if options.json:
+    run = _replay(given, options)
+    if given.json:
         from runner.views.document import print_document
 
-        print_document(result, with_aggregate=bool(options.aggregate))
+        print_document(run, with_aggregate=bool(options.aggregate))
     elif options.aggregate:
         from runner.views.aggregate import print_aggregate
 
-        print_aggregate(result.aggregate, options.aggregate)
-    elif not FORMATS[result.report.format].is_one_book:
-        books.print_framed(result.books, started, time.time())
-    elif options.books:
-        books.print_books(result.books)
+        print_aggregate(run.result.aggregate, options.aggregate)
+    elif not FORMATS[run.result.report.format].is_one_book:
+        books.print_framed(run.books, started, time.time())
+    elif given.books:
+        books.print_books(run.books)
     sys.stdout.flush()
-    if not options.quiet:
+    if not given.quiet:
         from runner.views.report import print_report
 
-        print_report(result.report)
+        print_report(run.result.report)
 
 
-def _replay(options: argparse.Namespace) -> Result:
-    paths = {name: path for name in ("trades", "rejects") if (path := getattr(options, name)) is not None}
-    check_distinct(paths.values(), options.files)
-    with ExitStack() as stack:
-        files = {name: stack.enter_context(closing(OutputFile(path))) for name, path in paths.items()}
-        watcher = stack.enter_context(closing(Watcher(options, files.get("rejects"))))
-        try:
-            given = {name: getattr(options, name) for name, option in DECLARED.items() if option.group}
-            result = replay(options.files, trades_csv=files.get("trades"), observer=watcher, **given)
-        except BrokenPipeError:
-            if not all(file.is_stream for file in files.values()):
-                raise ReplayError("the output was closed before the end, so no file was written") from None
-            raise
-        if 0 < result.report.messages == result.report.rejected:
-            raise InputError(f"every message was rejected ({result.report.rejected:,} in all)")
-        for file in files.values():  # a full disk must show before any file takes its name
-            file.flush()
-        for file in files.values():
-            file.commit()
-    return result
+def _command() -> str:
+    return "python -m runner" if sys.argv[0].endswith(".py") else "shardbook"
+
+
+def _replay(given: argparse.Namespace, options: Options) -> Replayed:
+    forms = BookForms("json" if given.json else "" if options.aggregate else "printed", is_packed=False)
+    with (
+        closing(Watcher(given)) as watcher,
+        replayed(given.files, options._replace(observer=watcher), forms, watcher.events) as run,
+    ):
+        if 0 < (report := run.result.report).messages == report.rejected:
+            raise InputError(f"every message was rejected ({report.rejected:,} in all)")
+        return run

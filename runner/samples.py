@@ -7,18 +7,21 @@ from contextlib import contextmanager
 
 from engine import OptionError
 from runner.generate.files import spelt_flow
+from runner.generate.shapes import MARKET_SKEW
+
+
+def check_rereadable(files: list[str]) -> None:
+    if any(path == "-" or (os.path.exists(path) and not os.path.isfile(path)) for path in files):
+        raise OptionError("this command reads its input more than once, so it needs a regular file")
 
 
 @contextmanager
-def files_or_generated(files: list[str], messages: int, books: int) -> Iterator[tuple[list[str], str]]:
-    """The paths, and a name to show for them."""
-    if any(path == "-" or (os.path.exists(path) and not os.path.isfile(path)) for path in files):
-        raise OptionError("this command reads its input more than once, so it needs a regular file")
-    if files:
-        yield files, ", ".join(files)
-        return
+def generated(shape: str, messages: int, books: int) -> Iterator[str]:
+    """The path of a flow as `generate` writes it."""
     with tempfile.TemporaryDirectory() as folder:
         path = os.path.join(folder, "orders.xml")
         with open(path, "wb") as file:
-            file.writelines(spelt_flow("xml", messages, books))
-        yield [path], "a generated flow"
+            file.writelines(
+                spelt_flow("xml", messages, books, MARKET_SKEW if shape == "market" else 0.0, shape=shape)
+            )
+        yield path

@@ -1,18 +1,10 @@
-"""Users' text stays text: nothing in it may steer the terminal."""
+"""Lines and phrases for the user."""
 
 import sys
 from contextlib import suppress
+from decimal import Decimal
 
-
-def visible(text: str) -> str:
-    r"""The text with its control characters spelt out.
-
-    >>> print(visible("a\x1b[31m"))
-    a\x1b[31m
-    """
-    if text.isprintable():
-        return text
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+from engine.core.fields import visible
 
 
 def say(line: str) -> None:
@@ -23,3 +15,11 @@ def say(line: str) -> None:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def plain_number(number: int | Decimal, grouping: str = "") -> str:
+    """A volume in its shortest exact form."""
+    if isinstance(number, int):
+        return f"{number:{grouping}}"
+    text = f"{number:{grouping}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text

@@ -4,49 +4,42 @@ import argparse
 import sys
 
 from engine import Fill, Observer, Progress, Reject
-from engine.outputs.trades import csv_cell
-from runner.outputs import OutputFile
+from engine.outputs import answers
+from engine.sharding.coordinator import Events
 from runner.text import counted, say
-from runner.views import events
+from runner.views.desk import Desk
 from runner.views.progress import ProgressBar
 
 LOGGED_REJECTS = 100
 
 
 class Watcher(Observer):
-    def __init__(self, options: argparse.Namespace, rejects_file: OutputFile | None) -> None:
-        self._options, self._rejects_file = options, rejects_file
+    def __init__(self, options: argparse.Namespace) -> None:
+        self._options = options
         self._is_typed = options.files == ["-"] and sys.stdin.isatty()
         self._bar = ProgressBar("replaying", wanted=not options.quiet and not self._is_typed)
-        self._events: events.Events | None = None
-        self._desk: events.Desk | None = None
+        self._desk: Desk | None = None
         self._rejected = 0
-        if rejects_file:
-            rejects_file.write(b"file,line,reason\n")
+        numeric = answers.NUMERIC_LINES_WITH_SIDE if options.fill_side else answers.NUMERIC_LINES
+        self.events = Events(
+            {} if options.json else {"lines": answers.MATCH_LINES, "numeric": numeric}, _print_now
+        )
         if self._is_typed and not options.quiet:
             say("Type one order a line. Ctrl-D ends the input.")
 
     def started(self, format: str) -> None:
         if self._is_typed and format in ("booking", "csv"):
-            self._desk = events.Desk(sys.stderr if self._options.json else sys.stdout)
-        elif not self._options.json:
-            self._events = events.for_format(format, self._options.fill_side)
-        if self._events and sys.stdout.isatty():  # the events are the progress
+            self._desk = Desk(sys.stderr if self._options.json else sys.stdout)
+        if format in self.events.styles and sys.stdout.isatty():  # the events are the progress
             self._bar.close()
-        self.wants_fills = bool(self._events or self._desk)
+        self.wants_fills = bool(self._desk)
 
     def filled(self, fills: list[Fill]) -> None:
         if self._desk:
             self._desk.traded(fills)
-        elif self._events:
-            sys.stdout.write("".join(map(self._events, fills)))
-            sys.stdout.flush()
 
     def rejected(self, reject: Reject) -> None:
         self._rejected += 1
-        if self._rejects_file:
-            row = f"{csv_cell(reject.file)},{reject.line},{csv_cell(reject.reason)}\n"
-            self._rejects_file.write(row.encode(errors="surrogateescape"))
         if self._desk:
             self._desk.refused(reject)
         elif self._rejected <= LOGGED_REJECTS or self._is_typed:
@@ -63,6 +56,11 @@ class Watcher(Observer):
     def close(self) -> None:
         self._bar.close()
         if self._rejected > LOGGED_REJECTS and not self._is_typed:
-            hint = "" if self._rejects_file else " (--rejects FILE lists them all)"
+            hint = "" if self._options.rejects else " (--rejects FILE lists them all)"
             more = counted(self._rejected - LOGGED_REJECTS, "more message")
             say(f"rejected: {more}, {self._rejected:,} in all{hint}")
+
+
+def _print_now(events: bytes) -> None:
+    sys.stdout.write(events.decode())
+    sys.stdout.flush()

@@ -5,7 +5,6 @@ from decimal import Decimal
 from random import Random
 from unittest import mock
 
-from engine.formats import FORMATS
 from engine.formats.tables.header import BOOKING_HEADER
 
 ALL_TYPES = ("LIMIT",) * 6 + ("MARKET", "IOC", "FOK", "STOP", "STOP")
@@ -65,13 +64,13 @@ def as_xml(messages):
 def small_cuts(seed):
     """Make reads, blocks and stretches, and so batches, a few bytes to a few lines long."""
     random = Random(seed)
-    formats = {name: each._replace(block_bytes=random.randint(1, 3000)) for name, each in FORMATS.items()}
+    most = {
+        "sources.arrivals.CHUNK_BYTES": 2000,
+        "sources.archives.CHUNK_BYTES": 2000,
+        "formats.reader.Reader.longest_stretch": 2000,
+        "sharding.dispatcher.BATCH_MESSAGES": 80,
+    }
     with ExitStack() as stack:
-        stack.enter_context(mock.patch.dict(FORMATS, formats))
-        for name in (
-            "sources.arrivals.CHUNK_BYTES",
-            "sources.archives.CHUNK_BYTES",
-            "formats.relay._MAX_STRETCH_BYTES",
-        ):
-            stack.enter_context(mock.patch(f"engine.{name}", random.randint(1, 2000)))
+        for name, size in most.items():
+            stack.enter_context(mock.patch(f"engine.{name}", random.randint(1, size)))
         yield

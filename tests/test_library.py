@@ -51,7 +51,9 @@ def test_a_bad_value_raises_and_changes_nothing(bad):
     book = OrderBook()
     with pytest.raises(ValueError):
         book.add(**{"side": "BUY", "price": 1, "volume": 1, **bad})
-    assert book.best("BUY") is None and book.add("BUY", 1, 1)[::4] == (1, 1)
+    assert book.best("BUY") is None
+    order = book.add("BUY", 1, 1)
+    assert (order.id, order.arrival) == (1, 1)
 
 
 def test_a_bad_amend_leaves_the_order_alone():

@@ -1,50 +1,92 @@
 # What the compiled modules share: the layouts of batch.py, the codes of messages.py and the
 # hashes of hashing.py.
 
+from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.stdlib cimport realloc
 from libc.string cimport memchr, memcpy
 
 cdef extern from *:
     """
-    /* Make `cdef inline` mean it: the hot loops are written as many small helpers. */
+    #include <stdint.h>
+    #define ABSENT INT64_MIN
+    #define CEILING 1000000000000000000LL
     #ifdef __GNUC__
-    #undef CYTHON_INLINE
-    #define CYTHON_INLINE inline __attribute__((always_inline))
+    #define HOT __attribute__((flatten, noinline)) void
+    #define COLD __attribute__((noinline, cold, unused)) void
+    #define RARELY(condition) __builtin_expect(!!(condition), 0)
     #define PREFETCH(address, offset) __builtin_prefetch((const char*)(address) + (offset))
+    #pragma GCC diagnostic ignored "-Wattributes"
     #else
+    #define HOT void
+    #define COLD void
+    #define RARELY(condition) (condition)
     #define PREFETCH(address, offset)
     #endif
+    static const int64_t POWERS_OF_TEN[19] = {
+        1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000, 1000000000, 10000000000, 100000000000,
+        1000000000000, 10000000000000, 100000000000000, 1000000000000000, 10000000000000000,
+        100000000000000000, 1000000000000000000,
+    };
     """
-    void prefetch "PREFETCH"(const void* address, size_t offset) nogil
+    # The loops are written as many small helpers. A function that returns `hot` has all those that it calls
+    # compiled into it, except the ones that return `cold`. Both mean void.
+    ctypedef void hot "HOT"
+    ctypedef void cold "COLD"
+    bint rarely "RARELY"(bint condition) nogil
+    void prefetch "PREFETCH"(const void* address, ssize_t offset) nogil
+    const int64_t ABSENT
+    const int64_t CEILING  # above every id, price and volume
+    const int64_t POWERS_OF_TEN[19]
 
 cdef enum:
-    LIMIT, MARKET, IOC, FOK, STOP, AMEND, CANCEL
+    LIMIT, MARKET, IOC, FOK, STOP, POST, AMEND, CANCEL
+    REST, REDUCE, EXECUTE, REPLACE, MOVE, CLEAR, PRINT, NOTE
+    UNFINISHED = 0x80
 
 cdef enum:
-    BUY, SELL, SAME_SIDE
+    BUY, SELL, NO_SIDE
 
 cdef enum:
-    DONE, UNKNOWN_ID, LIVE_ID, EXECUTED
+    DONE, UNKNOWN_ID, LIVE_ID, EXECUTED, TOO_MANY_SLICES
 
 cdef enum:
-    MAX_BATCH_MESSAGES = 65535
+    MAX_BATCH_MESSAGES = 1 << 17
+    MAX_BATCH_BOOKS = 65535
+    MAX_SLICES = 10000
+    MAX_TEXT = 256
     NAME_END = 0xFF
-    LENGTH_BITS = 11
+    TAG_SEPARATOR = 0xFE
+    LENGTH_BITS = 16
+    PLACES = 8
     UNIT = 100000000
 
 # Packed, because a buffer from Python may start at any address.
 cdef packed struct Record:
     int64_t id, price, volume
-    uint16_t position, book, tag
+    uint32_t position
+    uint16_t book
     uint8_t kind, side
 
 cdef packed struct Fill:
     int64_t taker, maker, price, volume, taker_left, maker_left
-    uint32_t taker_tag, maker_tag
-    uint16_t position, book
-    uint8_t side
-    uint8_t padding[3]
+    uint32_t taker_tag, maker_tag, position
+    uint16_t book
+    uint8_t side, padding
+
+cdef packed struct Quote:
+    int64_t name
+    uint32_t position
+    uint16_t counts[2]  # of bids and asks
+
+cdef packed struct QuotedLevel:
+    int64_t price
+    uint64_t volume, carry
+
+# A sum of volumes. A few of the largest overflow one word.
+cdef packed struct Total:
+    uint64_t low
+    uint32_t carry
 
 cdef struct Text:
     const uint8_t* data
@@ -55,15 +97,36 @@ cdef struct Vector:
     size_t size, capacity
 
 
+cdef inline void add_to(Total* total, uint64_t volume) noexcept nogil:
+    total.low += volume
+    total.carry += total.low < volume
+
+
+cdef inline void take_from(Total* total, uint64_t volume) noexcept nogil:
+    total.carry -= total.low < volume
+    total.low -= volume
+
+
+cdef inline object whole_number(uint64_t low, uint64_t carry):
+    return <object>carry << 64 | low if carry else <object>low
+
+
+cdef inline bint has_too_many_slices(int64_t volume, int64_t peak) noexcept nogil:
+    return (volume - 1) // MAX_SLICES >= peak
+
+
+cdef inline cold grow(Vector* vector, size_t capacity) noexcept nogil:
+    cdef uint8_t* grown = <uint8_t*>realloc(vector.data, capacity)
+    if grown != NULL:
+        vector.data, vector.capacity = grown, capacity
+
+
 cdef inline uint8_t* reserve(Vector* vector, size_t extra) noexcept nogil:
     """The end of the vector, with room for `extra` bytes after it. NULL if memory ran out."""
-    cdef size_t capacity = 2 * (vector.size + extra) + 64
-    cdef uint8_t* grown
-    if vector.size + extra >= vector.capacity:
-        grown = <uint8_t*>realloc(vector.data, capacity)
-        if grown == NULL:
+    if rarely(vector.size + extra >= vector.capacity):
+        grow(vector, 2 * (vector.size + extra) + 64)
+        if vector.size + extra >= vector.capacity:
             return NULL
-        vector.data, vector.capacity = grown, capacity
     return vector.data + vector.size
 
 
@@ -80,8 +143,22 @@ cdef inline bytes vector_bytes(Vector* vector):
     return vector.data[:vector.size] if vector.size else b""
 
 
-cdef inline Text text_of(bytes data) noexcept:
-    return Text(<const uint8_t*>data, len(data))
+cdef inline Text text_of(object buffer) except *:
+    """The bytes of anything that has some, for as long as the caller keeps it.
+
+    Cython's memoryviews would double the time that a module takes to build and to import.
+    """
+    cdef Py_buffer view
+    PyObject_GetBuffer(buffer, &view, PyBUF_SIMPLE)
+    cdef Text text = Text(<const uint8_t*>view.buf, view.len)
+    PyBuffer_Release(&view)
+    return text
+
+
+cdef inline const void* column_of(object buffer) except? NULL:
+    """One of a batch's columns; NULL if it is empty."""
+    cdef Text column = text_of(buffer)
+    return column.data if column.size else NULL
 
 
 cdef inline int64_t stored_id(size_t offset, size_t size) noexcept nogil:
@@ -107,6 +184,12 @@ cdef inline uint64_t fnv1a(Text text) noexcept nogil:
     for index in range(text.size):
         value = (value ^ text.data[index]) * 0x100000001B3ULL
     return value
+
+
+cdef inline uint32_t scramble(uint64_t value) noexcept nogil:
+    """Every bit reaches every other, so that ids in any pattern spread over a table."""
+    value *= 0x9E3779B97F4A7C15ULL
+    return (value ^ value >> 32) * 0xD6E8FEB86659FD93ULL >> 32
 
 
 cdef inline uint64_t hash_trade(

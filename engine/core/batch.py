@@ -1,65 +1,146 @@
-"""How messages and trades travel: as packed records, with no Python object for each.
+"""How messages, trades and quotes travel: as packed records, with no Python object for each.
 
 `_records.pxd` declares the same layouts as C structs.
 """
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from struct import Struct
 from typing import NamedTuple
 
-from engine.core.messages import OrderId
+from engine.core.messages import ABSENT, OrderId
 
-# id, price, volume, position, book, tag, kind, side. In an amend, a price or volume of 0 keeps the old one.
-RECORD = Struct("=qqqHHHBB")
+# id, price, volume, position, book, kind, side. In an amend, ABSENT, 0 and NO_SIDE keep the old value.
+RECORD = Struct("=qqqIHBB")
 # taker, maker, price, volume, taker_left, maker_left, taker_tag, maker_tag, position, book, side
-FILL = Struct("=qqqqqqIIHHB3x")
+FILL = Struct("=qqqqqqIIIHBx")
+# The book's name, position, and numbers of bids and asks. That many QUOTED_LEVEL follow, bids first.
+QUOTE = Struct("=qIHH")
+QUOTED_LEVEL = Struct("=qQQ")  # price, and the low and high words of the volume
 
-MAX_BATCH_MESSAGES = 65_535  # positions and table indexes are 16 bits
-NAME_END = b"\xff"  # never part of UTF-8
-_LENGTH_BITS = 11  # 256 characters are at most 1,024 bytes
+MAX_BATCH_MESSAGES = 1 << 17
+# Pages count only once they are used. The odd size keeps the parts from competing for lines of the cache.
+PART_BYTES = MAX_BATCH_MESSAGES * RECORD.size + 4096 + 576
+NAME_END, TAG_SEPARATOR = b"\xff", b"\xfe"  # neither is ever part of UTF-8
+_LENGTH_BITS = 16
 
 Buffer = bytes | bytearray | memoryview
-Tag = tuple[str, ...]
 
 
 class Batch(NamedTuple):
-    """Messages with all that they refer to, so that any process can apply them."""
+    """Messages with all that they refer to, so that any process can apply them.
+
+    A value that few runs need lies beside the records, in a column that is empty where no message has one.
+    """
 
     records: Buffer
     names: bytes  # book names, each followed by NAME_END; a record's `book` is an index
     text: bytes = b""  # text ids; see `store_id`
-    tags: Sequence[Tag] = ()  # a record's `tag` is an index
-    times: bytes = b""  # an int64 for each position. Only `booking` has them, and its rules go with them
+    extras: bytes = b""  # an int64 for each position: a peak, a stop's limit or trigger, or a new id
+    times: bytes = b""  # an int64 for each position
+    tags: bytes = b""  # a uint32 for each position, an index into `tag_names`
+    tag_names: bytes = b""  # each followed by NAME_END
+    marks: bytes = b""  # uint32 positions, before each of which all books are looked at
+
+
+class Lines:
+    """The line of each position, from int32 pairs: a position, and how far ahead of it the lines are from there."""
+
+    def __init__(self, drifts: bytes) -> None:
+        self._drifts = drifts
+
+    def __getitem__(self, position: int) -> int:
+        pairs = memoryview(self._drifts).cast("i")
+        return position + pairs[2 * bisect_right(pairs[::2], position) - 1]
 
 
 class Origin(NamedTuple):
     """Where a batch's messages came from. It stays with the coordinator."""
 
     file: str
-    messages: int  # rejected ones have a position too, but no record
+    messages: int  # each has a position, though not each has a record
     names: bytes
-    lines: Sequence[int]  # by position, counted from `first_line`
+    lines: Sequence[int] | Lines  # by position, counted from `first_line`
     first_line: int = 0
     rejects: Sequence[tuple[int, str]] = ()  # position and reason
-    warning: str = ""
-    scanned: bool = False  # by the compiled scanner
+    warnings: Sequence[tuple[str, str]] = ()  # topic and text. A run gives one for each topic
+    times: bytes = b""
+    scanned: int = 0  # of the messages, those that the compiled scanner read
+    ignored: Sequence[int] = ()  # the positions of those that can name no order in any book
 
 
-Parcel = tuple[Batch, Origin]
+class Parcel(NamedTuple):
+    batch: Batch
+    origin: Origin
+
+
+class Slot(NamedTuple):
+    """Memory for one batch, with a part of PART_BYTES for each worker's records."""
+
+    number: int
+    memory: memoryview
+
+    def part(self, worker: int, size: int) -> memoryview:
+        return self.memory[worker * PART_BYTES : worker * PART_BYTES + size]
+
+
+class Routed(NamedTuple):
+    """A batch whose records lie in a slot, sorted by the worker that owns their book."""
+
+    slot: Slot
+    sizes: list[int]  # of each worker's part, in bytes
+    beside: Batch  # all but the records
+    origin: Origin
+
+    def batch_of(self, worker: int) -> Batch:
+        return Batch(self.slot.part(worker, self.sizes[worker]), *self.beside[1:])
+
+
+class Refusal(NamedTuple):
+    position: int
+    answer: int
+    id: OrderId
+
+
+class Outcome(NamedTuple):
+    """What one batch did to one kernel's books."""
+
+    trades: int
+    volume: int
+    ignored: int
+    books: int  # how many there are now
+    refusals: list[Refusal]
+    text: bytes  # the ids and names that fills and quotes refer to
+    fills: Buffer  # FILL records, in order of position
+    quotes: Buffer  # QUOTE records, likewise
+
+
+def bytes_before(records: Buffer, position: int) -> int:
+    """How much of the records comes before a position."""
+    return bisect_left(memoryview(records).cast("I")[6 :: RECORD.size // 4], position) * RECORD.size
 
 
 def split_names(names: bytes) -> list[bytes]:
     return names.split(NAME_END)[:-1]
 
 
-def store_id(order_id: bytes, text: bytearray) -> int:
-    """Append a text id to `text`. The negative result holds its offset and length."""
+def join_tag(cells: Sequence[str]) -> bytes:
+    """The values of the aggregate's keys as one name, which is empty if they all are."""
+    return TAG_SEPARATOR.join([cell.encode() for cell in cells]).rstrip(TAG_SEPARATOR)
+
+
+def store_id(order_id: OrderId, text: bytearray) -> int:
+    """A number stands for itself. Text is appended to `text`, and the negative result says where."""
+    if isinstance(order_id, int):
+        return order_id
     text += order_id
     return ~((len(text) - len(order_id)) << _LENGTH_BITS | len(order_id))
 
 
-def load_id(stored: int, text: bytes) -> OrderId:
-    if stored >= 0:
-        return stored
+def load_text(stored: int, text: bytes) -> bytes:
     start, length = divmod(~stored, 1 << _LENGTH_BITS)
     return text[start : start + length]
+
+
+def load_id(stored: int, text: bytes) -> OrderId:
+    return stored if stored >= 0 or stored == ABSENT else load_text(stored, text)

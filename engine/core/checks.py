@@ -1,10 +1,19 @@
 """The kinds of value that options take. Each check gives the value in its one form, or raises ValueError."""
 
 import os
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Mapping
 from io import TextIOBase
 from operator import index
 from typing import Any, NamedTuple, Protocol
+
+from engine.core.fields import column_name
+from engine.core.limits import MAX_AGGREGATE_KEYS
+from engine.core.table_fields import FIELDS, REQUIRED, field_named
+
+AGGREGATE_COLUMNS = ("open_buy", "open_sell", "bought", "sold", "net")
+_UNITS = {"": 1, "us": 10**3, "ms": 10**6, "s": 10**9, "m": 60 * 10**9, "h": 3600 * 10**9}
+_MAX_HOURS = 2400  # so that the end of any interval fits 64 bits
 
 
 class Writer(Protocol):
@@ -57,3 +66,87 @@ def binary_file(value: Any) -> Writer:
         raise ValueError("takes a binary file, such as open(path, 'wb')")
     file: Writer = value
     return file
+
+
+def path_or_file(value: Any) -> str | Writer:
+    return binary_file(value) if hasattr(value, "write") else path(value)
+
+
+def flag_or_path(value: Any) -> bool | str:
+    return path(value) if isinstance(value, str | os.PathLike) else bool(value)
+
+
+class PathEndingIn(NamedTuple):
+    endings: tuple[str, ...]
+
+    def __call__(self, value: Any) -> str:
+        if not (name := path(value)).lower().endswith(self.endings):
+            raise ValueError(f"needs a name that ends in {' or '.join(self.endings)}, not {name}")
+        return name
+
+
+def aggregate_keys(value: Any) -> tuple[str, ...]:
+    spelt = names(value)
+    keys = set(map(column_name, spelt))
+    if "" in keys or len(keys) < len(spelt) or len(keys) > MAX_AGGREGATE_KEYS:
+        raise ValueError(f"takes 1 to {MAX_AGGREGATE_KEYS} different keys, not {value!r}")
+    if taken := set(spelt) & set(AGGREGATE_COLUMNS):
+        raise ValueError(f"has a column {taken.pop()!r}, so that cannot be a key")
+    return spelt
+
+
+def table_names(value: Any) -> tuple[str, ...]:
+    return tuple(Choice(("trades", "quotes"))(name) for name in dict.fromkeys(names(value)))
+
+
+def side_codes(value: Any) -> tuple[str, ...]:
+    codes = tuple(code.upper() if code.isascii() else code for code in names(value))
+    if len(codes) != 2 or codes[0] == codes[1]:
+        raise ValueError(f"takes the code that buys and then the one that sells, as in 1,0, not {value!r}")
+    return codes
+
+
+def columns(value: Any) -> dict[str, str | int]:
+    """For each field a column's name, its number from 1, or "" for none."""
+    pairs = value.items() if isinstance(value, Mapping) else (item.split("=", 1) for item in names(value))
+    given: dict[str, str | int] = {}
+    for key, *column in pairs:
+        if not column or (field := field_named(str(key))) is None or field in given:
+            raise ValueError(f"takes FIELD=COLUMN, once for any of {', '.join(FIELDS)}; not {key!r}")
+        text = "" if column[0] is None else str(column[0]).strip()
+        given[field] = int(text) if text.isdecimal() else text
+    named = [column_name(c) if isinstance(c, str) else c for c in given.values() if c != ""]
+    if 0 in named or len(set(map(type, named))) > 1:
+        raise ValueError("takes either names or numbers from 1, and not both")
+    if len(set(named)) < len(named):
+        raise ValueError("gives one column to two fields")
+    if absent := [field for field in REQUIRED if given.get(field) == ""]:
+        raise ValueError(f"needs a column for {absent[0]}")
+    return given
+
+
+class Interval(NamedTuple):
+    """One of the two is 0."""
+
+    messages: int
+    nanoseconds: int
+
+
+def interval(value: Any) -> Interval:
+    """
+    >>> interval("1.5ms"), interval(1000)
+    (Interval(messages=0, nanoseconds=1500000), Interval(messages=1000, nanoseconds=0))
+    """
+    if isinstance(value, Interval):
+        return value
+    text = f"{value.total_seconds():.6f}s" if hasattr(value, "total_seconds") else str(value).strip()
+    if match := re.fullmatch(r"([0-9]{1,18})(?:(?:\.([0-9]{1,9}))? ?(us|ms|s|m|h))?", text):
+        whole, fraction, unit = match.groups("")
+        length, rest = divmod(int(whole + fraction) * _UNITS[unit], 10 ** len(fraction))
+        if length and not unit:
+            return Interval(length, 0)
+        if 0 < length <= _MAX_HOURS * _UNITS["h"] and not rest:
+            return Interval(0, length)
+    raise ValueError(
+        f"takes a number of messages, or a time up to {_MAX_HOURS}h in us, ms, s, m or h, not {value!r}"
+    )

@@ -1,14 +1,17 @@
 """The rules for single values. Each function raises ValueError with the reason for a rejection."""
 
+import re
 from collections.abc import Callable, Mapping
-from typing import TypeVar
+from decimal import Decimal
+from math import ulp
+from typing import NamedTuple, TypeVar
 
 from engine.core.limits import MAX_TEXT_CHARACTERS
 from engine.core.messages import OrderId
-from engine.core.prices import PRICE_CEILING, to_number, to_units
+from engine.core.numbers import PRICE_CEILING, to_number, to_units, volume_digits
 
-VOLUME_CEILING: int = 10**15
 ID_DIGITS = 18
+_CURRENCY = "(?:[A-Z]{0,2}\\$|[\u00a2-\u00a5\u20a0-\u20c0])"
 _PUNCTUATION = dict.fromkeys(b"_/#-")
 
 Key = TypeVar("Key")
@@ -24,7 +27,7 @@ class Memo(dict[Key, Value]):
     def __missing__(self, key: Key) -> Value:
         value = self._compute(key)
         # Neither many values nor padded ones may make memory follow the length of the stream.
-        if len(self) >= 8192:
+        if len(self) >= 1 << 16:
             self.clear()
         if not isinstance(key, str) or len(key) <= 64:
             self[key] = value
@@ -34,6 +37,17 @@ class Memo(dict[Key, Value]):
 def quoted(text: str) -> str:
     """Users' text as it appears in a reason: short, and with control characters escaped."""
     return repr(text if len(text) <= 40 else text[:40] + "...")
+
+
+def visible(text: str) -> str:
+    r"""The text with its control characters spelt out, so that nothing in it can steer a terminal.
+
+    >>> print(visible("a\x1b[31m"))
+    a\x1b[31m
+    """
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
 def column_name(text: str) -> str:
@@ -69,31 +83,106 @@ def parse_id(text: str) -> OrderId:
     return parse_text("id", text).encode()
 
 
-def parse_keyword(field: str, keywords: Mapping[str, int], text: str) -> int:
-    text = _present(field, text)
-    if not text.isascii() or (code := keywords.get(text.upper())) is None:
-        raise ValueError(f"{field} {quoted(text)} is not one of {', '.join(keywords)}")
-    return code
+class Vocabulary(NamedTuple):
+    """The words that a field may hold, in any letter case."""
+
+    field: str
+    codes: Mapping[str, int]  # by the word in capitals
+    listed: str  # the main words, for a reason
+
+    def find(self, text: str) -> int | None:
+        text = text.strip()
+        return self.codes.get(text.upper() if text.isascii() else text)
+
+    def parse(self, text: str) -> int:
+        if (code := self.find(text)) is None:
+            raise ValueError(f"{self.field} {quoted(_present(self.field, text))} is not one of {self.listed}")
+        return code
 
 
-def parse_price(text: str) -> tuple[int, bool]:
+def parse_cell_id(text: str) -> OrderId:
+    """An id that a spreadsheet or a float may have held.
+
+    >>> parse_cell_id("12.0"), parse_cell_id("7.10"), parse_cell_id("12E45")
+    (12, b'7.10', b'12E45')
+    """
+    if "." in text or "+" in text:
+        if re.fullmatch(r"\s*[0-9](\.[0-9]+)?[eE]\+[0-9]+\s*", text):
+            raise ValueError(
+                f"id {quoted(text.strip())} has lost digits: it was too large to be exact in a spreadsheet "
+                "or a float, so keep ids as text"
+            )
+        if whole := re.fullmatch(r"\s*([0-9]+)\.0+\s*", text):
+            text = whole[1]
+    return parse_id(text)
+
+
+def without_currency(text: str) -> str:
+    """
+    >>> [without_currency(text) for text in ("$1,020.10", "-$ 5", "5,5 €", "$5$")]
+    ['1,020.10', '-5', '5,5', '$5$']
+    """
+    if (text := text.strip()).isascii() and "$" not in text:
+        return text
+    match = re.fullmatch(rf"([+-]?){_CURRENCY}\s*(.*\d)|()([+-]?[\d.,].*?)\s*{_CURRENCY}", text)
+    return "".join(match.groups("")) if match else text
+
+
+def _number(field: str, text: str) -> Decimal:
+    if (number := to_number(_present(field, text))) is None:
+        raise ValueError(f"{field} {quoted(text.strip())} is not a number")
+    return number
+
+
+def is_zero(text: str) -> bool:
+    return to_number(text.strip()) == 0
+
+
+def parse_price(text: str, is_signed: bool = False, field: str = "price") -> tuple[int, bool]:
     """The price in units, and whether it was rounded to fit them."""
-    text = _present("price", text)
-    if (number := to_number(text)) is None:
-        raise ValueError(f"price {quoted(text)} is not a number")
-    if 0 < number < PRICE_CEILING:
+    if -PRICE_CEILING < (number := _number(field, text)) < PRICE_CEILING:
         units, rounded = to_units(number)
-        if 0 < units < PRICE_CEILING:
+        if (-PRICE_CEILING if is_signed else 0) < units < PRICE_CEILING:
             return units, rounded
-    raise ValueError(f"price {quoted(text)} is not above 0 and below 10^10 at 8 places")
+    floor = "-10^10" if is_signed else "0"
+    cure = ": --signed-prices allows that" if -(10**10) < number < 0 else ""
+    raise ValueError(f"{field} {quoted(text.strip())} is not above {floor} and below 10^10 at 8 places{cure}")
 
 
-def parse_volume(text: str) -> int:
-    text = _present("volume", text)
-    if (number := to_number(text)) is None:
-        raise ValueError(f"volume {quoted(text)} is not a number")
-    if not 0 < number < VOLUME_CEILING:
-        raise ValueError(f"volume {quoted(text)} is not above 0 and below 10^15")
-    if number != int(number):
-        raise ValueError(f"volume {quoted(text)} is not a whole number")
-    return int(number)
+def parse_volume(text: str, places: int = 0, field: str = "volume") -> int:
+    """The volume in units of 10^-places. Only the last bits of a float are ever rounded away."""
+    number, digits = _number(field, text), volume_digits(places)
+    if 0 < number < 10**digits:
+        units, rounded = to_units(number, places)
+        if rounded and not _is_float_noise(text.strip(), units, places):
+            fault = f"has more than {places} places" if places else "is not a whole number"
+            raise ValueError(
+                f"{field} {quoted(text.strip())} {fault}: --volume-places sets how many it may have"
+            )
+        if 0 < units < 10 ** (digits + places):
+            return units
+    raise ValueError(f"{field} {quoted(text.strip())} is not above 0 and below 10^{digits}")
+
+
+def _is_float_noise(text: str, units: int, places: int) -> bool:
+    """Whether `text` is how a float prints that lies a few bits from the volume, as 0.1 + 0.2 does."""
+    value = float(text)
+    return repr(value) == text and abs(value - units / 10**places) <= min(4 * ulp(value), 10 ** (-3 - places))
+
+
+def cell_text(value: object) -> str:
+    """A Python value as a table would hold it. pandas has NaN, NA or NaT for a gap."""
+    if value.__class__ is str:
+        return value
+    if isinstance(value, float):
+        is_whole = abs(value) < 2**53 and value.is_integer()
+        return "" if value != value else str(int(value)) if is_whole else _in_doubt_if_large(value)
+    if value is None or type(value).__name__ in ("NAType", "NaTType"):
+        return ""
+    text = value.decode() if isinstance(value, bytes) else str(value)
+    return "" if text in ("nan", "NaN", "NaT") and not isinstance(value, str | bytes) else text
+
+
+def _in_doubt_if_large(value: float) -> str:
+    """Past 2^53 a float has lost digits, and an id's rule knows that by the exponent."""
+    return f"{value:.16e}" if abs(value) >= 2**53 else float.__repr__(value)

@@ -1,14 +1,20 @@
 """The vocabulary of messages: kinds, sides, and what a book answers. `_records.pxd` has the same codes."""
 
-LIMIT, MARKET, IOC, FOK, STOP, AMEND, CANCEL = range(7)
-BUY, SELL, SAME_SIDE = range(3)
-DONE, UNKNOWN_ID, LIVE_ID, EXECUTED = range(4)
+LIMIT, MARKET, IOC, FOK, STOP, POST, AMEND, CANCEL = range(8)
+# What an exchange's feed reports. Such a message is applied to the order that it names, and never matched.
+REST, REDUCE, EXECUTE, REPLACE, MOVE, CLEAR, PRINT, NOTE = range(8, 16)
+UNFINISHED = 0x80  # added to a feed's kind while the exchange's event goes on
 
-SIDE_NAMES = ("BUY", "SELL")
-SIDES = {"BUY": BUY, "B": BUY, "SELL": SELL, "S": SELL}
-ORDER_TYPES = {"LIMIT": LIMIT, "MARKET": MARKET, "IOC": IOC, "FOK": FOK, "STOP": STOP}
-# A new order is LIMIT until its type says otherwise.
-ACTIONS = {"NEW": LIMIT, "ADD": LIMIT, "AMEND": AMEND, "MODIFY": AMEND, "CANCEL": CANCEL, "DELETE": CANCEL}
+BUY, SELL, NO_SIDE = range(3)
+DONE, UNKNOWN_ID, LIVE_ID, EXECUTED, TOO_MANY_SLICES = range(5)
+
+# In place of a price, time or id that a message does not have. It is far below any real one.
+ABSENT = -(1 << 63)
+
+SIDE_NAMES = ("BUY", "SELL", "")
+ONLY_BOOK = "book"  # the book's name where the input names none
+MAX_SLICES = 10_000  # of one iceberg
+SLICES_REFUSAL = f"an iceberg may have at most {MAX_SLICES:,} slices: raise its peak"
 
 # Inside the engine an id is a number or UTF-8 text.
 OrderId = int | bytes
@@ -19,7 +25,9 @@ def public_id(order_id: OrderId) -> int | str:
 
 
 def refusal(answer: int, order_id: OrderId) -> str:
-    """Why a book answered LIVE_ID or EXECUTED."""
+    """Why a book refused a message."""
     if answer == LIVE_ID:
         return f"id {public_id(order_id)!r} is still live in this book"
+    if answer == TOO_MANY_SLICES:
+        return SLICES_REFUSAL
     return f"order {public_id(order_id)!r} has been executed against, so it cannot be amended or cancelled"

@@ -11,7 +11,12 @@ NOT_BUILT = (
     "To build them, install a C compiler and run pip install -e . in the shardbook checkout "
     "(an unbuilt checkout in the current folder hides an installed shardbook)"
 )
-_MODULES = ("matching.compiled._kernel", "formats.compiled._scanner", "sharding._routing", "outputs._trades")
+_MODULES = (
+    "matching.compiled._kernel",
+    "formats.compiled._scanner",
+    "outputs.compiled._writers",
+    "sharding._marks",
+)
 
 
 @cache

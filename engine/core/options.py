@@ -4,20 +4,22 @@
 wherever an option acts.
 """
 
+import os
 from collections.abc import Callable, Sequence
 from typing import Annotated, Any, NamedTuple
 
 from engine.core import checks
-from engine.core.checks import Choice, Whole, Writer
+from engine.core.checks import Choice, PathEndingIn, Whole, Writer
 from engine.core.fields import column_name
-from engine.core.limits import MAX_AGGREGATE_KEYS, MAX_WORKERS
+from engine.core.limits import MAX_LEVELS, MAX_WORKERS
 from engine.core.native import IMPLEMENTATIONS
+from engine.core.numbers import PLACES
 from engine.errors import OptionError
 
 BACKENDS = ("process", "thread", "dask")
-FORMAT_NAMES = ("xml", "csv", "booking", "lines", "numeric")
+FORMAT_NAMES = ("xml", "csv", "booking", "lines", "numeric", "parquet", "itch", "mbo")
 BOOK_KEYS, PRICE_KEY = ("book", "bbgcode"), "price"
-AGGREGATE_COLUMNS = ("open_buy", "open_sell", "bought", "sold", "net")
+Path = str | os.PathLike[str]
 INPUT, RULES, OUTPUT, RUNNING = GROUPS = "reading the input", "rules", "output", "how it runs"
 
 
@@ -28,34 +30,71 @@ class Option(NamedTuple):
     help: str = ""
     flag: str = ""  # where the command line has another name for it
     is_local: bool = False  # it may be an object that cannot travel to another machine
+    is_written: bool = False  # a path here is that of an output
 
 
-def _aggregate_keys(value: Any) -> tuple[str, ...]:
-    spelt = checks.names(value)
-    keys = set(map(column_name, spelt))
-    if "" in keys or len(keys) < len(spelt) or len(keys) > MAX_AGGREGATE_KEYS:
-        raise ValueError(f"takes 1 to {MAX_AGGREGATE_KEYS} different keys, not {value!r}")
-    if taken := set(spelt) & set(AGGREGATE_COLUMNS):
-        raise ValueError(f"has a column {taken.pop()!r}, so that cannot be a key")
-    return spelt
+def _flag(group: str, help: str) -> Option:
+    return Option(bool, group, "", help)
+
+
+def _file(help: str, check: Callable[[Any], Any] = checks.path) -> Option:
+    return Option(check, OUTPUT, "FILE", help, is_local=True, is_written=True)
 
 
 class Options(NamedTuple):
     format: Annotated[
-        str | None, Option(Choice(FORMAT_NAMES), INPUT, "NAME", f"one of {', '.join(FORMAT_NAMES)}")
+        str | None,
+        Option(Choice(FORMAT_NAMES), INPUT, "NAME", f"{', '.join(FORMAT_NAMES)} (default: by content)"),
+    ] = None
+    columns: Annotated[
+        Any, Option(checks.columns, INPUT, "F=COLUMN,...", "a table's columns, by name or by number from 1")
+    ] = None
+    sides: Annotated[
+        Any, Option(checks.side_codes, INPUT, "BUY,SELL", "a table's two codes for the side")
     ] = None
     decimal: Annotated[
         str | None, Option(Choice(("point", "comma")), INPUT, "MARK", "the decimal mark: point or comma")
     ] = None
+    only: Annotated[Any, Option(checks.names, INPUT, "BOOK[,BOOK]", "skip the other books' messages")] = None
+    resume: Annotated[Path | None, Option(checks.path, INPUT, "FILE", "start from saved books")] = None
     limit: Annotated[int | None, Option(Whole(1))] = None
-    strict: Annotated[bool, Option(bool, INPUT, "", "the first rejected message ends the run")] = False
+    strict: Annotated[bool, _flag(INPUT, "the first rejected message ends the run")] = False
 
-    trades: Annotated[bool, Option(bool)] = False
+    volume_places: Annotated[
+        int | None, Option(Whole(0, PLACES), RULES, "N", "allow volumes with N decimal places (0 to 8)")
+    ] = None
+    signed_prices: Annotated[bool, _flag(RULES, "allow zero and negative prices")] = False
+    keep_place: Annotated[bool, _flag(RULES, "an amend that only reduces an order keeps its place")] = False
+
+    trades: Annotated[
+        bool | Path, _file("write every trade, as CSV (also .gz, .zst) or .parquet", checks.flag_or_path)
+    ] = False
     trades_csv: Annotated[Writer | None, Option(checks.binary_file, is_local=True)] = None
+    times: Annotated[bool, _flag(OUTPUT, "add each trade's time")] = False
+    quotes: Annotated[
+        Path | Writer | None, _file("write the best prices over time, likewise", checks.path_or_file)
+    ] = None
+    levels: Annotated[
+        int | None,
+        Option(Whole(1, MAX_LEVELS), OUTPUT, "N", "prices a side, in quotes and the printed books"),
+    ] = None
+    every: Annotated[
+        Any,
+        Option(checks.interval, OUTPUT, "N|TIME", "sample the quotes: every 1000 messages, or every 500ms"),
+    ] = None
+    tables: Annotated[str | Sequence[str], Option(checks.table_names)] = ()
+    plot: Annotated[
+        Path | None, _file("draw the busiest books, as .svg or .png", PathEndingIn((".svg", ".png")))
+    ] = None
     aggregate: Annotated[
         str | Sequence[str],
-        Option(_aggregate_keys, OUTPUT, "KEY[,KEY]", "print volumes per key in place of the books"),
+        Option(checks.aggregate_keys, OUTPUT, "KEY[,KEY]", "print volumes per key in place of the books"),
     ] = ()
+    rejects: Annotated[Path | None, _file("write every rejected message as CSV")] = None
+    save: Annotated[Path | None, _file("save the final books, for --resume")] = None
+    timeline: Annotated[
+        Path | None, _file("draw what each thread and worker did, as .svg", PathEndingIn((".svg",)))
+    ] = None
     observer: Annotated[Any, Option(checks.anything, is_local=True)] = None
 
     workers: Annotated[
@@ -74,6 +113,16 @@ class Options(NamedTuple):
     parser: Annotated[
         str, Option(Choice(IMPLEMENTATIONS), RUNNING, "NAME", "the reader: native (compiled) or python")
     ] = "native"
+
+    @property
+    def wants_quotes(self) -> bool:
+        return self.quotes is not None or self.plot is not None or "quotes" in self.tables
+
+    @property
+    def wants_times(self) -> bool:
+        """Times are read only when an output needs them."""
+        is_parquet = isinstance(self.trades, str) and self.trades.lower().endswith(".parquet")
+        return self.times or self.wants_quotes or bool(self.tables) or is_parquet
 
     @property
     def keys(self) -> tuple[str, ...]:
@@ -99,12 +148,16 @@ class Options(NamedTuple):
         backend = options.backend or ("process" if options.client is None else "dask")
         if options.client is not None and (backend != "dask" or options.workers == 0):
             raise OptionError("a Dask scheduler or client needs the dask backend, and at least one worker")
+        if options.every and not options.wants_quotes:
+            raise OptionError("every samples the quotes, so it needs quotes, a table of them or a plot")
+        if options.columns and options.format not in (None, "csv", "booking", "parquet"):
+            raise OptionError(f"columns are for tables, and {options.format} is none")
         return options._replace(backend=backend)
 
     def portable(self) -> "Options":
-        """Without the caller's own objects, so that it can be pickled."""
+        """All that reading needs, without the caller's own objects, so that it can be pickled."""
         local = {name: self._field_defaults[name] for name, option in DECLARED.items() if option.is_local}
-        return self._replace(**local)
+        return self._replace(**local)._replace(times=self.wants_times, every=None)
 
 
 DECLARED: dict[str, Option] = {name: hint.__metadata__[0] for name, hint in Options.__annotations__.items()}

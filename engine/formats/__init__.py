@@ -1,29 +1,29 @@
-"""From bytes to batches. Nothing here knows how orders match."""
+"""From blocks to batches. Nothing here knows how orders match."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, NamedTuple
-
-if TYPE_CHECKING:
-    from engine.formats.reader import Reader
+from typing import NamedTuple
 
 
 class Format(NamedTuple):
-    module: str
-    reader: str
-    has_scanner: bool = False
+    reader: str  # its module here, and its class. It is imported on demand, so a run pays for one only
+    rules: str = "orders"  # or "booking" or "feed"
     is_one_book: bool = False
-    block_bytes: int = 1 << 20  # about 40,000 messages: one batch for the compiled scanner
-
-    def load(self) -> "type[Reader]":
-        """Imported on demand, so that a run pays for one format only."""
-        reader: type[Reader] = getattr(import_module(f"engine.formats.{self.module}"), self.reader)
-        return reader
+    mixes: bool = False  # it can share a stream with the others that do
 
 
 FORMATS = {
-    "xml": Format("xml.document", "XmlReader", has_scanner=True, block_bytes=3 << 20),
-    "csv": Format("tables.delimited", "CsvReader", has_scanner=True),
-    "booking": Format("tables.delimited", "BookingReader"),
-    "lines": Format("lines", "LinesReader", is_one_book=True),
-    "numeric": Format("numeric", "NumericReader", is_one_book=True),
+    "xml": Format("xml.document.XmlReader", mixes=True),
+    "csv": Format("tables.delimited.CsvReader", mixes=True),
+    "booking": Format("tables.delimited.BookingReader", rules="booking"),
+    "lines": Format("lines.LinesReader", is_one_book=True),
+    "numeric": Format("numeric.NumericReader", is_one_book=True),
+    "parquet": Format("tables.parquet.ParquetReader", mixes=True),
+    "itch": Format("feeds.itch.ItchReader", rules="feed"),
+    "mbo": Format("feeds.dbn.DbnReader", rules="feed"),
 }
+MBO_CSV_READER = "feeds.mbo_csv.MboCsvReader"
+# What a caller of the library hands over, where it is no path.
+IN_MEMORY = {"frame": Format("tables.frames.FrameReader"), "messages": Format("tables.objects.ObjectReader")}
+
+
+def format_named(name: str) -> Format:
+    return FORMATS.get(name) or IN_MEMORY[name]

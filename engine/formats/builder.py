@@ -2,8 +2,9 @@
 
 from array import array
 
-from engine.core.batch import NAME_END, RECORD, Batch, Origin, Parcel, Tag, store_id
+from engine.core.batch import NAME_END, RECORD, Batch, Origin, Parcel, store_id
 from engine.core.fields import ID_DIGITS, parse_book, parse_id
+from engine.core.messages import ABSENT, OrderId
 
 _pack = RECORD.pack
 
@@ -11,59 +12,107 @@ _pack = RECORD.pack
 class BatchBuilder:
     def __init__(self, file: str) -> None:
         self._file = file
+        self.earlier_messages = 0  # in the stream, before those here
+        self.warned: set[str] = set()
+        self._warnings: list[tuple[str, str]] = []
         self._clear()
 
     def _clear(self) -> None:
-        self.warning = ""
         self.lines: list[int] = []
         self._records: list[bytes] = []
         self._rejects: list[tuple[int, str]] = []
+        self._ignored: list[int] = []
         self._slots: dict[bytes, int] = {}
         self._slots_as_spelt: dict[str, int] = {}
         self._text = bytearray()
-        self._tags: dict[Tag, int] = {}
+        self._tag_numbers = {b"": 0}
+        self._extras: dict[int, int] = {}
         self._times: dict[int, int] = {}
+        self._tags: dict[int, int] = {}
 
     def add(
         self,
         line: int,
         book: str,
-        order_id: str,
+        order_id: str | OrderId,
         kind: int,
         side: int = 0,
-        price: int = 0,
+        price: int = ABSENT,
         volume: int = 0,
-        tag: Tag = (),
     ) -> None:
         """Add a message. A bad book name or id raises ValueError and adds nothing."""
         slot = self._slots_as_spelt.get(book)
         if slot is None:
             slot = self._slots_as_spelt[book] = self._slots.setdefault(parse_book(book), len(self._slots))
-        if order_id.isdigit() and len(order_id) <= ID_DIGITS and order_id.isascii():  # the usual case, inline
+        if not isinstance(order_id, str):
+            key = store_id(order_id, self._text)
+        elif order_id.isdigit() and len(order_id) <= ID_DIGITS and order_id.isascii():  # the usual, inline
             key = int(order_id)
         else:
-            parsed = parse_id(order_id)
-            key = parsed if isinstance(parsed, int) else store_id(parsed, self._text)
-        index = self._tags.setdefault(tag, len(self._tags)) if tag else 0
-        self._records.append(_pack(key, price, volume, len(self.lines), slot, index, kind, side))
+            key = store_id(parse_id(order_id), self._text)
+        self._records.append(_pack(key, price, volume, len(self.lines), slot, kind, side))
         self.lines.append(line)
 
-    def stamp(self, time: int) -> None:
-        """Give the last message a time, which puts the batch under the `booking` rules."""
-        self._times[len(self.lines) - 1] = time
+    def pass_over(self, line: int, is_ignored: bool = False) -> None:
+        """Count a message that no book needs to see."""
+        if is_ignored:
+            self._ignored.append(len(self.lines))
+        self.lines.append(line)
 
     def reject(self, line: int, reason: str) -> None:
         self._rejects.append((len(self.lines), reason))
         self.lines.append(line)
 
-    def take(self) -> Parcel | None:
-        """All since the last call; None if that is nothing."""
-        count = len(self.lines)
-        if not count:
-            return None
-        names = b"".join(name + NAME_END for name in self._slots)
-        times = array("q", [self._times.get(position, 0) for position in range(count)] if self._times else ())
-        batch = Batch(b"".join(self._records), names, bytes(self._text), list(self._tags), times.tobytes())
-        origin = Origin(self._file, count, names, self.lines, 0, self._rejects, self.warning)
+    def warn(self, topic: str, text: str) -> None:
+        if topic not in self.warned:
+            self.warned.add(topic)
+            self._warnings.append((topic, text))
+
+    # Each of the next three gives the last message a value beside its record.
+
+    def set_extra(self, value: OrderId) -> None:
+        self._extras[len(self.lines) - 1] = store_id(value, self._text)
+
+    def set_time(self, time: int) -> None:
+        self._times[len(self.lines) - 1] = time
+
+    def set_tag(self, tag: bytes) -> None:
+        self._tags[len(self.lines) - 1] = self._tag_numbers.setdefault(tag, len(self._tag_numbers))
+
+    def drop(self) -> None:
+        """Forget the messages since the last `take`."""
         self._clear()
-        return batch, origin
+
+    def take_warnings(self) -> list[tuple[str, str]]:
+        warnings, self._warnings = self._warnings, []
+        return warnings
+
+    def take(self) -> Parcel | None:
+        """All since the last call; None if that is no message."""
+        if not self.lines:
+            return None
+        names, tag_names = (
+            b"".join(name + NAME_END for name in each) for each in (self._slots, self._tag_numbers)
+        )
+        extras, times = self._column("q", self._extras, ABSENT), self._column("q", self._times, ABSENT)
+        tags = self._column("I", self._tags, 0)
+        batch = Batch(b"".join(self._records), names, bytes(self._text), extras, times, tags, tag_names)
+        origin = Origin(
+            self._file,
+            len(self.lines),
+            names,
+            self.lines,
+            0,
+            self._rejects,
+            (),
+            times,
+            0,
+            self._ignored,
+        )
+        self._clear()
+        return Parcel(batch, origin)
+
+    def _column(self, code: str, values: dict[int, int], default: int) -> bytes:
+        return (
+            array(code, [values.get(n, default) for n in range(len(self.lines))]).tobytes() if values else b""
+        )

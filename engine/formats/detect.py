@@ -1,7 +1,12 @@
 """Tells the format from the start of an input."""
 
 import re
+from collections.abc import Iterator
 from itertools import islice
+
+from engine.core.limits import MAX_LINE_BYTES
+from engine.core.options import FORMAT_NAMES, Options
+from engine.formats.feeds import ITCH_LENGTHS, is_mbo_header
 
 MAX_LINES = 200  # of titles and bad lines, before the first that shows a format
 
@@ -13,25 +18,71 @@ _SURE = {
 _LIKELY = {"lines": r"(?i)(limit|market|stop|cancel)(\s.*)?", "numeric": r"[01]\s*,[^,]*(,[^,]*){0,3}"}
 
 
-def detect(sample: bytes, ended: bool) -> str | None:
-    """The format that the first message or header shows. None if there has been none yet."""
-    if re.match(rb"\s*<[?!A-Za-z_\x80-\xff]", sample):
-        return "xml"
-    from engine.formats.tables.header import REQUIRED, find_layout
+def binary_format(name: str, start: bytes) -> str | None:
+    if start.startswith(b"\xd0\xcf\x11\xe0"):
+        from engine.sources.members import workbook
 
-    raw_lines = [raw for raw in sample.splitlines(keepends=True) if ended or raw.endswith((b"\n", b"\r"))]
-    stripped = (raw.decode(errors="replace").strip("\r\n ") for raw in raw_lines)
-    lines = list(islice((line for line in stripped if line and not line.startswith("//")), MAX_LINES))
-    likely = None
-    for line in lines:
-        if name := _matching(_SURE, line):
-            return name
-        if layout := find_layout(line):
+        raise workbook(name)
+    if start[:3] == b"DBN" and b"\0" < start[3:4] < b"\t":
+        return "mbo"
+    if (
+        len(start) > 2
+        and start[2] in ITCH_LENGTHS
+        and start[:2] in (b"\0\0", b"\0%c" % ITCH_LENGTHS[start[2]])
+    ):
+        return "itch"
+    return "parquet" if start.startswith((b"PAR1\x15", b"PAR1\x16")) or start == b"PAR1" else None
+
+
+def text_format(sample: bytes, ended: bool, options: Options) -> str | None:
+    """The format that the first message shows, or a header and the row below it. None if that is yet to come."""
+    if not options.columns and sample.lstrip()[:1] == b"<" and re.match(rb"\s*<[?!A-Za-z_\x80-\xff]", sample):
+        return "xml"
+    if _is_json(sample):
+        return None
+    from engine.formats.tables.header import find_layout, is_title
+
+    lines = list(islice(_lines(sample, ended), MAX_LINES))
+    likely = "csv" if options.columns else None
+    for number, line in enumerate(lines, 1):
+        if not options.columns:
+            if is_mbo_header(line):
+                return "mbo"
+            if line[0] in "01lLmMsScC" and (name := _matching(_SURE, line)):
+                return name
+        if layout := find_layout(line, options):
             likely = "booking" if layout.is_booking else "csv"
-            if not layout.missing(REQUIRED):  # or it may be a title that names some columns
+            has_rows = number < len(lines) or not layout.is_header
+            if layout.is_complete and has_rows and not is_title(layout, lines[number:], options):
                 return likely
         likely = likely or _matching(_LIKELY, line)
     return likely if ended or len(lines) == MAX_LINES else None
+
+
+def why_unusable(sample: bytes, options: Options) -> str:
+    if _is_json(sample):
+        return "it is JSON: read it into a frame, and pass that to replay() or save it as CSV or Parquet"
+    if len(sample) > MAX_LINE_BYTES and len(sample.splitlines()[-1]) > MAX_LINE_BYTES // 2:
+        return f"line {len(sample.splitlines())}: no format was recognised within the line limit of 1 MiB"
+    if not sample.strip():
+        return "the input is empty" if len(sample) <= MAX_LINE_BYTES else "the first 1 MiB is blank"
+    from engine.formats.tables.header import advice_for_lines
+
+    advice = advice_for_lines(list(islice(_lines(sample, True), MAX_LINES)), options)
+    return f"its format was not recognised as {', '.join(FORMAT_NAMES)}: {advice or 'name it with --format'}"
+
+
+def _is_json(sample: bytes) -> bool:
+    return sample.lstrip()[:1] in b"[{" and bool(re.match(rb'\s*(\{\s*"|\[\s*[\[{"])', sample))
+
+
+def _lines(sample: bytes, ended: bool) -> Iterator[str]:
+    """Those that are whole and hold something. A header's cell may span several."""
+    from engine.formats.tables.header import joined_lines
+
+    whole = (raw for raw in sample.splitlines(keepends=True) if ended or raw.endswith((b"\n", b"\r")))
+    texts = (raw.decode(errors="replace").strip("\r\n ") for raw in whole)
+    return (line for _, line in joined_lines(texts) if line and not line.startswith("//"))
 
 
 def _matching(patterns: dict[str, str], line: str) -> str | None:

@@ -1,25 +1,34 @@
 """The `lines` format: `type side value1 value2`, where an order's id is its line number."""
 
-from engine.core.fields import parse_id, parse_keyword, quoted
-from engine.core.messages import CANCEL, LIMIT, MARKET, STOP
-from engine.formats.reader import ONLY_BOOK, LineReader, expect_fields
+from engine.core.fields import Vocabulary, parse_id, quoted
+from engine.core.messages import ABSENT, CANCEL, LIMIT, MARKET, ONLY_BOOK, STOP
+from engine.core.order_words import SIDE
+from engine.formats.spelling import LINE_IDS, LINES, Spelling, columns_of
+from engine.formats.text_reader import LineReader, expect_fields
 
-_TYPES = {"LIMIT": LIMIT, "MARKET": MARKET, "STOP": STOP, "CANCEL": CANCEL}
+_KINDS = {"LIMIT": LIMIT, "MARKET": MARKET, "STOP": STOP, "CANCEL": CANCEL}
+_TYPE = Vocabulary("type", _KINDS, ", ".join(_KINDS))
+_COLUMNS = columns_of({"action": 0, "side": 1, "volume": 2, "id": 2, "price": 3})
+_SPELLING = Spelling(LINES, _COLUMNS, (), 4, 4, " ", (_KINDS, {}, {}, SIDE.codes), LINE_IDS)
 
 
 class LinesReader(LineReader):
+    format = "lines"
+    counts_earlier = True
+
+    def spelling(self) -> Spelling:
+        return self.spelling_of_numbers(_SPELLING)
+
     def parse(self, text: str) -> None:
         if not (fields := text.split()):
             return
-        kind = parse_keyword("type", _TYPES, fields[0])
+        kind = _TYPE.parse(fields[0])
         expect_fields(fields, 3 if kind in (MARKET, CANCEL) else 4, 4, "type side value1 value2")
         if kind == CANCEL:
-            if not isinstance(parse_id(fields[2]), int):
+            if not isinstance(line := parse_id(fields[2]), int):
                 raise ValueError(f"{quoted(fields[2])} is not a line number")
-            self.builder.add(self.line, ONLY_BOOK, fields[2], CANCEL)
+            self.builder.add(self.line, ONLY_BOOK, line, CANCEL)
         else:
-            side, volume = self.side_of(fields[1]), self.volume_of(fields[2])
-            price = 0 if kind == MARKET else self.price_of(fields[3])
-            self.builder.add(
-                self.line, ONLY_BOOK, str(self.earlier_lines + self.line), kind, side, price, volume
-            )
+            side, volume = SIDE.parse(fields[1]), self.volume_of(fields[2])
+            price = ABSENT if kind == MARKET else self.price_of(fields[3])
+            self.builder.add(self.line, ONLY_BOOK, self.earlier_lines + self.line, kind, side, price, volume)

@@ -1,108 +1,92 @@
-"""What the Python readers have in common."""
+"""What the Python readers have in common. They state the rules of the formats."""
 
-from functools import partial
-from typing import NamedTuple
+from collections.abc import Iterator
+from typing import Any
 
-from engine.core.fields import Memo, parse_keyword, parse_price, parse_volume, quoted
-from engine.core.limits import MAX_LINE_BYTES
-from engine.core.messages import SIDES
+from engine.core.fields import Memo, parse_price, parse_volume, quoted
 from engine.core.options import Options
 from engine.errors import InputError, OptionError, at_line
 from engine.formats.builder import BatchBuilder
-from engine.sources.encoding import to_utf8
+from engine.formats.spelling import Spelling
+from engine.sources.source import Source
 
-ONLY_BOOK = "book"  # the book's name in the formats that have just one
-
-
-class Head(NamedTuple):
-    """What is known of an input before its first message is read."""
-
-    name: str
-    sample: bytes = b""  # its first lines
-    declares_utf8: bool = False
-    is_terminal: bool = False
-
-
-class Spelling(NamedTuple):
-    """Tells the compiled scanner what plain messages look like. No columns means XML."""
-
-    columns: tuple[str, ...] = ()  # the field in each column; "" for a tag
-    delimiter: str = ""
-    decimal_mark: str = "."
+# The size of a batch. Each costs some Python and some wake-ups, and a larger one more memory and latency.
+BATCH_MESSAGES = 60_000
 
 
 class Reader:
-    """Is fed stretches of an input, and puts their messages into `builder`."""
+    """Cuts its input into blocks, and puts the messages of a stretch of a block into `builder`."""
 
-    has_tags = False
+    format: str
+    has_tags = has_times = False
+    counts_earlier = False  # its ids depend on how much of the stream came before it
+    scans_ahead = True  # a block can be scanned before those in front of it
+    longest_stretch = 1 << 16  # too little for its messages to overflow a batch
 
-    def __init__(self, head: Head, options: Options) -> None:
+    def __init__(self, name: str, options: Options, source: Source | None = None) -> None:
         if options.tags and not self.has_tags:
-            raise OptionError(f"{head.name} has no {options.tags[0]!r} to aggregate by: use book or price")
-        self.head, self.options = head, options
-        self.builder = BatchBuilder(head.name)
-        self.line = 1  # the line being read
+            raise OptionError(f"{name} has no {options.tags[0]!r} to aggregate by: use book or price")
+        self.name, self.options, self.source = name, options, source
+        self.unpacks = bool(source and source.is_compressed)  # getting a block is work in itself
+        self.builder = BatchBuilder(name)
+        self.line = 1  # the line, row or message being read
         self.earlier_lines = 0  # in the files before this one
+        self.volume_places = options.volume_places or 0
         self.forget_values()
 
-    def forget_values(self) -> None:
-        # Calling the bound method takes half as long as subscripting a subclass of dict.
-        self.side_of = Memo(partial(parse_keyword, "side", SIDES)).__getitem__
-        self.price_of = Memo(self.price).__getitem__
-        self.volume_of = Memo(self.volume).__getitem__
-
-    def feed(self, stretch: bytes) -> None:
+    def blocks(self, messages: int) -> Iterator[Any]:
+        """Blocks of about so many messages. An empty one says that the input is waiting."""
         raise NotImplementedError
 
+    def read(self, block: Any, start: int, size: int) -> int:
+        """Read at least one message from `start`, and about `size` units of the block. Returns the end.
+
+        That is `start` only if what is left of the block is the first part of a message.
+        """
+        raise NotImplementedError
+
+    def end(self, rest: bytes) -> None:
+        """The input has ended, with `rest` unread."""
+
     def close(self) -> None:
-        """The input has ended."""
+        if self.source:
+            self.source.close()
+
+    def bytes_read(self, block: Any) -> int:
+        return self.source.bytes_read(block) if self.source else 0
 
     def spelling(self) -> Spelling | None:
         """Not None at a point where the compiled scanner may take over."""
         return None
 
+    def spelling_of_numbers(self, spelling: Spelling) -> Spelling:
+        return spelling._replace(
+            rounds="rounding" in self.builder.warned,
+            signed_prices=self.options.signed_prices,
+            volume_places=self.volume_places,
+        )
+
     def skip(self, lines: int) -> None:
         """The compiled scanner has read this many lines."""
         self.line += lines
 
-    def price(self, text: str) -> int:
-        units, rounded = parse_price(text)
-        if rounded and not self.builder.warning:
-            cause = f"price {quoted(text.strip())} and any others with over 8 places are rounded half-even"
-            self.builder.warning = at_line(self.head.name, self.line, cause)
+    def forget_values(self) -> None:
+        # Calling the bound method takes half as long as subscripting a subclass of dict.
+        self.price_of = Memo(self.price).__getitem__
+        self.volume_of = Memo(self.volume).__getitem__
+
+    def price(self, text: str, field: str = "price") -> int:
+        units, rounded = parse_price(text, self.options.signed_prices, field)
+        if rounded:
+            self.warn_of_rounding(text)
         return units
 
-    def volume(self, text: str) -> int:
-        return parse_volume(text)
+    def volume(self, text: str, field: str = "volume") -> int:
+        return parse_volume(text, self.volume_places, field)
+
+    def warn_of_rounding(self, text: str) -> None:
+        cause = f"price {quoted(text.strip())} and any others with over 8 places are rounded half-even"
+        self.builder.warn("rounding", at_line(self.name, self.line, cause))
 
     def failure(self, cause: str) -> InputError:
-        return InputError(at_line(self.head.name, self.line, cause))
-
-
-class LineReader(Reader):
-    """A reader of one message a line."""
-
-    def feed(self, stretch: bytes) -> None:
-        for raw in stretch.splitlines():
-            if len(raw) > MAX_LINE_BYTES:
-                raise self.failure("the line is longer than the limit of 1 MiB")
-            # A byte-order mark is left in the middle when files are joined with `cat`.
-            self.take_line((raw if raw.isascii() else to_utf8(raw)).decode().removeprefix("\ufeff"))
-            self.line += 1
-
-    def take_line(self, text: str) -> None:
-        try:
-            self.parse(text)
-        except (InputError, OptionError):
-            raise
-        except ValueError as error:
-            self.builder.reject(self.line, str(error))
-
-    def parse(self, text: str) -> None:
-        """Add the line's message, if it has one, or raise ValueError with the reason to reject it."""
-        raise NotImplementedError
-
-
-def expect_fields(fields: list[str], least: int, most: int, form: str) -> None:
-    if not least <= len(fields) <= most:
-        raise ValueError(f"too {'few' if len(fields) < least else 'many'} fields: expected {form}")
+        return InputError(at_line(self.name, self.line, cause))

@@ -1,126 +1,154 @@
-"""Reads one input: the compiled scanner takes the plain stretches, and the Python reader all the others."""
+"""Reads one input in turns: the compiled scanner takes what it is sure of, and the Python reader the rest."""
 
 import os
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Generator, Iterator
 from contextlib import closing
-from typing import TYPE_CHECKING
+from typing import Any
 
-from engine.core.batch import Batch, Origin, Parcel
-from engine.core.options import Options
+from engine.core.batch import Routed, Slot
 from engine.errors import InputError
-from engine.formats import FORMATS
-from engine.formats.reader import Spelling
-from engine.formats.scan_threads import Scan, scan_ahead
-from engine.sources.blocks import Block, Extent, boundary
-from engine.sources.source import Source, unreadable
+from engine.formats.reader import Reader
+from engine.formats.router import Destination, Scan, new_router
+from engine.formats.scan_threads import Fetched, ScanThreads
+from engine.formats.spelling import LINE_IDS, POSITION_IDS, Spelling
+from engine.sources.blocks import Extent
+from engine.sources.source import unreadable
+from engine.timing import stopwatch
+from engine.timing.stopwatch import Stopwatch, Times
 
-if TYPE_CHECKING:
-    from engine.formats.compiled._scanner import Scanner
-
-_MAX_STRETCH_BYTES = 1 << 16  # too few for the messages to overflow a batch
-_WORTH_SCANNING = 64  # a shorter run of plain messages costs more in batches than the scanner saves
-
-# Where the next batch's records are wanted, if anywhere.
-NextSlot = Callable[[], memoryview | None]
+_WORTH_SCANNING = 8  # a shorter run of plain messages saves less than the change of hands costs
 
 
-class Reading:
-    """The batches of a source, with None wherever it waits for more input.
-
-    A batch's records may be overwritten once the next batch has been asked for.
-    """
-
-    def __init__(
-        self,
-        source: Source,
-        options: Options,
-        threads: int = 0,
-        earlier_lines: int = 0,
-        next_slot: NextSlot | None = None,
-    ) -> None:
-        self._source, self._next_slot = source, next_slot
-        self._reader = FORMATS[source.format].load()(source.head, options)
-        self._reader.earlier_lines = earlier_lines
-        self._scanner: Scanner | None = None
-        if options.parser == "native" and FORMATS[source.format].has_scanner:
-            from engine.formats.compiled import _scanner
-
-            self._scanner = _scanner.Scanner()
-        self._threads = threads if self._scanner else 0
-        self._boundary = boundary(source.format == "xml")
-        self._misses = 0
+class Relay:
+    def __init__(self, reader: Reader, destination: Destination, threads: int, watch: Stopwatch) -> None:
+        self._reader, self._destination, self._threads, self._watch = reader, destination, threads, watch
+        self._scans = reader.options.parser == "native"
+        self._router = new_router(destination.routes)
+        self._slot: Slot | None = None  # while a batch is being filled
+        self._first_line = self._misses = 0
+        self._rest = b""  # the first part of a message that the last block ended in
+        self.messages = reader.builder.earlier_messages  # in the batches given so far, and before this input
         self.bytes_read = 0
-        self.thread_seconds = 0.0  # of processor time on the scanning threads
+        self.arrived = 0.0  # when the reading of the latest batch's block began
+        self.thread_times: list[Times] = []
 
-    @property
-    def lines(self) -> int:
-        return self._reader.line - 1
-
-    def __iter__(self) -> Generator[Parcel | None, None, None]:
+    def batches(self) -> Generator[Routed | None, None, None]:
+        """With None wherever the input waits."""
         reader = self._reader
         try:
-            with closing(scan_ahead(self._source.blocks(), reader.spelling, self._threads)) as blocks:
-                for block, guess in blocks:
-                    self.bytes_read = self._source.bytes_read(block)
-                    self.thread_seconds += guess.seconds if guess else 0
-                    if not block:
-                        yield None
-                    elif guess and guess.spelling == reader.spelling():
-                        yield from self._read_block(block, guess.scan)
-                    else:
-                        yield from self._read_block(block, self._scan(reader.spelling(), block))
-            reader.close()
-        except InputError:
-            yield from self._parsed()  # the messages before the fault
-            raise
-        except OSError as error:
-            raise unreadable(self._source.name, error) from None
-        yield from self._parsed()
+            with closing(self._fetched()) as blocks:
+                for fetched in blocks:
+                    self._watch.turn(stopwatch.PARSE)
+                    self.bytes_read, self.arrived = fetched.bytes_read, fetched.started
+                    yield from self._read_block(fetched) if fetched.block else [None]
+            reader.end(self._rest)
+        except (InputError, OSError) as error:
+            yield from self._add_parsed()  # the messages before the fault
+            yield from self._flush()
+            raise (unreadable(reader.name, error) if isinstance(error, OSError) else error) from None
+        yield from self._add_parsed()
+        yield from self._flush()
 
-    def _read_block(self, block: Block, scan: Scan | None) -> Iterator[Parcel]:
-        yield from self._scanned(scan)
-        data, start = self._rest(block, scan.consumed if scan else 0), 0
-        while start < len(data):
-            found = self._boundary.search(data, start + self._stretch_bytes())
-            end = found.end() if found else len(data)
-            self._reader.feed(data[start:end])
-            yield from self._parsed()
-            scan = self._scan(self._reader.spelling(), memoryview(data)[end:])
-            yield from self._scanned(scan)
-            start = end + (scan.consumed if scan else 0)
+    def _fetched(self) -> Generator[Fetched, None, None]:
+        reader, destination = self._reader, self._destination
+        ahead = ScanThreads(reader, destination, self._watch)
+        try:
+            while (fetched := ahead.next_block()) is not None:
+                yield fetched
+                if self._threads:  # only now is there a header to go by
+                    ahead.go_on(self._spelling() if reader.scans_ahead else None, self._threads)
+        finally:
+            self.thread_times = ahead.stop()
 
-    def _stretch_bytes(self) -> int:
-        """One line while the scanner does well, and ever more while it does not."""
-        if self._scanner is None:
-            return _MAX_STRETCH_BYTES
+    def _spelling(self) -> Spelling | None:
+        return self._reader.spelling() if self._scans else None
+
+    def _read_block(self, fetched: Fetched) -> Iterator[Routed]:
+        block: Any = self._rest + fetched.block if self._rest else fetched.block
+        start, self._rest = 0, b""
+        if guess := fetched.guess:
+            if guess.spelling == self._spelling():
+                self._router, guess.router = guess.router, self._router
+                self._slot, self._first_line = guess.slot, self._reader.line
+                start = self._accept(guess.spelling, guess.scan)
+            else:
+                self._destination.give_slot(guess.slot)
+        size = block.size if isinstance(block, Extent) else len(block)
+        is_scanners_turn = not start
+        while start < size:
+            if self._slot and self._router.is_full:
+                yield from self._flush()
+                is_scanners_turn = True
+            if is_scanners_turn:
+                start = self._scan(block, start)
+            else:
+                if isinstance(block, Extent):
+                    block, start, size = self._load(block, start), 0, size - start
+                self._reader.builder.earlier_messages = self.messages + (
+                    self._router.messages if self._slot else 0
+                )
+                end = self._reader.read(block, start, self._stretch())
+                yield from self._add_parsed()
+                if end == start:
+                    self._rest = block[start:]
+                    break
+                start = end
+            is_scanners_turn = not is_scanners_turn
+        yield from self._flush()
+
+    def _stretch(self) -> int:
+        """One message while the scanner does well, and ever more while it does not."""
+        if not self._scans:
+            return self._reader.longest_stretch
         self._misses = min(self._misses + 1, 16)
-        return 0 if self._misses < 5 else min(8 << self._misses, _MAX_STRETCH_BYTES)
+        return 0 if self._misses < 5 else self._reader.longest_stretch >> min(16 - self._misses, 8)
 
-    def _scan(self, spelling: Spelling | None, block: Block | memoryview) -> Scan | None:
-        if not (self._scanner and spelling and block):
-            return None
-        return self._scanner.scan(spelling, block, self._next_slot() if self._next_slot else None)
+    def _begin(self) -> None:
+        if self._slot is None:
+            self._slot, self._first_line = self._destination.take_slot(), self._reader.line
+            self._router.begin(self._slot)
 
-    def _scanned(self, scan: Scan | None) -> Iterator[Parcel]:
-        if scan is None:
-            return
-        first_line, count = self._reader.line, len(scan.lines)
-        self._reader.skip(scan.newlines)
-        if count >= _WORTH_SCANNING:
+    def _scan(self, block: Any, start: int) -> int:
+        if (spelling := self._spelling()) is None:
+            return start
+        self._begin()
+        return self._accept(
+            spelling, self._router.scan(spelling, block, start, self._reader.line - self._first_line)
+        )
+
+    def _accept(self, spelling: Spelling, scan: Scan) -> int:
+        self._reader.skip(scan.lines)
+        if spelling.ids == POSITION_IDS:
+            self._router.renumber(self.messages + 1)
+        elif spelling.ids == LINE_IDS:
+            self._router.renumber(self._reader.earlier_lines + self._first_line)
+        if scan.messages >= _WORTH_SCANNING:
             self._misses = 0
-        if count:
-            origin = Origin(self._source.name, count, scan.names, scan.lines, first_line, scanned=True)
-            yield Batch(scan.records, scan.names, scan.text), origin
+        return scan.end
 
-    def _parsed(self) -> Iterator[Parcel]:
+    def _add_parsed(self) -> Iterator[Routed]:
         if parcel := self._reader.builder.take():
-            yield parcel
+            self._begin()
+            while not self._router.add(parcel, self._first_line):
+                yield from self._flush()
+                self._begin()
+            if self._router.messages >= self._destination.batch_messages or not self._scans:
+                yield from self._flush()
 
-    def _rest(self, block: Block, consumed: int) -> bytes:
-        if not isinstance(block, Extent):
-            return block[consumed:]
-        size = block.end - block.start - consumed
-        data = os.pread(block.descriptor, size, block.start + consumed) if size else b""
-        if len(data) < size:
-            raise InputError(f"{self._source.name}: the file shrank while it was being read")
+    def _flush(self) -> Iterator[Routed]:
+        slot, self._slot = self._slot, None
+        if slot and self._router.messages:
+            self.messages += self._router.messages
+            routed = self._router.take(self._reader.name, self._first_line)
+            if warnings := self._reader.builder.take_warnings():
+                routed = routed._replace(origin=routed.origin._replace(warnings=warnings))
+            yield routed
+            self._watch.turn(stopwatch.PARSE)
+        elif slot:
+            self._destination.give_slot(slot)
+
+    def _load(self, block: Extent, start: int) -> bytes:
+        data = os.pread(block.descriptor, block.size - start, block.start + start)
+        if len(data) < block.size - start:
+            raise InputError(f"{self._reader.name}: the file shrank while it was being read")
         return data

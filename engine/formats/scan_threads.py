@@ -1,91 +1,122 @@
-"""Runs the compiled scanner over blocks, on several threads at once, and keeps their order."""
+"""Fetches an input's blocks in order, on threads that unpack and scan ahead of the dispatcher.
 
-from collections import deque
-from collections.abc import Callable, Generator, Iterator, Sequence
+A thread takes the next block as soon as it is free and there is room, so whichever core has nothing to do
+does the next scan. Only one at a time takes a block, which is when unpacking happens.
+"""
+
+from collections.abc import Iterator
 from queue import SimpleQueue
-from threading import Thread
-from time import thread_time
-from typing import NamedTuple
+from threading import Lock, Thread
+from time import perf_counter
+from typing import Any, NamedTuple
 
-from engine.errors import InputError
-from engine.formats.reader import Spelling
-from engine.sources.blocks import Block
-
-
-class Scan(NamedTuple):
-    """The plain messages at the start of a block. `records` is valid until its scanner runs again."""
-
-    consumed: int  # bytes
-    newlines: int
-    lines: Sequence[int]  # of each message, counted from 0
-    records: memoryview
-    names: bytes
-    text: bytes
+from engine.core.batch import Slot
+from engine.formats.reader import Reader
+from engine.formats.router import Destination, Router, Scan, new_router
+from engine.formats.spelling import Spelling
+from engine.timing import stopwatch
+from engine.timing.stopwatch import Stopwatch, Times
 
 
-class Guess(NamedTuple):
+class Guess:
     """A scan made ahead of time. It holds only if the reader arrives at its block with that spelling."""
 
-    spelling: Spelling
-    scan: Scan
-    seconds: float
+    def __init__(self, spelling: Spelling, router: Router, slot: Slot, scan: Scan) -> None:
+        self.spelling, self.slot, self.scan = spelling, slot, scan
+        self.router = router  # whoever keeps it leaves another in its place
 
 
-class _Lane:
-    """A thread with a scanner of its own."""
+class Fetched(NamedTuple):
+    block: Any
+    bytes_read: int
+    started: float
+    guess: Guess | None = None
 
-    def __init__(self) -> None:
-        from engine.formats.compiled._scanner import Scanner
 
-        self.jobs: SimpleQueue[tuple[Spelling, Block] | None] = SimpleQueue()
-        self.guesses: SimpleQueue[Guess | None] = SimpleQueue()
-        self._scanner = Scanner()
-        self.thread = Thread(target=self._run, daemon=True)
-        self.thread.start()
+def blocks_ahead(threads: int) -> int:
+    """How many blocks the threads may hold."""
+    return threads + 1 if threads else 0
 
-    def _run(self) -> None:
-        for spelling, block in iter(self.jobs.get, None):
-            started = thread_time()
+
+class ScanThreads:
+    def __init__(self, reader: Reader, destination: Destination, watch: Stopwatch) -> None:
+        self._reader, self._destination, self._watch = reader, destination, watch
+        self._blocks: Iterator[Any] = reader.blocks(destination.batch_messages)
+        self._fetching = stopwatch.UNPACK if reader.unpacks else stopwatch.READ
+        self._spelling: Spelling | None = None
+        self._threads: list[Thread] = []
+        self._times: list[Times] = []
+        self._lock = Lock()
+        self._has_ended = False
+        self._rooms: SimpleQueue[Router | None] = SimpleQueue()  # one for each block that may be held
+        self._in_order: SimpleQueue[SimpleQueue[tuple[Fetched | BaseException | None, Router]]] = (
+            SimpleQueue()
+        )
+        self._lent: tuple[Fetched, Router] | None = None
+
+    def go_on(self, spelling: Spelling | None, threads: int) -> None:
+        """Scan the coming blocks with this spelling. The first call starts the threads."""
+        self._spelling = spelling
+        if self._threads or not (spelling or self._reader.unpacks or not self._reader.scans_ahead):
+            return
+        for _ in range(blocks_ahead(threads)):
+            self._rooms.put(new_router(self._destination.routes))
+        for number in range(threads if self._reader.scans_ahead else 1):
+            thread = Thread(target=self._run, args=(f"reader {number + 1}",), daemon=True)
+            thread.start()
+            self._threads.append(thread)
+
+    def next_block(self) -> Fetched | None:
+        if not self._threads:
+            return self._fetch(self._watch)
+        if self._lent:
+            fetched, router = self._lent
+            self._rooms.put(fetched.guess.router if fetched.guess else router)
+        self._watch.turn(stopwatch.AWAIT_INPUT)
+        found, router = self._in_order.get().get()
+        if isinstance(found, BaseException):
+            raise found
+        self._lent = found and (found, router)
+        return found
+
+    def stop(self) -> list[Times]:
+        self._has_ended = True
+        for _ in self._threads:
+            self._rooms.put(None)
+        for thread in self._threads:
+            thread.join()
+        return sorted(self._times, key=lambda times: times.lane.name)
+
+    def _fetch(self, watch: Stopwatch) -> Fetched | None:
+        watch.turn(self._fetching)
+        started, block = perf_counter(), next(self._blocks, None)
+        return None if block is None else Fetched(block, self._reader.bytes_read(block), started)
+
+    def _run(self, name: str) -> None:
+        watch = Stopwatch(name, stopwatch.AWAIT_ROOM, self._watch.keeps_spans)
+        while (router := self._rooms.get()) is not None:
+            place: SimpleQueue[tuple[Fetched | BaseException | None, Router]] = SimpleQueue()
+            watch.turn(stopwatch.AWAIT_INPUT)
             try:
-                self.guesses.put(
-                    Guess(spelling, self._scanner.scan(spelling, block), thread_time() - started)
-                )
-            except (OSError, MemoryError):
-                self.guesses.put(None)  # the dispatcher scans it again, and reports the fault
+                with self._lock:
+                    if self._has_ended:
+                        break
+                    self._in_order.put(place)
+                    fetched = self._fetch(watch)
+                place.put((fetched and self._scanned(fetched, router, watch), router))
+            except BaseException as error:  # the dispatcher meets it after the blocks before it
+                fetched = None
+                place.put((error, router))
+            if fetched is None:
+                break
+            watch.turn(stopwatch.AWAIT_ROOM)
+        self._times.append(watch.stop())
 
-
-def scan_ahead(
-    blocks: Iterator[Block], spelling_now: Callable[[], Spelling | None], threads: int
-) -> Generator[tuple[Block, Guess | None], None, None]:
-    """Each block in order, with a scan of it if one could be made ahead."""
-    lanes: list[_Lane] = []
-    idle: deque[_Lane] = deque()
-    busy: deque[tuple[Block, _Lane]] = deque()
-
-    def finished(keep: int) -> Iterator[tuple[Block, Guess | None]]:
-        while len(busy) > keep:
-            block, lane = busy.popleft()
-            yield block, lane.guesses.get()
-            idle.append(lane)  # only now is its buffer free
-
-    try:
-        for block in blocks:
-            if not threads or not block or (spelling := spelling_now()) is None:
-                yield from finished(keep=0)
-                yield block, None
-                continue
-            if not idle:
-                lanes.append(_Lane())
-                idle.append(lanes[-1])
-            busy.append((block, idle.popleft()))
-            busy[-1][1].jobs.put((spelling, block))
-            yield from finished(keep=threads)
-        yield from finished(keep=0)
-    except InputError:  # what came before a damaged part still counts, as it does without threads
-        yield from finished(keep=0)
-        raise
-    finally:
-        for lane in lanes:
-            lane.jobs.put(None)
-        for lane in lanes:
-            lane.thread.join()
+    def _scanned(self, fetched: Fetched, router: Router, watch: Stopwatch) -> Fetched:
+        if not fetched.block or (spelling := self._spelling) is None:
+            return fetched
+        watch.turn(stopwatch.PARSE)
+        router.begin(slot := self._destination.take_slot())
+        return fetched._replace(
+            guess=Guess(spelling, router, slot, router.scan(spelling, fetched.block, 0, 0))
+        )

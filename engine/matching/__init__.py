@@ -1,16 +1,16 @@
 """Price-time matching, once in Python and once in Cython. Nothing here knows a file format."""
 
-from engine.matching.interface import Book, Kernel, MergeTags
+from engine.matching.interface import Book, Kernel, KernelPlan
 
 
-def new_kernel(implementation: str, record_fills: bool, merge_tags: MergeTags) -> Kernel:
+def new_kernel(implementation: str, plan: KernelPlan) -> Kernel:
     if implementation == "native":
         from engine.matching.compiled._kernel import NativeKernel
 
-        return NativeKernel(record_fills, merge_tags)
+        return NativeKernel(plan)
     from engine.matching.kernel import PythonKernel
 
-    return PythonKernel(record_fills, merge_tags)
+    return PythonKernel(plan)
 
 
 def new_book(implementation: str) -> Book:

@@ -1,74 +1,73 @@
-"""The rules of matching, in Python. `_rules.pxd` is the compiled twin."""
+"""The rules of matching, in Python. `compiled/_rules.pxd` is the twin."""
 
-from collections.abc import Sequence
 from heapq import heappop, heappush
-from itertools import islice
+from itertools import zip_longest
 
+from engine.core.batch import TAG_SEPARATOR
 from engine.core.messages import (
-    BUY,
+    ABSENT,
     DONE,
     EXECUTED,
     FOK,
     LIMIT,
     LIVE_ID,
     MARKET,
-    SAME_SIDE,
-    SELL,
+    MAX_SLICES,
+    NO_SIDE,
+    POST,
     STOP,
+    TOO_MANY_SLICES,
     UNKNOWN_ID,
     OrderId,
 )
-from engine.core.prices import PRICE_CEILING
-from engine.matching.interface import FillRow, OrderState
-from engine.matching.ladder import Ladder, Resting
+from engine.core.numbers import PRICE_CEILING
+from engine.matching.interface import PLAIN, FillRow, Terms
+from engine.matching.ladder import Resting
+from engine.matching.storage import Storage
 
-_RESTING_KINDS = (LIMIT, STOP)
+_RESTING_KINDS = (LIMIT, POST)
 
 
-class PythonBook:
+class PythonBook(Storage):
     """One book. It appends its trades to `fills`, and never prints."""
 
-    __slots__ = ("_sides", "_stops", "_triggered", "arrivals", "fills", "live")
+    __slots__ = ("_triggered", "fills", "last_entered")
 
-    def __init__(self) -> None:
+    def __init__(self, booking: bool = False) -> None:
+        super().__init__(booking)
         self.fills: list[FillRow] = []
-        self.arrivals = 0
-        self.live: dict[OrderId, Resting] = {}
-        self._sides = Ladder(BUY, -1, False), Ladder(SELL, 1, False)
-        self._stops: tuple[Ladder, ...] = ()
-        self._triggered: list[tuple[int, OrderId, Resting]] = []
+        self.last_entered = 0
+        self._triggered: list[tuple[int, OrderId, Resting]] = []  # a heap, oldest first
 
     def enter(
-        self, order_id: OrderId, kind: int, side: int, price: int, volume: int, time: int = 0, tag: int = 0
+        self, order_id: OrderId, kind: int, side: int, price: int, volume: int, terms: Terms = PLAIN
     ) -> int:
-        """Run a new order, and then the stops that it triggers. A live id changes nothing."""
+        """Run a new order, and then the stops that it triggers. A live id changes nothing.
+
+        A stop's `price` is its trigger. An order whose price is ABSENT takes any price.
+        """
         if order_id in self.live:
             return LIVE_ID
-        self.arrivals += 1
-        left = volume
-        if kind != STOP:
-            other = self._sides[1 - side]
-            bound = PRICE_CEILING if kind == MARKET else price * other.sign
-            front = other.front
-            if front is not None and front.key <= bound and (kind != FOK or other.can_fill(volume, bound)):
-                left = self._sweep(order_id, side, bound, volume, tag)
-        if left and kind in _RESTING_KINDS:
-            self.rest(kind == STOP, order_id, side, price, left, self.arrivals, time, tag, left < volume)
+        self.last_entered = self.arrivals = self.arrivals + 1
+        if kind == STOP:
+            self.place(order_id, side, price, volume, terms, is_stop=True)
+        else:
+            self._run(order_id, kind, side, price, volume, terms)
         while self._triggered:
             _, stop_id, stop = heappop(self._triggered)
-            self._sweep(stop_id, stop.level.side, PRICE_CEILING, stop.volume, stop.tag)
+            limit = stop.terms.limit
+            self.arrivals += limit != ABSENT  # a stop-limit arrives in the book now
+            now = Terms(time=terms.time, tag=stop.terms.tag)
+            self._run(stop_id, MARKET if limit == ABSENT else LIMIT, stop.level.side, limit, stop.volume, now)
         return DONE
 
-    def cancel(self, order_id: OrderId, firm: bool = False) -> int:
-        """Remove an order or a waiting stop. With `firm`, one that has traded stays. O(1)."""
-        order = self.live.get(order_id)
-        if order is None:
+    def cancel(self, order_id: OrderId) -> int:
+        """Remove an order or a waiting stop. Under the `booking` rules, one that has traded stays. O(1)."""
+        if (order := self.live.get(order_id)) is None:
             return UNKNOWN_ID
-        if firm and order.executed:
+        if order.executed and self.booking:
             return EXECUTED
-        level = order.level
-        level.volume -= order.volume
-        del level.orders[order_id], self.live[order_id]
+        self.remove(order_id, order)
         return DONE
 
     def amend(
@@ -77,96 +76,104 @@ class PythonBook:
         side: int,
         price: int,
         volume: int,
-        time: int = 0,
-        tag: int = 0,
-        firm: bool = False,
+        trigger: int = ABSENT,
+        keep_place: bool = False,
+        given: Terms = PLAIN,
     ) -> int:
-        """Cancel an order and enter it again. SAME_SIDE and 0 keep the old value; a stop stays a stop."""
+        """Cancel an order and enter it again. NO_SIDE, ABSENT and 0 keep the old value; a stop stays a stop.
+
+        With `keep_place`, a resting order that only shrinks stays where it is.
+        """
         if (old := self.live.get(order_id)) is None:
             return UNKNOWN_ID
-        if (answer := self.cancel(order_id, firm)) != DONE:
-            return answer
-        level = old.level
+        if old.executed and self.booking:
+            return EXECUTED
+        level, was_open = old.level, old.volume + old.hidden
+        side, volume = level.side if side == NO_SIDE else side, volume or was_open
+        peak, limit, _, tag = old.terms
+        if peak and volume > MAX_SLICES * peak:
+            return TOO_MANY_SLICES
+        if limit != ABSENT:  # a stop-limit has both prices
+            limit, price = limit if price == ABSENT else price, trigger
+        elif level.is_stop and trigger != ABSENT:
+            price = trigger
+        price = level.price if price == ABSENT else price
+        tag = given.tag if self.booking else _merged(tag, given.tag)
+
+        if (
+            keep_place
+            and not level.is_stop
+            and (side, price) == (level.side, level.price)
+            and volume <= was_open
+        ):
+            shown = min(old.volume, volume)  # hidden volume goes first
+            self.resize(old, shown, volume - shown)
+            old.terms = old.terms._replace(tag=tag)
+            return DONE
+        self.remove(order_id, old)
         kind = STOP if level.is_stop else LIMIT
-        side = level.side if side == SAME_SIDE else side
-        return self.enter(order_id, kind, side, price or level.price, volume or old.volume, time, tag)
+        return self.enter(order_id, kind, side, price, volume, Terms(peak, limit, given.time, tag))
 
-    def rest(
-        self,
-        is_stop: bool,
-        order_id: OrderId,
-        side: int,
-        price: int,
-        volume: int,
-        arrival: int,
-        time: int,
-        tag: int,
-        executed: bool,
-    ) -> None:
-        """Put an order at the back of its level, without matching it."""
-        if is_stop and not self._stops:
-            self._stops = Ladder(BUY, 1, True), Ladder(SELL, -1, True)
-        level = (self._stops if is_stop else self._sides)[side].level(price, time)
-        level.volume += volume
-        order = level.orders[order_id] = self.live[order_id] = Resting()
-        order.level, order.volume = level, volume
-        order.arrival, order.tag, order.executed = arrival, tag, executed
+    def _run(self, order_id: OrderId, kind: int, side: int, price: int, volume: int, terms: Terms) -> None:
+        """Trade as far as the order's kind allows, and rest what is left if its kind does."""
+        other, left = self.sides[1 - side], volume
+        bound = PRICE_CEILING if price == ABSENT else price * other.sign
+        if other.front is not None and other.front.key <= bound:
+            if kind == POST and other.can_fill(1, bound):
+                return
+            if kind != FOK or other.can_fill(volume, bound):
+                left = self._sweep(order_id, side, bound, volume, terms.tag)
+        if left and kind in _RESTING_KINDS:
+            self.place(order_id, side, price, left, terms).executed = left < volume
 
-    def _sweep(self, taker: OrderId, side: int, bound: int, volume: int, tag: int) -> int:
+    def _sweep(self, taker: OrderId, side: int, bound: int, volume: int, tag: bytes) -> int:
         """Trade against the other side as far as the key `bound`. Returns the volume left."""
-        other = self._sides[1 - side]
+        other = self.sides[1 - side]
         while volume and (level := other.front) is not None and level.key <= bound:
             if not level.volume:
-                other.drop_front()
+                other.unlist()
                 continue
-            maker_id = next(iter(level.orders))
+            maker_id = next(iter(level.queue))
             maker = self.live[maker_id]
             traded = volume if volume < maker.volume else maker.volume
             volume -= traded
             maker.volume -= traded
             level.volume -= traded
             maker.executed = True
+            left = maker.volume + maker.hidden
             self.fills.append(
-                (taker, maker_id, side, level.price, traded, volume, maker.volume, tag, maker.tag)
+                (taker, maker_id, side, level.price, traded, volume, left, tag, maker.terms.tag)
             )
-            if not maker.volume:
-                del level.orders[maker_id], self.live[maker_id]
-            if self._stops:
+            if not left:
+                del level.queue[maker_id], self.live[maker_id]
+            elif not maker.volume:
+                self._show_next_slice(maker_id, maker)
+            if self.waiting:
                 self._trigger(level.price)
         return volume
 
+    def _show_next_slice(self, order_id: OrderId, iceberg: Resting) -> None:
+        """The slice joins the back of its price, behind even the latest time there."""
+        queue, shown = iceberg.level.queue, min(iceberg.terms.peak, iceberg.hidden)
+        iceberg.terms = iceberg.terms._replace(time=self.live[next(reversed(queue))].terms.time)
+        del queue[order_id]
+        queue[order_id] = iceberg
+        self.resize(iceberg, shown, iceberg.hidden - shown)
+
     def _trigger(self, price: int) -> None:
         """Queue the stops that a trade at `price` sets off. O(1) if there are none."""
-        for ladder in self._stops:
+        for ladder in self.waiting:
             while (level := ladder.front) is not None and level.key <= price * ladder.sign:
-                for stop_id, stop in level.orders.items():
+                for stop_id in list(level.queue):
+                    stop = self.live[stop_id]
                     heappush(self._triggered, (stop.arrival, stop_id, stop))
-                    del self.live[stop_id]
-                level.orders.clear()
-                level.volume = 0
-                ladder.drop_front()
-
-    def find(self, order_id: OrderId) -> OrderState | None:
-        order = self.live.get(order_id)
-        return None if order is None else _state(order_id, order)
-
-    def orders(self, side: int) -> Sequence[OrderState]:
-        return _states(self._sides[side])
-
-    def stops(self) -> Sequence[OrderState]:
-        waiting = (stop for ladder in self._stops for stop in _states(ladder))
-        return tuple(sorted(waiting, key=lambda stop: stop[4]))
-
-    def depth(self, side: int, levels: int) -> list[tuple[int, int]]:
-        return [(level.price, level.volume) for level in islice(self._sides[side], levels)]
+                    self.remove(stop_id, stop)
+                ladder.unlist()
 
 
-def _state(order_id: OrderId, order: Resting) -> OrderState:
-    level = order.level
-    return (
-        order_id, level.side, level.price, order.volume, order.arrival, level.time, order.tag, order.executed
-    )  # fmt: skip
-
-
-def _states(ladder: Ladder) -> Sequence[OrderState]:
-    return tuple(_state(*item) for level in ladder for item in level.orders.items())
+def _merged(old: bytes, new: bytes) -> bytes:
+    """An amend replaces the tag values that it gives, and keeps the rest."""
+    if not new or old == new:
+        return old
+    pairs = zip_longest(old.split(TAG_SEPARATOR), new.split(TAG_SEPARATOR), fillvalue=b"")
+    return TAG_SEPARATOR.join(given or kept for kept, given in pairs)

@@ -1,50 +1,78 @@
 """What both kernels offer, and the plain values that they exchange with the rest of the engine."""
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import Protocol
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
 
-from engine.core.batch import Batch
-from engine.core.messages import OrderId
+from engine.core.batch import Batch, Outcome
+from engine.core.messages import ABSENT, OrderId
+from engine.core.packed_books import OrderState
+from engine.core.sums import Sums
 
-# id, side, price, volume, arrival, time, tag, executed
-OrderState = tuple[OrderId, int, int, int, int, int, int, bool]
-# name, messages, arrivals, trade hash, buys and sells (best first), stops (oldest first)
-BookState = tuple[bytes, int, int, int, Sequence[OrderState], Sequence[OrderState], Sequence[OrderState]]
-# taker, maker, side, price, volume, taker_left, maker_left, taker_tag, maker_tag
-FillRow = tuple[OrderId, OrderId, int, int, int, int, int, int, int]
-# trades, their volume, ignored messages, refusals (position, answer, id), FILL records, their text ids
-Applied = tuple[int, int, int, list[tuple[int, int, OrderId]], bytes, bytes]
-# From an order's tag and its amend's, the tag that it carries on with.
-MergeTags = Callable[[int, int], int]
+# taker, maker, side, price, volume, taker_left, maker_left, taker_tag, maker_tag. One is made for each trade.
+FillRow = tuple[OrderId, OrderId, int, int, int, int, int, bytes, bytes]
+
+
+class KernelPlan(NamedTuple):
+    """The rules that a kernel follows, and what it records."""
+
+    booking: bool = False
+    keep_place: bool = False
+    returns_fills: bool = False
+    quoted_levels: int = 0  # 0: no quotes
+    is_sampled: bool = False  # quotes are taken at a batch's marks, and not after each message
+    aggregates: bool = False
+    by_book: bool = False
+    by_price: bool = False
+
+
+class Terms(NamedTuple):
+    """What few orders have."""
+
+    peak: int = 0  # makes it an iceberg
+    limit: int = ABSENT  # makes a stop a stop-limit
+    time: int = 0  # decides its place under the `booking` rules
+    tag: bytes = b""
+
+
+PLAIN = Terms()
 
 
 class Kernel(Protocol):
     """Any number of books, driven by batches."""
 
-    def apply(self, batch: Batch, tags: Sequence[int]) -> Applied:
-        """Apply the records in order. `tags` turns the batch's tag indexes into lasting ones."""
+    def apply(self, batch: Batch) -> Outcome:
+        """Apply the records in order."""
 
-    def dump(self) -> list[BookState]: ...
+    def names(self) -> list[bytes]: ...
 
-    def load(self, books: Iterable[BookState]) -> None:
-        """Restore what either kernel dumped."""
+    def pack(self, name: bytes) -> bytes:
+        """One book, in the form of `packed_books`."""
 
-    def __len__(self) -> int: ...
+    def load(self, name: bytes, packed: bytes) -> None:
+        """Restore what either kernel packed. Raises ValueError if no kernel could have."""
+
+    def sums(self) -> Sums:
+        """The aggregate. It may be asked for once, after the last batch."""
 
 
 class Book(Protocol):
-    """One book, driven a call at a time. The commands return an answer from `engine.core.messages`."""
+    """One book, driven a call at a time. The commands return an answer from `messages`."""
 
     @property
     def fills(self) -> list[FillRow]:
         """The trades so far. The caller clears it."""
 
     @property
-    def arrivals(self) -> int: ...
+    def last_entered(self) -> int:
+        """The rank of arrival of the last order that was entered."""
 
-    def enter(self, order_id: OrderId, kind: int, side: int, price: int, volume: int) -> int: ...
+    def enter(
+        self, order_id: OrderId, kind: int, side: int, price: int, volume: int, terms: Terms = ...
+    ) -> int: ...
 
-    def amend(self, order_id: OrderId, side: int, price: int, volume: int) -> int: ...
+    def amend(
+        self, order_id: OrderId, side: int, price: int, volume: int, trigger: int, keep_place: bool
+    ) -> int: ...
 
     def cancel(self, order_id: OrderId) -> int: ...
 
@@ -56,3 +84,8 @@ class Book(Protocol):
 
     def depth(self, side: int, levels: int) -> list[tuple[int, int]]:
         """Price and total volume of the best `levels` levels."""
+
+    def pack(self) -> bytes: ...
+
+    def load(self, packed: bytes) -> None:
+        """Fill an empty book. Raises ValueError as `Kernel.load` does."""

@@ -1,94 +1,143 @@
-"""The Python kernel: applies batches to Python books. `_kernel.pyx` is the compiled twin."""
+"""The Python kernel: applies batches to Python books. `compiled/_kernel.pyx` is the twin."""
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
 
-from engine.core.batch import FILL, RECORD, Batch, load_id, split_names, store_id
+from engine.core.batch import (
+    FILL,
+    RECORD,
+    Batch,
+    Buffer,
+    Outcome,
+    Refusal,
+    bytes_before,
+    load_id,
+    split_names,
+    store_id,
+)
 from engine.core.hashing import hash_trade
-from engine.core.messages import AMEND, BUY, CANCEL, SELL
+from engine.core.messages import (
+    ABSENT,
+    AMEND,
+    BUY,
+    CANCEL,
+    REPLACE,
+    SELL,
+    STOP,
+    UNFINISHED,
+    UNKNOWN_ID,
+    OrderId,
+)
+from engine.core.sums import Sums
 from engine.matching.book import PythonBook
-from engine.matching.interface import Applied, BookState, FillRow, MergeTags
+from engine.matching.feed_commands import apply_reported
+from engine.matching.interface import PLAIN, KernelPlan, Terms
+from engine.matching.quotes import Quoter
+
+_OPEN, _EXECUTED = 0, 2  # where each pair of a buy and a sell volume lies in a row of `Sums`
 
 
-class _CountedBook(PythonBook):
-    __slots__ = ("messages", "trade_hash")
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.messages = self.trade_hash = 0
+def values_beside(batch: Batch, tag_names: list[bytes], position: int, kind: int) -> tuple[int, Terms]:
+    """What a batch's columns hold for one message: its extra value, and its terms."""
+    extra = memoryview(batch.extras).cast("q")[position] if batch.extras else ABSENT
+    time = memoryview(batch.times).cast("q")[position] if batch.times else 0
+    tag = tag_names[memoryview(batch.tags).cast("I")[position]] if batch.tags else b""
+    return extra, Terms(0, extra, time, tag) if kind == STOP else Terms(max(extra, 0), ABSENT, time, tag)
 
 
 class PythonKernel:
-    def __init__(self, record_fills: bool, merge_tags: MergeTags) -> None:
-        self._record_fills = record_fills
-        self._merge_tags = merge_tags
-        self._books: dict[bytes, _CountedBook] = {}
+    def __init__(self, plan: KernelPlan) -> None:
+        self._plan = plan
+        self._books: dict[bytes, PythonBook] = {}
+        self._quoter = Quoter(plan.quoted_levels)
+        self._sums: Sums = defaultdict(lambda: [0, 0, 0, 0])
 
-    def __len__(self) -> int:
-        return len(self._books)
+    def apply(self, batch: Batch) -> Outcome:
+        self._trades = self._volume = self._ignored = 0
+        self._refusals: list[Refusal] = []
+        self._fills, self._text, self._quoter.rows = bytearray(), bytearray(), bytearray()
+        self._names, self._tags = split_names(batch.names), split_names(batch.tag_names)
+        self._named = [self._books.get(name) for name in self._names]
+        records, start = memoryview(batch.records), 0
+        for number, mark in enumerate(memoryview(batch.marks).cast("I")):
+            end = bytes_before(records, mark)
+            self._apply_records(records[start:end], batch)
+            self._quoter.look_at_changed(number, self._text)
+            start = end
+        self._apply_records(records[start:], batch)
+        counts = self._trades, self._volume, self._ignored, len(self._books)
+        return Outcome(*counts, self._refusals, bytes(self._text), self._fills, self._quoter.rows)
 
-    def apply(self, batch: Batch, tags: Sequence[int]) -> Applied:
-        names = split_names(batch.names)
-        books = [self._books.get(name) for name in names]
-        firm, times = bool(batch.times), memoryview(batch.times).cast("q")
-        trades = traded = ignored = time = 0
-        refusals = []
-        fills, text = bytearray(), bytearray()
-        for order_id, price, volume, position, slot, tag, kind, side in RECORD.iter_unpack(batch.records):
+    def _apply_records(self, records: Buffer, batch: Batch) -> None:
+        plan, names, books = self._plan, self._names, self._named
+        has_terms, is_quoted = bool(batch.extras or batch.times or batch.tags), plan.quoted_levels > 0
+        extra, terms = ABSENT, PLAIN
+        for order_id, price, volume, position, slot, kind, side in RECORD.iter_unpack(records):
             book = books[slot]
             if book is None:
-                book = books[slot] = self._books[names[slot]] = _CountedBook()
+                book = books[slot] = self._books.setdefault(names[slot], PythonBook(plan.booking))
             book.messages += 1
             if order_id < 0:
                 order_id = load_id(order_id, batch.text)
-            if kind >= AMEND and order_id not in book.live:
-                ignored += 1
-                continue
-            if firm:
-                time = times[position]
-            if tags:
-                tag = tags[tag]
+            if has_terms:
+                extra, terms = values_beside(batch, self._tags, position, kind)
 
             if kind == CANCEL:
-                answer = book.cancel(order_id, firm)
+                answer = book.cancel(order_id)
+            elif kind < AMEND:
+                answer = book.enter(order_id, kind, side, price, volume, terms)
             elif kind == AMEND:
-                if tags and not firm:
-                    tag = self._merge_tags(book.live[order_id].tag, tag)
-                answer = book.amend(order_id, side, price, volume, time, tag, firm)
+                answer = book.amend(order_id, side, price, volume, extra, plan.keep_place, terms)
             else:
-                answer = book.enter(order_id, kind, side, price, volume, time, tag)
+                book.is_unfinished, kind = kind >= UNFINISHED, kind & ~UNFINISHED
+                new_id: OrderId = load_id(extra, batch.text) if kind == REPLACE else order_id
+                answer = apply_reported(book, order_id, kind, side, price, volume, new_id)
+                order_id = new_id
 
-            if answer:
-                refusals.append((position, answer, order_id))
+            if answer == UNKNOWN_ID:
+                self._ignored += 1
+            elif answer:
+                self._refusals.append(Refusal(position, answer, order_id))
             elif book.fills:
-                trades += len(book.fills)
-                for fill in book.fills:
-                    taker, maker, side, price, volume, _, _, _, _ = fill
-                    traded += volume
-                    book.trade_hash = hash_trade(book.trade_hash, taker, maker, side, price, volume)
-                    if self._record_fills:
-                        fills += _packed(fill, position, slot, text)
-                book.fills.clear()
-        return trades, traded, ignored, refusals, bytes(fills), bytes(text)
+                self._take_fills(book, position, slot)
+            if is_quoted:
+                self._quoter.note(names[slot], book)
+                if not plan.is_sampled:
+                    self._quoter.look_at_changed(position, self._text)
 
-    def dump(self) -> list[BookState]:
-        return [
-            (name, b.messages, b.arrivals, b.trade_hash, b.orders(BUY), b.orders(SELL), b.stops())
-            for name, b in self._books.items()
-        ]
+    def _take_fills(self, book: PythonBook, position: int, slot: int) -> None:
+        self._trades += len(book.fills)
+        for taker, maker, side, price, volume, taker_left, maker_left, taker_tag, maker_tag in book.fills:
+            self._volume += volume
+            book.trade_hash = hash_trade(book.trade_hash, taker, maker, side, price, volume)
+            if self._plan.returns_fills:
+                ids = store_id(taker, self._text), store_id(maker, self._text)
+                self._fills += FILL.pack(
+                    *ids, price, volume, taker_left, maker_left, 0, 0, position, slot, side
+                )
+            if self._plan.aggregates:
+                self._row(self._names[slot], price, taker_tag)[_EXECUTED + (side == SELL)] += volume
+                self._row(self._names[slot], price, maker_tag)[_EXECUTED + (side != SELL)] += volume
+        book.fills.clear()
 
-    def load(self, books: Iterable[BookState]) -> None:
-        for name, messages, arrivals, trade_hash, buys, sells, stops in books:
-            book = self._books[name] = _CountedBook()
-            book.messages, book.arrivals, book.trade_hash = messages, arrivals, trade_hash
-            for is_stop, orders in ((False, buys), (False, sells), (True, stops)):
-                for order in orders:
-                    book.rest(is_stop, *order)
+    def _row(self, name: bytes, price: int, tag: bytes) -> list[int]:
+        return self._sums[name if self._plan.by_book else b"", price if self._plan.by_price else 0, tag]
 
+    def names(self) -> list[bytes]:
+        return list(self._books)
 
-def _packed(fill: FillRow, position: int, slot: int, text: bytearray) -> bytes:
-    taker, maker, side, *numbers = fill
-    if not isinstance(taker, int):
-        taker = store_id(taker, text)
-    if not isinstance(maker, int):
-        maker = store_id(maker, text)
-    return FILL.pack(taker, maker, *numbers, position, slot, side)
+    def pack(self, name: bytes) -> bytes:
+        return self._books[name].pack()
+
+    def load(self, name: bytes, packed: bytes) -> None:
+        if name in self._books:
+            raise ValueError("a book is there twice")
+        book = self._books[name] = PythonBook(self._plan.booking)
+        book.load(packed)
+        if self._plan.quoted_levels and not book.is_unfinished:
+            self._quoter.take_as_shown(name, book)
+
+    def sums(self) -> Sums:
+        for name, book in self._books.items():
+            for order in (*book.orders(BUY), *book.orders(SELL)):
+                self._row(name, order.price, order.tag)[_OPEN + order.side] += order.volume + order.hidden
+        return dict(self._sums)

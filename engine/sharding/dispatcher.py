@@ -1,116 +1,186 @@
 """Feeds batches to workers on this machine, a bounded number at a time, and replays if one dies."""
 
+from bisect import bisect_left
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import closing
-from time import perf_counter, thread_time
-from typing import Any
+from typing import NamedTuple
 
-from engine.core.batch import RECORD, Origin, Parcel
+from engine.core.batch import Batch, Origin, Routed, Slot, bytes_before
 from engine.core.limits import MAX_RECOVERIES
 from engine.core.options import Options
-from engine.errors import InputError, WorkerLost
-from engine.sharding import Finished
-from engine.sharding.coordinator import Coordinator
-from engine.sharding.inputs import Inputs
-from engine.sharding.pool import InlinePool, Pool
-from engine.sharding.worker import ShardPlan
+from engine.errors import InputError, OptionError, WorkerLost
+from engine.formats.reader import BATCH_MESSAGES
+from engine.formats.router import Destination, Routes
+from engine.formats.scan_threads import blocks_ahead
+from engine.outputs.answers import Marks
+from engine.sharding.coordinator import Coordinator, Finished
+from engine.sharding.inputs import Given, Inputs
+from engine.sharding.pool import DEPTH, Pool, WorkerPool
+from engine.timing import stopwatch
 from engine.timing.cores import available_cores
-from engine.timing.default_workers import default_workers
-from engine.timing.model import scan_threads
+from engine.timing.default_workers import default_workers, reader_threads
+from engine.timing.stopwatch import Stopwatch
+
+_QUOTED_LEVELS_A_BATCH = 240_000  # so that a batch's quotes stay a few megabytes
 
 
-def dispatch(
-    paths: list[str],
-    messages: Iterable[Any],
-    options: Options,
-    coordinator: Coordinator,
-    new_pool: Callable[[ShardPlan, int], Pool],
-) -> Finished:
-    with closing(Inputs(paths, messages, options)) as inputs:
-        shard_plan = coordinator.begin(inputs.format, inputs.size)
-        workers = (
-            default_workers(options, inputs, available_cores())
-            if options.workers is None
-            else options.workers
-        )
-        recoveries = 0
-        while True:
-            try:
-                started = perf_counter()
-                with closing(new_pool(shard_plan, workers) if workers else InlinePool(shard_plan)) as pool:
-                    run = _Run(inputs, pool, coordinator, workers)
-                    return run.to_the_end(options.limit, perf_counter() - started)._replace(
-                        recoveries=recoveries
-                    )
-            except WorkerLost as loss:
-                if not inputs.can_replay():
-                    raise WorkerLost(f"{loss}, and the input cannot be read again to recover") from None
-                if recoveries == MAX_RECOVERIES:
-                    raise WorkerLost(f"{loss}; giving up after {recoveries} recoveries") from None
-                recoveries += 1
-                coordinator.warn(f"{loss}; recovering by replay from the start")
-                coordinator.rewind()
+class _InFlight(NamedTuple):
+    slot: Slot
+    origin: Origin
+    marks: Marks | None
+    bytes_read: int
+    arrived: float
 
 
-class _Run:
+def routes_for(options: Options, workers: int) -> Routes:
+    only = [name.encode(errors="surrogateescape") for name in options.only] if options.only else None
+    return Routes(max(workers, 1), only)
+
+
+def batch_messages(options: Options) -> int:
+    is_sparse = options.every and not 0 < options.every.messages < 100
+    levels = (options.levels or 1) if options.wants_quotes and not is_sparse else 1
+    return min(BATCH_MESSAGES, _QUOTED_LEVELS_A_BATCH // levels, options.limit or BATCH_MESSAGES)
+
+
+def dispatch(given: Given, options: Options, coordinator: Coordinator, watch: Stopwatch) -> Finished:
+    inputs, cores = Inputs(given, options), available_cores()
+    workers = (
+        default_workers(options, inputs.unpacked_size(), cores)
+        if options.workers is None
+        else options.workers
+    )
+    threads = reader_threads(workers, cores)
+    while True:
+        try:
+            # The workers start up while the input is opened and its first blocks are read.
+            with closing(_start(options, workers, threads, watch)) as pool, closing(inputs):
+                plan = coordinator.begin(inputs.open())
+                pool.begin(plan, coordinator.resumed_books)
+                one_pass = _Pass(inputs, pool, coordinator, options, watch, plan.rules.booking)
+                routes = routes_for(options, workers)
+                one_pass.run(
+                    Destination(routes, pool.take_slot, pool.give_slot, batch_messages(options)), threads
+                )
+                watch.turn(stopwatch.FINISH)
+                books = coordinator.gather(pool.final_books())
+                sums = pool.sums()
+                times = [farewell.times for farewell in pool.farewells]
+                return Finished(
+                    books, sums, workers, inputs.lines, one_pass.clock, inputs.thread_times, times
+                )
+        except WorkerLost as loss:
+            if not inputs.can_replay():
+                raise WorkerLost(f"{loss}, and the input cannot be read again to recover") from None
+            if coordinator.recoveries == MAX_RECOVERIES:
+                raise WorkerLost(f"{loss}; giving up after {MAX_RECOVERIES} recoveries") from None
+            coordinator.rewind(f"{loss}; recovering by replay from the start")
+            watch.turn(stopwatch.START)
+
+
+def _start(options: Options, workers: int, threads: int, watch: Stopwatch) -> Pool:
+    if not workers:
+        return Pool(watch)
+    slots = DEPTH + blocks_ahead(threads) + 1
+    if options.backend == "thread":
+        from engine.sharding.backends.thread import Threads
+
+        return WorkerPool(watch, Threads(workers, slots))
+    from engine.sharding.backends.process import Processes
+
+    return WorkerPool(watch, Processes(workers, slots, options.kernel))
+
+
+class _Pass:
     """One pass over the stream."""
 
-    def __init__(self, inputs: Inputs, pool: Pool, coordinator: Coordinator, workers: int) -> None:
-        self._inputs, self._pool, self._coordinator, self._workers = inputs, pool, coordinator, workers
-        self._in_flight: deque[tuple[Origin, int]] = deque()
-        self._parse_seconds = 0.0
+    def __init__(
+        self,
+        inputs: Inputs,
+        pool: Pool,
+        coordinator: Coordinator,
+        options: Options,
+        watch: Stopwatch,
+        is_booking: bool,
+    ) -> None:
+        self._inputs, self._pool, self._coordinator, self._watch = inputs, pool, coordinator, watch
+        self._options, self._is_booking = options, is_booking
+        self._in_flight: deque[_InFlight] = deque()
+        self.clock = coordinator.start.clock
 
-    def to_the_end(self, limit: int | None, start_seconds: float) -> Finished:
-        cores, started, gathered = available_cores(), thread_time(), self._coordinator.seconds
-        threads = scan_threads(self._workers, cores, self._inputs.is_compressed)
-        with closing(self._inputs.parcels(threads, self._pool.next_slot)) as parcels:
-            for parcel in self._timed(parcels if limit is None else first_messages(parcels, limit)):
-                if parcel is None:  # the input is waiting, so whoever reads the output may be waiting too
-                    self._settle(keep=0)
-                    self._pool.check()
-                    continue
-                batch, origin = parcel
-                self._pool.submit(batch)
-                self._in_flight.append((origin, self._inputs.bytes_read))
-                self._settle(keep=self._pool.depth - 1)
-        self._settle(keep=0)
-        other_seconds = thread_time() - started - self._parse_seconds - (self._coordinator.seconds - gathered)
-        return Finished(
-            self._pool.finish(),
-            self._workers,
-            cores,
-            threads,
-            start_seconds,
-            self._parse_seconds + self._inputs.thread_seconds,
-            max(other_seconds, 0.0) if self._workers else 0.0,
-        )
+    def run(self, destination: Destination, threads: int) -> None:
+        options, start, sampler = self._options, self._coordinator.start, None
+        if options.every:
+            from engine.sharding.marks import Sampler
 
-    def _timed(self, parcels: Iterator[Parcel | None]) -> Iterator[Parcel | None]:
-        started = thread_time()
+            sampler = Sampler(options.every, start.messages, start.clock)
         try:
-            for parcel in parcels:
-                self._parse_seconds += thread_time() - started
-                yield parcel
-                started = thread_time()
+            with closing(
+                self._inputs.batches(destination, threads, self._watch, start.messages, start.lines)
+            ) as batches:
+                for routed in batches if options.limit is None else first_messages(batches, options.limit):
+                    if routed is None:  # the input is waiting, so whoever reads the output may be waiting too
+                        self._settle(keep=0)
+                        self._coordinator.pause()
+                        self._pool.check()
+                    else:
+                        self._watch.turn(stopwatch.ROUTE)
+                        self._submit(routed, sampler.marks_in(routed.origin) if sampler else None)
         except InputError:  # report what came before the fault, as one process would have
             self._settle(keep=0)
             raise
+        if sampler:
+            self.clock = sampler.clock
+            if options.every.nanoseconds and self.clock is None:
+                raise OptionError(
+                    "every was given a time, but no message has one: give it a number of messages"
+                )
+            empty = [0] * destination.routes.workers, Batch(b"", b""), Origin("", 0, b"", ())
+            self._submit(Routed(self._pool.take_slot(), *empty), sampler.last_mark())
+        self._settle(keep=0)
+
+    def _submit(self, routed: Routed, marks: Marks | None) -> None:
+        if marks or routed.beside.times:  # a book needs times only where they decide priority
+            times = routed.beside.times if self._is_booking else b""
+            routed = routed._replace(
+                beside=routed.beside._replace(times=times, marks=marks.positions if marks else b"")
+            )
+        self._pool.submit(routed)
+        inputs = self._inputs
+        self._in_flight.append(
+            _InFlight(routed.slot, routed.origin, marks, inputs.bytes_read, inputs.arrived)
+        )
+        self._settle(keep=self._pool.depth - 1)
 
     def _settle(self, keep: int) -> None:
         while len(self._in_flight) > keep:
-            origin, bytes_read = self._in_flight.popleft()
-            self._coordinator.settle(origin, self._pool.collect(), bytes_read)
+            slot, origin, marks, bytes_read, arrived = self._in_flight.popleft()
+            try:
+                self._watch.turn(stopwatch.AWAIT_ROOM)
+                outcomes = self._pool.collect()
+                self._watch.turn(stopwatch.GATHER)
+                self._coordinator.settle(origin, outcomes, marks, bytes_read, arrived)
+            except InputError:  # it ends the run here, so no later batch may be reported
+                self._in_flight.clear()
+                raise
+            self._pool.give_slot(slot)
 
 
-def first_messages(parcels: Iterator[Parcel | None], limit: int) -> Iterator[Parcel | None]:
-    for parcel in parcels:
-        if parcel is None or parcel[1].messages < limit:
-            limit -= parcel[1].messages if parcel else 0
-            yield parcel
+def first_messages(batches: Iterator[Routed | None], limit: int) -> Iterator[Routed | None]:
+    for routed in batches:
+        if routed is None or routed.origin.messages < limit:
+            limit -= routed.origin.messages if routed else 0
+            yield routed
             continue
-        batch, origin = parcel
-        rejects = [reject for reject in origin.rejects if reject[0] < limit]
-        records = batch.records[: (limit - len(rejects)) * RECORD.size]
-        yield batch._replace(records=records), origin._replace(messages=limit, rejects=rejects)
+        slot, sizes, beside, origin = routed
+        origin = origin._replace(
+            messages=limit,
+            rejects=[reject for reject in origin.rejects if reject[0] < limit],
+            ignored=origin.ignored[: bisect_left(origin.ignored, limit)],
+            scanned=min(origin.scanned, limit),
+        )
+        yield Routed(
+            slot, [bytes_before(slot.part(n, size), limit) for n, size in enumerate(sizes)], beside, origin
+        )
         return

@@ -1,21 +1,68 @@
-"""The whole stream of a run on this machine: several files one after another, or Python objects."""
+"""The whole stream of a run: several files one after another, a frame, or an iterable of messages."""
 
 import os
 import stat
 from collections.abc import Generator, Iterable
-from contextlib import closing
-from typing import Any
+from contextlib import closing, suppress
+from itertools import chain
+from typing import Any, NamedTuple
 
-from engine.core.batch import Parcel
+from engine.core.batch import Routed
 from engine.core.options import Options
-from engine.errors import InputError
-from engine.formats.relay import NextSlot, Reading
-from engine.sources.source import STANDARD_INPUT, Source, unreadable
+from engine.errors import InputError, OptionError
+from engine.formats import format_named
+from engine.formats.opening import open_file, open_in_memory
+from engine.formats.reader import Reader
+from engine.formats.relay import Relay
+from engine.formats.router import Destination
+from engine.sources.source import STANDARD_INPUT, packing, unreadable
+from engine.timing.stopwatch import Stopwatch, Times
+
+_TYPICAL_PACKING = 6  # of a compressed or Parquet file
+
+
+class Given(NamedTuple):
+    """What a caller asks to replay: paths or, if there are none, a frame or messages."""
+
+    paths: list[str]
+    in_memory: Any = None
+
+    @classmethod
+    def of(cls, source: Any) -> "Given":
+        if isinstance(source, str | os.PathLike):
+            return cls([os.fspath(source)])
+        if hasattr(source, "__arrow_c_stream__") or hasattr(source, "iloc"):
+            return cls([], source)
+        if isinstance(source, bytes | dict) or not isinstance(source, Iterable) or hasattr(source, "read"):
+            cure = ": collect it first" if hasattr(source, "collect") else ""
+            raise OptionError(f"replay takes paths, a frame or messages, not a {type(source).__name__}{cure}")
+        items = iter(source)
+        for first in items:
+            if isinstance(first, str | os.PathLike):
+                return cls([os.fspath(path) for path in chain([first], items)])
+            return cls([], chain([first], items))
+        return cls([])
+
+
+class Facts(NamedTuple):
+    """What the opening of a stream settles for all of it."""
+
+    format: str
+    volume_places: int
+    has_times: bool
+    size: int = 0  # in bytes; 0 if unknown
+    is_empty: bool = False  # nothing at all was given
+
+    @classmethod
+    def of(cls, reader: Reader, size: int) -> "Facts":
+        return cls(reader.format, reader.volume_places, reader.has_times, size)
 
 
 def check_same_stream(first_format: str, name: str, format_name: str) -> None:
     """The other formats have rules or output of their own, which would not fit the rest of the stream."""
-    if format_name != first_format and {format_name, first_format} != {"xml", "csv"}:
+    if format_name != first_format and not (
+        format_named(format_name).mixes and format_named(first_format).mixes
+    ):
         raise InputError(f"{name}: it is {format_name}, which cannot follow {first_format} in one stream")
 
 
@@ -31,49 +78,65 @@ def _fingerprint(path: str) -> tuple[int, int] | None:
 
 
 class Inputs:
-    def __init__(self, paths: list[str], messages: Iterable[Any], options: Options) -> None:
-        self._paths, self._messages, self._options = paths, messages, options
-        self._fingerprints = [_fingerprint(path) for path in paths]  # also finds a missing file at once
-        self._first = Source(paths[0], options.format) if paths else None
-        self.format = self._first.format if self._first else "messages"
-        self.is_compressed = bool(self._first and self._first.is_compressed)
-        sizes = [fingerprint[0] if fingerprint else 0 for fingerprint in self._fingerprints]
-        self.size = sum(sizes) if all(sizes) else 0
-        self.bytes_read = 0
-        self.thread_seconds = 0.0
+    """Making one opens nothing, so no thread starts before the workers are forked."""
+
+    def __init__(self, given: Given, options: Options) -> None:
+        self._given, self._options = given, options
+        self._fingerprints = list(map(_fingerprint, given.paths))  # also finds a missing file at once
+        self._sizes = [fingerprint[0] if fingerprint else 0 for fingerprint in self._fingerprints]
+        self._first: Reader | None = None
+        self.bytes_read = self.lines = 0
+        self.arrived = 0.0  # when the reading of the latest batch began
+        self.thread_times: list[Times] = []
+
+    def unpacked_size(self) -> int:
+        """About how many bytes of text the stream amounts to; 0 if that is unknown."""
+        if not self._sizes or not all(self._sizes):
+            return 0
+        with suppress(OSError), open(self._given.paths[0], "rb", buffering=0) as file:
+            if packing(start := file.read(4)) or start == b"PAR1":
+                return sum(self._sizes) * _TYPICAL_PACKING
+        return sum(self._sizes)
 
     def can_replay(self) -> bool:
         """Whether reading again would give the same stream."""
+        paths = self._given.paths
         return (
-            bool(self._paths)
-            and all(self._fingerprints)
-            and self._fingerprints == list(map(_fingerprint, self._paths))
+            bool(paths) and all(self._fingerprints) and self._fingerprints == list(map(_fingerprint, paths))
         )
+
+    def open(self) -> Facts:
+        paths, in_memory = self._given
+        self._first = (
+            open_file(paths[0], self._options)
+            if paths
+            else open_in_memory(() if in_memory is None else in_memory, self._options)
+        )
+        facts = Facts.of(self._first, sum(self._sizes) if all(self._sizes) else 0)
+        return facts._replace(is_empty=not paths and in_memory is None)
 
     def close(self) -> None:
         if self._first:
             self._first.close()
 
-    def parcels(
-        self, threads: int, next_slot: NextSlot | None = None
-    ) -> Generator[Parcel | None, None, None]:
-        if not self._paths:
-            from engine.formats.tables.objects import read_objects
-
-            yield from read_objects(self._messages, self._options)
-        earlier_lines = earlier_bytes = 0
-        self.thread_seconds = 0.0
-        for path in self._paths:
-            source, self._first = self._first or Source(path, self._options.format), None
-            with closing(source):
-                check_same_stream(self.format, source.name, source.format)
-                reading = Reading(source, self._options, threads, earlier_lines, next_slot)
+    def batches(
+        self, destination: Destination, threads: int, watch: Stopwatch, messages: int = 0, lines: int = 0
+    ) -> Generator[Routed | None, None, None]:
+        """After `open`. `messages` and `lines` count what came before the stream. None means that it waits."""
+        assert self._first
+        first, earlier_bytes, self.lines, self.thread_times = self._first, 0, lines, []
+        options = self._options._replace(volume_places=first.volume_places)
+        for number, size in enumerate(self._sizes or [0]):
+            with closing(open_file(self._given.paths[number], options) if number else first) as reader:
+                check_same_stream(first.format, reader.name, reader.format)
+                reader.earlier_lines, reader.builder.earlier_messages = self.lines, messages
+                relay = Relay(reader, destination, threads, watch)
                 try:
-                    with closing(iter(reading)) as parcels:
-                        for parcel in parcels:
-                            self.bytes_read = earlier_bytes + reading.bytes_read
-                            yield parcel
+                    with closing(relay.batches()) as batches:
+                        for routed in batches:
+                            self.bytes_read, self.arrived = earlier_bytes + relay.bytes_read, relay.arrived
+                            yield routed
                 finally:
-                    self.thread_seconds += reading.thread_seconds
-            earlier_lines += reading.lines
-            earlier_bytes += source.size
+                    self.thread_times += relay.thread_times
+            messages, earlier_bytes = relay.messages, earlier_bytes + size
+            self.lines += reader.line - 1

@@ -1,58 +1,165 @@
-"""What the dispatcher needs of its workers, and the simplest way to give it that."""
+"""The dispatcher's side of its workers: slots of memory, jobs out and answers back."""
 
-from typing import Protocol
+import mmap
+import pickle
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, Protocol
 
-from engine.core.batch import Batch
-from engine.sharding.worker import Outcome, Shard, ShardPlan, Snapshot
+from engine.core.batch import PART_BYTES, Outcome, Routed, Slot
+from engine.core.hashing import owner
+from engine.core.sums import Sums
+from engine.errors import WorkerLost
+from engine.sharding.shard import FinalBook, Packed, Shard, ShardPlan
+from engine.sharding.worker import Farewell, Link, Orders
+from engine.timing import stopwatch
+from engine.timing.stopwatch import Stopwatch
+
+DEPTH = 4  # batches in flight. More would cost more in fresh pages than they gain in slack
+_BESIDE_BYTES = 13 << 20  # the most that a batch's names, ids, tags and columns take
 
 
-def depth_for(workers: int) -> int:
-    """How many batches may be in flight. More would cost more in fresh pages than they gain in slack."""
-    return 3 if workers == 1 else 4
+def slot_bytes(workers: int) -> int:
+    """A part for each worker, and then the rest of the batch, pickled."""
+    return (
+        -(-(workers * PART_BYTES + _BESIDE_BYTES) // mmap.ALLOCATIONGRANULARITY) * mmap.ALLOCATIONGRANULARITY
+    )
 
 
-class Pool(Protocol):
-    depth: int  # at most this many batches are submitted and not yet collected
+def private_slot(number: int, size: int) -> Slot:
+    return Slot(number, memoryview(mmap.mmap(-1, size, mmap.MAP_PRIVATE)))
 
-    def next_slot(self) -> memoryview | None:
-        """If batches need no sorting by owner: where to build the next one's records, to spare a copy."""
 
-    def submit(self, batch: Batch) -> None:
-        """Hand each worker its part. The batch's memory is the caller's again afterwards."""
+class Crew(Protocol):
+    """Running workers. A backend on this machine is a way to start them."""
 
-    def collect(self) -> list[Outcome]:
-        """Wait for the outcomes of the oldest batch. They are valid until the next `submit`."""
+    @property
+    def slots(self) -> Sequence[Slot]: ...
+
+    @property
+    def links(self) -> Sequence[Link]: ...
+
+    def lost(self, worker: int) -> WorkerLost:
+        """The error for a worker whose link has broken."""
 
     def check(self) -> None:
         """Raise WorkerLost if a worker has died."""
 
-    def finish(self) -> list[Snapshot]: ...
-
     def close(self) -> None: ...
 
 
-class InlinePool:
-    """No workers: the dispatcher's own thread applies each batch to one shard."""
+class Pool:
+    """With no workers: the dispatcher's own thread applies each batch to one shard."""
 
-    depth = 1
+    depth = 1  # at most this many batches are submitted and not yet collected
 
-    def __init__(self, plan: ShardPlan) -> None:
-        self._shard = Shard(plan)
+    def __init__(self, watch: Stopwatch, slots: Sequence[Slot] = ()) -> None:
+        self._watch = watch
+        # The slot that was used last is used next: its pages are there, and may be in the cache.
+        self._free = list(reversed(slots or [private_slot(0, PART_BYTES)]))
+        self.take_slot: Callable[[], Slot] = self._free.pop
+        self.give_slot: Callable[[Slot], None] = self._free.append
+        self.farewells: list[Farewell] = []
 
-    def next_slot(self) -> None:
-        """Nothing is copied anyway."""
+    def begin(self, plan: ShardPlan, books: Sequence[Packed]) -> None:
+        self._shard = Shard(plan, books)
 
-    def submit(self, batch: Batch) -> None:
-        self._outcome = self._shard.apply(batch)
+    def submit(self, routed: Routed) -> None:
+        self._watch.turn(stopwatch.MATCH)
+        self._outcome = self._shard.apply(routed.batch_of(0))
 
-    def collect(self) -> list[Outcome]:
-        return [self._outcome]
+    def collect(self) -> dict[int, Outcome]:
+        """Wait for the oldest batch's outcomes, by worker. They are valid until its slot is given back."""
+        return {0: self._outcome}
 
     def check(self) -> None:
-        """There is no worker that could die."""
+        """Raise WorkerLost if a worker has died."""
 
-    def finish(self) -> list[Snapshot]:
-        return [self._shard.finish()]
+    def final_books(self) -> list[Iterator[FinalBook]]:
+        """Each worker's, in natural order."""
+        return [self._shard.final_books()]
+
+    def sums(self) -> list[Sums]:
+        """After the final books."""
+        return [self._shard.sums()]
 
     def close(self) -> None:
         """There is nothing to release."""
+
+
+class WorkerPool(Pool):
+    depth = DEPTH
+
+    def __init__(self, watch: Stopwatch, crew: Crew) -> None:
+        super().__init__(watch, crew.slots)
+        self._crew, self._workers = crew, len(crew.links)
+        self._asked: deque[tuple[Slot, list[int]]] = deque()
+
+    def begin(self, plan: ShardPlan, books: Sequence[Packed]) -> None:
+        for worker, own in enumerate(by_owner(books, self._workers)):
+            self._send(worker, Orders(plan, own, self._watch.keeps_spans))
+
+    def submit(self, routed: Routed) -> None:
+        slot, beside = routed.slot, pickle.dumps(routed.beside[1:])
+        slot.memory[self._workers * PART_BYTES :][: len(beside)] = beside
+        asked = [worker for worker, size in enumerate(routed.sizes) if size or routed.beside.marks]
+        for worker in asked:
+            self._send(worker, (slot.number, routed.sizes[worker], len(beside)))
+        self._asked.append((slot, asked))
+
+    def collect(self) -> dict[int, Outcome]:
+        (slot, asked), outcomes = self._asked.popleft(), {}
+        for worker in asked:
+            *counts, fills, quotes = self._receive(worker)
+            if isinstance(fills, slice):
+                fills, quotes = slot.part(worker, PART_BYTES)[fills], slot.part(worker, PART_BYTES)[quotes]
+            outcomes[worker] = Outcome._make((*counts, fills, quotes))
+        return outcomes
+
+    def check(self) -> None:
+        self._crew.check()
+
+    def final_books(self) -> list[Iterator[FinalBook]]:
+        for worker in range(self._workers):
+            self._send(worker, ())
+        self._last_words: dict[int, Farewell] = {}
+        return list(map(self._books_of, range(self._workers)))
+
+    def sums(self) -> list[Sums]:
+        self.farewells = [self._last_words[worker] for worker in range(self._workers)]
+        return [farewell.sums for farewell in self.farewells]
+
+    def close(self) -> None:
+        self._crew.close()
+
+    def _books_of(self, worker: int) -> Iterator[FinalBook]:
+        while True:
+            self._watch.turn(stopwatch.AWAIT_BOOKS)
+            answer = self._receive(worker)
+            self._watch.turn(stopwatch.FINISH)
+            if isinstance(answer, Farewell):
+                self._last_words[worker] = answer
+                return
+            yield from answer
+
+    def _send(self, worker: int, message: object) -> None:
+        try:
+            self._crew.links[worker].send(message)
+        except OSError:
+            raise self._crew.lost(worker) from None
+
+    def _receive(self, worker: int) -> Any:
+        try:
+            answer = self._crew.links[worker].receive()
+        except (EOFError, OSError):
+            raise self._crew.lost(worker) from None
+        if isinstance(answer, BaseException):
+            raise answer
+        return answer
+
+
+def by_owner(books: Sequence[Packed], workers: int) -> list[list[Packed]]:
+    shares: list[list[Packed]] = [[] for _ in range(workers)]
+    for book in books:
+        shares[owner(book[0], workers) if workers > 1 else 0].append(book)
+    return shares

@@ -1,121 +1,75 @@
-"""Puts the shards' snapshots together into the result of a replay."""
+"""Puts what a run has gathered together into its report and its aggregate."""
 
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
-from hashlib import sha256
 from time import perf_counter
 
-from engine.core.collector import collector_paused
-from engine.core.fields import Memo
-from engine.core.options import AGGREGATE_COLUMNS, Options
-from engine.core.prices import price_text
-from engine.formats import FORMATS
-from engine.matching.aggregate import Totals
-from engine.matching.interface import BookState
-from engine.outputs.trades import Row
-from engine.results import Book, Report, Result, Stages, Trade, WorkerLoad, decimal_prices, public_order
-from engine.sharding import Finished
-from engine.sharding.coordinator import Coordinator
-from engine.timing.model import Setup, is_mostly_scanned, predict
-
-_split_at_numbers = re.compile("([0-9]+)").split
+from engine.core.batch import TAG_SEPARATOR
+from engine.core.checks import AGGREGATE_COLUMNS
+from engine.core.natural_order import natural
+from engine.core.numbers import public_volume
+from engine.core.options import BOOK_KEYS, Options
+from engine.core.sums import Sums
+from engine.outputs.public_values import prices_for_column
+from engine.results import Report, Stages, WorkerLoad
+from engine.sharding.coordinator import Coordinator, Finished
+from engine.timing.limit import Threads, limit_of, skew_of
 
 
-@collector_paused()
-def summarise(
-    options: Options, coordinator: Coordinator, finished: Finished, keys: Sequence[str], started: float
-) -> Result:
-    snapshots = finished.snapshots
-    states = sorted(
-        (state for each in snapshots for state in each.books), key=lambda s: natural(s[0].decode())
-    )
-    books = {state[0].decode(): _book(state) for state in states}
-    loads = [
-        WorkerLoad(len(each.books), sum(book[1] for book in each.books), each.seconds) for each in snapshots
-    ]
-    matching = sum(load.seconds for load in loads)
-    stages = Stages(
-        finished.start_seconds, finished.parse_seconds, finished.route_seconds, matching, coordinator.seconds
-    )
-    has_scanner = coordinator.format in FORMATS and FORMATS[coordinator.format].has_scanner
-    parser = options.parser if has_scanner else "python"
-    is_scanned = is_mostly_scanned(coordinator.scanned, coordinator.messages)
-    setup = Setup(
-        str(options.backend),
-        finished.workers,
-        is_scanned,
-        options.kernel == "native",
-        finished.cores,
-        finished.parsers,
-    )
-    limit = predict(stages, setup, [load.messages for load in loads], [state[1] for state in states]).limit
-    trades = _trades(coordinator.trade_rows)
-    aggregate = _aggregate(keys, (each.totals for each in snapshots))
-    report = Report(
+def report_of(
+    options: Options, coordinator: Coordinator, finished: Finished, threads: Threads, started: float
+) -> Report:
+    everyone, gathered = (threads.dispatcher, *threads.readers, *threads.workers), finished.gathered
+    books, messages = ([0] * max(finished.workers, 1) for _ in range(2))
+    for book, worker in zip(gathered.books, gathered.owners, strict=True):
+        books[worker] += 1
+        messages[worker] += book.messages
+    matching = [times.stages.get("match", 0.0) for times in threads.workers or [threads.dispatcher]]
+    stages = Stages(*(sum(times.stages.get(stage, 0.0) for times in everyone) for stage in Stages._fields))
+    loading = max((times.stages.get("start", 0.0) for times in threads.workers), default=0.0)
+    start = max(coordinator.began - started + loading, threads.dispatcher.stages.get("start", 0.0))
+    skew = skew_of(messages, [book.messages for book in gathered.books])
+    seconds, facts = perf_counter() - started, coordinator.facts
+    return Report(
         messages=coordinator.messages,
         trades=coordinator.trades,
-        volume=coordinator.volume,
+        volume=public_volume(coordinator.volume, facts.volume_places),
         rejected=coordinator.rejected,
         ignored=coordinator.ignored,
-        format=coordinator.format,
-        parser=parser,
+        seconds=seconds,
+        format=facts.format,
+        parser="python" if facts.format == "messages" else options.parser,
         kernel=options.kernel,
         backend=str(options.backend),
         workers=finished.workers,
-        digest=_digest(states),
+        digest=gathered.digest,
         scanned=coordinator.scanned,
-        recoveries=finished.recoveries,
-        limit=limit,
-        stages=stages,
-        loads=loads,
+        recoveries=coordinator.recoveries,
+        limit=limit_of(threads, seconds, skew, options.backend == "thread" and options.kernel == "python"),
+        stages=stages._replace(start=start),
+        loads=list(map(WorkerLoad, books, messages, matching)),
         warnings=coordinator.warnings,
-        seconds=perf_counter() - started,
+        lanes=[times.lane for times in everyone],
+        batches=coordinator.batches,
+        latency=coordinator.waited / max(coordinator.messages, 1),
     )
-    return Result(books, report, trades, aggregate, coordinator.rejects)
 
 
-def natural(text: str) -> tuple[list[str | int], str]:
-    """A sort key that puts book-2 before book-10."""
-    parts: list[str | int] = list(_split_at_numbers(text))
-    parts[1::2] = map(int, parts[1::2])
-    return parts, text
-
-
-def _book(state: BookState) -> Book:
-    _, messages, _, _, *sides = state
-    buys, sells, stops = (list(map(public_order, orders)) for orders in sides)
-    return Book(buys, sells, stops, messages)
-
-
-def _digest(states: Iterable[BookState]) -> str:
-    digest = sha256()
-    for name, _, _, trade_hash, buys, sells, stops in states:
-        orders = [order[:4] for order in (*buys, *sells)], [stop[:4] for stop in stops]
-        digest.update(repr((name, trade_hash, orders)).encode())
-    return digest.hexdigest()
-
-
-def _trades(rows: Sequence[Row]) -> list[Trade]:
-    """Each column gets one type and one scale: Polars guesses both from the first rows, and cuts the rest."""
-    places = max((len(price_text(price).partition(".")[2]) for price in {row[5] for row in rows}), default=2)
-    prices: Memo[int, Decimal] = Memo(lambda units: Decimal(price_text(units, places)))
-    as_id = str if any(isinstance(row[2], str) or isinstance(row[3], str) for row in rows) else int
-    return [
-        Trade(seq, book, as_id(taker), as_id(maker), side, prices[price], volume)
-        for seq, book, taker, maker, side, price, volume, _, _ in rows
-    ]
-
-
-def _aggregate(keys: Sequence[str], shards: Iterable[Totals]) -> list[dict[str, str | int | Decimal]]:
-    totals: Totals = {}
-    for shard in shards:
-        for group, row in shard.items():
-            totals[group] = [a + b for a, b in zip(totals.get(group, [0] * len(row)), row, strict=True)]
+def aggregate_of(options: Options, sums: Sums, places: int) -> list[dict[str, str | int | Decimal]]:
+    keys, tags = options.keys, options.tags
+    groups: list[tuple[list[str | int], Sequence[int]]] = []
+    for (book, price, tag), row in sums.items():
+        values: dict[str, str | int] = dict.fromkeys(tags, "")
+        values.update(zip(tags, (value.decode() for value in tag.split(TAG_SEPARATOR)), strict=False))
+        values.update(dict.fromkeys(BOOK_KEYS, book.decode()), price=price)
+        groups.append(([values[key] for key in keys], row))
+    groups.sort(key=lambda group: [natural(value) if isinstance(value, str) else value for value in group[0]])
+    prices = prices_for_column([value for values, _ in groups for value in values if isinstance(value, int)])
     rows = []
-    for group in sorted(totals, key=lambda group: [natural(v) if isinstance(v, str) else v for v in group]):
-        open_buy, open_sell, bought, sold = totals[group]
-        values: list[str | int | Decimal] = [v if isinstance(v, str) else decimal_prices[v] for v in group]
-        values += open_buy, open_sell, bought, sold, bought - sold
-        rows.append(dict(zip((*keys, *AGGREGATE_COLUMNS), values, strict=True)))
+    for key_values, (open_buy, open_sell, bought, sold) in groups:
+        cells: list[str | int | Decimal] = [v if isinstance(v, str) else prices[v] for v in key_values]
+        cells += (
+            public_volume(units, places) for units in (open_buy, open_sell, bought, sold, bought - sold)
+        )
+        rows.append(dict(zip((*options.aggregate, *AGGREGATE_COLUMNS), cells, strict=True)))
     return rows

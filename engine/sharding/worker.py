@@ -1,72 +1,99 @@
-"""All that a worker does: apply batches to its books, and hand the books back at the end."""
+"""A worker's life, in a process or a thread: it applies its part of each batch, and hands its books back.
 
-from time import thread_time
-from typing import Any, NamedTuple
+A batch lies in a slot of shared memory, so a job is only a few bytes. The dispatcher therefore never blocks
+on sending one, and a worker whose answer is large simply waits to be read: the two cannot deadlock.
+"""
 
-from engine.core.batch import Batch, Buffer
-from engine.core.collector import collector_paused
-from engine.core.messages import refusal
-from engine.matching import new_kernel
-from engine.matching.aggregate import Aggregator, Totals
-from engine.matching.interface import BookState
+import pickle
+from collections.abc import Sequence
+from typing import Any, NamedTuple, Protocol
 
+from engine.core.batch import PART_BYTES, Batch, Slot
+from engine.core.sums import Sums
+from engine.errors import ReplayError
+from engine.sharding.shard import FinalBook, Packed, Shard, ShardPlan
+from engine.timing import stopwatch
+from engine.timing.stopwatch import Stopwatch, Times
 
-class ShardPlan(NamedTuple):
-    kernel: str
-    return_fills: bool = False
-    aggregate: tuple[str, ...] = ()
-
-
-class Outcome(NamedTuple):
-    """What one batch did on one shard."""
-
-    trades: int
-    volume: int
-    ignored: int
-    new_books: int
-    rejects: list[tuple[int, str]]  # position and reason
-    text: bytes  # the text ids in `fills`
-    fills: Buffer  # FILL records, in order of position
+_CHUNK_BYTES = 1 << 17  # of final books, handed over at a time
 
 
-class Snapshot(NamedTuple):
-    books: list[BookState]
-    totals: Totals
-    seconds: float  # of processor time, spent on batches
+class Link(Protocol):
+    """One end of a first-in, first-out channel."""
+
+    def send(self, message: Any) -> None: ...
+
+    def receive(self) -> Any:
+        """Raises EOFError once the other end has gone."""
 
 
-class Shard:
-    """Some books and their one owner. It pickles whole, with either kernel."""
+class Orders(NamedTuple):
+    """The first thing that a worker is told."""
 
-    def __init__(self, plan: ShardPlan, aggregator: Aggregator | None = None) -> None:
-        self._plan = plan
-        self._aggregator = aggregator or Aggregator(plan.aggregate)
-        record_fills = plan.return_fills or bool(plan.aggregate)
-        self._kernel = new_kernel(plan.kernel, record_fills, self._aggregator.merge)
-        self._seconds = 0.0
+    plan: ShardPlan
+    books: Sequence[Packed]  # to start from
+    keeps_spans: bool
 
-    @collector_paused()
-    def apply(self, batch: Batch) -> Outcome:
-        started, books_before = thread_time(), len(self._kernel)
-        tags = [self._aggregator.number(tag) for tag in batch.tags]
-        trades, volume, ignored, refusals, fills, text = self._kernel.apply(batch, tags)
-        rejects = [(position, refusal(answer, order_id)) for position, answer, order_id in refusals]
-        if self._plan.aggregate:
-            self._aggregator.add_fills(batch, fills)
-        if not self._plan.return_fills:
-            fills = text = b""
-        self._seconds += thread_time() - started
-        return Outcome(trades, volume, ignored, len(self._kernel) - books_before, rejects, text, fills)
 
-    @collector_paused()
-    def finish(self) -> Snapshot:
-        """The final state. The shard takes no batch after this."""
-        books = self._kernel.dump()
-        return Snapshot(books, self._aggregator.finish(books) if self._plan.aggregate else {}, self._seconds)
+class Farewell(NamedTuple):
+    """The last thing that a worker says."""
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Shard, (self._plan, self._aggregator), (self._kernel.dump(), self._seconds)
+    sums: Sums
+    times: Times
 
-    def __setstate__(self, state: tuple[list[BookState], float]) -> None:
-        books, self._seconds = state
-        self._kernel.load(books)
+
+def serve(link: Link, slots: Sequence[Slot], number: int, workers: int) -> None:
+    """Returns when the run is over, or the dispatcher has gone."""
+    watch = Stopwatch(f"worker {number}", stopwatch.AWAIT_INPUT)
+    try:
+        try:
+            plan, books, watch.keeps_spans = link.receive()
+            watch.turn(stopwatch.START)
+            shard = Shard(plan, books)
+            del books
+            watch.turn(stopwatch.AWAIT_INPUT)
+            while job := link.receive():
+                watch.turn(stopwatch.MATCH)
+                answer = _apply(shard, slots[job[0]], number, workers, *job[1:])
+                watch.turn(stopwatch.AWAIT_ROOM)
+                link.send(answer)
+                watch.turn(stopwatch.AWAIT_INPUT)
+            _hand_over(shard, link, watch)
+        except (ReplayError, MemoryError) as error:
+            link.send(error.with_traceback(None))
+            while True:  # stay, so that the dispatcher meets this error and not a lost worker
+                link.receive()
+    except (EOFError, OSError):
+        return
+    finally:
+        watch.close()
+
+
+def _apply(
+    shard: Shard, slot: Slot, number: int, workers: int, size: int, beside_size: int
+) -> tuple[Any, ...]:
+    """The outcome, with a slice in place of the rows if they went back in the slot."""
+    beside = pickle.loads(slot.memory[workers * PART_BYTES :][:beside_size])
+    *counts, fills, quotes = shard.apply(Batch(slot.part(number, size), *beside))
+    middle, end = len(fills), len(fills) + len(quotes)
+    if not 0 < end <= PART_BYTES:
+        return *counts, fills, quotes
+    part = slot.part(number, end)  # the records are done with
+    part[:middle], part[middle:] = fills, quotes
+    return *counts, slice(middle), slice(middle, end)
+
+
+def _hand_over(shard: Shard, link: Link, watch: Stopwatch) -> None:
+    chunk: list[FinalBook] = []
+    size = 0
+    watch.turn(stopwatch.FINISH)
+    for book in shard.final_books():
+        chunk.append(book)
+        size += len(book.hashed) + len(book.shown) + len(book.packed)
+        if size >= _CHUNK_BYTES:
+            watch.turn(stopwatch.HAND_OVER_BOOKS)
+            link.send(chunk)
+            watch.turn(stopwatch.FINISH)
+            chunk, size = [], 0
+    link.send(chunk)
+    link.send(Farewell(shard.sums(), watch.stop()))

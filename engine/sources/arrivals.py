@@ -9,7 +9,7 @@ CHUNK_BYTES = 1 << 18
 Chunks = Iterator[bytes]
 
 
-def _is_ready(descriptor: int, seconds: float) -> bool:
+def is_ready(descriptor: int, seconds: float) -> bool:
     if descriptor < 1024:  # past that `select` fails, but on macOS `poll` cannot watch a terminal
         return bool(select.select([descriptor], [], [], seconds)[0])
     poll = select.poll()
@@ -21,7 +21,7 @@ def read_chunks(descriptor: int) -> Chunks:
     """Reads never block for long, so the run can flush its output and watch its workers meanwhile."""
     patience, is_terminal = 0.0, os.isatty(descriptor)
     while True:
-        if not _is_ready(descriptor, patience):
+        if not is_ready(descriptor, patience):
             patience = 0.25
             yield b""
         elif chunk := os.read(descriptor, CHUNK_BYTES):
@@ -44,13 +44,14 @@ def take_start(chunks: Chunks, needs_more: Callable[[bytes], bool]) -> bytes:
     return start
 
 
-def take_ready(chunks: Chunks, size: int) -> list[bytes]:
-    """Take about `size` bytes, or what there is before the input waits, with the chunk that says so."""
+def take_ready(chunks: Chunks, needs_more: Callable[[bytes], bool]) -> tuple[list[bytes], bool]:
+    """Take enough, or what there is before the input waits with the chunk that says so; and has it ended?"""
     taken = []
-    while size > 0 and (chunk := next(chunks, None)) is not None:
+    for chunk in chunks:
         taken.append(chunk)
-        size -= len(chunk) or size
-    return taken
+        if not chunk or not needs_more(b"".join(taken)):
+            return taken, False
+    return taken, True
 
 
 def prepend(start: bytes, chunks: Chunks) -> Chunks:

@@ -11,6 +11,8 @@ from engine.sources.arrivals import Chunks
 FIRST_BLOCK_BYTES = 1 << 16  # small: until its header is read, no other block can be scanned
 LINE_END = rb"\r?\n|\r(?=[^\n])"
 TAG_OR_LINE_END = LINE_END + rb"|>(?=[^\r\n])"
+# The best place in XML: the block after any other starts inside an element, and cannot be scanned ahead.
+_ELEMENT_END = rb"/[A-Za-z]*>(?:" + LINE_END + rb"|(?=[^\r\n]))"
 
 
 class Extent(NamedTuple):
@@ -19,6 +21,10 @@ class Extent(NamedTuple):
     descriptor: int
     start: int
     end: int
+
+    @property
+    def size(self) -> int:
+        return self.end - self.start
 
 
 Block = bytes | Extent
@@ -33,12 +39,14 @@ def file_blocks(descriptor: int, start: int, end: int, size: int, is_xml: bool) 
     while start < end:
         cut = start + step
         for reach in (512, MAX_LINE_BYTES + 2):
-            if found := search(os.pread(descriptor, reach, cut)):
+            ahead = os.pread(descriptor, reach, cut)
+            if found := (is_xml and re.search(_ELEMENT_END, ahead[:512])) or search(ahead):
                 break
         # With no boundary in reach, the line is over the limit and its reader will say so.
         cut = min(cut + (found.end() if found else reach), end)
         yield Extent(descriptor, start, cut)
-        start, step = cut, size
+        # Blocks are short near both ends, where the stages cannot yet or no longer overlap.
+        start, step = cut, min(size, 4 * step, max((end - cut) // 3, size // 4, 1))
 
 
 def stream_blocks(chunks: Chunks, size: int, is_xml: bool) -> Iterator[bytes]:
@@ -55,12 +63,33 @@ def stream_blocks(chunks: Chunks, size: int, is_xml: bool) -> Iterator[bytes]:
         data = b"".join(held)
         cut = max(data.rfind(b"\n"), data.rfind(b"\r", -4096), data.rfind(b">", -4096) if is_xml else -1) + 1
         cut = cut or max(data.rfind(b"\r"), data.rfind(b">") if is_xml else -1) + 1
+        if is_xml and chunk:
+            tail = max(cut - 512, 0)
+            cut = tail + max(
+                (end.end() for end in re.finditer(_ELEMENT_END, data[tail:])), default=cut - tail
+            )
         if not cut and length > MAX_LINE_BYTES:
             cut = length
         held, length = [data[cut:]], length - cut
         if cut:
-            after_return, step = data.endswith(b"\r"), size
+            after_return, step = cut == len(data) and data.endswith(b"\r"), min(size, 4 * step)
             yield data[:cut]
+        if not chunk:
+            yield b""
+    if length:
+        yield b"".join(held)
+
+
+def joined_chunks(chunks: Chunks, size: int) -> Iterator[bytes]:
+    """Blocks of about `size`. When the input waits, this gives what it has, and then an empty block."""
+    held: list[bytes] = []
+    length = 0
+    for chunk in chunks:
+        held.append(chunk)
+        length += len(chunk)
+        if length and (length >= size or not chunk):
+            yield b"".join(held)
+            held, length = [], 0
         if not chunk:
             yield b""
     if length:

@@ -8,12 +8,15 @@ from engine.errors import InputError
 
 Member = TypeVar("Member")
 _DESKTOP_FILES = (".DS_Store", "Thumbs.db", "desktop.ini")
+_WORKBOOK_PARTS = ("xl/workbook.xml", "xl/workbook.bin", "META-INF/manifest.xml", "Index/Document.iwa")
 _MOST_LISTED = 20
 
 
 def only_member(name: str, members: Iterable[tuple[str, Member]]) -> Member:
     """The one file among (path, member) pairs, not counting folders or what macOS and Windows add."""
     files = [(path, member) for path, member in members if _counts(path)]
+    if any(path in _WORKBOOK_PARTS for path, _ in files):
+        raise workbook(name)
     if not files:
         raise InputError(f"{name}: the archive holds no file")
     if len(files) > 1:
@@ -45,6 +48,12 @@ def joined(name: str, kind: str, side: str) -> InputError:
     return InputError(
         f"{name}: another archive or other data comes {side} the {kind} archive: "
         "archives cannot be joined, so give each as an input of its own"
+    )
+
+
+def workbook(name: str) -> InputError:
+    return InputError(
+        f"{name}: it is a workbook: save the sheet as CSV, or read it into a frame for replay()"
     )
 
 

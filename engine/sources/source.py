@@ -1,21 +1,18 @@
-"""Opens an input, and finds its compression, encoding and format."""
+"""Opens an input, unpacks it, and shows its start without using it up."""
 
 import os
 import stat
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing
 from itertools import chain
+from typing import IO
 
-from engine.core.limits import MAX_LINE_BYTES
 from engine.errors import InputError
-from engine.formats import FORMATS, detect
-from engine.formats.reader import Head
 from engine.sources import encoding
 from engine.sources.arrivals import Chunks, prepend, read_chunks, take_ready, take_start
-from engine.sources.blocks import Block, file_blocks, stream_blocks
+from engine.sources.blocks import Block, Extent, file_blocks, joined_chunks, stream_blocks
 
 STANDARD_INPUT = "-"
-_SAMPLE_BYTES = 1 << 16
 _MAX_NESTING = 3
 _MAGIC = {
     b"\x1f\x8b": "gzip",
@@ -25,14 +22,15 @@ _MAGIC = {
     b"PK\x05\x06": "zip",
     b"7z\xbc\xaf": "7z",
     b"\x28\xb5\x2f\xfd": "zstd",
+    **{b"%c\x2a\x4d\x18" % first: "zstd" for first in range(0x50, 0x60)},  # a frame to skip
     b"Rar!": "rar",
 }
 
 
-def _packing(start: bytes) -> str | None:
-    return (
-        "tar" if start[257:263] in (b"ustar\0", b"ustar ") else _MAGIC.get(start[:2], _MAGIC.get(start[:4]))
-    )
+def packing(start: bytes) -> str | None:
+    if start[257:263] in (b"ustar\0", b"ustar "):
+        return "tar"
+    return _MAGIC.get(start[:2], _MAGIC.get(start[:4]))
 
 
 def unreadable(name: str, error: OSError) -> InputError:
@@ -40,82 +38,92 @@ def unreadable(name: str, error: OSError) -> InputError:
 
 
 class Source:
-    """An open input. Opening waits for no more than the first message."""
+    """An open input. Its methods may raise OSError."""
 
-    def __init__(self, path: str, format_name: str | None, name: str = "") -> None:
+    def __init__(self, path: str, name: str = "") -> None:
         self.name = name or ("<stdin>" if path == STANDARD_INPUT else path)
+        self.is_compressed = self.declares_utf8 = False
+        self._mark_length = 0
+        self._descriptor = os.dup(0) if path == STANDARD_INPUT else os.open(path, os.O_RDONLY)
         self._cleanup = ExitStack()
+        self._cleanup.callback(os.close, self._descriptor)
         try:
-            self._open(path)
-            self._identify(format_name)
-        except BaseException as error:
+            status = os.fstat(self._descriptor)
+            self.size = status.st_size if stat.S_ISREG(status.st_mode) else 0  # 0 if unknown
+            self.is_terminal = os.isatty(self._descriptor)
+            self._is_plain_file = bool(self.size) and os.lseek(self._descriptor, 0, os.SEEK_CUR) == 0
+            self._chunks: Chunks = read_chunks(self._descriptor)
+            self._unpack()
+        except BaseException:
             self.close()
-            if isinstance(error, OSError):
-                raise unreadable(self.name, error) from None
             raise
 
     def close(self) -> None:
         self._cleanup.close()
 
-    def blocks(self) -> Iterator[Block]:
-        size, is_xml = FORMATS[self.format].block_bytes, self.format == "xml"
+    def peek(self, needs_more: Callable[[bytes], bool]) -> bytes:
+        """The start of the input, as much as is needed or all that there is. It waits for that."""
+        start = take_start(self._chunks, needs_more)
+        self._chunks = prepend(start, self._chunks)
+        return start
+
+    def peek_ready(self, needs_more: Callable[[bytes], bool]) -> tuple[bytes, bool]:
+        """Likewise, but only what has come. Also whether the input has ended there."""
+        taken, has_ended = take_ready(self._chunks, needs_more)
+        self._chunks = chain(taken, self._chunks)
+        return b"".join(taken), has_ended
+
+    def decode(self) -> None:
+        """The input is text: from here on it is UTF-8, with no byte-order mark."""
+        start = take_start(self._chunks, encoding.needs_more)
+        declared, self._mark_length = encoding.sniff(self.name, start)
+        self._chunks = prepend(start[self._mark_length :], self._chunks)
+        self.declares_utf8 = declared == "utf-8"
+        if declared and not self.declares_utf8:
+            self._chunks, self._is_plain_file = encoding.transcode(self.name, self._chunks, declared), False
+
+    def text_blocks(self, size: int, is_xml: bool = False) -> Iterator[Block]:
         if self._is_plain_file:
             return file_blocks(self._descriptor, self._mark_length, self.size, size, is_xml)
         return stream_blocks(self._chunks, size, is_xml)
 
-    def bytes_read(self, block: Block) -> int:
+    def binary_blocks(self, size: int) -> Iterator[bytes]:
+        """They end anywhere."""
+        if self._is_plain_file:
+            return self._plain_blocks(size)
+        return joined_chunks(self._chunks, size)
+
+    def seekable(self) -> IO[bytes]:
+        """All of it as a file. A pipe goes to disk first."""
+        from engine.sources.archives import seekable_file
+
+        descriptor = self._descriptor if self._is_plain_file else None
+        return self._cleanup.enter_context(seekable_file(self.name, self._chunks, descriptor))
+
+    def bytes_read(self, block: object) -> int:
         """How far into the file, as it is on disk, the input has come with this block."""
-        if not isinstance(block, bytes):
+        if isinstance(block, Extent):
             return block.end
         return os.lseek(self._descriptor, 0, os.SEEK_CUR) if self.size else 0
 
-    def _open(self, path: str) -> None:
-        self._descriptor = os.dup(0) if path == STANDARD_INPUT else os.open(path, os.O_RDONLY)
-        self._cleanup.callback(os.close, self._descriptor)
-        status = os.fstat(self._descriptor)
-        self.size = status.st_size if stat.S_ISREG(status.st_mode) else 0  # 0 if unknown
-        self._is_plain_file = bool(self.size) and os.lseek(self._descriptor, 0, os.SEEK_CUR) == 0
-        self.is_compressed = False
+    def shrank(self) -> InputError:
+        return InputError(f"{self.name}: the file shrank while it was being read")
 
-    def _identify(self, format_name: str | None) -> None:
-        chunks = self._unpacked(read_chunks(self._descriptor))
-        start = take_start(chunks, encoding.needs_more)
-        declared, self._mark_length = encoding.sniff(self.name, start)
-        chunks = prepend(start[self._mark_length :], chunks)
-        if declared not in (None, "utf-8"):
-            chunks, self._is_plain_file = encoding.transcode(self.name, chunks, str(declared)), False
+    def _plain_blocks(self, size: int) -> Iterator[bytes]:
+        left = self.size - os.lseek(self._descriptor, 0, os.SEEK_SET)
+        while left:
+            if not (block := os.read(self._descriptor, min(size, left))):
+                raise self.shrank()
+            left -= len(block)
+            yield block
 
-        def needs_more(sample: bytes) -> bool:
-            if len(sample) > MAX_LINE_BYTES:
-                return False
-            return not (sample.strip() if format_name else detect.detect(sample, ended=False))
-
-        sample = take_start(chunks, needs_more)
-        self.format = format_name or detect.detect(sample, ended=len(sample) <= MAX_LINE_BYTES) or ""
-        if not sample.strip() or not self.format:
-            raise InputError(f"{self.name}: {_why_unusable(sample)}")
-        taken = [sample, *take_ready(chunks, _SAMPLE_BYTES - len(sample))]
-        self._chunks, sample = chain(taken, chunks), b"".join(taken)[:_SAMPLE_BYTES]
-        whole_lines = sample[: max(sample.rfind(b"\n"), sample.rfind(b"\r")) + 1]
-        self.head = Head(self.name, whole_lines, declared == "utf-8", os.isatty(self._descriptor))
-
-    def _unpacked(self, chunks: Chunks) -> Chunks:
+    def _unpack(self) -> None:
         for _ in range(_MAX_NESTING + 1):
-            start = take_start(chunks, lambda start: len(start) < 4)
-            chunks = prepend(start, chunks)
-            if (kind := _packing(start)) is None:
-                return chunks
+            if (kind := packing(self.peek(lambda start: len(start) < 4))) is None:
+                return
             from engine.sources.archives import unpack
 
-            content = unpack(self.name, kind, chunks, self._descriptor if self._is_plain_file else None)
-            chunks = self._cleanup.enter_context(closing(content))
+            content = unpack(self.name, kind, self._chunks, self._descriptor if self._is_plain_file else None)
+            self._chunks = self._cleanup.enter_context(closing(content))
             self.is_compressed, self._is_plain_file = True, False
         raise InputError(f"{self.name}: it is packed more than {_MAX_NESTING} times over: unpack it first")
-
-
-def _why_unusable(sample: bytes) -> str:
-    if len(sample) > MAX_LINE_BYTES and len(sample.splitlines()[-1]) > MAX_LINE_BYTES // 2:
-        return f"line {len(sample.splitlines())}: no format was recognised within the line limit of 1 MiB"
-    if not sample.strip():
-        return "the input is empty" if len(sample) <= MAX_LINE_BYTES else "the first 1 MiB is blank"
-    return f"its format was not recognised as {', '.join(FORMATS)}: name it with --format"

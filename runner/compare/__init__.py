@@ -9,22 +9,32 @@ from itertools import product
 from engine.core import native
 from engine.core.limits import MAX_WORKERS
 from engine.core.options import BACKENDS
+from engine.outputs.files import OutputFile, check_distinct
+from runner.compare.measuring import BUDGET_SECONDS, Way, measure
 from runner.compare.speedups import Comparison, compare
-from runner.compare.timing import Way, measure
-from runner.compare.view import comparison_page
+from runner.compare.view import add_comparison
+from runner.generate.shapes import MARKET_BOOKS, SHAPES
 from runner.options import list_of, new_parser, one_of, whole
-from runner.outputs import OutputFile, check_distinct
-from runner.samples import files_or_generated
+from runner.samples import check_rereadable, generated
 from runner.text import say
+from runner.views.page import WIDTH, Page
 from runner.views.progress import ProgressBar
+
+_BOOKS = {"exercise": 64, "touch": 64, "market": MARKET_BOOKS}
+_EXAMPLES = """examples:
+  shardbook compare orders.xml
+  shardbook compare --shape market --kernel native --backend process,thread"""
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = new_parser(
-        "compare [options] [FILE...]", "Measure one process against several workers, and explain the result."
+        "compare [options] [FILE...]",
+        "Measure one process against several workers, and explain the result.",
+        _EXAMPLES,
     )
     add, implementations = parser.add_argument, list_of(one_of(native.IMPLEMENTATIONS))
-    add("files", nargs="*", metavar="FILE", help="default: 1,000,000 generated messages in 64 books")
+    add("files", nargs="*", metavar="FILE", help="default: a million generated messages of each shape")
+    add("--shape", type=list_of(one_of(SHAPES)), metavar="LIST", help=f"default: {','.join(SHAPES)}")
     add(
         "--workers",
         type=list_of(whole(0, MAX_WORKERS)),
@@ -60,7 +70,11 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(arguments: list[str]) -> None:
-    options = _parser().parse_intermixed_args(arguments)
+    parser = _parser()
+    options = parser.parse_intermixed_args(arguments)
+    if options.files and options.shape:
+        parser.error("--shape is for a generated flow, so give no file with it")
+    check_rereadable(options.files)
     if not native.is_built() and "native" in options.kernel + options.parser:
         say(f"warning: {native.NOT_BUILT}")
         options.kernel = options.parser = ["python"]
@@ -74,28 +88,56 @@ def main(arguments: list[str]) -> None:
             plot.check(options.plot)
             check_distinct([options.plot], options.files)
             picture = stack.enter_context(closing(OutputFile(options.plot)))
-        paths, name = stack.enter_context(files_or_generated(options.files, 1_000_000, 64))
-        with closing(ProgressBar("measuring", wanted=not options.quiet)) as bar:
-            comparison = compare(name, ways, measure(paths, ways, options.repeats, bar))
+        bar = stack.enter_context(closing(ProgressBar("measuring", wanted=not options.quiet)))
+        comparisons = _comparisons(options, ways, bar)
+        first, *others = comparisons
         if options.plot:
-            picture.write(plot.draw(comparison, options.plot))
+            picture.write(plot.draw(comparisons[first], options.plot))
             picture.commit()
     if options.json:
-        print(json.dumps(_document(comparison)))
-    else:
-        comparison_page(comparison).print(sys.stdout)
+        print(
+            json.dumps(
+                {
+                    **_document(comparisons[first]),
+                    "shapes": {name: _document(comparisons[name]) for name in others},
+                }
+            )
+        )
+        return
+    page = Page()
+    for name, comparison in comparisons.items():
+        if name != first:
+            page.line()
+            page.line(("-" * WIDTH, "bright_black"))
+        add_comparison(page, comparison)
+    page.print(sys.stdout)
+
+
+def _comparisons(options: argparse.Namespace, ways: list[Way], bar: ProgressBar) -> dict[str, Comparison]:
+    """Of the user's files, or else by shape."""
+    if options.files:
+        name = ", ".join(options.files)
+        return {name: compare(name, ways, measure(options.files, ways, options.repeats, bar, BUDGET_SECONDS))}
+    shapes, comparisons = options.shape or SHAPES, {}
+    for shape in shapes:
+        with generated(shape, 1_000_000, _BOOKS[shape]) as path:
+            measured = measure([path], ways, options.repeats, bar, BUDGET_SECONDS / len(shapes))
+        comparisons[shape] = compare(f"a generated {shape} flow", ways, measured)
+    return comparisons
 
 
 def _document(comparison: Comparison) -> dict[str, object]:
     measured = comparison.measured
     runs = [
-        {**row.way._asdict(), **dict(zip(row._fields[1:], row[1:], strict=True))} for row in comparison.rows
+        {**row.way._asdict(), **row._asdict(), "prediction_error": row.prediction_error}
+        for row in comparison.rows
     ]
     return {
-        "runs": runs,
+        "runs": [{key: value for key, value in run.items() if key != "way"} for run in runs],
         "messages": measured.messages,
         "books": len(measured.book_messages),
         "whole_input": measured.is_whole,
         "repeats": measured.repeats,
         "cores": comparison.cores,
+        "cores_taken": measured.cores_taken,
     }

@@ -6,8 +6,7 @@ from itertools import groupby
 
 from engine import OptionError
 from engine.errors import missing_extra
-from runner.compare.speedups import Comparison, predicted_speedup
-from runner.compare.timing import Way
+from runner.compare.speedups import Comparison
 from runner.text import counted
 
 _KINDS = ("svg", "png", "pdf")
@@ -28,28 +27,36 @@ def draw(comparison: Comparison, path: str) -> bytes:
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
-    measured, cores = comparison.measured, comparison.cores
-    groups = [list(rows) for _, rows in groupby(comparison.rows, key=lambda row: row.way[:3])]
-    figure = Figure(figsize=(5 * min(len(groups), 2), 4 * ((len(groups) + 1) // 2)), layout="constrained")
-    for number, rows in enumerate(groups, 1):
+    measured = comparison.measured
+    families = [list(rows) for _, rows in groupby(comparison.rows, key=lambda row: row.way.family)]
+    across, down = min(len(families), 2), (len(families) + 1) // 2
+    figure = Figure(figsize=(5 * across, 3.4 * down), layout="constrained")
+    highest = max(max(row.speedup * (1 + row.spread), row.predicted_speedup) for row in comparison.rows)
+    for number, rows in enumerate(families, 1):
         rows.sort(key=lambda row: row.way.workers)
-        parser, kernel, backend, most = rows[-1].way
-        axes = figure.add_subplot((len(groups) + 1) // 2, min(len(groups), 2), number)
-        workers = [row.way.workers for row in rows]
+        axes, way = figure.add_subplot(down, across, number), rows[0].way
+        labels = [counted(row.way.workers, "worker") if row.way.workers else "one process" for row in rows]
         errors = [row.speedup * row.spread for row in rows]
-        axes.errorbar(workers, [row.speedup for row in rows], errors, fmt="o", zorder=3, label="measured")
-        here = f"predicted for these {counted(cores, 'core')}"
-        axes.plot(workers, [row.predicted_speedup for row in rows], label=here)
-        if most:
-            more = range(max(cores - 1, 1), max(most, 2 * cores, 8) + 1)
-            ahead = [predicted_speedup(measured, Way(parser, kernel, backend, n), n + 1)[0] for n in more]
-            axes.plot(more, ahead, "--", label="prediction only: a core per worker, and one more")
+        bars = axes.bar(
+            labels, [row.speedup for row in rows], 0.6, yerr=errors, color="#8db8e3", label="measured"
+        )
+        axes.bar_label(bars, fmt="%.2f", label_type="center")
+        predicted = [row.predicted_speedup if row.way.workers else float("nan") for row in rows]
+        axes.plot(
+            [n + 0.2 for n in range(len(rows))],
+            predicted,
+            "D",
+            color="#c2410c",
+            markersize=4,
+            label="predicted",
+        )
         axes.axhline(1, color="grey", linewidth=0.6)
-        axes.set(xlabel="workers", ylabel="speed-up over one process", ylim=(0, None))
-        axes.set_title(f"{parser} parser, {kernel} kernel, {backend}", fontsize=10)
-        axes.legend(fontsize=8, loc="lower right")
+        axes.set(ylabel="speed-up over one process", ylim=(0, 1.2 * highest))
+        axes.set_title(f"{way.parser} parser, {way.kernel} kernel, {way.backend} backend", fontsize=10)
+        axes.legend(handles=[bars, axes.lines[-2]], fontsize=8, loc="upper left", ncols=2)
     figure.suptitle(
-        f"{counted(measured.messages, 'message')}, {counted(len(measured.book_messages), 'book')}"
+        f"{counted(measured.messages, 'message')}, {counted(len(measured.book_messages), 'book')}, "
+        f"{counted(comparison.cores, 'core')}"
     )
     picture = BytesIO()
     with rc_context({"svg.fonttype": "none"}):

@@ -1,15 +1,20 @@
-"""Sets each measured speed-up beside the one that the model predicts."""
+"""Sets each measured speed-up beside a predicted one.
 
-from collections.abc import Sequence
+A prediction sees the one-process runs and the short calibration runs, and never the run that it predicts.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from functools import cache
 from statistics import median
 from typing import NamedTuple
 
+from engine.core.hashing import owner
 from engine.results import Report, Stages
-from engine.sharding.routing import owner
 from engine.timing.cores import available_cores
-from engine.timing.model import Prediction, Setup, is_mostly_scanned, predict, scan_threads
-from runner.compare.timing import Measured, Way
+from engine.timing.default_workers import reader_threads
+from engine.timing.model import Setup, predict
+from runner.compare.measuring import Measured, Way
 
 _owner = cache(owner)  # asked again for every prediction
 
@@ -21,8 +26,14 @@ class Row(NamedTuple):
     messages_per_second: float
     speedup: float
     predicted_speedup: float
-    limit: str
+    limit: str  # as measured, in most of the repeats
     digest: str
+    latency: float  # seconds
+    messages_per_batch: float
+
+    @property
+    def prediction_error(self) -> float:
+        return self.predicted_speedup / self.speedup - 1
 
 
 class Comparison(NamedTuple):
@@ -38,61 +49,49 @@ def compare(name: str, ways: Sequence[Way], measured: Measured) -> Comparison:
         reports = measured.reports[way.distinct]
         times = [report.seconds for report in reports]
         seconds = median(times)
-        alone = median(report.seconds for report in measured.reports[way.alone])
-        speedup, limit = predicted_speedup(measured, way, cores)
-        spread = (max(times) - min(times)) / 2 / seconds
-        rows.append(
-            Row(
-                way,
-                seconds,
-                spread,
-                measured.messages / seconds,
-                alone / seconds,
-                speedup,
-                limit,
-                reports[0].digest,
-            )
+        row = Row(
+            way=way,
+            seconds=seconds,
+            spread=(max(times) - min(times)) / 2 / seconds,
+            messages_per_second=measured.messages / seconds,
+            speedup=_seconds(measured.reports[way.alone]) / seconds,
+            predicted_speedup=predicted_speedup(measured, way, cores),
+            limit=Counter(report.limit for report in reports).most_common(1)[0][0],
+            digest=reports[0].digest,
+            latency=median(report.latency for report in reports),
+            messages_per_batch=measured.messages / reports[0].batches,
         )
+        rows.append(row)
     return Comparison(name, measured, rows, cores)
 
 
-def predicted_speedup(measured: Measured, way: Way, cores: int) -> tuple[float, str]:
-    """For any number of workers and cores. With workers, only short runs are timed by the clock."""
-    prediction = _prediction(measured, way.distinct, cores)
-    return _prediction(measured, way.alone, cores).seconds / prediction.seconds, prediction.limit
-
-
-def _prediction(measured: Measured, way: Way, cores: int) -> Prediction:
-    # The same work costs more processor time with workers, whose buffers and caches are colder.
-    peers = (w for w in measured.reports if w[:3] == way[:3] and bool(w.workers) == bool(way.workers))
-    like = min(peers, key=lambda other: abs(other.workers - way.workers))
-    reports = measured.reports[like]
-    stages = Stages(*map(median, zip(*(report.stages for report in reports), strict=True)))
-    # What one process spends outside the stages, such as ordering the final books, every way spends.
-    start = _unexplained(measured, way.alone, measured.reports[way.alone])
-    if way.workers:
-        with_workers, alone = (
-            _unexplained(measured, w, measured.short_reports[w]) for w in (like, way.alone)
-        )
-        start += max(with_workers - alone, 0.0) * way.workers / like.workers
-    return _modelled(measured, way, cores, stages._replace(start=start))
-
-
-def _unexplained(measured: Measured, way: Way, reports: Sequence[Report]) -> float:
-    """The time that the stages do not account for: starting, filling the pipeline, and stopping."""
-    cores = available_cores()
-    gaps = (
-        r.seconds - _modelled(measured, way, cores, r.stages._replace(start=0.0)).seconds for r in reports
+def predicted_speedup(measured: Measured, way: Way, cores: int) -> float:
+    """The calibration run's time, and then the model's for the work that the one-process run did after it."""
+    if not way.workers:
+        return 1.0
+    alone, peers = (
+        measured.reports[way.alone],
+        [w for w in measured.short_reports if w.family == way.family and w.workers],
     )
-    return max(median(gaps), 0.0)
+    short = measured.short_reports[min(peers, key=lambda peer: abs(peer.workers - way.workers))]
+    done = _stages(measured.short_reports[way.alone])
+    rest = Stages(*(max(whole - part, 0.0) for whole, part in zip(_stages(alone), done, strict=True)))
+    # Handing a batch to workers and back is work that one process does not have.
+    handing = _stages(short).route / max(short[0].batches, 1) * max(alone[0].batches - short[0].batches, 0)
+    rest = rest._replace(start=_seconds(short), route=0.0 if way.backend == "dask" else handing)
 
-
-def _modelled(measured: Measured, way: Way, cores: int, stages: Stages) -> Prediction:
-    loads = [0] * max(way.workers, 1)
+    loads = [0] * way.workers
     for name, messages in measured.book_messages.items():
-        loads[_owner(name.encode(), len(loads))] += messages
-    alone = measured.reports[way.alone][0]
-    is_scanned = is_mostly_scanned(alone.scanned, alone.messages)
-    parsers = 1 if way.backend == "dask" else scan_threads(way.workers, cores)
-    setup = Setup(way.backend, way.workers, is_scanned, way.kernel == "native", cores, parsers)
-    return predict(stages, setup, loads, list(measured.book_messages.values()))
+        loads[_owner(name.encode(), way.workers)] += messages
+    is_scanned = 2 * alone[0].scanned > alone[0].messages
+    parsers = 1 if way.backend == "dask" else reader_threads(way.workers, cores)
+    setup = Setup(way.backend, is_scanned, way.kernel == "native", cores, parsers)
+    return _seconds(alone) / predict(rest, setup, loads, list(measured.book_messages.values())).seconds
+
+
+def _seconds(reports: Iterable[Report]) -> float:
+    return median(report.seconds for report in reports)
+
+
+def _stages(reports: Iterable[Report]) -> Stages:
+    return Stages(*map(median, zip(*(report.stages for report in reports), strict=True)))

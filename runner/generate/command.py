@@ -7,11 +7,11 @@ from importlib import import_module
 from types import ModuleType
 
 from engine.core.limits import MAX_BOOKS
-from engine.errors import ReplayError, missing_extra
+from engine.errors import ReplayError
+from engine.outputs.files import OutputFile
 from runner.generate.files import FORMATS, MBO_CSV, spelt_flow
-from runner.generate.shapes import SHAPES
+from runner.generate.shapes import MARKET_BOOKS, MARKET_SKEW, SHAPES
 from runner.options import new_parser, real, whole
-from runner.outputs import OutputFile
 
 _PACKERS = {
     "gz": "gzip",
@@ -21,7 +21,6 @@ _PACKERS = {
 }
 _EXTENSIONS = {name: name for name in FORMATS} | {"dbn": "mbo"}
 # With this skew the busiest book gets 3% of the orders, and the busiest hundred get 28%.
-_MARKET_BOOKS, _MARKET_SKEW = 4000, 0.7
 
 _EPILOG = """\
 shapes:
@@ -63,12 +62,12 @@ def _parser() -> argparse.ArgumentParser:
         "--books",
         type=whole(1, MAX_BOOKS),
         metavar="N",
-        help=f"default: 3, or {_MARKET_BOOKS} for market; lines and numeric have 1",
+        help=f"default: 3, or {MARKET_BOOKS} for market; lines and numeric have 1",
     )
     add(
         "--skew",
         type=real(0, 100),
-        help=f"book n gets 1/n**SKEW of book 1's orders (default: 0, or {_MARKET_SKEW} for market)",
+        help=f"book n gets 1/n**SKEW of book 1's orders (default: 0, or {MARKET_SKEW} for market)",
     )
     add(
         "--resting",
@@ -86,7 +85,7 @@ def _packer(extension: str) -> ModuleType | None:
         return import_module(_PACKERS[extension]) if extension in _PACKERS else None
     except ImportError:
         if _PACKERS[extension] == "backports.zstd":
-            raise missing_extra("writing .zst", "backports.zstd", "zstd") from None
+            raise ReplayError("writing .zst needs backports.zstd: run pip install backports.zstd") from None
         raise ReplayError(f"writing .{extension} needs a Python built with {_PACKERS[extension]}") from None
 
 
@@ -107,7 +106,7 @@ def main(arguments: list[str]) -> None:
         parser.error(f"generate can compress to {', '.join(_PACKERS)}, but not to {extension}")
     packer = _packer(extension)
     extension = stem.rpartition(".")[2] if packer else extension
-    books, skew = (_MARKET_BOOKS, _MARKET_SKEW) if options.shape == "market" else (3, 0.0)
+    books, skew = (MARKET_BOOKS, MARKET_SKEW) if options.shape == "market" else (3, 0.0)
     pieces = spelt_flow(
         _format(options.format, extension, options.times),
         options.messages,

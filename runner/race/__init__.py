@@ -2,14 +2,14 @@
 
 import json
 import sys
-from contextlib import closing
+from contextlib import closing, nullcontext
 
 from engine import InputError
 from engine.core.limits import MAX_WORKERS
 from runner.options import new_parser, real, whole
 from runner.race.disciplines import DISCIPLINES, load, run, sequential
 from runner.race.verdicts import Verdict, judge
-from runner.samples import files_or_generated
+from runner.samples import check_rereadable, generated
 from runner.text import counted
 from runner.views.page import Page
 from runner.views.progress import ProgressBar
@@ -41,8 +41,10 @@ def main(arguments: list[str]) -> None:
     add("--quiet", action="store_true", help="no progress bar")
     options = parser.parse_intermixed_args(arguments)
 
-    with files_or_generated(options.files, options.messages, 3) as (paths, name):
-        messages = load(paths, options.messages)
+    check_rereadable(options.files)
+    with nullcontext("") if options.files else generated("exercise", options.messages, 3) as path:
+        messages = load(options.files or [path], options.messages)
+    name = ", ".join(options.files) or "a generated flow"
     if not messages:
         raise InputError(f"{name}: it has no valid message to race with")
     usual_interval, verdicts = sys.getswitchinterval(), {}

@@ -10,12 +10,20 @@ from typing import NamedTuple
 
 from engine.core import native
 from engine.core.batch import RECORD, load_id, split_names
+from engine.core.hashing import owner
 from engine.core.messages import AMEND, CANCEL, OrderId
 from engine.core.options import Options
+from engine.errors import InputError
+from engine.formats import FORMATS
+from engine.formats.reader import BATCH_MESSAGES
+from engine.formats.router import Destination, Routes
 from engine.matching.book import PythonBook
+from engine.matching.interface import Terms
+from engine.matching.kernel import values_beside
 from engine.sharding.dispatcher import first_messages
-from engine.sharding.inputs import Inputs
-from engine.sharding.routing import owner
+from engine.sharding.inputs import Given, Inputs
+from engine.sharding.pool import Pool
+from engine.timing.stopwatch import PARSE, Stopwatch
 
 
 class Message(NamedTuple):
@@ -25,8 +33,9 @@ class Message(NamedTuple):
     side: int
     price: int
     volume: int
-    time: int
-    firm: bool
+    extra: int
+    terms: Terms
+    is_booking: bool
 
 
 class Run(NamedTuple):
@@ -42,13 +51,20 @@ Discipline = Callable[[list[Message], Apply, int], list[Callable[[], None]]]
 
 
 def load(paths: list[str], limit: int) -> list[Message]:
-    messages = []
-    with closing(Inputs(paths, (), Options(parser=native.choose("parser", "native")))) as inputs:
-        for batch, _ in filter(None, first_messages(inputs.parcels(threads=0), limit)):
-            names, times = split_names(batch.names), memoryview(batch.times).cast("q")
-            for stored, price, volume, position, book, _, kind, side in RECORD.iter_unpack(batch.records):
-                order_id, time = load_id(stored, batch.text), times[position] if times else 0
-                messages.append(Message(names[book], order_id, kind, side, price, volume, time, bool(times)))
+    messages, options = [], Options(parser=native.choose("parser", "native"))
+    with closing(Inputs(Given(paths), options)) as inputs, closing(Stopwatch("", PARSE)) as watch:
+        rules, pool = FORMATS[inputs.open().format].rules, Pool(watch)
+        if rules == "feed":
+            raise InputError(f"{paths[0]}: a feed is applied and not matched, so it has no race to show")
+        destination = Destination(Routes(1), pool.take_slot, pool.give_slot, BATCH_MESSAGES)
+        for routed in filter(None, first_messages(inputs.batches(destination, 0, watch), limit)):
+            batch = routed.batch_of(0)
+            names = split_names(batch.names)
+            for stored, price, volume, position, book, kind, side in RECORD.iter_unpack(batch.records):
+                extra, terms = values_beside(batch, [], position, kind)
+                order = load_id(stored, batch.text), kind, side, price, volume
+                messages.append(Message(names[book], *order, extra, terms, rules == "booking"))
+            pool.give_slot(routed.slot)
     return messages
 
 
@@ -105,18 +121,21 @@ DISCIPLINES: dict[str, Discipline] = {
 
 
 def run(discipline: Discipline, messages: list[Message], threads: int, switch_interval: float) -> Run:
-    books = {book: PythonBook() for book in dict.fromkeys(message.book for message in messages)}
+    books = {
+        book: PythonBook(messages[0].is_booking)
+        for book in dict.fromkeys(message.book for message in messages)
+    }
     exceptions = []
 
     def apply(message: Message) -> None:
-        name, order_id, kind, side, price, volume, time, firm = message
+        name, order_id, kind, side, price, volume, extra, terms, _ = message
         try:
             if kind == CANCEL:
-                books[name].cancel(order_id, firm)
+                books[name].cancel(order_id)
             elif kind == AMEND:
-                books[name].amend(order_id, side, price, volume, time, 0, firm)
+                books[name].amend(order_id, side, price, volume, extra, False, terms)
             else:
-                books[name].enter(order_id, kind, side, price, volume, time)
+                books[name].enter(order_id, kind, side, price, volume, terms)
         except Exception as error:  # a torn book can fail in any way
             exceptions.append(type(error))
 

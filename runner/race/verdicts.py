@@ -6,7 +6,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from engine.core.messages import BUY, SELL, OrderId, public_id
-from engine.core.prices import price_text
+from engine.core.numbers import price_text
 from engine.matching.book import PythonBook
 from runner.race.disciplines import Message, Run
 
@@ -66,7 +66,7 @@ def broken_invariants(book: PythonBook, entered: Counter[OrderId]) -> Iterator[s
         "orders that traded more than they had" for key, volume in held.items() if volume > entered[key]
     )
     for level in {order.level for order in book.live.values()}:
-        if level.volume != sum(order.volume for order in level.orders.values()):
+        if level.volume != sum(level.queue[key].volume for key in level.queue):
             yield "levels with a wrong total"
     if (sides := _resting(book)) is None:
         yield "books that cannot be listed"
@@ -88,7 +88,7 @@ def _trades(book: PythonBook) -> list[Trade]:
 def _resting(book: PythonBook) -> list[list[tuple[OrderId, int, int]]] | None:
     try:
         return [
-            [(o[0], o[2], o[3]) for o in orders]
+            [(order.id, order.price, order.volume) for order in orders]
             for orders in (book.orders(BUY), book.orders(SELL), book.stops())
         ]
     except Exception:  # a torn book can fail in any way

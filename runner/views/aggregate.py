@@ -6,18 +6,19 @@ from decimal import Decimal
 
 from rich.cells import cell_len
 
-from engine.core.options import AGGREGATE_COLUMNS
-from runner.text import visible
+from engine.core.checks import AGGREGATE_COLUMNS
+from engine.core.fields import visible
+from runner.text import plain_number
 from runner.views.page import Page
 
 
-def print_aggregate(rows: Sequence[Mapping[str, str | int | Decimal]], keys: str) -> None:
+def print_aggregate(rows: Sequence[Mapping[str, str | int | Decimal]], keys: Sequence[str]) -> None:
     """Not a rich Table, which cuts figures to fit the screen and takes a second for every thousand rows."""
-    names = [*(key.strip() for key in keys.split(",")), *AGGREGATE_COLUMNS]
+    names = [*keys, *AGGREGATE_COLUMNS]
     columns = []
     for name in names:
         values = [name, *(row[name] for row in rows)]
-        cells = [f"{value:f}" if isinstance(value, Decimal) else visible(str(value)) for value in values]
+        cells = [_cell(value, name in AGGREGATE_COLUMNS) for value in values]
         width, is_text = max(map(cell_len, cells)), isinstance(values[-1], str)
         gaps = (" " * (width - cell_len(cell)) for cell in cells)
         columns.append([cell + gap if is_text else gap + cell for cell, gap in zip(cells, gaps, strict=True)])
@@ -25,3 +26,9 @@ def print_aggregate(rows: Sequence[Mapping[str, str | int | Decimal]], keys: str
     for number, line in enumerate(zip(*columns, strict=True)):
         page.line(("  ".join(line), "" if number else "bold"))
     page.print(sys.stdout)
+
+
+def _cell(value: str | int | Decimal, is_volume: bool) -> str:
+    if isinstance(value, str):
+        return visible(value)
+    return plain_number(value) if is_volume else f"{value:f}"

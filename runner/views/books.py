@@ -2,33 +2,30 @@
 
 import sys
 import time
-from collections.abc import Mapping
-from itertools import zip_longest
+from collections.abc import Iterable, Sequence
 
-from engine import Book
-from runner.text import visible
+from engine.core.fields import visible
+from engine.sharding.shard import FinalBook
 
-_BUY_WIDTH, _SELL_WIDTH, _RULE_WIDTH = 15, 9, 34
-
-
-def book_text(name: str, book: Book) -> str:
-    prices = {order.price for order in (*book.buy, *book.sell)}
-    places = max((len(f"{price:f}".partition(".")[2]) for price in prices), default=2)
-    buys, sells = ([f"{order.volume}@{order.price:.{places}f}" for order in side] for side in book[:2])
-    left, right = max([_BUY_WIDTH, *map(len, buys)]), max([_SELL_WIDTH, *map(len, sells)])
-    rule = "=" * (_RULE_WIDTH + left - _BUY_WIDTH + right - _SELL_WIDTH)
-    rows = [
-        f"{buy:>{left}} {'--' if buy else '  '} {sell:>{right}}".rstrip()
-        for buy, sell in zip_longest(buys, sells, fillvalue="")
-    ]
-    return "\n".join([f"book: {visible(name)}", f"{'Buy':>{left}} -- Sell", rule, *rows, "\n"])
+_PIECE = 1 << 18  # characters to a write, since standard output may have no buffer
 
 
-def print_books(books: Mapping[str, Book]) -> None:
-    sys.stdout.writelines(book_text(name, book) for name, book in books.items())
+def write_all(texts: Iterable[str]) -> None:
+    held: list[str] = []
+    size = 0
+    for text in texts:
+        held.append(text)
+        if (size := size + len(text)) >= _PIECE:
+            sys.stdout.write("".join(held))
+            held, size = [], 0
+    sys.stdout.write("".join(held))
 
 
-def print_framed(books: Mapping[str, Book], started: float, completed: float) -> None:
+def print_books(books: Sequence[FinalBook]) -> None:
+    write_all(f"book: {visible(book.name)}\n{book.shown.decode()}" for book in books)
+
+
+def print_framed(books: Sequence[FinalBook], started: float, completed: float) -> None:
     print(f"Processing started at: {_stamp(started)}\n")
     print_books(books)
     print(f"Processing completed at: {_stamp(completed)}")

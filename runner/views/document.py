@@ -1,34 +1,48 @@
 """The `--json` document."""
 
 import json
+import sys
+from collections.abc import Iterator
+from decimal import Decimal
 from typing import Any
 
-from engine import Book, Order, Result
+from engine.core.checks import AGGREGATE_COLUMNS
+from engine.sharding.run import Replayed
+from runner.text import plain_number
+from runner.views.books import write_all
 
 
-def _order(order: Order) -> dict[str, Any]:
-    return {"id": str(order.id), "price": order.price, "volume": order.volume}
+def print_document(run: Replayed, with_aggregate: bool) -> None:
+    write_all(_pieces(run, with_aggregate))
+    sys.stdout.write("}\n")
 
 
-def _book(book: Book) -> dict[str, Any]:
-    return {
-        "buy": list(map(_order, book.buy)),
-        "sell": list(map(_order, book.sell)),
-        "stops": [{**_order(stop), "side": stop.side} for stop in book.stops],
+def _pieces(run: Replayed, with_aggregate: bool) -> Iterator[str]:
+    """The workers have spelt the books."""
+    report = run.result.report
+    yield '{"books": {'
+    for number, book in enumerate(run.books):
+        yield f"{', ' * (number > 0)}{json.dumps(book.name)}: {book.shown.decode()}"
+    fields = {
+        **report._asdict(),
+        "messages_per_second": round(report.messages / report.seconds),
+        "stages": report.stages._asdict(),
+        "loads": [load._asdict() for load in report.loads],
+        "lanes": [lane._asdict() for lane in report.lanes],
     }
-
-
-def print_document(result: Result, with_aggregate: bool) -> None:
-    report = result.report
-    document: dict[str, Any] = {
-        "books": {name: _book(book) for name, book in result.books.items()},
-        "report": {
-            **report._asdict(),
-            "messages_per_second": round(report.messages / report.seconds),
-            "stages": report.stages._asdict(),
-            "loads": [load._asdict() for load in report.loads],
-        },
-    }
+    yield f'}}, "report": {_object(fields)}'
     if with_aggregate:
-        document["aggregate"] = result.aggregate
-    print(json.dumps(document, default=lambda price: f"{price:f}"))
+        yield f', "aggregate": [{", ".join(map(_object, run.result.aggregate))}]'
+
+
+def _object(fields: dict[str, Any]) -> str:
+    return (
+        "{" + ", ".join(f"{json.dumps(name)}: {_value(name, value)}" for name, value in fields.items()) + "}"
+    )
+
+
+def _value(name: str, value: Any) -> str:
+    """A price is a string, and a volume an exact number, which `json` cannot write."""
+    if not isinstance(value, Decimal):
+        return json.dumps(value)
+    return plain_number(value) if name in ("volume", *AGGREGATE_COLUMNS) else f'"{value:f}"'

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, TextIO
 
-from runner.text import visible
+from engine.core.fields import visible
 
 if TYPE_CHECKING:
     from rich.console import Console

@@ -1,52 +1,59 @@
-"""The run report."""
+"""The run report. With 4 workers it fits 20 lines of 80 columns, and it ends on its headline."""
 
 import sys
+from collections.abc import Sequence
 from contextlib import suppress
 
-from engine import Report
-from runner.text import counted
-from runner.views.page import Page, bar
+from engine import Lane, Report
+from runner.text import counted, plain_number
+from runner.views.page import Page
 
 LIMITS = {
     "parsing": "reading the input is the largest cost",
+    "unpacking": "one core unpacks, and the others wait for it",
     "matching": "the books are the largest cost",
-    "output": "writing trades and events is the largest cost",
+    "output": "writing the results is the largest cost",
     "routing and output": "the dispatcher's own thread is the busiest",
-    "too few cores": "every core is busy, so more workers would not help",
-    "too few workers": "each worker is busy, and there are cores to spare",
-    "too few books": "a book is never split, so some workers have less to do",
+    "final books": "spelling and hashing them is the largest cost",
+    "slow input": "the run mostly waits for its input to come",
+    "too few cores": "work stands ready, and no core is free for it",
+    "too few workers": "the others wait for the busiest worker",
+    "too few books": "a book is never split between workers",
     "one hot book": "its owner does most of the matching",
     "the GIL": "Python code runs on one thread at a time",
-    "start-up": "starting the workers takes longer than the work",
+    "start-up": "starting takes longer than the work",
 }
 _CONSISTENCY = (
-    "Each book has one owner and gets its messages in stream order, so no lock is needed and the result "
-    "is that of one process. There is no order between books until the end."
+    "Each book has one owner and gets its messages in order, with no lock. Books do not wait for each other "
+    "until the end."
 )
 _SHOWN_WORKERS = 16
+_SHARES = ("working", "waiting", "held", "no core", "blocked")
 
 
 def print_report(report: Report) -> None:
     page = Page()
     page.line()
+    outcome = f"{counted(report.trades, 'trade')}, volume {plain_number(report.volume, ',')}"
+    page.paragraph("Result", f"{outcome}; {report.rejected:,} rejected, {report.ignored:,} ignored")
+    page.paragraph("Digest", report.digest, "bright_black")
+    page.paragraph("Engine", _engine(report))
+    page.paragraph("Consistency", _CONSISTENCY)
+    if report.recoveries:
+        times = counted(report.recoveries, "time")
+        page.paragraph("Recovered", f"a worker died, and the run recovered by replay {times}", "yellow")
+    stages = report.stages._asdict()
+    order = ("start", "unpack", "parse", "route", "match", "gather", "finish")
+    page.paragraph(
+        "Seconds", ", ".join(f"{name} {stages[name]:.3f}" for name in order if stages[name] >= 0.0005)
+    )
+    _lanes(page, report)
+    page.paragraph("Limited by", f"{report.limit}: {LIMITS[report.limit]}")
     page.line(
         (f"Replayed {counted(report.messages, 'message')} in {report.seconds:.3f} s", "bold"),
         ": ",
         (f"{counted(round(report.messages / report.seconds), 'message')} a second", "bold green"),
     )
-    page.line()
-    outcome = f"{counted(report.trades, 'trade')}, volume {report.volume:,}"
-    page.paragraph("Result", f"{outcome}; {report.rejected:,} rejected, {report.ignored:,} ignored")
-    page.paragraph("Engine", _engine(report))
-    if report.recoveries:
-        times = counted(report.recoveries, "time")
-        page.paragraph("Recovered", f"a worker died, and the run recovered by replay {times}", "yellow")
-    page.paragraph("Limited by", f"{report.limit}: {LIMITS[report.limit]}")
-    page.paragraph("Digest", report.digest, "bright_black")
-    _stages(page, report)
-    _workers(page, report)
-    page.line()
-    page.paragraph("Consistency", _CONSISTENCY)
     with suppress(OSError):
         page.print(sys.stderr)
 
@@ -58,38 +65,40 @@ def _engine(report: Report) -> str:
         report.parser == "native"
         and (slow := report.messages - report.scanned) > 100 + report.messages // 100
     ):
-        text += f". The Python parser read {counted(slow, 'message')} that the compiled one could not take"
+        text += f". The slower Python parser had to read {counted(slow, 'message')}"
     return text
 
 
-def _stages(page: Page, report: Report) -> None:
-    page.line()
+def _lanes(page: Page, report: Report) -> None:
     page.line(
-        (f"{'Stage':<13}{'seconds':>7}", "bold"),
-        ("  of processor time; start is on the clock", "bright_black"),
+        (f"{'Share of time':<13}{'books':>9}{'messages':>15}" + "".join(f"{s:>8}" for s in _SHARES), "bold")
     )
-    for name, seconds in report.stages._asdict().items():
-        if report.workers or name != "route":
-            page.line(f"  {name:<11}{seconds:7.3f}  ", *bar(seconds / (sum(report.stages) or 1), 30))
-
-
-def _workers(page: Page, report: Report) -> None:
-    page.line()
-    page.line((f"{'Worker':<11}{'books':>9}{'messages':>14}{'busy':>7}", "bold"))
-    shown = sorted(range(len(report.loads)), key=lambda worker: -report.loads[worker].messages)[
+    dispatcher, *others = report.lanes
+    if not report.workers:
+        _lane(page, report, "one process", [dispatcher], 0)
+        return
+    _lane(page, report, dispatcher.name, [dispatcher])
+    if readers := others[: -report.workers]:
+        _lane(page, report, counted(len(readers), "reader"), readers)
+    busiest = sorted(range(report.workers), key=lambda worker: -report.loads[worker].messages)[
         :_SHOWN_WORKERS
     ]
-    for worker in sorted(shown):
-        load = report.loads[worker]
-        name, share = str(worker) if report.workers else "main", load.seconds / report.seconds
-        page.line(f"  {name:<9}{load.books:>9,}{load.messages:>14,}{share:>7.0%}  ", *bar(share, 30))
-    if hidden := len(report.loads) - len(shown):
+    for worker in sorted(busiest):
+        lane = others[len(readers) + worker]
+        _lane(page, report, lane.name, [lane], worker)
+    if hidden := report.workers - len(busiest):
         page.line(f"  and {hidden} less busy; --json lists them all")
-    books = sum(load.books for load in report.loads)
-    if report.workers and (idle := sum(not load.books for load in report.loads)):
-        why = (
-            "there are fewer books than workers"
-            if books < report.workers
-            else "no book's name hashed to them"
-        )
+    if idle := sum(not load.books for load in report.loads):
+        is_short = sum(load.books for load in report.loads) < report.workers
+        why = "there are fewer books than workers" if is_short else "no book's name hashed to them"
         page.line((f"  {idle} of {report.workers} workers sat idle: {why}.", "yellow"))
+
+
+def _lane(page: Page, report: Report, name: str, lanes: Sequence[Lane], worker: int | None = None) -> None:
+    """The mean of the lanes, as shares of the run."""
+    shares = (
+        sum(seconds) / len(lanes) / report.seconds
+        for seconds in zip(*(lane[1:] for lane in lanes), strict=True)
+    )
+    load = "" if worker is None else f"{report.loads[worker].books:>9,}{report.loads[worker].messages:>15,}"
+    page.line(f"  {name:<11}{load:>24}" + "".join(f"{share:>8.0%}" for share in shares))

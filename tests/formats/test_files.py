@@ -8,7 +8,6 @@ import resource
 import pytest
 
 from engine import InputError, replay
-from engine.formats import FORMATS
 from engine.sources.arrivals import read_chunks
 from runner.generate.files import spelt_flow
 from tests.commands import run
@@ -30,7 +29,7 @@ CSV = b"".join(spelt_flow("csv", 3000))
 
 
 @pytest.mark.parametrize("saving", SAVINGS)
-@pytest.mark.parametrize("name", FORMATS)
+@pytest.mark.parametrize("name", ["xml", "csv", "booking", "lines", "numeric"])
 def test_every_format_reads_the_same_however_it_is_saved(write, name, saving):
     data = b"".join(spelt_flow(name, 500))
     expected = replay(write(data, "clean")).report

@@ -4,7 +4,7 @@ from decimal import Decimal
 import pytest
 
 from engine import InputError, OptionError, replay
-from engine.formats.tables.times import parse_time
+from engine.core.times import TimeReader
 from tests.flows import as_booking, as_csv, random_flow, small_cuts
 
 FLOW = random_flow(7)
@@ -135,7 +135,7 @@ def test_a_bad_row_is_rejected_with_its_line_and_changes_no_book(write, parser, 
 @pytest.mark.parametrize(
     ("header", "cause"),
     [
-        ("id,side,price,volume", "no column for book"),
+        ("book,id,side,price", "no column for volume"),
         ("book,id,side,price,qty,size", "qty and size could each"),
     ],
 )
@@ -165,7 +165,7 @@ def test_rounding_warns_once_a_run(write, parser):
     ],
 )
 def test_time_spellings(text):
-    assert parse_time(text) == 1_583_158_200_500_000_000
+    assert TimeReader().booking_time(text) == 1_583_158_200_500_000_000
 
 
 @pytest.mark.parametrize(
@@ -183,7 +183,7 @@ def test_time_spellings(text):
 )
 def test_bad_or_ambiguous_times_are_refused(text):
     with pytest.raises(ValueError, match="TradeTimeUTC"):
-        parse_time(text)
+        TimeReader().booking_time(text)
 
 
 def test_aggregate_counts_open_volume_at_its_limit_and_executed_volume_at_the_trade_price(write, kernel):
@@ -235,11 +235,6 @@ def test_a_guessed_mark_that_is_disproved_ends_the_run(write, parser):
 def test_a_value_under_no_name_at_the_end_is_rejected(write, parser):
     result = replay(write("book,id,side,price,volume,,\nX,1,BUY,99.5,1,200,\n"), parser=parser)
     assert "too many fields" in result.rejects[0].reason
-
-
-def test_an_action_column_under_an_unknown_name_ends_the_run(write):
-    with pytest.raises(InputError, match="column 'event' holds actions"):
-        replay(write("event,book,id,side,price,volume\nADD,X,1,B,1,1\nDELETE,X,1,B,1,1\n"))
 
 
 def test_in_booking_the_book_is_the_bloomberg_code_and_a_type_counts(write):

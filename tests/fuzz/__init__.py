@@ -4,15 +4,17 @@ import gzip
 import io
 from contextlib import closing, nullcontext
 from random import Random
-from unittest import mock
 
 from engine import InputError, replay
 from engine.core.batch import RECORD, load_id, split_names
 from engine.core.options import Options
-from engine.outputs import trades as tradelog
-from engine.sharding import routing
-from engine.sharding.inputs import Inputs
+from engine.formats.router import Destination, Routes
+from engine.sharding.dispatcher import batch_messages
+from engine.sharding.inputs import Given, Inputs
+from engine.sharding.pool import private_slot
+from engine.timing.stopwatch import PARSE, Stopwatch
 from tests.flows import as_booking, as_csv, as_xml, plain_flow, random_flow, small_cuts
+from tests.twins import python_twins
 
 TOKENS = [
     *(bytes([byte]) for byte in b"\0\t\n\r \"'&,-./0019:;<=>?!|e\x7f\x80\xe9\xff"),
@@ -81,11 +83,17 @@ def mutated_file(seed):
 def messages(path, parser, threads):
     """Every message with its line, or the refusal of the whole file."""
     found = []
+    options = Options(parser=parser)
+    destination = Destination(
+        Routes(1), lambda: private_slot(0, 5 << 20), lambda slot: None, batch_messages(options)
+    )
     try:
-        with closing(Inputs([path], (), Options(parser=parser))) as inputs:
-            for batch, origin in filter(None, inputs.parcels(threads)):
+        with closing(Inputs(Given([path]), options)) as inputs, closing(Stopwatch("", PARSE)) as watch:
+            inputs.open()
+            for routed in filter(None, inputs.batches(destination, threads, watch)):
+                batch, origin = routed.batch_of(0), routed.origin
                 names, by_position = split_names(batch.names), dict(origin.rejects)
-                for key, price, volume, position, book, _, kind, side in RECORD.iter_unpack(batch.records):
+                for key, price, volume, position, book, kind, side in RECORD.iter_unpack(batch.records):
                     by_position[position] = names[book], load_id(key, batch.text), kind, side, price, volume
                 found += [
                     (origin.first_line + origin.lines[n], by_position[n]) for n in range(origin.messages)
@@ -112,9 +120,6 @@ def check(seed, path):
         if isinstance(expected, str):
             return False
         compiled = outcome(path, "native", seed % 4)
-        with (
-            mock.patch("engine.sharding.backends.thread.fastest_route", lambda: routing.route),
-            mock.patch.object(tradelog, "fastest_to_csv", lambda: tradelog.to_csv),
-        ):
+        with python_twins():
             assert compiled == outcome(path, "python", seed % 4), f"seed {seed}: the kernels differ"
     return True

@@ -1,15 +1,11 @@
 """Both kernels against the brute-force model, on random flows of every order type."""
 
-import pickle
 from collections import Counter
 from contextlib import suppress
 
 import pytest
 
 from engine import OrderBook, replay
-from engine.core.options import Options
-from engine.formats.tables.objects import read_objects
-from engine.sharding.worker import Shard, ShardPlan
 from tests.flows import as_booking, as_csv, random_flow
 from tests.model import Model
 
@@ -63,16 +59,6 @@ def test_one_book_matches_the_model_after_every_call(kernel, seed):
                 levels[order.price] += order.volume
             assert book.depth(side, 3) == list(levels.items())[:3]
             assert listed(book.orders(side)) == listed(model.side("X", side))
-
-
-@pytest.mark.parametrize("seed", range(8))
-def test_a_shard_pickles_with_its_queues_stops_and_tags(kernel, seed):
-    plan = ShardPlan(kernel, return_fills=True, aggregate=("desk", "price"))
-    steady, travelled = Shard(plan), Shard(plan)
-    for batch, _ in read_objects(random_flow(seed, 3000), Options(aggregate=("desk",))):
-        travelled = pickle.loads(pickle.dumps(travelled))
-        assert travelled.apply(batch) == steady.apply(batch)
-    assert travelled.finish()[:2] == steady.finish()[:2]
 
 
 def test_the_digest_covers_trades_and_final_orders(kernel):

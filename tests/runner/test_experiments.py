@@ -8,9 +8,8 @@ import pytest
 from engine import ReplayError, replay
 from engine.core.messages import BUY, LIMIT, SELL
 from engine.matching.book import PythonBook
-from runner.compare import timing
-from runner.compare.speedups import Row
-from runner.compare.view import _verdict
+from engine.matching.interface import PLAIN
+from runner.compare import measuring
 from runner.generate.files import spelt_flow
 from runner.race import disciplines
 from runner.race.verdicts import broken_invariants, judge
@@ -35,7 +34,7 @@ def test_compare_runs_each_way_and_draws_it(tmp_path):
     assert len({(each["kernel"], each["backend"], each["workers"]) for each in runs}) == 8
     assert {each["digest"] for each in runs} == {replay(SAMPLE).report.digest}
     assert {(each["speedup"], each["predicted_speedup"]) for each in runs if not each["workers"]} == {(1, 1)}
-    assert "prediction only" in (tmp_path / "plot.svg").read_text()
+    assert "predicted" in (tmp_path / "plot.svg").read_text()
 
 
 def test_compare_fits_80_columns_and_ends_with_advice():
@@ -45,15 +44,14 @@ def test_compare_fits_80_columns_and_ends_with_advice():
 
 def test_compare_fails_when_digests_differ(monkeypatch):
     monkeypatch.setattr("engine.matching.kernel.hash_trade", lambda *trade: 0)
-    ways = [timing.Way("native", kernel, "process", 0) for kernel in ("native", "python")]
+    ways = [measuring.Way("native", kernel, "process", 0) for kernel in ("native", "python")]
     with pytest.raises(ReplayError, match="digests differ: --kernel python"):
-        timing.measure([str(SAMPLE)], ways, 1, ProgressBar("", wanted=False))
+        measuring.measure([str(SAMPLE)], ways, 1, ProgressBar("", wanted=False), 50)
 
 
-def test_compare_takes_the_start_of_an_input_that_is_too_long(write, monkeypatch):
-    monkeypatch.setattr(timing, "BUDGET_SECONDS", 0)
-    path, way = write(b"".join(spelt_flow("csv", 160_000))), timing.Way("native", "native", "process", 0)
-    measured = timing.measure([path], [way], None, ProgressBar("", wanted=False))
+def test_compare_takes_the_start_of_an_input_that_is_too_long(write):
+    path, way = write(b"".join(spelt_flow("csv", 160_000))), measuring.Way("native", "native", "process", 0)
+    measured = measuring.measure([path], [way], None, ProgressBar("", wanted=False), 0)
     assert (measured.messages, measured.is_whole, measured.repeats) == (150_000, False, 2)
 
 
@@ -82,7 +80,7 @@ def test_two_swapped_messages_break_no_invariant_but_change_a_trade(write):
 def test_the_judge_sees_a_damaged_book():
     book = PythonBook()
     book.enter(1, LIMIT, SELL, 10, 5)
-    book.rest(False, 2, BUY, 11, 5, 2, 0, 0, False)
+    book.place(2, BUY, 11, 5, PLAIN)
     book.live[1].volume = 6
     del book.live[2]
     assert set(broken_invariants(book, Counter({1: 5, 2: 5}))) == {
@@ -91,17 +89,3 @@ def test_the_judge_sees_a_damaged_book():
         "orders lost from their queue or index",
         "orders that traded more than they had",
     }
-
-
-@pytest.mark.parametrize(
-    ("speedups", "predicted", "words"),
-    [
-        ((1.0, 1.9), 2.0, "Best with 2 workers, at 1.90x. With 2, the limit is too few cores"),
-        ((0.9, 0.8), 1.1, "Workers lose here. With 2, the limit is too few cores"),
-        ((1.0, 0.9), 2.0, "Workers gain nothing here. That is far below the prediction"),
-    ],
-)
-def test_the_verdict_follows_the_measurements(speedups, predicted, words):
-    guesses = zip((1, 2), speedups, (1.0, predicted), ("too few workers", "too few cores"), strict=True)
-    rows = [Row(timing.Way("native", "python", "process", n), 1, 0, 1, *rest, "") for n, *rest in guesses]
-    assert _verdict(rows).startswith(words)

@@ -6,12 +6,11 @@ from itertools import product
 import pytest
 
 from engine import InputError, Observer, replay
-from engine.outputs import trades as tradelog
-from engine.sharding import _routing, routing
-from engine.sharding.backends.process import ProcessPool
-from engine.sharding.pool import depth_for
+from engine.core.hashing import owner
+from engine.sharding.pool import DEPTH, WorkerPool
 from tests.commands import DATA, run_json
 from tests.flows import as_booking, as_csv, as_xml, plain_flow, random_flow, small_cuts
+from tests.twins import python_twins
 
 WAYS = [(0, "process"), (1, "process"), (2, "process"), (5, "process"), (1, "thread"), (3, "thread")]
 
@@ -48,7 +47,7 @@ def test_each_book_has_exactly_one_owner():
     flow = random_flow(4)
     expected = [set() for _ in range(3)]
     for message in flow:
-        expected[routing.owner(message["book"].encode(), 3)].add(message["book"])
+        expected[owner(message["book"].encode(), 3)].add(message["book"])
     assert [load.books for load in replay(flow, workers=3).report.loads] == list(map(len, expected))
 
 
@@ -67,13 +66,13 @@ def test_workers_need_not_be_forked(method):
 
 
 def test_the_dispatcher_runs_a_bounded_way_ahead(write, monkeypatch):
-    ahead, submit = [], ProcessPool.submit
+    ahead, submit = [], WorkerPool.submit
     monkeypatch.setattr(
-        ProcessPool, "submit", lambda pool, batch: (submit(pool, batch), ahead.append(len(pool._asked)))
+        WorkerPool, "submit", lambda pool, batch: (submit(pool, batch), ahead.append(len(pool._asked)))
     )
     with small_cuts(1):
         replay(write(as_csv(random_flow(1, 5000))), workers=2, kernel="python")
-    assert len(ahead) > 3 * depth_for(2) and max(ahead) == depth_for(2)
+    assert len(ahead) > 3 * DEPTH and max(ahead) == DEPTH
 
 
 def test_an_answer_larger_than_its_pipe_does_not_deadlock(write):
@@ -100,7 +99,7 @@ def test_strict_stops_at_the_first_reject_in_stream_order(write, workers):
 
 
 @pytest.mark.parametrize("workers", [1, 3, 256])
-def test_the_python_twins_of_routing_and_the_trade_log_agree_with_the_compiled_ones(monkeypatch, workers):
+def test_the_python_twins_of_routing_and_the_trade_log_agree_with_the_compiled_ones(workers):
     names = ["=a", 'b"', "c,\nd", "+" + "é" * 255, "-", "@", "short"]
     flow = [
         {**m, "book": names[n % 7], "id": names[n % 5] if n % 3 else m["id"]}
@@ -108,9 +107,7 @@ def test_the_python_twins_of_routing_and_the_trade_log_agree_with_the_compiled_o
     ]
     for number, message in enumerate(flow[::5]):
         message["price"] = message["price"] and ("0.00000001", "9999999999.1234567", "100.123")[number % 3]
-    assert routing.fastest_route() is _routing.route
     compiled = everything(flow, workers=workers, backend="thread")
-    monkeypatch.setattr("engine.sharding.backends.thread.fastest_route", lambda: routing.route)
-    monkeypatch.setattr(tradelog, "fastest_to_csv", lambda: tradelog.to_csv)
-    assert everything(flow, workers=workers, backend="thread") == compiled
+    with python_twins():
+        assert everything(flow, workers=workers, backend="thread") == compiled
     assert b",'=a," in compiled[-1] and b',"b""",' in compiled[-1]

@@ -1,6 +1,5 @@
-from engine.formats.reader import Spelling
-from engine.formats.scan_threads import Scan
-from engine.sources.blocks import Block
+from collections.abc import Callable
 
-class Scanner:
-    def scan(self, spelling: Spelling, block: Block | memoryview, into: memoryview | None = None) -> Scan: ...
+from engine.formats.router import Router, Routes
+
+Scanner: Callable[[Routes], Router]

@@ -1,52 +1,80 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, auto_pickle=False
-"""The compiled scanner: turns plain XML or CSV into records, with the GIL released.
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
+"""The compiled scanner: turns a block into routed records, with the GIL released.
 
 It never rejects a message. It stops at whatever is not plainly valid, and the Python reader goes on.
 """
 
+cimport cython
 from cpython.exc cimport PyErr_SetFromErrno
+from cpython.object cimport PyObject
 from libc.errno cimport EINTR, errno
-from libc.stdint cimport int64_t, uint8_t, uint32_t
-from libc.stdlib cimport calloc, free, malloc
+from libc.stdint cimport INT64_MIN, int32_t, int64_t, uint8_t, uint32_t
+from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy, memmove, memset
 from posix.unistd cimport pread
 
-from engine.core._records cimport LIMIT, MAX_BATCH_MESSAGES, SAME_SIDE, Record
-from engine.formats.compiled._fields cimport BOOK, PRICE, VOLUME, Output, start_batch
-from engine.formats.tables._plain_csv cimport (
-    ACTION, ID, KEYWORD_BITS, MAX_COLUMNS, NO_KEYWORD, SIDE, TAG, TYPE, Columns, Keyword, find_keyword,
-    scan_csv,
+from engine.core._names cimport forget_names, free_names, number_of, size_names
+from engine.core._records cimport (
+    AMEND, MAX_BATCH_MESSAGES, POWERS_OF_TEN, Record, Text, append, column_of, text_of, vector_bytes,
 )
-from engine.formats.xml._plain_xml cimport scan_xml
+from engine.formats.compiled._cells cimport (
+    ARROW, BOOK, DBN, EMPTY, FIELDS, GROUP, ITCH, MAX_COLUMNS, MBO_CSV, NO_MEANING, SIDE, XML, Group, Rules,
+    trim_column,
+)
+from engine.formats.compiled._columns cimport read_column, read_tags
+from engine.formats.compiled._delimited cimport split_rows
+from engine.formats.compiled._output cimport (
+    MAX_WORKERS, Output, book_named, fill_tags_to, fill_to, is_full,
+)
+from engine.formats.compiled._parcels cimport add_parcel, has_room
+from engine.formats.compiled._settle cimport Needs, settle, work_out_needs
+from engine.formats.compiled._setup cimport consult, set_rules
+from engine.formats.feeds._itch cimport Itch, scan_itch
+from engine.formats.feeds._mbo cimport Mbo, scan_dbn, settle_records
+from engine.formats.tables._arrow cimport TEXT, Column, find_cells, read_values
+from engine.formats.xml._any_xml cimport split_elements
+from engine.formats.xml._plain_xml cimport Plain, forget_values, scan_plain
 
-from array import array
-from mmap import MAP_PRIVATE, mmap
+from functools import partial
 
+from engine.core.batch import PART_BYTES, Batch, Lines, Origin, Routed
+from engine.core.fields import Vocabulary
+from engine.core.messages import ONLY_BOOK
+from engine.formats.feeds import ITCH_LENGTHS
+from engine.formats.router import Scan
 from engine.sources.blocks import Extent
-from engine.formats.scan_threads import Scan
-from engine.core.messages import ACTIONS, ORDER_TYPES, SIDES
 
 cdef enum:
-    PIECE = 1 << 17  # a block is read in pieces that stay in cache
+    # Text is read in pieces that stay in cache. The first is small, since the scan may soon stop.
+    FIRST_PIECE = 1 << 11
+    PIECE = 1 << 17
     MAX_MESSAGE = 1 << 12  # the most that is carried over from one piece to the next
     PADDING = 1 << 10
+    GROUPS_BETWEEN_TRIES = 32  # of the plain XML spelling, in a file that has another
 
-cdef Py_ssize_t RECORDS_BYTES = MAX_BATCH_MESSAGES * sizeof(Record)
-
-ROLES = {
-    "action": ACTION, "side": SIDE, "type": TYPE, "book": BOOK, "id": ID, "price": PRICE, "volume": VOLUME,
-    "": TAG,
-}
-
-# A block: in memory if `data` is set, else in a file.
+# The rest of a block: in memory if `data` is set, else in a file.
 cdef struct Input:
     const uint8_t* data
     int descriptor
     int64_t start, end
 
+# Most of it is address space that is never touched.
+cdef struct State:
+    Output out
+    Rules rules
+    Group group
+    Needs needs[NO_MEANING + 1]
+    Column columns[MAX_COLUMNS]
+    Plain plain
+    Itch itch
+    Mbo mbo
+    Record* scan_starts[MAX_WORKERS]
+    uint8_t buffer[MAX_MESSAGE + PIECE + PADDING]
+    Record skipped[MAX_BATCH_MESSAGES]
 
-cdef ssize_t read_piece(Input* block, uint8_t* into) except -1 nogil:
-    cdef ssize_t size = min(PIECE, block.end - block.start), got = size
+
+cdef ssize_t read_piece(Input* block, uint8_t* into, int64_t most) except -1 nogil:
+    cdef ssize_t size = min(most, block.end - block.start), got = size
     if block.data != NULL:
         memcpy(into, block.data + block.start, size)
     else:
@@ -60,90 +88,293 @@ cdef ssize_t read_piece(Input* block, uint8_t* into) except -1 nogil:
     return got
 
 
-cdef object line_numbers(Output* out):
-    cdef uint32_t index, irregular = 0
-    for index in range(<uint32_t>out.count):
-        irregular |= out.lines[index] - index - out.lines[0]
-    if irregular:
-        return array("I", (<char*>out.lines)[:out.count * sizeof(uint32_t)])
-    return range(out.lines[0], out.lines[0] + out.count)
+def _word_code(vocabulary, bint is_side, text):
+    code = vocabulary.find(text)
+    if is_side:
+        return code if text.strip() else EMPTY
+    return NO_MEANING if code is None else code
 
 
+@cython.final
 cdef class Scanner:
+    cdef State* state
     cdef Output* out
-    cdef uint8_t* buffer
-    cdef Columns columns
-    cdef object records
+    cdef object slot, spelling, askers
+    cdef list rejects
+    cdef size_t scanned, groups_to_next_try
 
-    def __cinit__(self):
-        cdef int role, index
-        self.out = <Output*>calloc(1, sizeof(Output))
-        self.buffer = <uint8_t*>malloc(MAX_MESSAGE + PIECE + PADDING)
-        if self.out == NULL or self.buffer == NULL:
+    def __cinit__(self, routes):
+        cdef State* state = <State*>calloc(1, sizeof(State))
+        if state == NULL:
             raise MemoryError
-        self.records = memoryview(mmap(-1, RECORDS_BYTES, MAP_PRIVATE))  # pages count only once they are used
-        keywords = {ACTION: ACTIONS, SIDE: {**SIDES, "": SAME_SIDE}, TYPE: {**ORDER_TYPES, "": LIMIT}}
-        for role, codes in keywords.items():
-            for index in range(1 << KEYWORD_BITS):
-                self.columns.keywords[role][index].code = NO_KEYWORD
-            for case in (str.upper, str.lower, str.title):
-                for word, code in codes.items():
-                    letters = int.from_bytes(case(word).encode(), "little")
-                    find_keyword(self.columns.keywords[role], letters)[0] = Keyword(letters, code)
+        self.state, self.out = state, &state.out
+        state.plain.out = state.itch.out = state.mbo.out = self.out
+        state.plain.rules = state.mbo.rules = &state.rules
+        if not 0 < routes.workers <= MAX_WORKERS:
+            raise ValueError("the batch cannot be routed")
+        self.out.workers = routes.workers
+        cdef bint fitted = (
+            size_names(&self.out.books, 1024) and size_names(&self.out.tag_names, 256)
+            and size_names(&state.rules.days.asked, 16)
+            and size_names(&state.mbo.numbers, 256) and size_names(&state.mbo.names, 16)
+            and (routes.only is None or size_names(&self.out.only, 16))
+        )
+        for field in range(SIDE + 1):
+            fitted = fitted and size_names(&state.rules.words[field].asked, 256)
+        for name in routes.only or ():
+            fitted = fitted and number_of(&self.out.only, text_of(name)) >= 0
+        if not fitted:
+            raise MemoryError
+        for kind, length in ITCH_LENGTHS.items():
+            state.itch.lengths[kind] = length
 
     def __dealloc__(self):
-        free(self.out)
-        free(self.buffer)
+        cdef State* state = self.state
+        if state == NULL:
+            return
+        for field in range(SIDE + 1):
+            free_names(&state.rules.words[field].asked)
+            free(state.rules.words[field].values.data)
+        free_names(&state.rules.days.asked)
+        free_names(&state.out.books)
+        free_names(&state.out.tag_names)
+        free_names(&state.out.only)
+        free_names(&state.mbo.numbers)
+        free_names(&state.mbo.names)
+        free(state.rules.days.values.data)
+        free(state.mbo.instruments.data)
+        free(state.out.text.data)
+        free(state.out.drifts.data)
+        free(state.out.ignored.data)
+        free(state)
 
-    def scan(self, spelling, block, into=None):
-        """The records go `into` a buffer with room for a whole batch, or else into the scanner's own."""
-        records = self.records if into is None else into
-        cdef uint8_t[::1] room = records
+    @property
+    def messages(self):
+        return self.out.count
+
+    @property
+    def is_full(self):
+        return is_full(self.out)
+
+    def begin(self, slot):
         cdef Output* out = self.out
-        cdef const uint8_t[::1] data
-        cdef Input unread = Input(NULL, -1, 0, 0)
-        cdef size_t consumed = 0
-        if isinstance(block, Extent):
-            unread.descriptor, unread.start, unread.end = block
-        elif len(block):
-            data = block
-            unread.data, unread.end = &data[0], data.shape[0]
-        if room.shape[0] < RECORDS_BYTES:
+        cdef Text memory = text_of(slot.memory)
+        cdef size_t worker, part_bytes = PART_BYTES
+        if memory.size < out.workers * part_bytes:
             raise ValueError("there is no room for a whole batch")
-        out.records = <Record*>&room[0]
-        start_batch(out)
-        if self.set_columns(spelling) and unread.start < unread.end:
-            with nogil:
-                consumed = self.scan_pieces(&unread)
-        names, text = (<char*>out.names)[:out.names_size], (<char*>out.text)[:out.text_size]
-        return Scan(consumed, out.line, line_numbers(out), records[:out.count * sizeof(Record)], names, text)
+        for worker in range(out.workers):
+            out.next[worker] = <Record*>(memory.data + worker * part_bytes)
+        out.next[out.workers] = self.state.skipped
+        out.count = out.text.size = out.drifts.size = out.ignored.size = self.scanned = 0
+        out.extras_filled = out.times_filled = out.tags_filled = 0
+        out.drift = INT64_MIN
+        forget_names(&out.books)
+        forget_names(&out.tag_names)
+        out.out_of_memory |= number_of(&out.tag_names, text_of(b"")) < 0
+        self.slot, self.rejects = slot, []
+        self.forget_books()
 
-    cdef bint set_columns(self, spelling) except -1:
-        if len(spelling.columns) > MAX_COLUMNS:
-            return False
-        self.columns.count = len(spelling.columns)
-        if spelling.columns:
-            for index, field in enumerate(spelling.columns):
-                self.columns.roles[index] = ROLES[field]
-            self.columns.delimiter = ord(spelling.delimiter)
-            # While the mark is unknown, or needs quotes, only whole prices are plain.
-            is_usable = spelling.decimal_mark not in ("", spelling.delimiter)
-            self.columns.decimal_mark = ord(spelling.decimal_mark) if is_usable else -1
+    cdef void forget_books(self) noexcept:
+        """Their numbers hold for one batch."""
+        self.state.mbo.batch += 1
+        if self.state.rules.syntax == XML:
+            forget_values(&self.state.plain)
+        elif self.state.rules.syntax == ITCH:
+            memset(self.state.itch.books, 0, sizeof(self.state.itch.books))
+
+    cdef int adopt(self, spelling) except -1:
+        cdef State* state = self.state
+        set_rules(&state.rules, &state.group, spelling)
+        work_out_needs(state.needs, &state.rules, &state.group)
+        self.askers = [
+            partial(_word_code, Vocabulary("", codes, ""), field == SIDE) for field, codes in enumerate(spelling.words)
+        ]
+        for field, ask in enumerate(self.askers):
+            consult(&state.rules.words[field], ask)
+        consult(&state.rules.days, spelling.day_number)
+        state.itch.share = state.mbo.share = POWERS_OF_TEN[<int>spelling.volume_places]
+        state.mbo.ask, state.mbo.instruments.size = <PyObject*>spelling.feed, 0
+        forget_names(&state.mbo.numbers)
+        if spelling.syntax == ITCH:
+            state.itch.midnight, state.itch.reads_times = spelling.feed.midnight, spelling.times
+            state.itch.symbols = <uint8_t*>text_of(spelling.feed.symbols).data
+        self.spelling = spelling
+        self.forget_books()
+        return 0
+
+    def scan(self, spelling, block, size_t start, int line):
+        cdef State* state = self.state
+        cdef size_t before = self.out.count, row
+        cdef int first_line = line
+        cdef int64_t book
+        memcpy(state.scan_starts, self.out.next, self.out.workers * sizeof(Record*))
+        if max(spelling.width, spelling.widest) > MAX_COLUMNS:
+            return Scan(start, 0, 0)
+        if spelling is not self.spelling and spelling != self.spelling:
+            self.adopt(spelling)
+        if state.rules.syntax <= ARROW and state.rules.columns[BOOK] < 0:
+            name = ONLY_BOOK.encode()
+            book = book_named(self.out, text_of(name))
+            for row in range(GROUP):
+                state.group.values[BOOK][row] = book
+        if state.rules.syntax == ARROW:
+            self.scan_columns(block, &start, &line)
+        elif state.rules.syntax == ITCH or state.rules.syntax == DBN:
+            self.scan_binary(text_of(block), &start, &line)
+        else:
+            self.scan_text(block, &start, &line)
+        if self.out.out_of_memory:
+            raise MemoryError
+        self.scanned += self.out.count - before
+        return Scan(start, line - first_line, self.out.count - before)
+
+    cdef void scan_binary(self, Text block, size_t* start, int* line) noexcept:
+        if is_full(self.out):
+            return
+        with nogil:
+            if self.state.rules.syntax == ITCH:
+                scan_itch(&self.state.itch, block, start, line)
+            else:
+                scan_dbn(&self.state.mbo, block, start, line)
+
+    cdef int scan_columns(self, block, size_t* start, int* line) except -1:
+        cdef State* state = self.state
+        cdef Group* group = &state.group
+        cdef size_t rows = len(block), width = len(block.columns), number, row, taken
+        for number, column in enumerate(block.columns):
+            state.columns[number] = Column(
+                column.form, column.scale, column.offset, column.entries, <const uint8_t*>column_of(column.validity),
+                <const uint8_t*>column_of(column.values), <const int32_t*>column_of(column.ends),
+                <const uint8_t*>column_of(column.text),
+            )
+        with nogil:
+            taken = group.count = 0
+            while taken == group.count and start[0] < rows and not is_full(self.out):
+                group.count, group.is_padded = min(rows - start[0], <size_t>GROUP), True
+                for row in range(group.count):
+                    group.lines[row] = line[0] + row
+                for number in range(width):
+                    if state.columns[number].form == TEXT:
+                        find_cells(&state.columns[number], group, number, start[0])
+                taken = self.take_group(start[0])
+                start[0] += taken
+                line[0] += taken
+        return 0
+
+    cdef int scan_text(self, block, size_t* start, int* line) except -1:
+        cdef Input unread = Input(NULL, -1, start[0], 0)
+        cdef uint8_t* buffer = self.state.buffer
+        cdef size_t held = 0, used, piece = FIRST_PIECE, column
+        cdef ssize_t got
+        if isinstance(block, Extent):
+            unread.descriptor, unread.start, unread.end = block.descriptor, block.start + start[0], block.end
+        else:
+            unread.data, unread.end = text_of(block).data, len(block)
+        with nogil:
+            for column in range(self.state.rules.widest):
+                self.state.group.bases[column] = buffer
+            while True:
+                got = read_piece(&unread, buffer + held, piece)
+                held += got
+                memset(buffer + held, 0, PADDING)
+                used = self.scan_piece(Text(buffer, held), line)
+                start[0] += used
+                held -= used
+                if got == 0 or unread.start == unread.end or held > MAX_MESSAGE or used == 0 and piece > FIRST_PIECE:
+                    return 0
+                memmove(buffer, buffer + used, held)
+                piece = min(4 * piece, <size_t>PIECE) if used else FIRST_PIECE + 1
+
+    cdef size_t scan_piece(self, Text text, int* line) noexcept nogil:
+        """Returns how much of it was taken."""
+        cdef State* state = self.state
+        cdef Group* group = &state.group
+        cdef size_t start = 0, taken = GROUP, before
+        while taken == GROUP and not is_full(self.out):
+            if state.rules.syntax != XML:
+                split_rows(&state.rules, group, text.data, start, line[0])
+            else:
+                if self.groups_to_next_try == 0:
+                    before = self.out.count
+                    scan_plain(&state.plain, text, &start, line)
+                    if is_full(self.out):
+                        break
+                    self.groups_to_next_try = 1 if self.out.count > before + 4 else GROUPS_BETWEEN_TRIES
+                self.groups_to_next_try -= 1
+                split_elements(group, text.data, start, line[0])
+            taken = self.take_group(0)
+            start, line[0] = group.starts[taken], group.start_lines[taken]
+        return start
+
+    cdef size_t take_group(self, size_t first_row) noexcept nogil:
+        """Turn the group's cells into messages. Returns how many rows that worked for."""
+        cdef State* state = self.state
+        cdef Rules* rules = &state.rules
+        cdef size_t taken, index
+        cdef int field, column
+        for field in range(FIELDS):
+            column = rules.columns[field]
+            if column < 0:
+                continue
+            if rules.syntax == ARROW and state.columns[column].form != TEXT:
+                read_values(self.out, rules, &state.group, field, &state.columns[column], first_row)
+                continue
+            if state.group.is_padded:
+                trim_column(&state.group, column)
+            if rules.syntax != MBO_CSV:
+                read_column(self.out, rules, &state.group, field)
+        if rules.syntax == MBO_CSV:
+            settle_records(&state.mbo, &state.group, &taken)
+            return taken
+        for index in range(rules.tag_count if state.group.is_padded else 0):
+            trim_column(&state.group, rules.tag_columns[index])
+        read_tags(self.out, rules, &state.group)
+        settle(self.out, rules, &state.group, state.needs, &taken)
+        return taken
+
+    def renumber(self, int64_t base):
+        cdef Record* record
+        cdef size_t worker
+        for worker in range(self.out.workers):
+            record = self.state.scan_starts[worker]
+            while record < self.out.next[worker]:
+                record.id += base & -<int64_t>(record.kind < AMEND)
+                record += 1
+
+    def add(self, parcel, int64_t first_line):
+        cdef size_t first = self.out.count
+        cdef uint32_t position
+        batch, origin = parcel
+        if not has_room(self.out, batch, origin.messages):
+            if first or self.out.books.count > 1:
+                return False
+            raise ValueError("the messages do not fit a batch")
+        add_parcel(self.out, batch, origin.lines, first_line)
+        self.rejects += [(first + at, reason) for at, reason in origin.rejects]
+        for at in origin.ignored:
+            position = first + at
+            self.out.out_of_memory |= not append(&self.out.ignored, &position, sizeof(position))
+        if self.state.rules.syntax == ITCH:  # the reader may have given a locate a new symbol
+            self.forget_books()
         return True
 
-    cdef ssize_t scan_pieces(self, Input* unread) except -1 nogil:
-        cdef size_t consumed = 0, held = 0, used
-        cdef ssize_t got
-        while True:
-            got = read_piece(unread, self.buffer + held)
-            held += got
-            memset(self.buffer + held, 0, PADDING)
-            if self.columns.count:
-                used = scan_csv(self.out, &self.columns, self.buffer) - self.buffer
-            else:
-                used = scan_xml(self.out, self.buffer, self.buffer + held) - self.buffer
-            consumed += used
-            held -= used
-            if got == 0 or unread.start == unread.end or held > MAX_MESSAGE:
-                return consumed
-            memmove(self.buffer, self.buffer + used, held)
+    def take(self, file, first_line):
+        cdef Output* out = self.out
+        cdef const uint8_t* memory = text_of(self.slot.memory).data
+        cdef size_t worker, part_bytes = PART_BYTES
+        if out.out_of_memory:
+            raise MemoryError
+        fill_to(out.extras, &out.extras_filled, out.count if out.extras_filled else 0)
+        fill_to(out.times, &out.times_filled, out.count if out.times_filled else 0)
+        fill_tags_to(out, out.count if out.tags_filled else 0)
+        names, times = vector_bytes(&out.books.text), (<char*>out.times)[:8 * out.times_filled]
+        beside = Batch(
+            b"", names, vector_bytes(&out.text), (<char*>out.extras)[:8 * out.extras_filled], times,
+            (<char*>out.tags)[:4 * out.tags_filled], vector_bytes(&out.tag_names.text) if out.tags_filled else b"",
+        )
+        origin = Origin(
+            file, out.count, names, Lines(vector_bytes(&out.drifts)), first_line, self.rejects, (), times,
+            self.scanned, memoryview(vector_bytes(&out.ignored)).cast("I").tolist(),
+        )
+        sizes = [<uint8_t*>out.next[worker] - memory - worker * part_bytes for worker in range(out.workers)]
+        return Routed(self.slot, sizes, beside, origin)

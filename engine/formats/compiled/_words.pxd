@@ -1,7 +1,10 @@
-# Reads text eight bytes at a time. Every function may look a few hundred bytes past where it
-# starts, so the scanner pads its buffer with zeros, which no plain message contains.
+# Reads text eight bytes at a time. Every function may look some way past the end of its text, so the
+# scanner pads its buffer with zeros, which no plain message contains.
 
 from libc.stdint cimport uint8_t, uint64_t
+
+from engine.core._names cimport SHORT, Key, long_key
+from engine.core._records cimport POWERS_OF_TEN, Text, rarely
 
 cdef extern from *:
     """
@@ -30,29 +33,35 @@ cdef extern from *:
     #endif
     }
 
-    /* A bit for each of 64 bytes, set where the byte is `byte`. */
+    /* A bit for each of 16 bytes, set where the byte is one of three or, as a signed one, is below `limit`. */
     #ifdef __SSE2__
     #include <emmintrin.h>
-    static inline uint64_t find_in_64(const uint8_t* p, uint8_t byte) {
-        uint64_t bits = 0;
-        for (int i = 0; i < 64; i += 16) {
-            __m128i equal = _mm_cmpeq_epi8(_mm_loadu_si128((const __m128i*)(p + i)), _mm_set1_epi8(byte));
-            bits |= (uint64_t)_mm_movemask_epi8(equal) << i;
-        }
-        return bits;
+    static inline uint64_t find_in_16(const uint8_t* p, uint8_t a, uint8_t b, uint8_t c, int limit) {
+        __m128i bytes = _mm_loadu_si128((const __m128i*)p);
+        __m128i found = _mm_cmpeq_epi8(bytes, _mm_set1_epi8(a));
+        found = _mm_or_si128(found, _mm_cmpeq_epi8(bytes, _mm_set1_epi8(b)));
+        found = _mm_or_si128(found, _mm_cmpeq_epi8(bytes, _mm_set1_epi8(c)));
+        if (limit != -128) found = _mm_or_si128(found, _mm_cmplt_epi8(bytes, _mm_set1_epi8(limit)));
+        return (unsigned)_mm_movemask_epi8(found);
     }
     #else
-    static inline uint64_t find_in_64(const uint8_t* p, uint8_t byte) {
-        const uint64_t low = 0x7F7F7F7F7F7F7F7FULL;
+    static inline uint64_t find_in_16(const uint8_t* p, uint8_t a, uint8_t b, uint8_t c, int limit) {
         uint64_t bits = 0;
-        for (int i = 0; i < 64; i += 8) {
-            uint64_t word = load_word(p + i) ^ 0x0101010101010101ULL * byte;
-            uint64_t flags = ~(((word & low) + low) | word | low);
-            bits |= (flags >> 7) * 0x0102040810204080ULL >> 56 << i;
-        }
+        for (int i = 0; i < 16; i++)
+            bits |= (uint64_t)((p[i] == a) | (p[i] == b) | (p[i] == c) | ((int8_t)p[i] < limit)) << i;
         return bits;
     }
     #endif
+
+    static inline uint64_t find_in_64(const uint8_t* p, uint8_t byte, int limit) {
+        return find_in_16(p, byte, byte, byte, limit) | find_in_16(p + 16, byte, byte, byte, limit) << 16
+            | find_in_16(p + 32, byte, byte, byte, limit) << 32 | find_in_16(p + 48, byte, byte, byte, limit) << 48;
+    }
+
+    /* Read from `16 - count`, it keeps the first `count` bytes. */
+    static const uint8_t KEEP[40] = {
+        255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255
+    };
 
     /* With a literal, compilers turn this into word compares. */
     #define STARTS_WITH(p, literal) (memcmp(p, literal, strlen(literal)) == 0)
@@ -60,9 +69,14 @@ cdef extern from *:
     """
     uint64_t load_word(const uint8_t* p) nogil
     size_t lowest_bit(uint64_t bits) nogil
-    uint64_t find_in_64(const uint8_t* p, uint8_t byte) nogil
+    uint64_t find_in_16(const uint8_t* p, uint8_t a, uint8_t b, uint8_t c, int limit) nogil
+    uint64_t find_in_64(const uint8_t* p, uint8_t byte, int limit) nogil
+    const uint8_t KEEP[40]
     bint starts_with "STARTS_WITH"(const uint8_t* p, const char* literal) nogil
     uint64_t every_byte "EVERY_BYTE"(uint8_t byte) nogil
+
+cdef enum:
+    NO_LIMIT = -128
 
 
 cdef inline uint64_t bytes_below(uint64_t word, uint8_t limit) noexcept nogil:
@@ -79,38 +93,62 @@ cdef inline uint64_t first_bytes(uint64_t word, size_t count) noexcept nogil:
     return word & ((1ULL << 8 * count) - 1)
 
 
-cdef inline uint64_t field_ends(uint64_t word, uint8_t stop) noexcept nogil:
-    """Flags `stop` and control characters. Only the first flag is sure to be right."""
-    return bytes_equal(word, stop) | bytes_below(word, 0x20)
+cdef inline Key padded_key(Text text) noexcept nogil:
+    """As `name_key`, but with no branch on the size of a short name."""
+    if rarely(text.size > SHORT):
+        return long_key(text)
+    return Key(
+        load_word(text.data) & load_word(&KEEP[16 - text.size]),
+        load_word(text.data + 8) & load_word(&KEEP[24 - text.size]) | <uint64_t>text.size << 56,
+    )
 
 
-cdef inline size_t span(const uint8_t* p, uint8_t stop, size_t limit) noexcept nogil:
-    """How far it is to `stop` or a control character. Over `limit` if there is none within it."""
-    cdef size_t size = 0
-    cdef uint64_t flags
-    while size <= limit:
-        flags = field_ends(load_word(p + size), stop)
-        if flags:
-            return size + (lowest_bit(flags) >> 3)
-        size += 8
-    return size
+cdef inline const uint8_t* after_line_end(const uint8_t* p) noexcept nogil:
+    """NULL unless a line ends here."""
+    if p[0] == c"\n":
+        return p + 1
+    # A CR before the padding may yet be followed by an LF.
+    return p + 1 + (p[1] == c"\n") if p[0] == c"\r" and p[1] else NULL
 
 
-cdef inline size_t read_digits(const uint8_t* p, uint64_t* value) noexcept nogil:
-    """Reads a run of digits and returns its length. Past 18 digits, the value is of no use."""
-    cdef uint64_t word = load_word(p) ^ every_byte(0x30)
-    cdef uint64_t others = ((word + every_byte(0x76)) | word) & every_byte(0x80)
-    cdef size_t count = 8
-    if others:
-        count = lowest_bit(others) >> 3
-        word = word << 8 << 8 * (7 - count)  # two shifts, since one of 64 bits is undefined
-    # Three multiplications join the digits into pairs, fours and the whole.
-    word = (word * 2561 >> 8) & 0x00FF00FF00FF00FFULL
-    word = (word * 6553601 >> 16) & 0x0000FFFF0000FFFFULL
-    word = word * 42949672960001ULL >> 32
-    if not others:
-        while count < 19 and <uint8_t>(p[count] - 0x30) < 10:
-            word = word * 10 + (p[count] - 0x30)
-            count += 1
-    value[0] = word
+cdef inline uint64_t right_aligned(const uint8_t* p, size_t size) noexcept nogil:
+    """Up to 8 characters as the digits that they would be, with zeros in front."""
+    return (load_word(p) ^ every_byte(0x30)) << (32 - 4 * size) << (32 - 4 * size)  # one of 64 is undefined
+
+
+cdef inline uint64_t non_digits(uint64_t digits) noexcept nogil:
+    """Flags them. A flag after the first may be wrong."""
+    return ((digits + every_byte(0x76)) | digits) & every_byte(0x80)
+
+
+cdef inline uint64_t joined(uint64_t digits) noexcept nogil:
+    """Three multiplications join 8 digits into pairs, fours and the whole."""
+    digits = (digits * 2561 >> 8) & 0x00FF00FF00FF00FFULL
+    digits = (digits * 6553601 >> 16) & 0x0000FFFF0000FFFFULL
+    return digits * 42949672960001ULL >> 32
+
+
+cdef inline bint read_digits(const uint8_t* p, size_t size, uint64_t* value) noexcept nogil:
+    """Whether these bytes are all digits. Past 19 of them, the value is of no use."""
+    cdef size_t step = min(size, <size_t>8)
+    cdef uint64_t digits = right_aligned(p, step), others = non_digits(digits)
+    value[0] = joined(digits)
+    while rarely(size > 8):
+        p, size = p + 8, size - 8
+        step = min(size, <size_t>8)
+        digits = right_aligned(p, step)
+        others |= non_digits(digits)
+        value[0] = value[0] * POWERS_OF_TEN[step] + joined(digits)
+    return others == 0
+
+
+cdef inline size_t count_digits(const uint8_t* p) noexcept nogil:
+    """How many there are in a row, up to 24."""
+    cdef size_t count = 0
+    cdef uint64_t others
+    while count < 24:
+        others = non_digits(load_word(p + count) ^ every_byte(0x30))
+        if others:
+            return count + (lowest_bit(others) >> 3)
+        count += 8
     return count

@@ -1,178 +1,225 @@
 """The `csv` and `booking` formats."""
 
+import re
+from collections import Counter
+from collections.abc import Callable
 from contextlib import suppress
+from functools import cached_property
+from itertools import islice
 
+from engine.core.fields import column_name, parse_text
 from engine.core.limits import MAX_TEXT_CHARACTERS
-from engine.core.messages import ACTIONS, CANCEL, SIDES
 from engine.core.options import Options
+from engine.core.order_words import ACTION_WORDS, SIDE
+from engine.core.table_fields import FIELD_OF_NAME, FIELDS
 from engine.errors import InputError, OptionError, at_line
-from engine.formats.reader import Head, LineReader, Spelling
-from engine.formats.tables.header import (
-    FIELD_NAMES,
-    REQUIRED,
-    TIME,
-    Layout,
-    booking_layout,
-    find_layout,
-    split_cells,
-)
-from engine.formats.tables.meaning import ACTION_DEFAULT, Shape
-from engine.formats.tables.row_rules import RowReader
-from engine.formats.tables.times import parse_time
+from engine.formats.decimal_marks import OPENING_ROWS
+from engine.formats.spelling import DELIMITED, Spelling
+from engine.formats.tables import header
+from engine.formats.tables.header import Layout, find_layout, split_cells
+from engine.formats.tables.meaning import decide, key_columns
+from engine.formats.tables.row_rules import RowRules, TableReader
+from engine.formats.text_reader import LineReader, line_text
+from engine.sources.source import Source
 
 _MAX_ROW_LINES, _MAX_ROW_CHARACTERS = 100, 1 << 16
 _MAX_TITLE_LINES = 1000
-_ROWS_AHEAD = 500
 
 
-class CsvReader(LineReader, RowReader):
-    fields = tuple(FIELD_NAMES)
-    required: tuple[str, ...] = REQUIRED
+class CsvReader(LineReader, TableReader):
+    format = "csv"
 
-    _shape: Shape  # once `_has_header`
-
-    def __init__(self, head: Head, options: Options) -> None:
-        super().__init__(head, options)
-        self._has_header = False
+    def __init__(self, source: Source, sample: bytes, options: Options) -> None:
+        super().__init__(source, sample, options)
+        self._rules: RowRules | None = None
         self._titles: list[tuple[int, str]] = []
-        self._no_header = (
-            f"{head.name}: no header row was found: it needs the columns {', '.join(self.required)}"
-        )
         self._open_row: list[str] = []  # the lines so far of a row with a line break inside quotes
+        self._header_lines = range(0)
+        self._is_above_header = True
+        # The header is read first, since the run must know what the volumes are like before it starts.
+        lines = [
+            (number, text)
+            for number, text in islice(
+                header.joined_lines(map(line_text, sample.splitlines())), _MAX_TITLE_LINES
+            )
+            if text.strip()
+        ]
+        for index, (number, text) in enumerate(lines):
+            layout, later = find_layout(text, options), (text for _, text in islice(lines, index + 1, None))
+            if layout and self._fits(layout) and not header.is_title(layout, later, options):
+                self._header_lines = range(number, number + (text.count("\n") + 1) * layout.is_header)
+                self._adopt(layout, number, self._header_lines.stop)
+                break
+
+    def _fits(self, layout: Layout) -> bool:
+        return layout.is_complete and (layout.is_header or not layout.is_booking)
+
+    def _adopt(self, layout: Layout, line: int, first_row: int) -> None:
+        names, rows = list(layout.names), []
+        for raw in self.sample.splitlines()[first_row - 1 : first_row - 1 + OPENING_ROWS]:
+            with suppress(ValueError):
+                rows.append(split_cells(line_text(raw), layout.delimiter))
+        usual = max([len(names), *(width for width, _ in Counter(map(len, rows)).most_common(1))])
+        if names[0] == "1" and not layout.is_header:
+            names = list(map(str, range(1, usual + 1)))
+        while not column_name(names[-1]):  # a value past the last name has most likely been pushed there
+            names.pop()
+        rows = [row for row in rows if min(3, len(names)) <= len(row) <= usual]
+        is_booking = self.format == "booking"
+        try:
+            meaning = decide(names, rows, self.options, is_booking)
+            keys = key_columns(names, meaning.columns, self.options.tags)
+        except OptionError as error:
+            raise OptionError(f"{self.name}: {error}") from None
+        except ValueError as error:
+            raise InputError(at_line(self.name, line, str(error))) from None
+        self.open_table(meaning, [row for row in rows if len(row) >= len(names)] or rows, layout.delimiter)
+        self._rules = RowRules(self, meaning, self.opening, keys, is_booking)
+        self._syntax = Spelling(DELIMITED, width=len(names), widest=usual, delimiter=layout.delimiter)
+        self._tag_columns = [index for index in range(len(names)) if index not in meaning.columns.values()]
+        # The last column's place in a row that is one cell too long: see `_complete`.
+        self._ends_in_field = any(meaning.columns.get(field) == len(names) - 1 for field in list(FIELDS)[:-1])
+        self._delimiter = layout.delimiter
 
     def spelling(self) -> Spelling | None:
-        if not self._has_header or self._open_row or self.options.tags:
+        if not self._rules or self._is_above_header or self._open_row:
             return None
-        return Spelling(self._shape.roles, self._shape.delimiter, self._shape.style.plain_mark())
-
-    def price(self, text: str) -> int:
-        return super().price(self._plain("price", text))
-
-    def volume(self, text: str) -> int:
-        return super().volume(self._plain("volume", text))
-
-    def _plain(self, field: str, text: str) -> str:
-        style = self._shape.style
-        was_mixed, number = style.is_mixed, style.plain(field, text)
-        if style.is_mixed and not was_mixed:
-            if style.is_guess:  # numbers before this one may have been misread
-                raise self.failure(f"{field} {text!r} puts the decimal mark in doubt: give it with --decimal")
-            self.forget_values()
-        return number
+        return self._rules.spelling(self._syntax)
 
     def take_line(self, text: str) -> None:
-        if not self._has_header or not (self._open_row or '"' in text):
+        if self._is_above_header and self._take_above_header(text):
+            return
+        if not self._open_row and '"' not in text:
             super().take_line(text)
             return
         self._open_row.append(text)
         row, lines = "\n".join(self._open_row), len(self._open_row)
-        quotes = self._shape.quoting.fullmatch(row)
-        if quotes and not quotes["open"]:
+        quotes = re.fullmatch(header.quoting(self._delimiter), row)
+        if quotes and not quotes["open"] and not (lines > 1 and row.startswith("#")):
             self._open_row = []
             self.line -= lines - 1
             super().take_line(row)
             self.line += lines - 1
-        elif not quotes or lines == _MAX_ROW_LINES or len(row) > _MAX_ROW_CHARACTERS or self.head.is_terminal:
+        elif (
+            not quotes or row.startswith("#") or self.source.is_terminal
+            or lines == _MAX_ROW_LINES or len(row) > _MAX_ROW_CHARACTERS
+        ):  # fmt: skip
             self._reject_open_row()
 
     def _reject_open_row(self) -> None:
         """A stray quote costs its own line, not the rows after it."""
-        _, *later = self._open_row
+        first, *later = self._open_row
         self._open_row = []
         self.line -= len(later)
-        self.builder.reject(self.line, "a quote is not closed, or has text after it")
+        if not first.startswith("#"):
+            self.builder.reject(self.line, "a quote is not closed, or has text after it")
         for text in later:
             self.line += 1
             self.take_line(text)
 
-    def close(self) -> None:
+    def end(self, rest: bytes) -> None:
         self.line -= 1
         while self._open_row:
             self._reject_open_row()
-        if not self._has_header:
-            raise InputError(self._no_header)
+        self.line += 1
+        if not self._rules:
+            raise self._no_header()
 
     def parse(self, text: str) -> None:
-        if not self._has_header:
-            self._parse_before_header(text)
-            return
-        cells = split_cells(text, self._shape.delimiter)
+        assert self._rules
+        cells = split_cells(text, self._delimiter)
         try:
-            self._add(self._shape.complete(cells, len(text) > MAX_TEXT_CHARACTERS))
+            self._rules.add(self._complete(cells, len(text) > MAX_TEXT_CHARACTERS))
         except InputError:
             raise
         except ValueError as error:
             if not "".join(cells).strip():
                 return
-            layout = find_layout(text)
-            if layout and layout.is_header and not layout.missing(self.required):
-                self._adopt(layout)  # files joined end to end repeat their headers
-            elif len(cells) < len(self._shape.roles) and str(error).endswith("is missing"):
-                raise ValueError(
-                    f"too few fields: {len(cells)} for {len(self._shape.roles)} columns"
-                ) from None
+            layout = find_layout(text, self.options) if self._price_names(text) else None
+            if layout and layout.is_header and layout.is_complete and not self._is_comment(text, cells):
+                self._adopt(layout, self.line, self.line + 1)  # files joined end to end repeat their headers
+            elif text.startswith("#"):
+                return
+            elif len(cells) < self._syntax.width and str(error).endswith("is missing"):
+                raise ValueError(f"too few fields: {len(cells)} for {self._syntax.width} columns") from None
             else:
                 raise
 
-    def _add(self, cells: list[str]) -> None:
-        tag = tuple([cells[index].strip() for index in self._shape.key_columns])
-        self.add_row(self._shape.get_fields(cells), tag)
+    def _is_comment(self, text: str, cells: list[str]) -> bool:
+        """One that names columns, unless the table's own header has a # in front."""
+        return text.startswith("#") and column_name(cells[0]) not in FIELD_OF_NAME
 
-    def _parse_before_header(self, text: str) -> None:
-        if (layout := find_layout(text)) and layout.is_header:
-            if not (missing := layout.missing(self.required)):
-                self._adopt(layout)
-                self._reject_orders_among_titles()
-                return
-            self._no_header = at_line(
-                self.head.name, self.line, f"the header has no column for {', '.join(missing)}"
-            )
+    @cached_property
+    def _price_names(self) -> Callable[[str], object]:
+        """Finds what a header must have, at a fraction of the cost of looking for one in every bad row."""
+        given = str((self.options.columns or {}).get("price", ""))
+        return re.compile("|".join(filter(None, ("price", "px", re.escape(given)))), re.IGNORECASE).search
+
+    def _complete(self, cells: list[str], is_long: bool) -> list[str]:
+        """Raises ValueError if there are too many cells, or a tag is too long."""
+        count, width = len(cells), self._syntax.width
+        # An unquoted 99,50 pushes every cell along, and the last one out unseen if it was empty.
+        if (
+            count > width
+            and "".join(cells[width - (count > self._syntax.widest and not self._ends_in_field) :]).strip()
+        ):
+            raise ValueError(f"too many fields: {count} for {width} columns")
+        cells = cells + [""] * max(width - count + 1, 1)
+        for index in self._tag_columns if is_long else ():
+            parse_text("a tag", cells[index])
+        return cells
+
+    def _take_above_header(self, text: str) -> bool:
+        """False if the line is the first row."""
+        if not self._rules and (layout := self._late_layout(text)):
+            self._header_lines = range(self.line, self.line + layout.is_header)
+            self._adopt(layout, self.line, self._header_lines.stop)
+        if self._rules and self.line >= self._header_lines.start:
+            self._reject_orders_among_titles()
+            self._is_above_header = self.line + 1 < self._header_lines.stop
+            return self.line in self._header_lines
         if text.strip():
             self._titles.append((self.line, text[:4096]))
         if len(self._titles) > _MAX_TITLE_LINES:
-            raise InputError(self._no_header)
+            raise self._no_header()
+        return True
+
+    def _late_layout(self, text: str) -> Layout | None:
+        """For a header that had not come when the input was opened."""
+        layout = find_layout(text, self.options)
+        return layout if layout and self._fits(layout) else None
 
     def _reject_orders_among_titles(self) -> None:
-        for line, text in self._titles:
+        titles, self._titles = self._titles, []
+        for line, text in titles:
             with suppress(ValueError):
-                cells = {cell.strip().upper() for cell in split_cells(text, self._shape.delimiter)}
-                if len(cells) >= 3 and not cells.isdisjoint((*SIDES, *ACTIONS)):
+                cells = {cell.strip().upper() for cell in split_cells(text, self._delimiter)}
+                if len(cells) >= 3 and not cells.isdisjoint((*SIDE.codes, *ACTION_WORDS)) and text[0] != "#":
                     self.builder.reject(line, "the row is above the header")
 
-    def _adopt(self, layout: Layout) -> None:
-        first = self.line - (not layout.is_header)
-        ahead = self.head.sample.splitlines()[first : first + _ROWS_AHEAD]
-        try:
-            self._shape = Shape(layout, self.fields, ahead, self.options)
-        except OptionError as error:
-            raise OptionError(f"{self.head.name}: {error}") from None
-        except ValueError as error:
-            raise self.failure(str(error)) from None
-        self._has_header = True
-        self.forget_values()
+    def _no_header(self) -> InputError:
+        for line, text in self._titles:
+            if (layout := find_layout(text, self.options)) and layout.is_header:
+                self._adopt(layout, line, line + 1)  # raises an error that says what it lacks
+        advice = header.advice_for_lines([text for _, text in self._titles], self.options)
+        return InputError(
+            f"{self.name}: no header row was found: {advice or 'it needs the columns side, price, volume'}"
+        )
 
 
 class BookingReader(CsvReader):
-    fields = (*FIELD_NAMES, TIME)
-    required = (*REQUIRED, TIME)
+    """Its header may be left out."""
 
-    def spelling(self) -> None:
-        return None
+    format = "booking"
+    has_times = True
 
-    def _parse_before_header(self, text: str) -> None:
-        """The header may be left out, so a line is a title only if one follows."""
-        if not text.strip():
-            return
-        ahead = (raw.decode(errors="replace") for raw in self.head.sample.splitlines())
-        layout = find_layout(text) or next(filter(None, map(find_layout, ahead)), booking_layout())
-        if layout.is_header:
-            super()._parse_before_header(text)
-        else:
-            self._adopt(layout)
-            self.take_line(text)
+    def _fits(self, layout: Layout) -> bool:
+        return layout.is_complete
 
-    def _add(self, cells: list[str]) -> None:
-        is_cancel = self.actions[cells[self._shape.columns.get("action", ACTION_DEFAULT)]] == CANCEL
-        time = 0 if is_cancel else parse_time(cells[self._shape.columns[TIME]])
-        super()._add(cells)
-        self.builder.stamp(time)
+    def _adopt(self, layout: Layout, line: int, first_row: int) -> None:
+        super()._adopt(layout, line, first_row)
+        if not layout.is_header:  # then no line is a title
+            self._header_lines = range(0)
+
+    def _late_layout(self, text: str) -> Layout | None:
+        return (find_layout(text, self.options) or header.booking_layout()) if text.strip() else None

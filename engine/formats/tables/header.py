@@ -1,59 +1,39 @@
-"""Finds the layout of a table: its delimiter, and which column holds which field."""
+"""Finds the layout of a table of text: its delimiter, and the line that names its columns."""
 
 import csv
 import re
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from itertools import islice
 from typing import NamedTuple
 
 from engine.core.fields import column_name
-from engine.core.messages import ACTIONS, SIDES
+from engine.core.options import Options
+from engine.core.order_words import ACTION_WORDS, SIDE
+from engine.core.table_fields import FIELD_OF_NAME
+from engine.formats.tables.meaning import advice
 
 DELIMITERS = ",;\t|"
 BOOKING_HEADER = (
     "TradeID,BBGCode,Currency,Side,Price,Volume,Portfolio,Action,Account,Strategy,User,TradeTimeUTC,ValueDate"
 )
-TIME = "tradetimeutc"
-# The first name of each field wins over the others, which then are tags.
-FIELD_NAMES = {
-    "action": ("action",),
-    "book": ("book", "bbgcode", "symbol", "ticker", "instrument"),
-    "id": ("id", "orderid", "tradeid"),
-    "side": ("side", "operation", "direction", "buysell"),
-    "price": ("price", "px", "limitprice"),
-    "volume": ("volume", "qty", "quantity", "size", "vol"),
-    "type": ("type", "ordertype", "ordtype"),
-}
-_BOOKING_NAMES = {"book": "bbgcode", "id": "tradeid"}  # there, a `Book` is a desk's
-REQUIRED = ("book", "id", "side", "price", "volume")
+MAX_HEADER_LINES = 20
 
 
 class Layout(NamedTuple):
     delimiter: str
-    names: tuple[str, ...]
-    is_header: bool = True  # False: the line that showed it is a booking row
+    names: tuple[str, ...]  # as they are spelt
+    is_header: bool = True  # False: the line that showed it is a row
+    is_complete: bool = True  # False: it names some columns, as a title might
 
     @property
     def is_booking(self) -> bool:
-        return TIME in self.names and "bbgcode" in self.names
-
-    def missing(self, fields: Iterable[str]) -> list[str]:
-        return [field for field in fields if set(FIELD_NAMES.get(field, [field])).isdisjoint(self.names)]
-
-    def column(self, field: str) -> int | None:
-        """The column of a field. Raises ValueError if two could be it."""
-        own, *others = FIELD_NAMES.get(field, (field,))
-        if self.is_booking and _BOOKING_NAMES.get(field) in self.names:
-            own = _BOOKING_NAMES[field]
-        found = [index for index, name in enumerate(self.names) if name == own]
-        found = found or [index for index, name in enumerate(self.names) if name in others]
-        if len(found) > 1:
-            names = " and ".join(self.names[index] for index in found)
-            raise ValueError(f"columns {names} could each be the {field}: name just one of them {own!r}")
-        return found[0] if found else None
+        return {"tradetimeutc", "bbgcode"} <= set(map(column_name, self.names))
 
 
 def booking_layout(delimiter: str = ",", empty_columns: int = 0) -> Layout:
-    return Layout(delimiter, ("",) * empty_columns + tuple(BOOKING_HEADER.lower().split(",")), False)
+    return Layout(delimiter, ("",) * empty_columns + tuple(BOOKING_HEADER.split(",")), is_header=False)
 
 
 def split_cells(text: str, delimiter: str) -> list[str]:
@@ -67,18 +47,82 @@ def split_cells(text: str, delimiter: str) -> list[str]:
         raise ValueError(f"the row cannot be split: {error}") from None
 
 
-def find_layout(line: str) -> Layout | None:
-    """The layout that a header, or a booking row, shows. None for any other line."""
+def _splits(line: str) -> Iterator[tuple[str, list[str]]]:
     for delimiter in DELIMITERS:
-        try:
-            cells = split_cells(line, delimiter) if delimiter in line else []
-        except ValueError:
-            continue
-        names = tuple(map(column_name, cells))
-        if sum(not set(known).isdisjoint(names) for known in FIELD_NAMES.values()) >= 3:
-            return Layout(delimiter, names)
+        if delimiter in line:
+            with suppress(ValueError):
+                yield delimiter, split_cells(line, delimiter)
+
+
+def find_layout(line: str, options: Options) -> Layout | None:
+    """The layout that a header shows, or a row of a table that has none. None for any other line."""
+    given = {column: field for field, column in (options.columns or {}).items() if column}
+    if numbers := [column for column in given if isinstance(column, int)]:
+        delimiter, cells = max(_splits(line), key=lambda split: len(split[1]), default=("", []))
+        is_row = len(cells) >= max(numbers) and not line.startswith("#")
+        return (
+            Layout(delimiter, tuple(map(str, range(1, len(cells) + 1))), is_header=False) if is_row else None
+        )
+    known = {**FIELD_OF_NAME, **{column_name(name): field for name, field in given.items()}}
+    for delimiter, cells in _splits(line):
+        names = list(map(column_name, cells))
+        fields = {known[name] for name in names if name in known}
+        if len(fields) >= 3 or {"price", "volume"} <= fields:
+            is_complete = len(cells) >= 3 and {"price", "volume"} <= fields
+            return Layout(delimiter, tuple(cell.strip() for cell in cells), True, is_complete)
         empty_columns = next((index for index, name in enumerate(names) if name), 0)
         row = [name.upper() for name in names[empty_columns:]]
-        if len(row) >= 12 and row[7] in ACTIONS and (row[3] in SIDES or not row[3]):
+        if len(row) >= 12 and row[7] in ACTION_WORDS and (row[3] in SIDE.codes or not row[3]):
             return booking_layout(delimiter, empty_columns)
     return None
+
+
+def is_title(layout: Layout, later: Iterable[str], options: Options) -> bool:
+    """A line that names columns is only a title if another names others before the first row."""
+    for text in later if layout.is_header else ():
+        if (other := find_layout(text, options)) and other.is_header and other.is_complete:
+            return other.names != layout.names
+        if text.count(layout.delimiter) >= 2 and not text.startswith("#"):
+            break
+    return False
+
+
+def joined_lines(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
+    """Each line with its number, but as one where a quoted cell runs over several, as a header's may."""
+    numbered, held = enumerate(lines, 1), list[tuple[int, str]]()
+    while held := held or list(islice(numbered, 1)):
+        count, text = 1, held[0][1]
+        if text.count('"') % 2:
+            held += islice(numbered, MAX_HEADER_LINES - len(held))
+            closer = next(
+                (n for n in range(1, len(held)) if _closes_a_cell(line for _, line in held[: n + 1])), 0
+            )
+            count, text = closer + 1, "\n".join(line for _, line in held[: closer + 1])
+        yield held[0][0], text
+        del held[:count]
+
+
+def _closes_a_cell(lines: Iterable[str]) -> bool:
+    text = "\n".join(lines)
+    return any(
+        re.fullmatch(quoting(delimiter), text) and text.count('"') % 2 == 0 for delimiter in DELIMITERS
+    )
+
+
+def quoting(delimiter: str) -> str:
+    """Matches a row whose quotes are in order. The group `open` is a last cell that has yet to close."""
+    stop, inside, pad = re.escape(delimiter), '[^"]*(?:""[^"]*)*', " *" if delimiter == "\t" else "[ \t]*"
+    cell = rf'{pad}"{inside}"{pad}|(?!{pad}")[^{stop}\n]*'
+    return rf'(?:(?:{cell}){stop})*(?:{cell}|(?P<open>{pad}"{inside}))'
+
+
+def advice_for_lines(lines: Sequence[str], options: Options) -> str:
+    """For text with no header that we know: the columns that it seems to have. Empty if it is no table."""
+    tables = [(delimiter, cells) for line in lines for delimiter, cells in _splits(line) if len(cells) >= 3]
+    if not tables or not all(cell.replace("\n", " ").isprintable() for cell in tables[0][1]):
+        return ""
+    ((shape, _),) = Counter((delimiter, len(cells)) for delimiter, cells in tables).most_common(1)
+    first, *rows = (cells for delimiter, cells in tables if (delimiter, len(cells)) == shape)
+    if any(cell.strip().replace(".", "", 1).isdigit() for cell in first):  # then it has no header
+        return advice([str(number) for number in range(1, len(first) + 1)], [first, *rows], options)
+    return advice([cell.strip() for cell in first], rows, options)

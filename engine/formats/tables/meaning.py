@@ -1,85 +1,217 @@
-"""All that follows from a table's layout and its first rows, worked out once."""
+"""Decides what a table's columns mean, for files, frames and iterables alike.
 
-import re
+A field's column is found by the option `columns`; else by its name; else, for the fields that hold words, by
+the opening rows. So no column that changes an order's meaning is silently a tag.
+"""
+
 from collections import Counter
-from contextlib import suppress
-from operator import itemgetter
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import NamedTuple
 
-from engine.core.fields import parse_text
-from engine.core.messages import ACTIONS, LIMIT
+from engine.core.fields import Vocabulary, column_name, visible
+from engine.core.messages import BUY, CANCEL, ONLY_BOOK, SELL
+from engine.core.numbers import to_number
 from engine.core.options import Options
+from engine.core.order_words import ACTION, ACTION_WORDS, SIDE, TIME_IN_FORCE, TYPE_WORDS
+from engine.core.table_fields import FIELDS, REQUIRED
 from engine.errors import OptionError
-from engine.formats.tables.decimal_marks import NumberStyle
-from engine.formats.tables.header import FIELD_NAMES, Layout, split_cells
 
-# Every row gets these two cells at its end, to stand in for the columns that its table lacks.
-_DEFAULTS = ["NEW", ""]
-ACTION_DEFAULT, _EMPTY_DEFAULT = -2, -1
+Rows = Sequence[Sequence[str]]
+_BOOKING_NAMES = {"book": "bbgcode", "id": "tradeid", "time": "tradetimeutc"}  # there, a `Book` is a desk's
+_NOT_KEYS = ("action", "type", "side", "id", "price", "volume")  # under their own or usual names
+_MOST_LISTED = 30
 
 
-class Shape:
-    """Raises ValueError for a layout that cannot be read safely."""
+class Meaning(NamedTuple):
+    columns: dict[str, int]  # of each field that has one
+    sides: Vocabulary
+    by_values: tuple[str, ...]  # the fields whose column was found that way
+    note: str  # how the table was read, if any of that was a guess
 
-    def __init__(self, layout: Layout, fields: tuple[str, ...], ahead: list[bytes], options: Options) -> None:
-        self.delimiter = layout.delimiter
-        self.columns = {field: index for field in fields if (index := layout.column(field)) is not None}
-        self._names = list(layout.names)
-        while not self._names[-1]:  # a value past the last name has most likely been pushed there
-            self._names.pop()
-        fields_by_index = {index: field for field, index in self.columns.items()}
-        self.roles = tuple(fields_by_index.get(index, "") for index in range(len(self._names)))
-        self.tag_columns = [index for index, role in enumerate(self.roles) if not role]
-        self.get_fields = itemgetter(
-            *(self.columns.get(f, ACTION_DEFAULT if f == "action" else _EMPTY_DEFAULT) for f in FIELD_NAMES)
-        )
-        self.key_columns = self._key_columns(options.tags)
 
-        stop, inside, pad = (
-            re.escape(self.delimiter),
-            '[^"]*(?:""[^"]*)*',
-            " *" if self.delimiter == "\t" else "[ \t]*",
-        )
-        cell = rf'{pad}"{inside}"{pad}|(?!{pad}")[^{stop}\n]*'
-        # Matches a row whose quotes are in order. The group `open` is a last cell that has yet to close.
-        self.quoting = re.compile(rf'(?:(?:{cell}){stop})*(?:{cell}|(?P<open>{pad}"{inside}))')
+def decide(names: Sequence[str], rows: Rows, options: Options, is_booking: bool = False) -> Meaning:
+    """From the columns' names and the opening rows. Raises ValueError with the cause and the cure."""
+    meaning = meaning_as_far_as_known(names, rows, options, is_booking)
+    if missing := [field for field in (*REQUIRED, *["time"] * is_booking) if field not in meaning.columns]:
+        raise ValueError(f"the header has no column for {', '.join(missing)}: {advice(names, rows, options)}")
+    return meaning
 
-        rows = []
-        for raw in ahead:
-            with suppress(ValueError):
-                rows.append(split_cells(raw.decode(errors="replace"), self.delimiter))
-        self._usual_width = max(
-            [len(layout.names), *(width for width, _ in Counter(map(len, rows)).most_common(1))]
-        )
-        rows = [row for row in rows if len(self.roles) <= len(row) <= self._usual_width]
-        self._refuse_hidden_action(rows)
-        numbers = (row[self.columns[field]] for row in rows for field in ("price", "volume"))
-        self.style = NumberStyle(self.delimiter, options.decimal_mark, dict.fromkeys(numbers))
 
-    def complete(self, cells: list[str], is_long: bool) -> list[str]:
-        """The cells with their defaults. Raises ValueError if there are too many, or a tag is too long."""
-        count, width = len(cells), len(self.roles)
-        # An unquoted 99,50 pushes every cell along, and the last one out unseen if it was empty.
-        if (
-            count > width
-            and "".join(cells[width - (count > self._usual_width and not self.roles[-1]) :]).strip()
-        ):
-            raise ValueError(f"too many fields: {count} for {width} columns")
-        cells = cells + [""] * (width - count) + _DEFAULTS
-        if is_long:
-            for index in self.tag_columns:
-                parse_text("a tag", cells[index])
-        return cells
+def meaning_as_far_as_known(
+    names: Sequence[str], rows: Rows, options: Options, is_booking: bool = False
+) -> Meaning:
+    given = options.columns or {}
+    if unknown := [str(column) for column in given.values() if column and _index_of(column, names) is None]:
+        raise ValueError(f"--columns names {_listed(unknown)}, but the columns are {_listed(names)}")
+    sides = _given_sides(options.sides) if options.sides else SIDE
+    columns, by_values = _found(names, rows, options, sides, is_booking)
+    guesses = [f"column {names[columns[field]]!r} as the {field.replace('_', ' ')}" for field in by_values]
+    if "side" in columns and not options.sides and (codes := _numbered_sides(rows, columns)):
+        sides = _given_sides(codes)
+        guesses.append(f"side {codes[0]} as a buy and {codes[1]} as a sell")
+    if "book" not in columns and "book" not in given:
+        guesses.append(f"all as one book, {ONLY_BOOK!r}")
+    if "id" not in columns and "id" not in given:
+        guesses.append("each order's position as its id")
+    left = [name for index, name in enumerate(names) if name and index not in columns.values()]
+    note = f"reading {'; '.join(guesses)}. " + (
+        f"Left over: {_listed(left)}" if left else "No column is left over"
+    )
+    return Meaning(columns, sides, tuple(by_values), note if guesses else "")
 
-    def _key_columns(self, wanted: tuple[str, ...]) -> list[int]:
-        keys = {self._names[index]: index for index in (self.columns["book"], *self.tag_columns)}
-        if unknown := [key for key in wanted if key not in keys]:
-            choices = ", ".join(filter(None, dict.fromkeys(["book", "price", *keys])))
-            raise OptionError(f"there is no {unknown[0]!r} to aggregate by: use {choices}")
-        return [keys[key] for key in wanted]
 
-    def _refuse_hidden_action(self, rows: list[list[str]]) -> None:
-        """Under a name that is not known, the action column would be a tag, and every cancel a new order."""
-        for index in self.tag_columns if "action" not in self.columns else ():
-            actions = {ACTIONS.get(row[index].strip().upper()) for row in rows if any(row)}
-            if None not in actions and actions - {LIMIT}:
-                raise ValueError(f"column {self._names[index]!r} holds actions: name it 'action'")
+def named_columns(
+    names: Sequence[str], options: Options, is_booking: bool = False, taken: Mapping[str, int] | None = None
+) -> dict[str, int]:
+    """The columns that are given, `taken` already, or known by their names."""
+    given, keys = options.columns or {}, list(map(column_name, names))
+    found = {field: _index_of(column, names) for field, column in given.items()}
+    columns = {field: index for field, index in {**found, **(taken or {})}.items() if index is not None}
+    for field, (own, usual, further) in FIELDS.items():
+        # A second time changes no order, so it is no reason to refuse a table.
+        choices = [(own,), usual, *([(name,) for name in further] if field == "time" else [further])]
+        if is_booking and field in _BOOKING_NAMES:
+            choices.insert(0, (_BOOKING_NAMES[field],))
+        for choice in choices if field not in given and field not in columns else ():
+            indexes = [
+                index for index, key in enumerate(keys) if key in choice and index not in columns.values()
+            ]
+            if len(indexes) > 1 and field != "time":
+                raise ValueError(
+                    f"columns {' and '.join(keys[index] for index in indexes)} could each be the {field}: "
+                    f"name just one of them {own!r}, or give --columns {field}={names[indexes[0]]}"
+                )
+            if indexes:
+                columns[field] = indexes[0]
+                break
+    return columns
+
+
+def key_columns(names: Sequence[str], columns: Mapping[str, int], tags: Sequence[str]) -> list[int]:
+    """The column of each key of the aggregate."""
+    keys = list(map(column_name, names))
+    main = {
+        columns[f]
+        for f in _NOT_KEYS
+        if f in columns and keys[columns[f]] in (FIELDS[f].own, *FIELDS[f].usual)
+    }
+    indexes = {key: index for index, key in enumerate(keys) if index not in main}
+    if unknown := [tag for tag in tags if tag not in indexes]:
+        choices = ", ".join(filter(None, dict.fromkeys(["book", "price", *indexes])))
+        raise OptionError(f"there is no {unknown[0]!r} to aggregate by: use {choices}")
+    return [indexes[tag] for tag in tags]
+
+
+def advice(names: Sequence[str], rows: Rows, options: Options) -> str:
+    """The columns that a table has, and a `--columns` to try."""
+    try:
+        columns, _ = _found(names, rows, options, SIDE, False)
+    except ValueError:
+        columns = {}
+    has_header = not all(name.isdecimal() for name in names)
+    given = {
+        f: names[index] for f, index in columns.items() if not has_header or f in (options.columns or {})
+    }
+    free = [index for index, name in enumerate(names) if name and index not in columns.values()]
+    numbers = [index for index in free if _is_mostly(_cells(rows, index), _is_number)]
+    # Ids and times come early in a row, and prices have places more often than volumes do.
+    wanted = len({"price", "volume"} - columns.keys())
+    numbers = sorted(numbers[max(len(numbers) - wanted, 0) :], key=lambda index: not _has_places(rows, index))
+    for field in REQUIRED:
+        if field not in columns:
+            given[field] = names[numbers.pop(0)] if numbers and field != "side" else "COLUMN"
+    option = ",".join(f"{field}={name}" for field, name in given.items())
+    more = " and ".join(f"{field}=" for field in ("book", "id") if field not in columns)
+    have = f"its columns are {_listed(names)}" if has_header else f"it has {len(names)} columns and no header"
+    option = option if option.replace("=", "").replace(",", "").replace("_", "").isalnum() else repr(option)
+    return f"{have}. Try --columns {option}" + (f", with {more} if it has such columns" if more else "")
+
+
+def _found(
+    names: Sequence[str], rows: Rows, options: Options, sides: Vocabulary, is_booking: bool
+) -> tuple[dict[str, int], list[str]]:
+    given = options.columns or {}
+    columns, by_values = named_columns(names, options, is_booking), []
+    for field in ("action", "type"):  # brokers and exchanges use both names for the side
+        index = None if field in given else columns.get(field)
+        if index is not None and "side" not in columns and _is_mostly(_cells(rows, index), sides.find):
+            columns = named_columns(names, options, is_booking, {"side": index})
+            by_values += ["side"] * (field == "type")
+    words: dict[str, Collection[str]] = {
+        "side": sides.codes,
+        "time_in_force": TIME_IN_FORCE.codes,
+        "action": ACTION_WORDS,
+        "type": TYPE_WORDS,
+    }
+    candidates = []
+    for index in set(range(len(names))) - set(columns.values()):
+        cells = Counter(cell.upper() for cell in _cells(rows, index))
+        for rank, (field, own) in enumerate(words.items()):
+            allowed = ACTION.codes if field in ("action", "type") else own
+            share = sum(count for word, count in cells.items() if word in allowed) / (cells.total() or 1)
+            if share > 0.5 and any(word in own for word in cells):
+                candidates.append((-share, -len(cells), rank, index, field))
+    for *_, index, field in sorted(candidates):
+        if field not in columns and field not in given and index not in columns.values():
+            columns[field] = index
+            by_values.append(field)
+    return columns, by_values
+
+
+def _numbered_sides(rows: Rows, columns: Mapping[str, int]) -> tuple[str, str] | None:
+    """The codes of a buy and a sell, if the sides are numbers."""
+    commands = [columns[field] for field in ("action", "type") if field in columns]
+    orders = [
+        row for row in rows if all(ACTION.find(cell) != CANCEL for n in commands for cell in row[n : n + 1])
+    ]
+    cells = _cells(orders, columns["side"])
+    if not _is_mostly(cells, _is_number):
+        return None
+    codes = {to_number(cell) for cell in cells}
+    if 0 not in codes and len(sells := codes & {-1, 2}) == 1:
+        return "1", "-1" if -1 in sells else "2"
+    shown = " and ".join(sorted(set(cells))[:4])
+    raise ValueError(
+        f"the sides are {shown}, which does not say what buys: give both codes, as --sides BUY,SELL"
+    )
+
+
+def _given_sides(codes: Sequence[str]) -> Vocabulary:
+    """A frame with gaps has 1.0 for 1."""
+    words = {
+        spelt: side
+        for code, side in zip(codes, (BUY, SELL), strict=True)
+        for spelt in ([code, f"{code}.0", f"+{code}"] if code.lstrip("-").isdecimal() else [code])
+    }
+    return Vocabulary("side", {**SIDE.codes, **words}, ", ".join(codes))
+
+
+def _index_of(column: str | int, names: Sequence[str]) -> int | None:
+    if isinstance(column, int):
+        return column - 1 if column <= len(names) else None
+    if not column:
+        return None
+    alike = [index for index, name in enumerate(names) if column_name(name) == column_name(column)]
+    return names.index(column) if column in names else alike[0] if alike else None
+
+
+def _cells(rows: Rows, index: int) -> list[str]:
+    """Those that are not empty."""
+    return [cell for row in rows if index < len(row) and (cell := row[index].strip())]
+
+
+def _is_mostly(cells: Sequence[str], find: Callable[[str], object]) -> bool:
+    return 2 * sum(count for cell, count in Counter(cells).items() if find(cell) is not None) > len(cells)
+
+
+def _is_number(cell: str) -> object:
+    return to_number(cell.replace(",", "").strip("$€£ ")) if not cell.isalpha() else None
+
+
+def _has_places(rows: Rows, index: int) -> bool:
+    return any("." in cell for cell in _cells(rows, index))
+
+
+def _listed(names: Sequence[str]) -> str:
+    shown = [visible(" ".join(name.split())[:40]) for name in names if name]
+    return ", ".join(shown[:_MOST_LISTED]) + (", ..." if len(shown) > _MOST_LISTED else "")

@@ -1,57 +1,114 @@
-"""Messages given as Python objects: mappings or named tuples with the fields of the `csv` format."""
+"""Messages given as Python objects: mappings or named tuples with the columns of a table."""
 
-from collections.abc import Iterable, Iterator, Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from itertools import chain, islice
 from typing import Any
 
-from engine.core.batch import Parcel
-from engine.core.fields import Memo, column_name, parse_text
+from engine.core.fields import Memo, cell_text, column_name
 from engine.core.options import Options
-from engine.errors import OptionError
-from engine.formats.reader import Head
-from engine.formats.tables.header import FIELD_NAMES, Layout
-from engine.formats.tables.row_rules import RowReader
+from engine.errors import InputError, OptionError
+from engine.formats.decimal_marks import OPENING_ROWS, without_doubt
+from engine.formats.tables.meaning import meaning_as_far_as_known, named_columns
+from engine.formats.tables.row_rules import PRICES, VOLUMES, RowRules, TableReader
 
-NAME = "<messages>"
-
-
-def _text(value: object) -> str:
-    """A value as a table would hold it. pandas has NaN or NA for a gap, and floats in its column."""
-    if isinstance(value, float):
-        if abs(value) >= 2**53:
-            raise ValueError(f"{value} is too large to be exact as a float")
-        return "" if value != value else str(int(value) if value.is_integer() else value)
-    return "" if value is None or type(value).__name__ == "NAType" else str(value)
+Keys = tuple[object, ...]
 
 
-def read_objects(messages: Iterable[Any], options: Options) -> Iterator[Parcel]:
-    if options.format or options.decimal:
-        raise OptionError(
-            "format and decimal are for files: messages follow the csv rules, with decimal points"
-        )
-    unseen_tags = set(options.tags)
+def _keys_and_values(message: Any) -> tuple[Keys, Sequence[object]]:
+    if isinstance(message, tuple) and hasattr(message, "_fields"):
+        return message._fields, message
+    row = message._asdict() if hasattr(message, "_asdict") else message
+    if not isinstance(row, Mapping):
+        raise ValueError(f"a message is a mapping or a named tuple, not {type(row).__name__}")
+    return tuple(row), list(row.values())
 
-    def find_columns(keys: tuple[object, ...]) -> list[int | None]:
-        layout = Layout("", tuple(column_name(str(key)) for key in keys))
-        unseen_tags.difference_update(layout.names)
-        return [layout.column(field) for field in (*FIELD_NAMES, *options.tags)]
 
-    reader, columns = RowReader(Head(NAME), options), Memo(find_columns)
-    batch_size = 1024 // (1 + len(options.tags))  # even with the longest text, a batch fits a worker's slot
-    for reader.line, message in enumerate(messages, 1):
+class ObjectReader(TableReader):
+    """Messages may differ in their keys. The opening ones, taken together, are the table."""
+
+    format = "messages"
+
+    def __init__(self, messages: Iterable[Any], options: Options) -> None:
+        super().__init__("<messages>", options)
+        # Even with the longest text, the messages of a stretch fit a batch.
+        self.longest_stretch = 1024 // (1 + len(options.tags))
+        self._messages = iter(messages)
+        self._opening_messages = list(islice(self._messages, OPENING_ROWS))
+        self._unseen_tags = set(options.tags)
+        self._shapes = Memo(self._shape)
+        self._spelt: dict[str, str] = {}  # the first name met for each field
+
+        cells, table_names = [], Memo(self._table_names)
+        for message in self._opening_messages:
+            self._refuse_renamed(message)
+            with suppress(ValueError):
+                keys, values = _keys_and_values(message)
+                cells.append(dict(zip(table_names[keys], map(_typed_text, values), strict=True)))
+        self._names = list(dict.fromkeys(chain.from_iterable(cells)))
+        rows = [[row.get(name, "") for name in self._names] for row in cells]
         try:
-            row = message._asdict() if hasattr(message, "_asdict") else message
-            if not isinstance(row, Mapping):
-                raise ValueError(f"a message is a mapping or a named tuple, not {type(row).__name__}")
-            values, indexes = list(row.values()), columns[tuple(row)]
-            cells = ["" if index is None else _text(values[index]) for index in indexes]
-            cells[0] = cells[0] or "NEW"
-            tag = tuple(parse_text("a tag", cell) for cell in cells[len(FIELD_NAMES) :])
-            reader.add_row(cells[: len(FIELD_NAMES)], tag)
+            self._meaning = meaning_as_far_as_known(self._names, rows, options if rows else Options())
         except ValueError as error:
-            reader.builder.reject(reader.line, str(error))
-        if reader.line % batch_size == 0 and (parcel := reader.builder.take()):
-            yield parcel
-    if parcel := reader.builder.take():
-        yield parcel
-    if unseen_tags and columns:
-        raise OptionError(f"no message has a {min(unseen_tags)!r} to aggregate by")
+            raise InputError(f"{self.name}: {error}") from None
+        self.open_table(self._meaning, rows)
+
+    def blocks(self, messages: int) -> Iterator[list[Any]]:
+        unread, self._opening_messages = chain(self._opening_messages, self._messages), []
+        while block := list(islice(unread, self.longest_stretch)):
+            yield block
+
+    def read(self, block: list[Any], start: int, size: int) -> int:
+        for message in block[start:]:
+            try:
+                keys, values = _keys_and_values(message)
+                rules, plain, numbers = self._shapes[keys]
+                cells = [""] * (len(values) + 1)
+                for index in plain:
+                    cells[index] = cell_text(values[index])
+                for index in numbers:
+                    cells[index] = _typed_text(values[index])
+                rules.add(cells)
+            except (InputError, OptionError):
+                raise
+            except ValueError as error:
+                self.builder.reject(self.line, str(error))
+            self.line += 1
+        return len(block)
+
+    def end(self, rest: bytes) -> None:
+        if self._unseen_tags and self._shapes:
+            raise OptionError(f"no message has a {min(self._unseen_tags)!r} to aggregate by")
+
+    def _table_names(self, keys: Keys) -> list[str]:
+        """One message's `symbol` and another's `book` are the same column."""
+        names = list(map(str, keys))
+        with suppress(ValueError):
+            for field, index in named_columns(names, self.options).items():
+                names[index] = self._spelt.setdefault(field, names[index])
+        return names
+
+    def _shape(self, keys: Keys) -> tuple[RowRules, list[int], list[int]]:
+        """The rules for messages with these keys, and which of their values are text and numbers."""
+        names, table, alike = list(map(str, keys)), self._meaning.columns, self._table_names(keys)
+        taken = {field: alike.index(self._names[n]) for field, n in table.items() if self._names[n] in alike}
+        columns = {**dict.fromkeys(table, -1), **named_columns(names, self.options, taken=taken)}
+        plain = list(map(column_name, names))
+        tags = [plain.index(tag) if tag in plain else -1 for tag in self.options.tags]
+        self._unseen_tags.difference_update(plain)
+        rules = RowRules(self, self._meaning._replace(columns=columns), self.opening, tags)
+        numbers = {columns[field] for field in (*PRICES, *VOLUMES) if field in columns} - {-1}
+        return rules, [index for index in rules.used_columns() if index not in (-1, *numbers)], list(numbers)
+
+    def _refuse_renamed(self, message: Any) -> None:
+        for name in getattr(message, "_fields", ()):
+            if name[0] == "_" and re.fullmatch(r"_\d+", name):
+                raise InputError(
+                    f"{self.name}: a column has lost its name and is now {name}, as pandas does to one with a "
+                    "space in it: pass the frame itself"
+                )
+
+
+def _typed_text(value: object) -> str:
+    return value if isinstance(value, str) else without_doubt(cell_text(value))

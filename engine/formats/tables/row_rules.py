@@ -1,42 +1,216 @@
-"""Turns a row of named fields into a message, for tables and for messages given as Python objects."""
+"""Turns a row of any table into a message. `compiled/_settle.pxd` does the same for the rows that it takes."""
 
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from copy import copy
+from functools import cached_property, partial
+from operator import itemgetter
+from typing import TYPE_CHECKING
 
-from engine.core.batch import Tag
-from engine.core.fields import Memo, parse_keyword
-from engine.core.messages import ACTIONS, AMEND, CANCEL, LIMIT, MARKET, ORDER_TYPES, SAME_SIDE
-from engine.core.options import Options
-from engine.formats.reader import Head, Reader
+from engine.core.batch import join_tag
+from engine.core.fields import Memo, is_zero, parse_cell_id, parse_text, parse_volume
+from engine.core.messages import ABSENT, AMEND, CANCEL, MARKET, NO_SIDE, ONLY_BOOK, OrderId
+from engine.core.numbers import PLACES, to_number
+from engine.core.order_words import (
+    ACTION,
+    STOP_LIMIT,
+    TIME_IN_FORCE,
+    TYPE,
+    UNSAID,
+    order_terms,
+    parse_kind,
+)
+from engine.core.table_fields import FIELDS
+from engine.errors import at_line
+from engine.formats import spelling as spelt
+from engine.formats.decimal_marks import NumberStyle
+from engine.formats.reader import Reader
+from engine.formats.spelling import Spelling
+from engine.formats.tables.meaning import Meaning, Rows
+
+if TYPE_CHECKING:
+    from engine.core.times import TimeReader
+
+PRICES, VOLUMES = ("price", "new_price", "stop_price"), ("volume", "new_volume", "peak")
 
 
-def _order_type(text: str) -> int:
-    return parse_keyword("type", ORDER_TYPES, text) if text.strip() else LIMIT
+class Opening:
+    """What a table's opening rows settle about its values."""
+
+    def __init__(self, meaning: Meaning, rows: Rows, delimiter: str, decimal_mark: str | None) -> None:
+        self._rows, self._columns = rows, meaning.columns
+        self.style = NumberStyle(
+            delimiter, decimal_mark, self._values("price", "new_price", "volume", "new_volume")
+        )
+
+    def volume_places(self) -> int:
+        """All of them if a volume has a fraction."""
+        for text in self._values(*VOLUMES):
+            with suppress(ValueError):
+                number = text if text.isdigit() else copy(self.style).plain("volume", text)
+                if not number.isdigit() and parse_volume(number, PLACES) % 10**PLACES:
+                    return PLACES
+        return 0
+
+    @cached_property
+    def times(self) -> "TimeReader":
+        from engine.core.times import TimeReader
+
+        return TimeReader(self._values("time"))
+
+    def _values(self, *fields: str) -> list[str]:
+        indexes = [self._columns[field] for field in fields if field in self._columns]
+        return list(dict.fromkeys(row[index] for row in self._rows for index in indexes if index < len(row)))
 
 
-class RowReader(Reader):
-    has_tags = True
+class RowRules:
+    """The rules for the rows under one header."""
 
-    def __init__(self, head: Head, options: Options) -> None:
-        super().__init__(head, options)
-        self.actions = Memo(partial(parse_keyword, "action", ACTIONS))
-        self._types = Memo(_order_type)
+    def __init__(
+        self,
+        reader: Reader,
+        meaning: Meaning,
+        opening: Opening,
+        key_columns: Sequence[int],
+        is_booking: bool = False,
+    ) -> None:
+        self._reader, self._meaning, self._opening, self._key_columns = reader, meaning, opening, key_columns
+        self._columns = columns = dict(meaning.columns)
+        if not (is_booking or reader.options.wants_times):
+            columns.pop("time", None)
+        self._times = (
+            spelt.BOOKING_TIMES if is_booking else spelt.ANY_TIMES if "time" in columns else spelt.NO_TIMES
+        )
+        self._fields = itemgetter(*(columns.get(field, -1) for field in FIELDS))
+        self._has_book, self._has_id = "book" in columns, "id" in columns
+        # In a column that says it is the action, a gap is more likely a fault than a new order.
+        must_say = "action" in columns and "action" not in meaning.by_values and reader.format != "messages"
+        self._action = ACTION if must_say else ACTION._replace(codes={**ACTION.codes, "": UNSAID})
+        self._kind_of = Memo(self._kind).__getitem__
+        self._side_of = Memo(meaning.sides.parse).__getitem__
+        if meaning.note:
+            reader.builder.warn("columns", f"{reader.name}: {meaning.note}")
 
-    def add_row(self, fields: Sequence[str], tag: Tag) -> None:
-        """`fields` are in the order of `columns.FIELD_NAMES`."""
-        action, book, order_id, side, price, volume, order_type = fields
-        kind = self.actions[action]
+    def spelling(self, syntax: Spelling, columns: Mapping[int, int] | None = None) -> Spelling:
+        """`columns` renumbers the table's, if the scanner sees only some."""
+        moved = (lambda index: index) if columns is None else columns.__getitem__
+        spelling = syntax._replace(
+            columns=spelt.columns_of({field: moved(index) for field, index in self._columns.items()}),
+            tag_columns=tuple(map(moved, self._key_columns)),
+            words=(self._action.codes, TYPE.codes, TIME_IN_FORCE.codes, self._meaning.sides.codes),
+            ids=spelt.GIVEN_IDS if self._has_id else spelt.POSITION_IDS,
+            times=self._times,
+            day_number=self._opening.times.day_number if self._times else None,
+        )
+        return self._reader.spelling_of_numbers(self._opening.style.spelling_of_marks(spelling))
+
+    def used_columns(self) -> list[int]:
+        return sorted({*self._columns.values(), *self._key_columns})
+
+    def add(self, cells: Sequence[str]) -> None:
+        """The last cell is empty, and stands in for the columns that the table lacks."""
+        (
+            action, order_type, time_in_force, side, book, order_id,
+            price, new_price, stop_price, volume, new_volume, peak, time,
+        ) = self._fields(cells)  # fmt: skip
+        reader, kind, extra = self._reader, self._kind_of((action, order_type, time_in_force)), ABSENT
+        stamp = (
+            self._opening.times.booking_time(time)
+            if self._times == spelt.BOOKING_TIMES and kind != CANCEL
+            else ABSENT
+        )
         if kind == CANCEL:
-            self.builder.add(self.line, book, order_id, CANCEL, tag=tag)
-            return
-        new_kind = self._types[order_type]
-        if kind == AMEND:
-            values = (
-                self.side_of(side) if side.strip() else SAME_SIDE,
-                self.price_of(price) if price.strip() else 0,
-                self.volume_of(volume) if volume.strip() else 0,
-            )
+            terms = 0, ABSENT, 0
+        elif kind == AMEND:
+            terms = (
+                self._side_of(side) if side.strip() else NO_SIDE,
+                self._price_if_any(new_price, "new_price") if "new_price" in self._columns
+                else reader.price_of(price) if price.strip() else ABSENT,
+                self._volume_if_any(new_volume, "new_volume") if "new_volume" in self._columns
+                else reader.volume_of(volume) if volume.strip() else 0,
+            )  # fmt: skip
+            extra = self._price_if_any(stop_price, "stop_price")
+        elif stop_price or peak or kind >= STOP_LIMIT:
+            code, size = self._side_of(side), reader.volume_of(volume)
+            trigger, shown = self._price_if_any(stop_price, "stop_price"), self._volume_if_any(peak, "peak")
+            kind, units, extra = order_terms(kind, partial(reader.price_of, price), size, trigger, shown)
+            terms = code, units, size
         else:
-            kind = new_kind
-            values = self.side_of(side), 0 if kind == MARKET else self.price_of(price), self.volume_of(volume)
-        self.builder.add(self.line, book, order_id, kind, *values, tag)
+            terms = (
+                self._side_of(side),
+                ABSENT if kind == MARKET else reader.price_of(price),
+                reader.volume_of(volume),
+            )
+
+        tag = (
+            join_tag([parse_text("a tag", cells[n]) for n in self._key_columns]) if self._key_columns else b""
+        )
+        key = order_id if order_id.isdigit() else self._id(order_id, kind)
+        builder = reader.builder
+        builder.add(reader.line, book if self._has_book else ONLY_BOOK, key, kind, *terms)
+        if extra != ABSENT:
+            builder.set_extra(extra)
+        if tag:
+            builder.set_tag(tag)
+        if self._times:
+            builder.set_time(stamp if stamp != ABSENT else self._time_if_any(time))
+
+    def _kind(self, words: tuple[str, str, str]) -> int:
+        action, order_type, time_in_force = words
+        return parse_kind(self._action.parse(action), order_type, time_in_force)
+
+    def _id(self, text: str, kind: int) -> str | OrderId:
+        if self._has_id:
+            return parse_cell_id(text) if "." in text or "+" in text else text
+        if kind >= AMEND:
+            raise ValueError(
+                "with no id column, a cancel or an amend names no order: give --columns id=COLUMN"
+            )
+        return self._reader.builder.earlier_messages + len(self._reader.builder.lines) + 1
+
+    def _is_gap(self, field: str, text: str, zero_is_valid: bool) -> bool:
+        """Exports fill the cells that do not apply with 0."""
+        if not (text := text.strip()) or zero_is_valid:
+            return not text
+        return is_zero(text if to_number(text) is not None else copy(self._opening.style).plain(field, text))
+
+    def _price_if_any(self, text: str, field: str) -> int:
+        is_gap = self._is_gap(field, text, self._reader.options.signed_prices)
+        return ABSENT if is_gap else self._reader.price(text, field)
+
+    def _volume_if_any(self, text: str, field: str) -> int:
+        return 0 if self._is_gap(field, text, False) else self._reader.volume(text, field)
+
+    def _time_if_any(self, text: str) -> int:
+        """A time that cannot be read never rejects a message."""
+        reader, times = self._reader, self._opening.times
+        try:
+            read = times.booking_time if self._times == spelt.BOOKING_TIMES else times.any_time
+            return read(text) if text.strip() else ABSENT
+        except ValueError as error:
+            if reader.options.wants_times:
+                reader.builder.warn(
+                    "times", at_line(reader.name, reader.line, f"{error}. Such times are left empty")
+                )
+            return ABSENT
+
+
+class TableReader(Reader):
+    has_tags = True
+    opening: Opening
+
+    def open_table(self, meaning: Meaning, rows: Rows, delimiter: str = ",") -> None:
+        """The first table of an input also says what the input has."""
+        is_first = not hasattr(self, "opening")
+        self.opening = Opening(meaning, rows, delimiter, self.options.decimal_mark)
+        self.forget_values()
+        if is_first:
+            self.has_times, self.counts_earlier = "time" in meaning.columns, "id" not in meaning.columns
+            if self.options.volume_places is None and self.line == 1:
+                self.volume_places = self.opening.volume_places()
+
+    def price(self, text: str, field: str = "price") -> int:
+        return super().price(self.opening.style.plain_for(self, field, text), field)
+
+    def volume(self, text: str, field: str = "volume") -> int:
+        return super().volume(self.opening.style.plain_for(self, field, text), field)

@@ -6,12 +6,16 @@ from contextlib import suppress
 from types import SimpleNamespace
 from typing import Any
 
+from engine.core.messages import CANCEL, LIMIT
 from engine.core.options import Options
-from engine.formats.reader import Head, Spelling
+from engine.core.order_words import SIDE
+from engine.formats.spelling import XML, Spelling, columns_of
 from engine.formats.xml.elements import Attributes, ElementReader
 from engine.formats.xml.guard import XmlGuard
 from engine.formats.xml.parser_log import first_fault, with_valid_namespaces
+from engine.formats.xml.stray_text import StrayText, has_text_between_tags
 from engine.sources.encoding import to_utf8
+from engine.sources.source import Source
 
 _PLAIN_DECLARATIONS = (
     b"",
@@ -21,7 +25,14 @@ _PLAIN_DECLARATIONS = (
 )
 _SPACE = b" \t\n"
 _NOT_MARKUP = bytes(range(256)).translate(None, b"<>/!?\r\n")
-_EMPTY_ELEMENT = rb"<[A-Za-z][^<>]*/>[ \t\n]*"
+_TAG = rb"""<[A-Za-z/][^<>"']*(?:(?:"[^<"]*"|'[^<']*')[^<>"']*)*>[ \t\n]*"""
+# To the scanner an element is a row, and its name the action. `_any_xml.pxd` has the same order.
+_COLUMNS = columns_of(
+    {field: n for n, field in enumerate(("action", "book", "id", "side", "price", "volume"))}
+)
+_SPELLING = Spelling(
+    XML, _COLUMNS, (), 6, 6, "", ({"ADDORDER": LIMIT, "DELETEORDER": CANCEL}, {}, {}, SIDE.codes)
+)
 
 
 def _new_parser(**callbacks: Callable[..., None]) -> Any:
@@ -38,26 +49,31 @@ class XmlReader(ElementReader):
     It is fed a line at a time and lines are counted here: lxml's `sourceline` is not exact past 65,535.
     """
 
-    def __init__(self, head: Head, options: Options) -> None:
-        super().__init__(head, options)
-        self._guard = XmlGuard(head.name)
+    format = "xml"
+
+    def __init__(self, source: Source, sample: bytes, options: Options) -> None:
+        super().__init__(source, sample, options)
+        self._guard = XmlGuard(source.name)
+        self._text = StrayText(self.builder)
         self._parser: Any = None
         self._apart_parser: Any = None
-        self._depth = 0
+        self._depth = self._tags = 0
         self._between_messages = False
         self._held_head = self._held_tail = b""
         self._unfed_lines = 0
 
     def spelling(self) -> Spelling | None:
         # A DOCTYPE can change how attributes read.
-        return Spelling() if self._between_messages and not self._guard.has_doctype else None
+        if not self._between_messages or self._guard.has_doctype:
+            return None
+        return self.spelling_of_numbers(self.style.spelling_of_marks(_SPELLING))
 
     def skip(self, lines: int) -> None:
         self.line += lines
         self._unfed_lines += lines
 
     def feed(self, stretch: bytes) -> None:
-        if not self.head.declares_utf8:
+        if not self.source.declares_utf8:
             stretch = to_utf8(stretch)
         stretch = with_valid_namespaces(stretch)
         if self.spelling() and self._read_apart(stretch):
@@ -70,14 +86,14 @@ class XmlReader(ElementReader):
         self._guard.check(stretch, self.line)
         last_tag = max(stretch.rfind(b"<"), 0)
         self._feed(self._counted_lines(stretch[:last_tag]))
-        messages = len(self.builder.lines)
+        tags = self._tags
         self._feed(self._counted_lines(stretch[last_tag:]))
         if stretch.strip(_SPACE):
-            # If the last tag made a message, it was not inside a comment or the like.
-            made_message = len(self.builder.lines) == messages + 1 and self._depth == 1
-            self._between_messages = made_message and bool(re.fullmatch(_EMPTY_ELEMENT, stretch[last_tag:]))
+            # If lxml reported the last tag, it was not inside a comment or the like.
+            is_between = self._tags > tags and self._depth == 1
+            self._between_messages = is_between and bool(re.fullmatch(_TAG, stretch[last_tag:]))
 
-    def close(self) -> None:
+    def end(self, rest: bytes) -> None:
         if self._parser is not None or not self._held_tail:
             self._catch_up()
             self._feed([], then_close=True)
@@ -88,9 +104,11 @@ class XmlReader(ElementReader):
         lines, first = len(markup) // len(line), self.line
         if markup != line * lines or not text.endswith(line[1:]) or not 1 << 10 < len(text) < 1 << 20:
             return False
+        if has_text_between_tags(text, line[3:], lines):
+            return False
         parser, is_read = self._apart_parser or _new_parser(start=self.take_element), False
         parser.feed(b"<Orders>")
-        self.builder.take()  # the root is no message
+        self.builder.drop()  # the root is no message
         self.lines_per_element = 1
         with suppress(SyntaxError):
             parser.feed(text + b"</Orders>")
@@ -101,7 +119,7 @@ class XmlReader(ElementReader):
         if is_read:
             self.skip(lines)
         else:  # the main parser has the last word
-            self.builder.take()
+            self.builder.drop()
             self.forget_values()
         return is_read
 
@@ -127,16 +145,23 @@ class XmlReader(ElementReader):
     def _catch_up(self) -> None:
         """Give lxml what was held back, and the line ends that it missed: its errors name lines."""
         if self._parser is None:
-            self._parser = _new_parser(start=self._start, end=self._end)
+            self._parser = _new_parser(
+                start=self._start, end=self._end, data=self._data, comment=self._aside, pi=self._aside
+            )
             self._guard.check(self._held_head, 1)
-            self._feed([self._held_head])
+            line, self.line = self.line, 1
+            self._feed(self._counted_lines(self._held_head))
+            self.line = line
         self._feed(b"\n" * min(left, 1 << 16) for left in range(self._unfed_lines, 0, -(1 << 16)))
         self._feed(filter(None, [self._held_tail]))
         self._unfed_lines, self._held_tail = 0, b""
 
     def _counted_lines(self, text: bytes) -> Iterable[bytes]:
         for line in text.splitlines(keepends=True):
-            yield line
+            if b"<![CDATA[" in line or b"]]>" in line:
+                yield from self._text.around_cdata(line, self.line)
+            else:
+                yield line
             self.line += line.endswith(b"\n")
 
     def _feed(self, pieces: Iterable[bytes], then_close: bool = False) -> None:
@@ -154,11 +179,22 @@ class XmlReader(ElementReader):
             raise self.failure(f"ill-formed XML: {' '.join(cause.split())[:200]}")
 
     def _start(self, element: str, attributes: Attributes) -> None:
+        self._text.end(self.line)
         self._depth += 1
+        self._tags += 1
         if self._depth == 2:
             self.take_element(element, attributes)
         else:
             self.take_stray(element)
 
     def _end(self, element: str) -> None:
+        self._text.end(self.line)
         self._depth -= 1
+        self._tags += 1
+
+    def _data(self, text: str) -> None:
+        if self._depth == 1:
+            self._text.add(text)
+
+    def _aside(self, *comment_or_instruction: str) -> None:
+        self._text.end(self.line)

@@ -1,11 +1,16 @@
 """Turns the elements of the `xml` format into messages."""
 
+import re
 from collections.abc import Mapping
 
 from engine.core.fields import Memo, quoted
 from engine.core.messages import CANCEL, LIMIT
 from engine.core.options import Options
-from engine.formats.reader import Head, Reader
+from engine.core.order_words import SIDE
+from engine.errors import InputError
+from engine.formats.decimal_marks import OPENING_ROWS, NumberStyle
+from engine.formats.text_reader import TextReader
+from engine.sources.source import Source
 
 _MESSAGES = {
     "addorder": ("AddOrder", "book", "orderId", "operation", "price", "volume"),
@@ -35,11 +40,19 @@ def _respelling(shape: tuple[str, ...]) -> tuple[str, dict[str, str]]:
     return name, keys
 
 
-class ElementReader(Reader):
-    def __init__(self, head: Head, options: Options) -> None:
-        super().__init__(head, options)
+class ElementReader(TextReader):
+    is_xml = True
+
+    def __init__(self, source: Source, sample: bytes, options: Options) -> None:
+        prices = re.findall(rb"""(?i)price\s*=\s*["']([^"'<]*)""", sample)[:OPENING_ROWS]
+        self.style = NumberStyle("", options.decimal_mark, (text.decode("latin-1") for text in set(prices)))
+        super().__init__(source, sample, options)
         self.lines_per_element = 0  # 1 while counting elements is how lines are counted
         self._respellings = Memo(_respelling)
+        self.side_of = Memo(SIDE.parse).__getitem__
+
+    def price(self, text: str, field: str = "price") -> int:
+        return super().price(self.style.plain_for(self, field, text))
 
     def take_element(self, element: str, attributes: Attributes) -> None:
         """A child of the root: a message, or a reject."""
@@ -60,6 +73,8 @@ class ElementReader(Reader):
                 self._take_respelt(element, attributes)
         except KeyError:
             self._take_respelt(element, attributes)
+        except InputError:
+            raise
         except ValueError as error:
             self.builder.reject(self.line, str(error))
         self.line += self.lines_per_element

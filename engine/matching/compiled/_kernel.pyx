@@ -1,294 +1,384 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, auto_pickle=False
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
 """The compiled kernel: applies batches with the GIL released. kernel.py is the Python twin."""
 
+cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
-from libc.stdlib cimport calloc, free
-from libc.string cimport memcmp, memcpy
+from libc.stdlib cimport free
+from libc.string cimport memcpy
 
+from engine.core._names cimport Names, find_name, free_names, name_at, name_key, number_of, size_names
 from engine.core._records cimport (
-    AMEND, BUY, CANCEL, LIMIT, LIVE_ID, SELL, STOP, UNKNOWN_ID, Fill, Record, Text, Vector, append, fnv1a,
-    loaded_id, next_name, prefetch, text_of, vector_bytes,
+    ABSENT, AMEND, BUY, CANCEL, LIVE_ID, REPLACE, SELL, STOP, UNFINISHED, UNKNOWN_ID, Fill, Record, Text,
+    Total, Vector, append, cold, column_of, hot, loaded_id, next_name, prefetch, rarely, text_of, vector_bytes,
+    whole_number,
 )
-from engine.matching.compiled._containers cimport (
-    Node, Table, pool_release, scramble, table_add, table_first, table_resize,
+from engine.matching.compiled._feed_commands cimport apply_reported
+from engine.matching.compiled._ladder cimport Walk, free_ladder, next_item, walk_down
+from engine.matching.compiled._look_ahead cimport (
+    ORDERS_IN_CACHE, RING, STEP, Coming, fetch_neighbours, fetch_order_and_level, fetch_tables,
 )
-from engine.matching.compiled._rules cimport Matcher, Message, amend, cancel, enter, rest
-from engine.matching.compiled._storage cimport Book, Id, Level, Order, find_order, prefetch_order, text_id
-from engine.matching.compiled._views cimport id_from, ladder_orders, ladder_view, order_state, stop_orders
+from engine.matching.compiled._matcher cimport Matcher, Message
+from engine.matching.compiled._memory cimport add_slab, free_pool
+from engine.matching.compiled._order_index cimport grow_index
+from engine.matching.compiled._packing cimport is_held, list_side, list_stops, load_book, pack_book
+from engine.matching.compiled._quotes cimport Quoter, after_message, look, look_at_changed
+from engine.matching.compiled._rules cimport cancel, submit
+from engine.matching.compiled._storage cimport (
+    Book, Id, Level, Order, Storage, Terms, find_order, free_times, grow_recent, hidden_of, id_of, level_price,
+    new_book, number_id, order_at, terms_of, text_id,
+)
+from engine.matching.compiled._sums cimport Group, Sums, add_fill, add_resting
 
-from array import array
-
-from engine.core.batch import load_id
+from engine.core.batch import Outcome, Refusal, load_id
+from engine.core.packed_books import OrderState
 
 cdef enum:
-    ORDERS_IN_CACHE = 8192  # with more, most of a message's time would go to waiting for memory
-    LOOK_AHEAD = 8
+    RUN = 4096  # messages between two choices of whether to look ahead
 
 # One of a batch's book names. The book is looked up, or made, when a record first names it.
 cdef struct Slot:
-    Text name
     Book* book
+    uint32_t number
+    Text name
 
-cdef struct Refusal:
+cdef struct Refused:
     int64_t id
     uint32_t position, answer
 
+# What lies beside a batch's records. An empty column is NULL.
 cdef struct Columns:
     const uint8_t* text
-    const char* times  # NULL unless the batch follows the `booking` rules
-    const uint32_t* tags  # NULL if it has none
+    const int64_t* extras
+    const int64_t* times
+    const uint32_t* tags
+
+
+cdef inline Id id_in(uint32_t book_number, int64_t stored, const uint8_t* text) noexcept nogil:
+    if rarely(stored < 0):
+        return text_id(book_number, loaded_id(stored, text))
+    return number_id(book_number, stored)
+
+
+cdef bytes bytes_of(Text text):
+    return text.data[:text.size]
 
 
 cdef class Books:
     """Owns the memory of some books."""
 
     cdef Matcher matcher
-    cdef Table by_name
-    cdef Vector in_order
+    cdef Names book_names
+    cdef Vector books  # of Book*, by the number of the name
+    cdef Vector listed, packed  # room to work in
 
     def __cinit__(self):
-        self.matcher.storage.order_pool.item_size = sizeof(Order)
-        self.matcher.storage.level_pool.item_size = sizeof(Level)
-        if not (
-            table_resize(&self.by_name, 8)
-            and table_resize(&self.matcher.storage.orders, 8)
-            and table_resize(&self.matcher.storage.levels, 8)
-        ):
+        cdef Storage* storage = &self.matcher.storage
+        add_slab(&storage.orders)
+        add_slab(&storage.levels)
+        grow_index(&storage.index)
+        if storage.orders.free == NULL or storage.levels.free == NULL or storage.index.entries == NULL:
             raise MemoryError
+        if not (size_names(&self.book_names, 2) and size_names(&self.matcher.tags, 2)):
+            raise MemoryError
+        grow_recent(storage)
+        storage.out_of_memory |= number_of(&self.matcher.tags, text_of(b"")) < 0
+        self.check_memory()
 
     def __dealloc__(self):
-        cdef Table* orders = &self.matcher.storage.orders
-        cdef Node* node
-        cdef size_t index, ladder
-        for index in range(orders.mask + 1 if orders.count else 0):
-            node = orders.buckets[index]
-            while node != NULL:
-                free((<Order*>node).text)
-                node = node.chain
-        for index in range(self.by_name.count):
-            for ladder in range(4):
-                free(self.book_at(index).ladders[ladder].heap.entries)
+        cdef Storage* storage = &self.matcher.storage
+        cdef size_t index
+        for index in range(storage.index.mask + 1 if storage.details_count else 0):
+            if storage.index.entries[index].order:
+                free_times(order_at(storage, storage.index.entries[index].order).level)
+                free(order_at(storage, storage.index.entries[index].order).details)
+        for index in range(self.count()):
+            for side in range(4):
+                free_ladder(&self.book_at(index).sides[side].levels)
+            free(self.book_at(index).shown)
             free(self.book_at(index))
-        pool_release(&self.matcher.storage.order_pool)
-        pool_release(&self.matcher.storage.level_pool)
-        free(orders.buckets)
-        free(self.matcher.storage.levels.buckets)
-        free(self.matcher.triggered.entries)
+        free_pool(&storage.orders)
+        free_pool(&storage.levels)
+        free_names(&self.book_names)
+        free_names(&self.matcher.tags)
+        free(storage.index.entries)
+        free(storage.recent)
+        free(self.matcher.triggered.data)
         free(self.matcher.fills.data)
-        free(self.matcher.fill_text.data)
-        free(self.by_name.buckets)
-        free(self.in_order.data)
+        free(self.matcher.text.data)
+        free(self.books.data)
+        free(self.listed.data)
+        free(self.packed.data)
 
-    cdef inline Book* book_at(self, size_t index) noexcept nogil:
-        return (<Book**>self.in_order.data)[index]
+    cdef inline size_t count(self) noexcept nogil:
+        return self.books.size // sizeof(Book*)
 
-    cdef Book* book_named(self, Text name) except NULL nogil:
-        cdef uint64_t hash = scramble(fnv1a(name))
-        cdef Book* book = <Book*>table_first(&self.by_name, hash)
-        while book != NULL:
-            if book.name.size == name.size and memcmp(book.name.data, name.data, name.size) == 0:
-                return book
-            book = <Book*>book.node.chain
-        book = <Book*>calloc(1, sizeof(Book) + name.size)
-        if book == NULL or not append(&self.in_order, &book, sizeof(Book*)):
-            free(book)
-            with gil:
-                raise MemoryError
-        book.name = Text(<uint8_t*>memcpy(book + 1, name.data, name.size), name.size)
-        table_add(&self.by_name, &book.node, hash)
-        return book
+    cdef inline Book* book_at(self, size_t number) noexcept nogil:
+        return (<Book**>self.books.data)[number]
+
+    cdef inline cold open_slot(self, Slot* slot) noexcept nogil:
+        """The slot stays without a book if memory ran out."""
+        cdef int64_t number = number_of(&self.book_names, slot.name)
+        cdef Book* book
+        if <size_t>number == self.count():
+            book = new_book(number)
+            if book != NULL and not append(&self.books, &book, sizeof(Book*)):
+                free(book)
+        if <size_t>number < self.count():
+            slot.book, slot.number = self.book_at(number), number
+        else:
+            self.matcher.storage.out_of_memory = True
+
+    cdef Book* book_named(self, bytes name) except NULL:
+        cdef Slot slot = Slot(NULL, 0, text_of(name))
+        self.open_slot(&slot)
+        self.check_memory()
+        return slot.book
 
     cdef int check_memory(self) except -1:
-        if self.matcher.out_of_memory:
+        if self.matcher.storage.out_of_memory:
             raise MemoryError
         return 0
 
 
+@cython.final
 cdef class NativeKernel(Books):
-    cdef object merge_tags
-    cdef Vector slots, refusals
+    cdef Quoter quoter
+    cdef Sums totals
+    cdef Columns columns
+    cdef Vector slots, tag_numbers, refusals
     cdef uint64_t ignored
+    cdef bint returns_fills, aggregates
 
-    def __init__(self, bint record_fills, merge_tags):
-        self.matcher.record_fills = record_fills
-        self.merge_tags = merge_tags
+    def __init__(self, plan):
+        self.matcher.storage.booking, self.matcher.keep_place = plan.booking, plan.keep_place
+        self.returns_fills, self.aggregates = plan.returns_fills, plan.aggregates
+        self.matcher.record_fills = self.returns_fills or self.aggregates
+        self.totals.by_book, self.totals.by_price = plan.by_book, plan.by_price
+        self.quoter.levels, self.quoter.is_sampled = plan.quoted_levels, plan.is_sampled
+        self.quoter.book_names = &self.book_names
+        if not size_names(&self.totals.groups, 256):
+            raise MemoryError
 
     def __dealloc__(self):
+        free_names(&self.totals.groups)
+        free(self.totals.rows.data)
+        free(self.quoter.changed.data)
+        free(self.quoter.rows.data)
         free(self.slots.data)
+        free(self.tag_numbers.data)
         free(self.refusals.data)
 
-    def __len__(self):
-        return self.by_name.count
-
-    def apply(self, batch, tags):
+    def apply(self, batch):
         cdef Matcher* matcher = &self.matcher
-        cdef const uint8_t[::1] records = batch.records
-        cdef const uint32_t[::1] lasting_tags = array("I", tags)
-        cdef bytes names = batch.names, text = batch.text, times = batch.times
-        cdef Columns columns = Columns(text_of(text).data, NULL, NULL)
-        cdef Text unread = text_of(names)
-        cdef Slot slot
-        if times:
-            columns.times = times
-        if tags:
-            columns.tags = &lasting_tags[0]
-        matcher.trades = matcher.traded = matcher.traded_carry = self.ignored = 0
-        matcher.fills.size = matcher.fill_text.size = self.refusals.size = self.slots.size = 0
+        cdef Text records = text_of(batch.records), marks = text_of(batch.marks)
+        cdef Text names = text_of(batch.names), tag_names = text_of(batch.tag_names)
+        self.columns = Columns(
+            text_of(batch.text).data, <const int64_t*>column_of(batch.extras),
+            <const int64_t*>column_of(batch.times), <const uint32_t*>column_of(batch.tags),
+        )
+        matcher.trades, matcher.traded, self.ignored = 0, Total(0, 0), 0
+        matcher.fills.size = matcher.text.size = self.quoter.rows.size = self.refusals.size = 0
         with nogil:
-            while unread.size:
-                slot = Slot(next_name(&unread), NULL)
-                matcher.out_of_memory |= not append(&self.slots, &slot, sizeof(Slot))
-            if records.shape[0] and not matcher.out_of_memory:
-                self.apply_records(<const Record*>&records[0], records.shape[0] // sizeof(Record), columns)
+            self.read_names(names, tag_names)
+            self.apply_marked(
+                <const Record*>records.data, records.size // sizeof(Record),
+                <const uint32_t*>marks.data, marks.size // sizeof(uint32_t),
+            )
+            if self.aggregates:
+                self.add_fills()
         self.check_memory()
-        cdef Refusal* refusals = <Refusal*>self.refusals.data
-        cdef size_t refused = self.refusals.size // sizeof(Refusal)
-        return (
+        cdef Refused* refusals = <Refused*>self.refusals.data
+        return Outcome(
             matcher.trades,
-            <object>matcher.traded_carry << 64 | matcher.traded,
+            whole_number(matcher.traded.low, matcher.traded.carry),
             self.ignored,
-            [(each.position, each.answer, load_id(each.id, text)) for each in refusals[:refused]],
-            vector_bytes(&matcher.fills),
-            vector_bytes(&matcher.fill_text),
+            self.count(),
+            [
+                Refusal(each.position, each.answer, load_id(each.id, batch.text))
+                for each in refusals[:self.refusals.size // sizeof(Refused)]
+            ],
+            vector_bytes(&matcher.text) if self.returns_fills or self.quoter.levels else b"",
+            vector_bytes(&matcher.fills) if self.returns_fills else b"",
+            vector_bytes(&self.quoter.rows),
         )
 
-    cdef int apply_records(self, const Record* records, size_t count, Columns columns) except -1 nogil:
-        cdef Matcher* matcher = &self.matcher
-        cdef bint firm = columns.times != NULL
-        cdef const Record* record
-        cdef Slot* slot
-        cdef Order* old
-        cdef Message message
-        cdef Refusal refusal
+    cdef void read_names(self, Text names, Text tag_names) noexcept nogil:
+        cdef Storage* storage = &self.matcher.storage
+        cdef Slot slot
+        cdef int64_t number
+        self.slots.size = self.tag_numbers.size = 0
+        while names.size:
+            slot = Slot(NULL, 0, next_name(&names))
+            storage.out_of_memory |= not append(&self.slots, &slot, sizeof(Slot))
+        while tag_names.size:
+            number = number_of(&self.matcher.tags, next_name(&tag_names))
+            storage.out_of_memory |= number < 0 or not append(&self.tag_numbers, &number, sizeof(int64_t))
+
+    cdef void apply_marked(
+        self, const Record* records, size_t count, const uint32_t* marks, size_t mark_count
+    ) noexcept nogil:
+        cdef size_t start = 0, end = 0, mark
+        for mark in range(mark_count):
+            while end < count and records[end].position < marks[mark]:
+                end += 1
+            self.apply_records(records + start, end - start)
+            look_at_changed(&self.quoter, &self.matcher, mark)
+            start = end
+        self.apply_records(records + start, count - start)
+
+    cdef void apply_records(self, const Record* records, size_t count) noexcept nogil:
+        cdef size_t run
+        cdef bint is_plain = not (
+            self.columns.extras or self.columns.times or self.columns.tags or self.quoter.levels
+        )
+        while count and not self.matcher.storage.out_of_memory:
+            run = min(count, <size_t>RUN)
+            if self.matcher.storage.index.count > ORDERS_IN_CACHE:
+                self.apply_looking_ahead(records, run)
+            elif is_plain:
+                self.apply_plain(records, run)
+            else:
+                self.apply_any(records, run)
+            records += run
+            count -= run
+
+    # The three loops do the same. Each is compiled with what it cannot meet left out.
+
+    cdef inline hot apply_plain(self, const Record* records, size_t count) noexcept nogil:
         cdef size_t index
-        cdef int answer
-        message.time = message.tag = 0
         for index in range(count):
-            if matcher.storage.orders.count > ORDERS_IN_CACHE and index + 3 * LOOK_AHEAD < count:
-                self.look_ahead(&records[index + 3 * LOOK_AHEAD], 0)
-                self.look_ahead(&records[index + 2 * LOOK_AHEAD], 1)
-                self.look_ahead(&records[index + LOOK_AHEAD], 2)
-            record = &records[index]
-            prefetch(record, 4096)
-            slot = <Slot*>self.slots.data + record.book
-            if slot.book == NULL:
-                slot.book = self.book_named(slot.name)
-            slot.book.messages += 1
-            if record.id >= 0:
-                message.id = Id(record.id, Text(NULL, 0))
-            else:
-                message.id = text_id(loaded_id(record.id, columns.text))
+            if rarely(not self.apply_record(&records[index], True)):
+                return
 
-            if record.kind == CANCEL:
-                answer = cancel(matcher, find_order(&matcher.storage, slot.book, &message.id), firm)
-            else:
-                message.kind, message.side = record.kind, record.side
-                message.price, message.volume = record.price, record.volume
-                matcher.position, matcher.slot = record.position, record.book
-                if firm:
-                    memcpy(&message.time, columns.times + sizeof(int64_t) * record.position, sizeof(int64_t))
-                if columns.tags != NULL:
-                    message.tag = columns.tags[record.tag]
-                if record.kind == AMEND:
-                    old = find_order(&matcher.storage, slot.book, &message.id)
-                    if old != NULL and not firm and old.tag != message.tag:
-                        with gil:
-                            message.tag = self.merge_tags(old.tag, message.tag)
-                    answer = amend(matcher, slot.book, old, &message, firm)
-                else:
-                    answer = enter(matcher, slot.book, &message)
-
-            self.ignored += answer == UNKNOWN_ID
-            if answer >= LIVE_ID:
-                refusal = Refusal(record.id, record.position, answer)
-                matcher.out_of_memory |= not append(&self.refusals, &refusal, sizeof(Refusal))
-        return 0
-
-    cdef inline void look_ahead(self, const Record* record, int step) noexcept nogil:
-        prefetch_order(&self.matcher.storage, (<Slot*>self.slots.data)[record.book].book, record.id, step)
-
-    def dump(self):
-        cdef Book* book
+    cdef inline hot apply_any(self, const Record* records, size_t count) noexcept nogil:
         cdef size_t index
-        states = []
-        for index in range(self.by_name.count):
-            book = self.book_at(index)
-            states.append((
-                book.name.data[:book.name.size], book.messages, book.arrivals, book.trade_hash,
-                ladder_orders(&self.matcher.storage, book, BUY),
-                ladder_orders(&self.matcher.storage, book, SELL),
-                stop_orders(&self.matcher.storage, book),
-            ))
-        return states
+        for index in range(count):
+            if rarely(not self.apply_record(&records[index], False)):
+                return
 
-    def load(self, books):
-        cdef Book* book
-        cdef Message message
-        for name, messages, arrivals, trade_hash, buys, sells, stops in books:
-            book = self.book_named(text_of(name))
-            book.messages, book.arrivals, book.trade_hash = messages, arrivals, trade_hash
-            for kind, orders in ((LIMIT, buys), (LIMIT, sells), (STOP, stops)):
-                for order_id, side, price, volume, arrival, time, tag, executed in orders:
-                    message = Message(id_from(order_id), price, volume, time, tag, kind, side)
-                    rest(&self.matcher, book, &message, volume, arrival, executed)
-        self.check_memory()
-
-
-cdef class NativeBook(Books):
-    """One book, driven a call at a time."""
-
-    cdef Book* book
-    cdef readonly list fills
-
-    def __init__(self):
-        self.book = self.book_named(text_of(b"book"))
-        self.matcher.record_fills = True
-        self.fills = []
-
-    @property
-    def arrivals(self):
-        return self.book.arrivals
-
-    def enter(self, order_id, int kind, int side, int64_t price, int64_t volume):
-        cdef Message message = Message(id_from(order_id), price, volume, 0, 0, kind, side)
-        return self.with_fills(enter(&self.matcher, self.book, &message))
-
-    def amend(self, order_id, int side, int64_t price, int64_t volume):
-        cdef Message message = Message(id_from(order_id), price, volume, 0, 0, AMEND, side)
-        return self.with_fills(amend(&self.matcher, self.book, self.order(order_id), &message, False))
-
-    def cancel(self, order_id):
-        return cancel(&self.matcher, self.order(order_id), False)
-
-    def find(self, order_id):
-        cdef Order* order = self.order(order_id)
-        return order_state(order) if order != NULL else None
-
-    def orders(self, int side):
-        return ladder_orders(&self.matcher.storage, self.book, side)
-
-    def stops(self):
-        return stop_orders(&self.matcher.storage, self.book)
-
-    def depth(self, int side, size_t levels):
-        return ladder_view(&self.matcher.storage, &self.book.ladders[side], levels, False)
-
-    cdef Order* order(self, order_id) except? NULL:
-        cdef Id id = id_from(order_id)
-        return find_order(&self.matcher.storage, self.book, &id)
-
-    cdef int with_fills(self, int answer) except -1:
-        """Move the last command's trades to `fills`, and pass its answer on."""
-        cdef Fill* fills = <Fill*>self.matcher.fills.data
-        self.check_memory()
-        if self.matcher.fills.size:
-            text = vector_bytes(&self.matcher.fill_text)
-            for fill in fills[:self.matcher.fills.size // sizeof(Fill)]:
-                taker, maker = <object>fill.taker, <object>fill.maker
-                if text:
-                    taker, maker = load_id(taker, text), load_id(maker, text)
-                self.fills.append(
-                    (taker, maker, fill.side, fill.price, fill.volume, fill.taker_left, fill.maker_left, 0, 0)
+    cdef inline hot apply_looking_ahead(self, const Record* records, size_t count) noexcept nogil:
+        cdef Storage* storage = &self.matcher.storage
+        cdef Coming coming[RING]
+        cdef Slot* slot
+        cdef size_t lead  # the message at the first step. Those at later steps wrap round below 0
+        for lead in range(count + 3 * STEP):
+            if lead < count:
+                slot = self.slot_of(&records[lead])
+                if rarely(slot.book == NULL):
+                    return
+                fetch_tables(
+                    storage, &coming[lead % RING], slot.book, &records[lead],
+                    id_in(slot.number, records[lead].id, self.columns.text).hash,
                 )
-            self.matcher.fills.size = self.matcher.fill_text.size = 0
-        return answer
+            if lead - STEP < count:
+                fetch_order_and_level(storage, &coming[(lead - STEP) % RING])
+            if lead - 2 * STEP < count:
+                fetch_neighbours(storage, &coming[(lead - 2 * STEP) % RING])
+            if lead - 3 * STEP < count and rarely(not self.apply_record(&records[lead - 3 * STEP], False)):
+                return
+
+    cdef inline Slot* slot_of(self, const Record* record) noexcept nogil:
+        cdef Slot* slot = <Slot*>self.slots.data + record.book
+        if rarely(slot.book == NULL):
+            self.open_slot(slot)
+        return slot
+
+    cdef inline bint apply_record(self, const Record* record, bint is_plain) noexcept nogil:
+        """False if memory ran out."""
+        cdef Matcher* matcher = &self.matcher
+        cdef Slot* slot = self.slot_of(record)
+        cdef Book* book = slot.book
+        if rarely(book == NULL):
+            return False
+        cdef Id id = id_in(slot.number, record.id, self.columns.text)
+        cdef Message message = Message(id, record.price, record.volume, NULL, record.kind, record.side)
+        cdef Refused refused = Refused(record.id, record.position, 0)
+        cdef Terms terms
+        cdef int64_t extra = ABSENT
+        prefetch(record, 1024)  # another core wrote it
+        book.messages += 1
+        matcher.position, matcher.slot = record.position, record.book
+
+        if record.kind == CANCEL:
+            refused.answer = cancel(matcher, find_order(&matcher.storage, &id))
+        elif record.kind < CANCEL:
+            if not is_plain:
+                extra = self.extra_of(record)
+                message.terms = self.terms_of(record, extra, &terms)
+            refused.answer = submit(matcher, book, &message, record.kind == AMEND, extra)
+        else:
+            book.is_unfinished, message.kind = record.kind >= UNFINISHED, record.kind & ~UNFINISHED
+            if message.kind == REPLACE:
+                refused.id = self.extra_of(record)
+                id = id_in(slot.number, refused.id, self.columns.text)
+            refused.answer = apply_reported(matcher, book, &message, id)
+
+        self.ignored += refused.answer == UNKNOWN_ID
+        if rarely(refused.answer >= LIVE_ID):
+            self.refuse(refused)
+        if not is_plain and self.quoter.levels and (matcher.storage.in_sight | book.is_changed):
+            after_message(&self.quoter, matcher, book)
+        return not matcher.storage.out_of_memory
+
+    cdef inline cold refuse(self, Refused refused) noexcept nogil:
+        self.matcher.storage.out_of_memory |= not append(&self.refusals, &refused, sizeof(Refused))
+
+    cdef inline int64_t extra_of(self, const Record* record) noexcept nogil:
+        return self.columns.extras[record.position] if self.columns.extras != NULL else ABSENT
+
+    cdef inline Terms* terms_of(self, const Record* record, int64_t extra, Terms* terms) noexcept nogil:
+        """`terms`, filled in; NULL if the message has none."""
+        terms[0] = Terms(0, ABSENT, 0, 0)
+        if record.kind == STOP:
+            terms.limit = extra
+        else:
+            terms.peak = max(extra, 0)
+        if self.columns.times != NULL:
+            terms.time = self.columns.times[record.position]
+        if self.columns.tags != NULL:
+            terms.tag = (<int64_t*>self.tag_numbers.data)[self.columns.tags[record.position]]
+        return terms if extra != ABSENT or terms.tag or self.matcher.storage.booking else NULL
+
+    cdef void add_fills(self) noexcept nogil:
+        cdef Fill* fills = <Fill*>self.matcher.fills.data
+        cdef size_t index
+        for index in range(self.matcher.fills.size // sizeof(Fill)):
+            if not add_fill(&self.totals, &fills[index], (<Slot*>self.slots.data)[fills[index].book].book):
+                self.matcher.storage.out_of_memory = True
+
+    def names(self):
+        return [bytes_of(name_at(&self.book_names, number)) for number in range(self.count())]
+
+    def pack(self, bytes name):
+        return pack_book(&self.matcher, self.book_named(name), &self.listed, &self.packed)
+
+    def load(self, bytes name, bytes packed):
+        if find_name(&self.book_names, text_of(name), name_key(text_of(name))) >= 0:
+            raise ValueError("a book is there twice")
+        cdef Book* book = self.book_named(name)
+        load_book(&self.matcher, book, text_of(packed))
+        self.matcher.storage.in_sight, book.is_changed = False, book.is_unfinished
+        if self.quoter.levels and not book.is_unfinished:  # its last row was that of the run that saved it
+            look(&self.quoter, &self.matcher, book, 0)
+            self.quoter.rows.size = 0
+        self.check_memory()
+
+    def sums(self):
+        cdef Group group
+        cdef Total* row
+        cdef size_t number
+        for number in range(self.count()):
+            if not add_resting(&self.totals, self.book_at(number)):
+                raise MemoryError
+        sums = {}
+        for number in range(self.totals.groups.count):
+            memcpy(&group, name_at(&self.totals.groups, number).data, sizeof(Group))
+            name = bytes_of(name_at(&self.book_names, group.book)) if self.totals.by_book else b""
+            row = <Total*>self.totals.rows.data + 4 * number
+            sums[name, group.price, bytes_of(name_at(&self.matcher.tags, group.tag))] = [
+                whole_number(row[column].low, row[column].carry) for column in range(4)
+            ]
+        return sums
+
+
+include "_single_book.pxi"

@@ -1,168 +1,219 @@
 # The rules of matching, compiled. book.py is the Python twin, and the one to read first.
 
-from libc.stdint cimport INT64_MAX, int64_t, uint16_t, uint32_t, uint64_t
-from libc.string cimport memset
+from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 from engine.core._records cimport (
-    BUY, DONE, EXECUTED, FOK, LIMIT, LIVE_ID, MARKET, SAME_SIDE, SELL, STOP, UNKNOWN_ID, Fill, Vector, append,
-    hash_trade, reserve, stored_id,
+    ABSENT, BUY, DONE, EXECUTED, FOK, LIMIT, LIVE_ID, MARKET, NO_SIDE, POST, SELL, STOP, TOO_MANY_SLICES,
+    UNKNOWN_ID, Text, cold, has_too_many_slices, rarely,
 )
-from engine.matching.compiled._containers cimport Entry, Heap, heap_grow, heap_pop, heap_push
+from engine.matching.compiled._ladder cimport Ladder, Walk, best_rung, next_item, walk_down
+from engine.matching.compiled._matcher cimport Matcher, Message, record_trade
+from engine.matching.compiled._stop_queue cimport Triggered, pop_stop, push_stop
 from engine.matching.compiled._storage cimport (
-    STOPS, Book, Id, Ladder, Level, Order, Storage, add_order, can_fill, drop_front, find_order, free_order,
-    id_of, is_empty, ladder_sign, level_for, level_price, order_at, reduce_level, unlink_order,
+    STOPS, Book, Level, Order, Storage, Terms, add_details, detach, find_order, first_order, forget_time,
+    free_order, hidden_of, id_of, level_price, link_after, place, remove, resize, set_hidden, side_sign,
+    sort_in_by_time, terms_of, unlink,
 )
-
-cdef struct Message:
-    Id id
-    int64_t price, volume, time
-    uint32_t tag
-    int kind, side
-
-cdef struct Matcher:
-    Storage storage
-    Heap triggered  # stops by arrival; `time` holds their side
-    bint out_of_memory  # once set, the books are not to be trusted
-    bint record_fills
-    Vector fills, fill_text
-    uint16_t position, slot  # of the record being applied
-    uint64_t trades, traded, traded_carry
+from engine.matching.compiled._sums cimport merge_tags
 
 
-cdef inline int64_t fill_id(Matcher* matcher, Id id) noexcept nogil:
-    if id.key >= 0:
-        return id.key
-    matcher.out_of_memory |= not append(&matcher.fill_text, id.text.data, id.text.size)
-    return stored_id(matcher.fill_text.size - id.text.size, id.text.size)
+cdef inline bint can_fill(Ladder* ladder, uint64_t volume, int64_t bound) noexcept nogil:
+    """Whether levels with a key from `bound` up hold `volume`, hidden or not. O(levels looked at)."""
+    cdef Walk walk = walk_down(ladder)
+    cdef Level* level = <Level*>next_item(&walk)
+    while level != NULL and level.key >= bound:
+        if level.volume.carry or level.hidden.carry or level.volume.low >= volume:
+            return True
+        volume -= level.volume.low
+        if level.hidden.low >= volume:
+            return True
+        volume -= level.hidden.low
+        level = <Level*>next_item(&walk)
+    return False
 
 
-cdef inline void record_fill(
-    Matcher* matcher, Message* taker, Order* maker, int64_t price, int64_t volume, int64_t left
-) noexcept nogil:
-    cdef Fill* fill = <Fill*>reserve(&matcher.fills, sizeof(Fill))
-    if fill == NULL:
-        matcher.out_of_memory = True
-        return
-    matcher.fills.size += sizeof(Fill)
-    fill.taker = fill_id(matcher, taker.id)
-    fill.maker = fill_id(matcher, id_of(maker))
-    fill.price, fill.volume, fill.taker_left, fill.maker_left = price, volume, left, maker.volume
-    fill.taker_tag, fill.maker_tag = taker.tag, maker.tag
-    fill.position, fill.book, fill.side = matcher.position, matcher.slot, taker.side
-    memset(fill.padding, 0, sizeof(fill.padding))
-
-
-cdef inline void trigger(Matcher* matcher, Book* book, int side, int64_t price) noexcept nogil:
+cdef inline cold trigger(Matcher* matcher, Book* book, int side, int64_t price) noexcept nogil:
     """Queue the stops on one side that a trade at `price` sets off. O(1) if there are none."""
-    cdef Ladder* ladder = &book.ladders[STOPS + side]
-    cdef Level* level
+    cdef Ladder* ladder = &book.sides[STOPS + side].levels
     cdef Order* stop
-    while ladder.heap.size and ladder.heap.entries[0].key <= price * ladder_sign(STOPS + side):
-        level = <Level*>ladder.heap.entries[0].item
-        while not is_empty(level):
-            if matcher.triggered.size == matcher.triggered.capacity and not heap_grow(&matcher.triggered):
-                matcher.out_of_memory = True
-                return
-            stop = order_at(level.queue.next)
-            unlink_order(&matcher.storage, stop)
-            heap_push(&matcher.triggered, Entry(stop.arrival, side, stop))
-        drop_front(&matcher.storage, ladder)
+    while best_rung(ladder).key >= price * side_sign(STOPS + side):
+        stop = first_order(<Level*>best_rung(ladder).item)
+        if not push_stop(&matcher.triggered, Triggered(stop.arrival, stop, side)):
+            matcher.storage.out_of_memory = True
+            return
+        detach(&matcher.storage, stop)
+
+
+cdef inline cold show_next_slice(Storage* storage, Order* iceberg) noexcept nogil:
+    """The slice joins the back of its price, behind even the latest time there."""
+    cdef Level* level = iceberg.level
+    cdef int64_t shown = min(iceberg.details.terms.peak, iceberg.details.hidden)
+    cdef bint is_by_time = level.times != NULL
+    if is_by_time:
+        forget_time(storage, iceberg)
+        iceberg.details.terms.time = (<Order*>level.queue.previous).details.terms.time
+    unlink(&iceberg.link)
+    link_after(level.queue.previous, &iceberg.link)
+    if is_by_time:
+        sort_in_by_time(storage, iceberg)
+    set_hidden(iceberg, iceberg.details.hidden - shown)
+    resize(storage, iceberg, shown)
 
 
 cdef inline int64_t sweep(Matcher* matcher, Book* book, Message* taker, int64_t bound) noexcept nogil:
-    """Trade against the other side as far as the key `bound`. Returns the volume left."""
-    cdef Ladder* other = &book.ladders[1 - taker.side]
+    """Trade against the other side down to the key `bound`. Returns the volume left."""
+    cdef Ladder* other = &book.sides[1 - taker.side].levels
     cdef int64_t left = taker.volume, traded, price
-    cdef Level* level
     cdef Order* maker
-    while left and other.heap.size and other.heap.entries[0].key <= bound:
-        level = <Level*>other.heap.entries[0].item
-        if is_empty(level):
-            drop_front(&matcher.storage, other)
-            continue
-        maker = order_at(level.queue.next)
-        price = level_price(level)
+    while left and best_rung(other).key >= bound:
+        maker = first_order(<Level*>best_rung(other).item)
+        price = best_rung(other).key * side_sign(1 - taker.side)
         traded = min(left, maker.volume)
         left -= traded
-        maker.volume -= traded
-        maker.executed = True
-        reduce_level(level, traded)
-        matcher.trades += 1
-        matcher.traded += traded
-        matcher.traded_carry += matcher.traded < <uint64_t>traded
-        book.trade_hash = hash_trade(book.trade_hash, taker.id.key, maker.key, taker.side, price, traded)
-        if matcher.record_fills:
-            record_fill(matcher, taker, maker, price, traded, left)
-        if maker.volume == 0:
-            unlink_order(&matcher.storage, maker)
-            free_order(&matcher.storage, maker)
-        if book.ladders[STOPS + BUY].heap.size | book.ladders[STOPS + SELL].heap.size:
+        resize(&matcher.storage, maker, maker.volume - traded)
+        record_trade(matcher, book, taker, maker, price, traded, left)
+        if maker.volume == 0 and hidden_of(maker) == 0:
+            remove(&matcher.storage, maker)
+        elif rarely(maker.details != NULL):
+            maker.details.executed = True
+            if maker.volume == 0:
+                show_next_slice(&matcher.storage, maker)
+        if rarely(book.has_had_stops):
             trigger(matcher, book, BUY, price)
             trigger(matcher, book, SELL, price)
     return left
 
 
-cdef inline void run_triggered(Matcher* matcher, Book* book) noexcept nogil:
-    cdef Entry entry
-    cdef Order* stop
-    cdef Message market
-    while matcher.triggered.size:
-        entry = heap_pop(&matcher.triggered)
-        stop = <Order*>entry.item
-        market = Message(id_of(stop), 0, stop.volume, 0, stop.tag, MARKET, <int>entry.time)
-        sweep(matcher, book, &market, INT64_MAX)
-        free_order(&matcher.storage, stop)
-
-
-cdef inline void rest(
-    Matcher* matcher, Book* book, Message* message, int64_t left, int64_t arrival, bint executed
-) noexcept nogil:
-    """Put an order at the back of its level, without matching it."""
-    cdef int ladder = message.side + (STOPS if message.kind == STOP else 0)
-    cdef Level* level = level_for(&matcher.storage, book, ladder, message.price, message.time)
-    cdef Order* order = add_order(&matcher.storage, book, level, &message.id, left)
-    if order == NULL:
-        matcher.out_of_memory = True
-    else:
-        order.arrival, order.tag, order.executed = arrival, message.tag, executed
-
-
-cdef inline int enter(Matcher* matcher, Book* book, Message* message) noexcept nogil:
-    """Run a new order, and then the stops that it triggers. A live id changes nothing."""
-    cdef int kind = message.kind, other = 1 - message.side
+cdef inline void run(Matcher* matcher, Book* book, Message* message) noexcept nogil:
+    """Trade as far as the order's kind allows, and rest what is left if its kind does."""
+    cdef int kind = message.kind
     cdef int64_t left = message.volume
-    cdef int64_t bound = INT64_MAX if kind == MARKET else message.price * ladder_sign(other)
-    if find_order(&matcher.storage, book, &message.id) != NULL:
-        return LIVE_ID
-    book.arrivals += 1
-    if kind != STOP and (kind != FOK or can_fill(&matcher.storage, &book.ladders[other], left, bound)):
+    cdef int64_t bound = ABSENT + 1 if message.price == ABSENT else message.price * side_sign(1 - message.side)
+    cdef Ladder* other = &book.sides[1 - message.side].levels
+    cdef Order* order
+    if best_rung(other).key >= bound:
+        if rarely(kind == POST or kind == FOK and not can_fill(other, left, bound)):
+            return
         left = sweep(matcher, book, message, bound)
-    if left and (kind == LIMIT or kind == STOP):
-        rest(matcher, book, message, left, book.arrivals, left < message.volume)
-    if matcher.triggered.size:
-        run_triggered(matcher, book)
-    return DONE
+    if left and (kind == LIMIT or kind == POST):
+        order = place(&matcher.storage, book, message.side, &message.id, message.price, left, message.terms)
+        if rarely(message.terms != NULL) and order != NULL:
+            order.details.executed = left < message.volume
 
 
-cdef inline int cancel(Matcher* matcher, Order* order, bint firm) noexcept nogil:
-    """Remove an order or a waiting stop. With `firm`, one that has traded stays. O(1)."""
+cdef inline cold run_triggered(Matcher* matcher, Book* book, int64_t time) noexcept nogil:
+    cdef Triggered next
+    cdef Terms terms, now
+    cdef Message message
+    while matcher.triggered.size:
+        next = pop_stop(&matcher.triggered)
+        terms = terms_of(next.stop)
+        now = Terms(0, ABSENT, time, terms.tag)
+        book.arrivals += terms.limit != ABSENT  # a stop-limit arrives in the book now
+        message = Message(id_of(next.stop), terms.limit, next.stop.volume, &now, LIMIT, next.side)
+        if terms.limit == ABSENT:
+            message.kind = MARKET
+        run(matcher, book, &message)
+        free_order(&matcher.storage, next.stop)
+
+
+cdef inline cold place_stop(Matcher* matcher, Book* book, Message stop) noexcept nogil:
+    book.has_had_stops = True
+    place(&matcher.storage, book, STOPS + stop.side, &stop.id, stop.price, stop.volume, stop.terms)
+
+
+cdef inline void enter(Matcher* matcher, Book* book, Message* message) noexcept nogil:
+    """Run a new order whose id is free, and then the stops that it triggers.
+
+    A stop's price is its trigger. An order whose price is ABSENT takes any price.
+    """
+    book.arrivals += 1
+    if rarely(message.kind == STOP):
+        place_stop(matcher, book, message[0])
+    else:
+        run(matcher, book, message)
+    if rarely(matcher.triggered.size):
+        run_triggered(matcher, book, message.terms.time if message.terms != NULL else 0)
+
+
+cdef inline int cancel(Matcher* matcher, Order* order) noexcept nogil:
+    """Remove an order or a waiting stop. Under the `booking` rules, one that has traded stays. O(1)."""
     if order == NULL:
         return UNKNOWN_ID
-    if firm and order.executed:
+    if rarely(matcher.storage.booking) and order.details.executed:
         return EXECUTED
-    unlink_order(&matcher.storage, order)
-    free_order(&matcher.storage, order)
+    remove(&matcher.storage, order)
     return DONE
 
 
-cdef inline int amend(Matcher* matcher, Book* book, Order* old, Message* message, bint firm) noexcept nogil:
-    """Cancel an order and enter it again. SAME_SIDE and 0 keep the old value; a stop stays a stop."""
+cdef inline cold shrink_in_place(Storage* storage, Order* order, int64_t volume, uint32_t tag) noexcept nogil:
+    """Hidden volume goes first."""
+    resize(storage, order, min(order.volume, volume))
+    if order.details != NULL:
+        set_hidden(order, volume - order.volume)
+        order.details.terms.tag = tag
+    elif tag:
+        add_details(storage, order, Text(NULL, 0), Terms(0, ABSENT, 0, tag))
+
+
+cdef inline int amend(
+    Matcher* matcher, Order* old, Message* message, int64_t trigger, Terms* terms
+) noexcept nogil:
+    """Cancel an order, and make `message` the one to enter in its place, with `terms` as room for its own.
+
+    NO_SIDE, ABSENT and 0 keep the old value, and a stop stays a stop. If the order keeps its place, the
+    message is left with no volume.
+    """
     if old == NULL:
         return UNKNOWN_ID
-    message.kind = STOP if old.level.ladder >= STOPS else LIMIT
-    if message.side == SAME_SIDE:
-        message.side = old.level.ladder & 1
-    message.price = message.price or level_price(old.level)
-    message.volume = message.volume or old.volume
-    cdef int answer = cancel(matcher, old, firm)
-    return enter(matcher, book, message) if answer == DONE else answer
+    if rarely(matcher.storage.booking) and old.details.executed:
+        return EXECUTED
+    cdef int index = old.level.side.index
+    cdef int64_t was_open = old.volume + hidden_of(old)
+    cdef Terms given = message.terms[0] if message.terms != NULL else Terms(0, ABSENT, 0, 0)
+    message.kind = STOP if index >= STOPS else LIMIT
+    message.side = index & 1 if message.side == NO_SIDE else message.side
+    message.volume = message.volume or was_open
+    terms[0] = terms_of(old)
+    if rarely(old.details != NULL or message.terms != NULL):
+        if terms.peak and has_too_many_slices(message.volume, terms.peak):
+            return TOO_MANY_SLICES
+        terms.time = given.time
+        if matcher.storage.booking:
+            terms.tag = given.tag
+        elif given.tag and given.tag != terms.tag:
+            merge_tags(matcher, &terms.tag, given.tag)
+        message.terms = terms
+    if terms.limit != ABSENT:  # a stop-limit has both prices
+        terms.limit = terms.limit if message.price == ABSENT else message.price
+        message.price = trigger
+    elif message.kind == STOP and trigger != ABSENT:
+        message.price = trigger
+    message.price = level_price(old.level) if message.price == ABSENT else message.price
+
+    if (
+        rarely(matcher.keep_place)
+        and message.side == index and message.price == level_price(old.level) and message.volume <= was_open
+    ):
+        shrink_in_place(&matcher.storage, old, message.volume, terms.tag)
+        message.volume = 0
+    else:
+        remove(&matcher.storage, old)
+    return DONE
+
+
+cdef inline int submit(
+    Matcher* matcher, Book* book, Message* message, bint is_amend, int64_t trigger
+) noexcept nogil:
+    """A new order or an amend. A live id changes nothing."""
+    cdef Order* old = find_order(&matcher.storage, &message.id)
+    cdef Terms terms
+    cdef int answer
+    if is_amend:
+        answer = amend(matcher, old, message, trigger, &terms)
+        if answer != DONE or message.volume == 0:
+            return answer
+    elif rarely(old != NULL):
+        return LIVE_ID
+    enter(matcher, book, message)
+    return DONE

@@ -8,30 +8,45 @@ from collections import deque
 from concurrent.futures import CancelledError
 from operator import getitem
 from time import perf_counter
-from typing import Any
+from typing import Any, NamedTuple
 
 from engine.core.limits import MAX_WORKERS
 from engine.core.options import Options
+from engine.core.position import Position
 from engine.errors import OptionError, ReplayError
-from engine.formats import FORMATS
-from engine.sharding import Finished
 from engine.sharding.backends import dask_tasks as tasks
 from engine.sharding.backends.dask_cluster import connected, gather, thread_count
-from engine.sharding.coordinator import Coordinator
-from engine.sharding.inputs import check_same_stream
+from engine.sharding.coordinator import Coordinator, Finished
+from engine.sharding.dispatcher import batch_messages, routes_for
+from engine.sharding.inputs import Given, check_same_stream
+from engine.sharding.pool import by_owner
 from engine.sources.source import STANDARD_INPUT
+from engine.timing import stopwatch
+from engine.timing.stopwatch import Stopwatch, Times, by_lane
 
 
-def run_on_dask(paths: list[str], options: Options, coordinator: Coordinator) -> Finished:
-    if not paths or STANDARD_INPUT in paths or options.limit:
+class _InFlight(NamedTuple):
+    """One file's futures."""
+
+    file_index: Any
+    applied: list[Any]
+    bytes_read: int
+    submitted: float
+
+
+def run_on_dask(given: Given, options: Options, coordinator: Coordinator, watch: Stopwatch) -> Finished:
+    if not given.paths or STANDARD_INPUT in given.paths or options.limit:
         raise OptionError("the dask backend replays only whole files, given by their paths")
-    started = perf_counter()
+    if options.every:
+        raise OptionError(
+            "the dask backend cannot sample quotes: it parses files side by side, with no one clock"
+        )
     with connected(options) as client:
         from distributed import KilledWorker
         from distributed.comm.core import CommClosedError
 
         try:
-            return _Graph(client, options, coordinator).run(paths, started)
+            return _Graph(client, options, coordinator, watch).run(given.paths)
         except KilledWorker:
             raise ReplayError(
                 "one task killed several Dask workers; they may have too little memory"
@@ -41,51 +56,56 @@ def run_on_dask(paths: list[str], options: Options, coordinator: Coordinator) ->
 
 
 class _Graph:
-    def __init__(self, client: Any, options: Options, coordinator: Coordinator) -> None:
-        self._client, self._options, self._coordinator = client, options, coordinator
+    def __init__(self, client: Any, options: Options, coordinator: Coordinator, watch: Stopwatch) -> None:
+        self._client, self._options, self._coordinator, self._watch = client, options, coordinator, watch
         self._threads = thread_count(client)
         self._shards = options.workers or min(self._threads, MAX_WORKERS)
-        self._in_flight: deque[tuple[Any, list[Any], int]] = deque()
-        self._parse_seconds = self._route_seconds = 0.0
+        self._in_flight: deque[_InFlight] = deque()
+        self._reader_times: list[Times] = []
+        self._worker_times: list[Times] = []
+        self._lines = coordinator.start.lines
 
-    def run(self, names: list[str], started: float) -> Finished:
-        start_seconds, options = perf_counter() - started, self._options.portable()
+    def run(self, names: list[str]) -> Finished:
+        coordinator, options, shards = self._coordinator, self._options.portable(), self._shards
         files = [(os.path.abspath(name), name) for name in names]
         probes = gather(self._client, [self._submit(tasks.probe, *file, options) for file in files])
         for name, probe in zip(names, probes, strict=True):
             if isinstance(probe, ReplayError):
                 raise probe
-            check_same_stream(probes[0].format, name, probe.format)
-        shard_plan = self._coordinator.begin(probes[0].format, sum(probe.size for probe in probes))
-        # Where ids are line numbers, a file must know how many lines came before it.
-        counts_lines = FORMATS[probes[0].format].is_one_book
+            check_same_stream(probes[0].facts.format, name, probe.facts.format)
+        plan = coordinator.begin(probes[0].facts._replace(size=sum(probe.facts.size for probe in probes)))
+        reading = (
+            options._replace(volume_places=plan.volume_places),
+            routes_for(options, shards),
+            batch_messages(self._options),
+        )
+        # Where ids are positions or line numbers, a file must know how much came before it.
+        is_chained = any(probe.counts_earlier for probe in probes)
 
-        states: list[Any] = [None] * self._shards
-        index, bytes_read = None, 0
+        rules = coordinator.rules()
+        states = [tasks.state_of(rules, books, {}) for books in by_owner(coordinator.resumed_books, shards)]
+        index, bytes_read = coordinator.start, 0
         for file, probe in zip(files, probes, strict=True):
-            parsed = self._submit(tasks.parse, *file, options, self._shards, index if counts_lines else None)
-            index = self._submit(getitem, parsed, self._shards)
-            applied = [
-                self._submit(tasks.apply, shard_plan, state, self._submit(getitem, parsed, shard))
+            self._watch.turn(stopwatch.ROUTE)
+            parsed = self._submit(tasks.parse, *file, *reading, index if is_chained else Position())
+            index = self._submit(getitem, parsed, shards)
+            steps = [
+                self._submit(tasks.apply, plan, shard, state, self._submit(getitem, parsed, shard))
                 for shard, state in enumerate(states)
             ]
-            states = [self._submit(getitem, each, 0) for each in applied]
-            bytes_read += probe.size
-            self._in_flight.append((index, [self._submit(getitem, each, 1) for each in applied], bytes_read))
-            del parsed, applied  # Dask frees a result once nothing refers to it
+            states, applied = ([self._submit(getitem, step, part) for step in steps] for part in (0, 1))
+            bytes_read += probe.facts.size
+            self._in_flight.append(_InFlight(index, applied, bytes_read, perf_counter()))
+            del parsed, steps, applied  # Dask frees a result once nothing refers to it
             self._settle(keep=self._threads)
         self._settle(keep=0)
-        snapshots = gather(self._client, [self._submit(tasks.finish, state) for state in states])
-        parsers = 1 if counts_lines else min(self._threads, len(files))
-        return Finished(
-            snapshots,
-            self._shards,
-            self._threads,
-            parsers,
-            start_seconds,
-            self._parse_seconds,
-            self._route_seconds,
-        )
+
+        self._watch.turn(stopwatch.AWAIT_BOOKS)
+        finals = gather(self._client, [self._submit(tasks.finish, plan, *each) for each in enumerate(states)])
+        self._watch.turn(stopwatch.FINISH)
+        books, sums = coordinator.gather([final.books for final in finals]), [final.sums for final in finals]
+        times = by_lane([*self._worker_times, *(final.times for final in finals)])
+        return Finished(books, sums, shards, self._lines, coordinator.start.clock, self._reader_times, times)
 
     def _submit(self, task: Any, *arguments: Any) -> Any:
         # To Dask, "pure" would mean that a path stands for its content from one run to the next.
@@ -93,11 +113,18 @@ class _Graph:
 
     def _settle(self, keep: int) -> None:
         while len(self._in_flight) > keep:
-            index_future, outcome_futures, bytes_read = self._in_flight.popleft()
-            index, *shards = gather(self._client, [index_future, *outcome_futures])
-            self._parse_seconds += index.parse_seconds
-            self._route_seconds += index.route_seconds
-            for origin, *outcomes in zip(index.origins, *shards, strict=True):
-                self._coordinator.settle(origin, [outcome for outcome in outcomes if outcome], bytes_read)
+            file = self._in_flight.popleft()
+            self._watch.turn(stopwatch.AWAIT_ROOM)
+            index, *shards = gather(self._client, [file.file_index, *file.applied])
+            self._watch.turn(stopwatch.GATHER)
+            self._reader_times.append(index.times)
+            self._worker_times += [shard.times for shard in shards]
+            self._lines += index.lines
+            for shard in shards:
+                if shard.fault:
+                    raise shard.fault
+            for origin, *outcomes in zip(index.origins, *(shard.outcomes for shard in shards), strict=True):
+                by_shard = {shard: outcome for shard, outcome in enumerate(outcomes) if outcome}
+                self._coordinator.settle(origin, by_shard, None, file.bytes_read, file.submitted)
             if index.fault:
                 raise index.fault

@@ -1,34 +1,51 @@
 """The pure tasks of a replay on Dask. Each can run twice, or anywhere, and give the same answer."""
 
 import os
-import pickle
 from contextlib import closing
-from itertools import pairwise
-from time import thread_time
 from typing import NamedTuple
 
-from engine.core.batch import Batch, Origin
+from engine.core.batch import Batch, Origin, Outcome
 from engine.core.options import Options
-from engine.errors import InputError, OptionError, ReplayError
-from engine.formats.relay import Reading
-from engine.sharding.routing import fastest_route
-from engine.sharding.worker import Outcome, Shard, ShardPlan, Snapshot
-from engine.sources.source import Source
+from engine.core.position import Position
+from engine.core.sums import Sums, add_sums
+from engine.errors import InputError, ReplayError
+from engine.formats.opening import open_file
+from engine.formats.relay import Relay
+from engine.formats.router import Destination, Routes
+from engine.outputs import saved
+from engine.outputs.saved import Rules, Saved
+from engine.sharding.inputs import Facts
+from engine.sharding.pool import Pool, private_slot, slot_bytes
+from engine.sharding.shard import FinalBook, Packed, Shard, ShardPlan
+from engine.timing import stopwatch
+from engine.timing.stopwatch import Stopwatch, Times
 
 
 class Probe(NamedTuple):
-    format: str
-    size: int
+    facts: Facts
+    counts_earlier: bool
 
 
 class Index(NamedTuple):
     """What the coordinator needs of a parsed file."""
 
     origins: list[Origin]
-    lines: int  # in the stream so far
-    parse_seconds: float
-    route_seconds: float
+    counted: Position  # the messages and lines of the stream so far, if those before it were given
+    lines: int  # in this file
+    times: Times
     fault: ReplayError | None  # what ended the file early. The messages before it still count
+
+
+class Applied(NamedTuple):
+    outcomes: list[Outcome | None]
+    times: Times
+    fault: ReplayError | None = None
+
+
+class Final(NamedTuple):
+    books: list[FinalBook]
+    sums: Sums
+    times: Times
 
 
 # For one shard, its part of each batch of a file; None where it has none.
@@ -42,41 +59,67 @@ def probe(path: str, name: str, options: Options) -> Probe | ReplayError:
             f"{name}: the cluster cannot see a file at {path}; it must be there on every worker"
         )
     try:
-        with closing(Source(path, options.format, name)) as source:
-            return Probe(source.format, source.size)
+        with closing(open_file(path, options, name)) as reader:
+            return Probe(Facts.of(reader, os.path.getsize(path)), reader.counts_earlier)
     except ReplayError as fault:
         return fault
 
 
-def parse(path: str, name: str, options: Options, shards: int, earlier: Index | None) -> list[Index | Parts]:
+def parse(
+    path: str, name: str, options: Options, routes: Routes, batch_messages: int, earlier: Index | Position
+) -> list[Index | Parts]:
     """The parts of each shard, and last the index."""
-    started, route_seconds, route = thread_time(), 0.0, fastest_route()
-    parts: list[Parts] = [[] for _ in range(shards)]
-    origins, lines, fault = [], earlier.lines if earlier else 0, None
+    watch, counted = (
+        Stopwatch("readers", stopwatch.PARSE),
+        earlier if isinstance(earlier, Position) else earlier.counted,
+    )
+    pool = Pool(watch, [private_slot(0, slot_bytes(routes.workers))])
+    parts: list[Parts] = [[] for _ in range(routes.workers)]
+    origins, lines, fault = [], 0, None
     try:
-        with closing(Source(path, options.format, name)) as source:
-            reading = Reading(source, options, earlier_lines=lines)
-            for batch, origin in filter(None, reading):
-                routing_started = thread_time()
-                routed = memoryview(bytearray(len(batch.records)))
-                offsets = route(batch.records, batch.names, shards, routed)
-                for part, (start, end) in zip(parts, pairwise(offsets), strict=True):
-                    part.append(batch._replace(records=bytes(routed[start:end])) if start < end else None)
-                origins.append(origin)
-                route_seconds += thread_time() - routing_started
-            lines += reading.lines
-    except (InputError, OptionError) as error:
+        with closing(open_file(path, options, name)) as reader:
+            reader.builder.earlier_messages, reader.earlier_lines = counted.messages, counted.lines
+            relay = Relay(
+                reader, Destination(routes, pool.take_slot, pool.give_slot, batch_messages), 0, watch
+            )
+            for routed in filter(None, relay.batches()):
+                watch.turn(stopwatch.ROUTE)
+                beside = routed.beside if reader.format == "booking" else routed.beside._replace(times=b"")
+                for shard, size in enumerate(routed.sizes):
+                    parts[shard].append(
+                        beside._replace(records=bytes(routed.slot.part(shard, size))) if size else None
+                    )
+                origins.append(routed.origin)
+                pool.give_slot(routed.slot)
+            lines = reader.line - 1
+            counted = Position(relay.messages, counted.lines + lines)
+    except ReplayError as error:
         fault = error.with_traceback(None)
-    return [*parts, Index(origins, lines, thread_time() - started - route_seconds, route_seconds, fault)]
+    return [*parts, Index(origins, counted, lines, watch.stop(), fault)]
 
 
-def apply(plan: ShardPlan, state: bytes | None, parts: Parts) -> tuple[bytes, list[Outcome | None]]:
-    """A shard's next state. A state is a pickle, so no task can change the one that it was given."""
-    shard = Shard(plan) if state is None else pickle.loads(state)
+def state_of(rules: Rules, books: list[Packed], sums: Sums) -> bytes:
+    """A shard travels as saved books do. It is bytes, so no task can change the one that it was given."""
+    return b"".join(saved.encode(Saved(rules, Position(), sums, books)))
+
+
+def apply(plan: ShardPlan, number: int, state: bytes, parts: Parts) -> tuple[bytes, Applied]:
+    """A shard's next state."""
+    watch = Stopwatch(f"worker {number}", stopwatch.ROUTE)
+    before = saved.decode(plan.resumed_from, state)
+    try:
+        shard = Shard(plan, before.books)
+    except InputError as fault:
+        return state_of(before.rules, [], {}), Applied([], watch.stop(), fault.with_traceback(None))
+    watch.turn(stopwatch.MATCH)
     outcomes = [part and shard.apply(part) for part in parts]
-    return pickle.dumps(shard), outcomes
+    watch.turn(stopwatch.ROUTE)
+    state = state_of(before.rules, shard.packed_books(), add_sums([before.sums, shard.sums()]))
+    return state, Applied(outcomes, watch.stop())
 
 
-def finish(state: bytes) -> Snapshot:
-    snapshot: Snapshot = pickle.loads(state).finish()
-    return snapshot
+def finish(plan: ShardPlan, number: int, state: bytes) -> Final:
+    watch = Stopwatch(f"worker {number}", stopwatch.FINISH)
+    last = saved.decode(plan.resumed_from, state)
+    shard = Shard(plan, last.books)
+    return Final(list(shard.final_books()), add_sums([last.sums, shard.sums()]), watch.stop())

@@ -1,84 +1,69 @@
 """Workers as threads. They run side by side only while the kernel has released the GIL."""
 
-import mmap
-from collections import deque
-from itertools import pairwise
+from collections.abc import Sequence
 from queue import SimpleQueue
 from threading import Thread
 from typing import Any
 
-from engine.core.batch import MAX_BATCH_MESSAGES, RECORD, Batch
-from engine.errors import ReplayError
-from engine.sharding.pool import depth_for
-from engine.sharding.routing import fastest_route
-from engine.sharding.worker import Outcome, Shard, ShardPlan, Snapshot
+from engine.core.batch import Slot
+from engine.errors import ReplayError, WorkerLost
+from engine.sharding.pool import private_slot, slot_bytes
+from engine.sharding.worker import serve
 
 
-class _Worker:
-    def __init__(self, plan: ShardPlan) -> None:
-        self.batches: SimpleQueue[Batch | None] = SimpleQueue()
-        self.is_abandoned = False
-        self._answers: SimpleQueue[Outcome | Snapshot | Exception] = SimpleQueue()
-        self.thread = Thread(target=self._serve, args=(plan,), daemon=True)
-        self.thread.start()
+class _QueueLink:
+    def __init__(self, incoming: SimpleQueue[Any], outgoing: SimpleQueue[Any]) -> None:
+        self._incoming, self._outgoing = incoming, outgoing
+        self._is_closed = False
 
-    def _serve(self, plan: ShardPlan) -> None:
-        try:
-            shard = Shard(plan)
-            while (batch := self.batches.get()) is not None and not self.is_abandoned:
-                self._answers.put(shard.apply(batch))
-            if not self.is_abandoned:
-                self._answers.put(shard.finish())
-        except Exception as error:
-            self._answers.put(error)
+    def send(self, message: Any) -> None:
+        self._outgoing.put(message)
 
-    def answer(self) -> Any:
-        if isinstance(answer := self._answers.get(), Exception):
-            raise answer
-        return answer
+    def receive(self) -> Any:
+        message = self._incoming.get()
+        if self._is_closed:
+            raise EOFError
+        return message
+
+    def close(self) -> None:
+        """Whoever waits on it, or has jobs left, gives up."""
+        self._is_closed = True
+        self._incoming.put(None)
 
 
-class ThreadPool:
-    def __init__(self, plan: ShardPlan, workers: int) -> None:
-        self._route = fastest_route()
-        self.depth = depth_for(workers)
-        size = MAX_BATCH_MESSAGES * RECORD.size  # mapped, so that pages count only once they are used
-        self._slots = deque(memoryview(mmap.mmap(-1, size, mmap.MAP_PRIVATE)) for _ in range(self.depth))
-        self._asked: deque[list[_Worker]] = deque()
-        self._workers: list[_Worker] = []
-        try:
-            self._workers.extend(_Worker(plan) for _ in range(workers))
-        except RuntimeError as error:
-            self.close()
-            raise ReplayError(f"cannot start {workers} workers: {error}") from None
+def _serve(link: Any, slots: Sequence[Slot], number: int, workers: int) -> None:
+    try:
+        serve(link, slots, number, workers)
+    except Exception as error:  # a thread cannot die unseen, as a process can
+        link.send(error)
 
-    def next_slot(self) -> memoryview | None:
-        return self._slots[0] if len(self._workers) == 1 else None
 
-    def submit(self, batch: Batch) -> None:
-        slot = self._slots[0]
-        self._slots.rotate(-1)
-        offsets = self._route(batch.records, batch.names, len(self._workers), slot)
-        self._asked.append([])
-        for worker, (start, end) in zip(self._workers, pairwise(offsets), strict=True):
-            if start < end:
-                worker.batches.put(batch._replace(records=slot[start:end]))
-                self._asked[-1].append(worker)
+class Threads:
+    def __init__(self, workers: int, slots: int) -> None:
+        self.slots: Sequence[Slot] = [private_slot(number, slot_bytes(workers)) for number in range(slots)]
+        self.links: list[_QueueLink] = []
+        self._running: list[tuple[Thread, _QueueLink]] = []
+        for number in range(workers):
+            jobs: SimpleQueue[Any] = SimpleQueue()
+            answers: SimpleQueue[Any] = SimpleQueue()
+            theirs = _QueueLink(jobs, answers)
+            thread = Thread(target=_serve, args=(theirs, self.slots, number, workers), daemon=True)
+            try:
+                thread.start()
+            except RuntimeError as error:
+                self.close()
+                raise ReplayError(f"cannot start {workers} workers: {error}") from None
+            self._running.append((thread, theirs))
+            self.links.append(_QueueLink(answers, jobs))
 
-    def collect(self) -> list[Outcome]:
-        return [worker.answer() for worker in self._asked.popleft()]
+    def lost(self, worker: int) -> WorkerLost:
+        return WorkerLost(f"worker {worker} ended")
 
     def check(self) -> None:
         """A thread cannot be killed, and answers with its exception."""
 
-    def finish(self) -> list[Snapshot]:
-        for worker in self._workers:
-            worker.batches.put(None)
-        return [worker.answer() for worker in self._workers]
-
     def close(self) -> None:
-        for worker in self._workers:
-            worker.is_abandoned = True
-            worker.batches.put(None)
-        for worker in self._workers:
-            worker.thread.join()
+        for _, link in self._running:
+            link.close()
+        for thread, _ in self._running:
+            thread.join()

@@ -1,0 +1,130 @@
+"""A book as bytes: how it leaves a worker, travels on Dask and is saved. `_packed_books.pxd` is the twin.
+
+After the head come the buys and sells (best first) and the stops (oldest first); then, if any order needs
+them, the details of each; and last the text that they refer to.
+"""
+
+from collections.abc import Sequence
+from struct import Struct
+from typing import NamedTuple
+
+from engine.core.batch import TAG_SEPARATOR, load_id, load_text, store_id
+from engine.core.limits import MAX_TEXT_CHARACTERS
+from engine.core.messages import ABSENT, BUY, MAX_SLICES, SELL, OrderId
+from engine.core.numbers import PRICE_CEILING
+
+HEAD = Struct("=qqQIIIBB2x")  # messages, arrivals, trade hash, buys, sells, stops, has details, is unfinished
+ORDER = Struct("=qqqq")  # id, price, volume shown, arrival
+DETAILS = Struct("=qqqqqBB6x")  # hidden, peak, limit, time, tag, side, executed
+_CEILING = 10**18  # of ids, volumes and counts
+
+
+class OrderState(NamedTuple):
+    id: OrderId
+    side: int
+    price: int  # a stop's is its trigger
+    volume: int  # without what is hidden
+    arrival: int
+    hidden: int = 0
+    peak: int = 0
+    limit: int = ABSENT  # of a stop-limit
+    time: int = 0
+    tag: bytes = b""
+    executed: bool = False
+
+    @property
+    def has_details(self) -> bool:
+        return bool(self.peak or self.limit != ABSENT or self.time or self.tag or self.executed)
+
+
+class BookState(NamedTuple):
+    buys: Sequence[OrderState] = ()
+    sells: Sequence[OrderState] = ()
+    stops: Sequence[OrderState] = ()
+    messages: int = 0
+    arrivals: int = 0
+    trade_hash: int = 0
+    is_unfinished: bool = False  # a feed's event has begun and not ended
+
+
+def pack(book: BookState) -> bytes:
+    orders, text = [*book.buys, *book.sells, *book.stops], bytearray()
+    has_details = bool(book.stops) or any(order.has_details for order in orders)
+    counts = len(book.buys), len(book.sells), len(book.stops)
+    head = HEAD.pack(book.messages, book.arrivals, book.trade_hash, *counts, has_details, book.is_unfinished)
+    plain, details = [], []
+    for o in orders:
+        plain.append(ORDER.pack(store_id(o.id, text), o.price, o.volume, o.arrival))
+        if has_details:
+            tag = store_id(o.tag, text)
+            details.append(DETAILS.pack(o.hidden, o.peak, o.limit, o.time, tag, o.side, o.executed))
+    return b"".join([head, *plain, *details, text])
+
+
+def messages_of(packed: bytes) -> int:
+    count: int = HEAD.unpack_from(packed)[0]
+    return count
+
+
+def unpack(packed: bytes) -> BookState:
+    messages, arrivals, trade_hash, buys, sells, stops, has_details, is_unfinished = HEAD.unpack_from(packed)
+    count = buys + sells + stops
+    details_start = HEAD.size + count * ORDER.size
+    text_start = details_start + count * DETAILS.size * bool(has_details)
+    if len(packed) < text_start:
+        raise ValueError("a book is shorter than its head says")
+    text = packed[text_start:]
+    orders = [
+        OrderState(load_id(key, text), BUY if number < buys else SELL, price, volume, arrival)
+        for number, (key, price, volume, arrival) in enumerate(
+            ORDER.iter_unpack(packed[HEAD.size : details_start])
+        )
+    ]
+    for number, details in enumerate(DETAILS.iter_unpack(packed[details_start:text_start])):
+        hidden, peak, limit, time, tag, side, executed = details
+        key, _, price, volume, arrival, *_ = orders[number]
+        tag = load_text(tag, text)
+        orders[number] = OrderState(
+            key, side, price, volume, arrival, hidden, peak, limit, time, tag, executed > 0
+        )
+    sides = orders[:buys], orders[buys : buys + sells], orders[buys + sells :]
+    return BookState(*sides, messages, arrivals, trade_hash, bool(is_unfinished))
+
+
+def unpack_checked(packed: bytes) -> BookState:
+    """For bytes from outside. Raises ValueError unless a kernel could have packed this book."""
+    if len(packed) < HEAD.size:
+        raise ValueError("a book has no head")
+    book = unpack(packed)
+    orders = [*book.buys, *book.sells, *book.stops]
+    ranks = [0, *(stop.arrival for stop in book.stops)]
+    if not (
+        0 <= book.messages < _CEILING
+        and 0 <= book.arrivals < _CEILING
+        and all(_is_sound(order) and 0 < order.arrival <= book.arrivals for order in orders)
+        and all(order.side == BUY and order.limit == ABSENT for order in book.buys)
+        and all(order.side == SELL and order.limit == ABSENT for order in book.sells)
+        and all(stop.side in (BUY, SELL) and not stop.peak for stop in book.stops)
+        and ranks == sorted(set(ranks))
+        and len({order.id for order in orders}) == len(orders)
+    ):
+        raise ValueError("a book holds values that no run could have given")
+    return book
+
+
+def _is_sound(order: OrderState) -> bool:
+    if isinstance(order.id, bytes):
+        has_id = 0 < len(order.id.decode()) <= MAX_TEXT_CHARACTERS
+    else:
+        has_id = 0 <= order.id < _CEILING
+    order.tag.replace(TAG_SEPARATOR, b" ").decode()  # raises a ValueError unless it is text
+    whole = order.volume + order.hidden
+    return (
+        has_id
+        and abs(order.price) < PRICE_CEILING
+        and (order.limit == ABSENT or abs(order.limit) < PRICE_CEILING)
+        and order.time != ABSENT
+        and 0 < order.volume <= whole < _CEILING
+        and 0 <= order.peak < _CEILING
+        and (whole <= MAX_SLICES * order.peak if order.peak else not order.hidden)
+    )

@@ -1,0 +1,113 @@
+# How the scanner reads any table. A splitter finds the cells of a group of rows; each column is then turned
+# into values by a loop of its own; and last each row is settled. Read row by row instead, every cell would
+# wait for the length of the last one, and adds and cancels would alternate unpredictably.
+
+from cpython.object cimport PyObject
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
+
+from engine.core._names cimport Names
+from engine.core._records cimport Text, Vector, rarely
+
+cdef extern from *:
+    """
+    #include <stdint.h>
+    #define BAD INT64_MIN
+    #define EMPTY (INT64_MIN + 1)
+    """
+    # In place of a value. Both are below every real one.
+    const int64_t BAD  # the Python reader must decide
+    const int64_t EMPTY
+
+# As in spelling.py.
+cdef enum:
+    XML, DELIMITED, LINES, NUMERIC, ARROW, ITCH, DBN, MBO_CSV
+
+cdef enum:
+    GIVEN_IDS, POSITION_IDS, LINE_IDS
+
+cdef enum:
+    NO_TIMES, ANY_TIMES, BOOKING_TIMES
+
+# As in table_fields.py. The first four hold words.
+cdef enum:
+    ACTION, TYPE, TIME_IN_FORCE, SIDE, BOOK, ID, PRICE, NEW_PRICE, STOP_PRICE, VOLUME, NEW_VOLUME, PEAK, TIME
+    FIELDS
+
+# As in order_words.py.
+cdef enum:
+    STOP_LIMIT = 8
+    MARKET_FOK, NEW, UNSAID
+    NO_MEANING = 15
+
+cdef enum:
+    GROUP = 64  # its text, cells and values stay in the first-level cache
+    MAX_COLUMNS = 256
+    MAX_TAGS = 32
+
+cdef struct Cell:
+    uint32_t start, size
+
+cdef struct Group:
+    size_t count
+    bint is_padded  # a cell may have spaces round it
+    # Where each row starts, in the text and in lines; after the last, where the group ends.
+    uint32_t starts[GROUP + 1]
+    int32_t start_lines[GROUP + 1]
+    int32_t lines[GROUP]  # that a row is reported at
+    int64_t values[FIELDS][GROUP]
+    int64_t tags[GROUP]
+    const uint8_t* bases[MAX_COLUMNS]  # what a column's cells count from
+    Cell cells[MAX_COLUMNS][GROUP]
+
+# What Python has answered for each piece of text, so that the rule is written once and asked seldom.
+cdef struct Answers:
+    Names asked
+    Vector values  # of int64
+    PyObject* ask
+
+cdef struct NumberForm:
+    int places
+    int64_t least, ceiling  # in units
+    bint zero_is_gap
+    bint is_price  # it may be rounded
+    bint is_styled  # it may have thousands separators and, if it is a price, a currency
+    uint8_t mark  # a digit while it is unknown
+    bint takes_three_places
+
+# A Spelling, as the loops want it.
+cdef struct Rules:
+    int syntax, ids, times
+    int columns[FIELDS]
+    int tag_columns[MAX_TAGS]
+    size_t tag_count, width, widest
+    uint8_t delimiter
+    bint rounds, has_raw_prices
+    NumberForm forms[FIELDS]
+    Answers words[SIDE + 1]
+    Answers days
+    uint8_t kinds[16][16][16]  # plus 1, by the codes of action, type and time in force; 0 until Python is asked
+    # The last time that was read, as far as its minute.
+    uint8_t minute_text[64]
+    size_t minute_size
+    int64_t minute
+
+
+cdef inline Text cell_at(Group* group, size_t column, size_t row) noexcept nogil:
+    return Text(group.bases[column] + group.cells[column][row].start, group.cells[column][row].size)
+
+
+cdef inline void trim_column(Group* group, size_t column) noexcept nogil:
+    """The first space is taken with no branch, since prices are often aligned by one."""
+    cdef const uint8_t* base = group.bases[column]
+    cdef Cell cell
+    cdef size_t row
+    cdef uint32_t step
+    for row in range(group.count):
+        cell = group.cells[column][row]
+        step = (base[cell.start] == c" ") & (cell.size > 0)
+        cell.start, cell.size = cell.start + step, cell.size - step
+        while rarely((base[cell.start] == c" ") & (cell.size > 0)):
+            cell.start, cell.size = cell.start + 1, cell.size - 1
+        while rarely((base[cell.start + cell.size - (cell.size > 0)] == c" ") & (cell.size > 0)):
+            cell.size -= 1
+        group.cells[column][row] = cell

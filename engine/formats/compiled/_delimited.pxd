@@ -1,0 +1,129 @@
+# Finds the cells of delimited text: tables, `lines`, `numeric` and Databento's CSV.
+
+from libc.stdint cimport uint8_t, uint64_t
+
+from engine.core._records cimport MAX_TEXT, hot, rarely
+from engine.formats.compiled._cells cimport DELIMITED, GROUP, LINES, NUMERIC, Cell, Group, Rules
+from engine.formats.compiled._words cimport after_line_end, find_in_64, lowest_bit
+
+# The bytes that may matter, 64 at a time: the delimiter, and all that are below `limit` or not ASCII.
+cdef struct Marks:
+    const uint8_t* window
+    uint64_t bits
+    uint8_t delimiter, limit
+
+
+cdef inline const uint8_t* next_mark(Marks* marks) noexcept nogil:
+    """The padding is made of marks, so there always is one."""
+    while rarely(marks.bits == 0):
+        marks.window += 64
+        marks.bits = find_in_64(marks.window, marks.delimiter, marks.limit & 0x7F)
+    cdef const uint8_t* at = marks.window + lowest_bit(marks.bits)
+    marks.bits &= marks.bits - 1
+    return at
+
+
+cdef inline const uint8_t* closing_quote(Marks* marks) noexcept nogil:
+    """NULL if the cell does not close on this line. A doubled quote stays in it, and is never plain text."""
+    cdef const uint8_t* at = next_mark(marks)
+    while rarely(at[0] != c'"' or at[1] == c'"'):
+        if at[0] < 0x20:
+            return NULL
+        if at[0] == c'"':
+            next_mark(marks)
+        at = next_mark(marks)
+    return at
+
+
+cdef inline bint is_spaces(const uint8_t* start, const uint8_t* end) noexcept nogil:
+    while start < end and start[0] == c" ":
+        start += 1
+    return start == end
+
+
+cdef inline const uint8_t* split_row(
+    Rules* rules, Group* group, size_t row, const uint8_t* base, const uint8_t* first, int syntax
+) noexcept nogil:
+    """Returns the start of the next line, or NULL if Python must read this one."""
+    cdef uint8_t delimiter = rules.delimiter, limit = c"/" + 1 if syntax == NUMERIC else c'"' + 1
+    cdef Marks marks = Marks(first, find_in_64(first, delimiter, limit), delimiter, limit)
+    cdef Cell* cell = &group.cells[0][row]
+    cdef Cell* last = &group.cells[rules.widest - 1][row]
+    cdef const uint8_t* start = first
+    cdef const uint8_t* at
+    cdef const uint8_t* end
+    while True:
+        at = end = next_mark(&marks)
+        if rarely(at[0] != delimiter) and at[0] >= 0x20:
+            if at[0] == c'"' and syntax != NUMERIC and syntax != LINES:
+                end = closing_quote(&marks)
+                if end == NULL or rarely(at > start) and not is_spaces(start, at):
+                    return NULL
+                start, at = at + 1, next_mark(&marks)
+                while rarely(at[0] == c" "):
+                    at = next_mark(&marks)
+                if rarely(at > end + 1) and not is_spaces(end + 1, at):
+                    return NULL
+                group.is_padded |= (start[0] == c" ") | (end[-1] == c" ")
+            elif syntax == NUMERIC and at[0] == c"/" and at[1] == c"/":
+                while at[0] >= 0x20:
+                    at += 1
+            elif syntax == LINES and at[0] >= 0x80:  # it may be some kind of space
+                return NULL
+            else:
+                group.is_padded |= at[0] == c" "
+                continue
+        if syntax == LINES and rarely(start == end):  # its cells are set apart by any number of spaces
+            if at[0] == delimiter:
+                start += 1
+                continue
+        cell[0] = Cell(start - base, end - start)
+        if at[0] != delimiter:
+            break
+        if rarely(cell == last):
+            return NULL
+        cell, start = cell + GROUP, at + 1
+
+    while cell < last:
+        cell += GROUP
+        cell[0] = Cell(0, 0)
+    if rarely(rules.widest > rules.width or at - first > MAX_TEXT) and not has_sound_cells(rules, group, row):
+        return NULL
+    return after_line_end(at)
+
+
+cdef inline bint has_sound_cells(Rules* rules, Group* group, size_t row) noexcept nogil:
+    cdef size_t column
+    for column in range(rules.widest):
+        if group.cells[column][row].size > (MAX_TEXT if column < rules.width else 0):
+            return False
+    return True
+
+
+cdef inline void split_rows_of(
+    Rules* rules, Group* group, const uint8_t* base, size_t start, int line, int syntax
+) noexcept nogil:
+    cdef const uint8_t* p = base + start
+    cdef const uint8_t* end
+    cdef size_t row = 0
+    group.is_padded = False
+    while True:
+        while rarely(p[0] <= c"\r") and after_line_end(p) != NULL:
+            p, line = after_line_end(p), line + 1
+        group.starts[row], group.start_lines[row] = p - base, line
+        end = split_row(rules, group, row, base, p, syntax) if row < GROUP else NULL
+        if end == NULL:
+            break
+        group.lines[row] = line
+        p, line, row = end, line + 1, row + 1
+    group.count = row
+
+
+cdef inline hot split_rows(Rules* rules, Group* group, const uint8_t* base, size_t start, int line) noexcept nogil:
+    """Fill the group with the rows from `start`, passing over empty lines."""
+    if rules.syntax == LINES:  # each call is compiled for its own syntax
+        split_rows_of(rules, group, base, start, line, LINES)
+    elif rules.syntax == NUMERIC:
+        split_rows_of(rules, group, base, start, line, NUMERIC)
+    else:
+        split_rows_of(rules, group, base, start, line, DELIMITED)

@@ -1,0 +1,87 @@
+# Reads prices and volumes. fields.py and decimal_marks.py have the rules.
+
+from libc.stdint cimport int64_t, uint8_t, uint64_t
+from libc.string cimport memchr
+
+from engine.core._records cimport POWERS_OF_TEN, Text, cold, rarely
+from engine.formats.compiled._cells cimport BAD, EMPTY, NumberForm, Rules
+from engine.formats.compiled._words cimport joined, lowest_bit, non_digits, read_digits, right_aligned
+
+
+cdef inline int64_t within(NumberForm* form, int64_t units) noexcept nogil:
+    if form.zero_is_gap:
+        units = EMPTY if units == 0 else units
+    return units if (form.least <= units) & (units < form.ceiling) | (units == EMPTY) else BAD
+
+
+cdef inline bint read_thousands(Text whole, uint8_t separator, uint64_t* value) noexcept nogil:
+    cdef size_t at = whole.size % 4
+    cdef uint64_t group
+    if at == 0 or whole.data[0] == c"0" or not read_digits(whole.data, at, value):
+        return False
+    while at < whole.size:
+        if whole.data[at] != separator or not read_digits(whole.data + at + 1, 3, &group):
+            return False
+        value[0] = value[0] * 1000 + group
+        at += 4
+    return True
+
+
+cdef inline cold read_any_number(Rules* rules, NumberForm* form, Text text, int64_t* units) noexcept nogil:
+    cdef bint is_negative = text.data[0] == c"-"
+    cdef size_t skipped = is_negative + (form.is_price and form.is_styled and text.size > 2 and text.data[is_negative] == c"$")
+    cdef Text whole = Text(text.data + skipped, text.size - skipped), part = Text(text.data, 0)
+    cdef const uint8_t* mark = NULL
+    cdef uint64_t value, fraction, dropped
+    units[0] = BAD
+    if form.mark != c"0":
+        mark = <const uint8_t*>memchr(whole.data, form.mark, whole.size)
+    if mark != NULL:
+        part = Text(mark + 1, whole.data + whole.size - mark - 1)
+        whole.size = mark - whole.data
+    if not 0 < whole.size <= 18 or part.size > 26 or skipped > is_negative and mark != NULL and not part.size:
+        return
+    if not read_digits(whole.data, whole.size, &value):
+        if not (part.size and form.is_styled) or not read_thousands(whole, c"." + c"," - form.mark, &value):
+            return
+    cdef size_t kept = min(part.size, <size_t>form.places), more = part.size - kept
+    if value >= <uint64_t>POWERS_OF_TEN[18 - form.places] or more > 18:
+        return
+    if not read_digits(part.data, kept, &fraction) or not read_digits(part.data + kept, more, &dropped):
+        return
+    if part.size == 3 and (not form.takes_three_places or form.mark == c"," and not fraction | dropped):
+        return
+    value = value * POWERS_OF_TEN[form.places] + fraction * POWERS_OF_TEN[form.places - kept]
+    if dropped:
+        if not (form.is_price and rules.rounds):
+            return
+        value += 2 * dropped + (value & 1) > <uint64_t>POWERS_OF_TEN[more]  # half-even
+        if value == 0:
+            return
+    units[0] = -<int64_t>value if is_negative else <int64_t>value
+
+
+cdef inline int64_t read_number(Rules* rules, NumberForm* form, Text text) noexcept nogil:
+    """Up to 8 characters take no branch, whether they have a mark, and even if there are none."""
+    cdef uint64_t digits = right_aligned(text.data, min(text.size, <size_t>8))
+    cdef uint64_t others = non_digits(digits), mark = others >> 7, before = mark - (mark != 0)
+    cdef int places = 7 - (lowest_bit(others | 1ULL << 63) >> 3)
+    cdef int64_t units
+    if rarely(
+        (text.size > 8) | (others & (others - 1) != 0) | (digits & mark * 0xFF != mark * (form.mark ^ 0x30))
+        | (places > form.places) | (places == 3) | (text.size == 1) & (others != 0)
+    ):
+        read_any_number(rules, form, text, &units)
+        return within(form, units)
+    digits = (digits & before) << 8 | digits & ~(before | mark * 0xFF)
+    units = joined(digits) * POWERS_OF_TEN[form.places - places]
+    return within(form, units if text.size else EMPTY)
+
+
+cdef inline int64_t read_whole_number(Rules* rules, NumberForm* form, Text text) noexcept nogil:
+    """The same, and quicker where there is seldom a mark."""
+    cdef uint64_t digits = right_aligned(text.data, min(text.size, <size_t>8))
+    cdef int64_t units = joined(digits) * POWERS_OF_TEN[form.places]
+    if rarely((text.size > 8) | (non_digits(digits) != 0)):
+        read_any_number(rules, form, text, &units)
+    return within(form, units if text.size else EMPTY)

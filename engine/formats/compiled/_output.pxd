@@ -1,0 +1,153 @@
+# The batch that a scanner is filling. Each record goes straight into the part of the worker that owns its book.
+
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
+from libc.string cimport memchr
+
+from engine.core._names cimport Key, Names, add_name, find_name, name_key
+from engine.core._records cimport (
+    ABSENT, CEILING, MAX_BATCH_BOOKS, MAX_BATCH_MESSAGES, Record, Text, Vector, append, cold, fnv1a, prefetch,
+    rarely, stored_id,
+)
+
+cdef enum:
+    MAX_WORKERS = 256
+    TEXT_CAPACITY = 3 << 20  # of a batch's names, of its ids and of its tags
+    # The scanner stops this far from each limit, which is more than it takes between two looks at them.
+    SPARE_MESSAGES = 256
+    SPARE_TEXT = 1 << 20
+
+# From this position on, a message's line is its position plus the drift. Most batches need one.
+cdef struct Drift:
+    int32_t position, lines
+
+cdef struct Output:
+    size_t count  # of messages, and so the next one's position
+    int64_t drift
+    size_t workers
+    Record* next[MAX_WORKERS + 1]  # the one after the workers' takes the books that are skipped
+    uint16_t owners[MAX_BATCH_BOOKS]
+    Names books, tag_names
+    Names only  # with no buckets if every book is kept
+    Vector text, drifts, ignored
+    # By position. Each is filled only as far as a message has had a value.
+    size_t extras_filled, times_filled, tags_filled
+    int64_t extras[MAX_BATCH_MESSAGES]
+    int64_t times[MAX_BATCH_MESSAGES]
+    uint32_t tags[MAX_BATCH_MESSAGES]
+    bint out_of_memory
+
+
+cdef inline bint is_full(Output* out) noexcept nogil:
+    return (
+        out.count > MAX_BATCH_MESSAGES - SPARE_MESSAGES
+        or out.books.count > MAX_BATCH_BOOKS - SPARE_MESSAGES
+        or max(out.text.size, out.books.text.size, out.tag_names.text.size) > TEXT_CAPACITY - SPARE_TEXT
+        or out.out_of_memory
+    )
+
+
+cdef inline cold add_book(Output* out, Text name, Key key, int64_t* book) noexcept nogil:
+    book[0] = add_name(&out.books, name, key)
+    if book[0] < 0:
+        out.out_of_memory = True
+    elif out.only.buckets != NULL and find_name(&out.only, name, name_key(name)) < 0:
+        out.owners[book[0]] = out.workers
+    else:
+        out.owners[book[0]] = fnv1a(name) % out.workers if out.workers > 1 else 0
+
+
+cdef inline Key key_of_parsed(Text name) noexcept nogil:
+    """In a cell, a quote or a byte-order mark would mean another name, so no cell may find such a one."""
+    cdef Key key = name_key(name)
+    if name.size and (name.data[0] == 0xEF or memchr(name.data, c'"', name.size)):
+        key.second ^= 0x80ULL << 56
+    return key
+
+
+cdef inline int64_t book_named(Output* out, Text name) noexcept nogil:
+    """For a name that is known to be sound: its number in this batch, or -1 if memory ran out."""
+    cdef Key key = key_of_parsed(name)
+    cdef int64_t book = find_name(&out.books, name, key)
+    if book < 0:
+        add_book(out, name, key, &book)
+    return book
+
+
+cdef inline int64_t store_text(Output* out, Text text) noexcept nogil:
+    out.out_of_memory |= not append(&out.text, text.data, text.size)
+    return stored_id(out.text.size - text.size, text.size)
+
+
+cdef inline cold store_digits(Output* out, uint64_t number, int64_t* id) noexcept nogil:
+    cdef uint8_t digits[20]
+    cdef size_t start = 20
+    while number:
+        start -= 1
+        digits[start], number = 0x30 + number % 10, number // 10
+    id[0] = store_text(out, Text(&digits[start], 20 - start))
+
+
+cdef inline int64_t id_of_number(Output* out, uint64_t number) noexcept nogil:
+    """An id of more than 18 digits is text."""
+    cdef int64_t id = number
+    if rarely(number >= <uint64_t>CEILING):
+        store_digits(out, number, &id)
+    return id
+
+
+cdef inline cold note_drift(Output* out, int64_t drift) noexcept nogil:
+    cdef Drift change = Drift(out.count, drift)
+    out.drift = drift
+    out.out_of_memory |= not append(&out.drifts, &change, sizeof(Drift))
+
+
+cdef inline void pass_over(Output* out, int64_t line) noexcept nogil:
+    """Count a message."""
+    if rarely(line - <int64_t>out.count != out.drift):
+        note_drift(out, line - <int64_t>out.count)
+    out.count += 1
+
+
+cdef inline void route(Output* out, Record record) noexcept nogil:
+    cdef Record** next = &out.next[out.owners[record.book]]
+    cdef Record* target = next[0]
+    next[0] = target + 1
+    prefetch(target, 1024)  # a worker's core read these lines last
+    target.id, target.price, target.volume = record.id, record.price, record.volume
+    target.position, target.book, target.kind, target.side = record.position, record.book, record.kind, record.side
+
+
+cdef inline void emit(
+    Output* out, int64_t line, size_t book, int64_t id, int kind, int side, int64_t price, int64_t volume
+) noexcept nogil:
+    route(out, Record(id, price, volume, out.count, book, kind, side))
+    pass_over(out, line)
+
+
+cdef inline void fill_to(int64_t* column, size_t* filled, size_t position) noexcept nogil:
+    while rarely(filled[0] < position):
+        column[filled[0]] = ABSENT
+        filled[0] += 1
+
+
+cdef inline void fill_tags_to(Output* out, size_t position) noexcept nogil:
+    while rarely(out.tags_filled < position):
+        out.tags[out.tags_filled] = 0
+        out.tags_filled += 1
+
+
+# Each of the next three gives the coming message a value beside its record.
+
+cdef inline void set_extra(Output* out, int64_t value) noexcept nogil:
+    fill_to(out.extras, &out.extras_filled, out.count)
+    out.extras[out.count], out.extras_filled = value, out.count + 1
+
+
+cdef inline void set_time(Output* out, int64_t time) noexcept nogil:
+    fill_to(out.times, &out.times_filled, out.count)
+    out.times[out.count], out.times_filled = time, out.count + 1
+
+
+cdef inline void set_tag(Output* out, uint32_t tag) noexcept nogil:
+    fill_tags_to(out, out.count)
+    out.tags[out.count], out.tags_filled = tag, out.count + 1

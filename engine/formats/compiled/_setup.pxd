@@ -1,0 +1,51 @@
+# Turns a Spelling into the Rules that the loops read.
+
+from cpython.object cimport PyObject
+from libc.stdint cimport int64_t, uint8_t
+
+from engine.core._names cimport forget_names
+from engine.core._records cimport CEILING, PLACES, POWERS_OF_TEN
+from engine.formats.compiled._cells cimport (
+    ARROW, DELIMITED, EMPTY, FIELDS, GROUP, MBO_CSV, NEW_PRICE, NEW_VOLUME, PEAK, PRICE, SIDE, STOP_PRICE, UNSAID, VOLUME,
+    XML, Answers, Group, NumberForm, Rules,
+)
+
+
+cdef inline void consult(Answers* answers, object ask) noexcept:
+    """The caller keeps `ask` alive."""
+    forget_names(&answers.asked)
+    answers.ask = <PyObject*>ask
+
+
+cdef inline int set_rules(Rules* rules, Group* group, object spelling) except -1:
+    cdef size_t field, row
+    rules.syntax, rules.ids, rules.times = spelling.syntax, spelling.ids, spelling.times
+    rules.width, rules.widest, rules.rounds = spelling.width, spelling.widest, spelling.rounds
+    rules.delimiter = ord(spelling.delimiter or ",")
+    rules.has_raw_prices = not spelling.decimal_mark
+    rules.tag_count, rules.minute_size = len(spelling.tag_columns), 0
+    for field in range(rules.tag_count):
+        rules.tag_columns[field] = spelling.tag_columns[field]
+    for field in range(FIELDS):
+        rules.columns[field] = spelling.columns[field] if field < <size_t>len(spelling.columns) else -1
+        for row in range(GROUP):  # what a field with no column holds
+            group.values[field][row] = UNSAID if field < SIDE else EMPTY
+            group.tags[row] = 0
+
+    cdef bint is_signed = spelling.signed_prices or rules.syntax == MBO_CSV
+    cdef bint is_table = rules.syntax == DELIMITED or rules.syntax == ARROW
+    cdef uint8_t mark = ord(spelling.decimal_mark or "0")
+    cdef int places = spelling.volume_places
+    cdef int64_t ceiling = POWERS_OF_TEN[min(15 + places, 18)]
+    takes_three_in_price, takes_three_in_volume = spelling.takes_three_places
+    for field in (PRICE, NEW_PRICE, STOP_PRICE):
+        rules.forms[field] = NumberForm(
+            PLACES, 1 - CEILING if is_signed else 1, CEILING, field != PRICE and not is_signed, True,
+            is_table or rules.syntax == XML, mark, takes_three_in_price,
+        )
+    for field in (VOLUME, NEW_VOLUME, PEAK):
+        rules.forms[field] = NumberForm(
+            places, 1, ceiling, field != VOLUME, False, is_table, mark if is_table else c".",
+            takes_three_in_volume or not is_table,
+        )
+    return 0

@@ -1,0 +1,113 @@
+"""Numbers as spreadsheets write them: with a decimal comma, thousands separators or a currency sign."""
+
+import re
+from collections.abc import Iterable
+
+from engine.core.fields import quoted, without_currency
+from engine.formats.reader import Reader
+from engine.formats.spelling import Spelling
+
+OPENING_ROWS = 500  # what is settled by looking at a table is settled by these
+_SPACERS = " '\u2019\u00a0\u202f"
+
+
+def _reading(text: str, mark: str) -> str | None:
+    """`text` in plain notation if `mark` is its decimal mark; None if it cannot be read so."""
+    if (
+        text.replace(".", "", 1).isdigit() and text.isascii() and text[-4:-3] != "."
+    ):  # spares most the pattern
+        return text if mark == "." or "." not in text else None
+    separators = _SPACERS + ("," if mark == "." else ".")
+    whole = rf"[1-9][0-9]{{0,2}}(?P<by>[{separators}])[0-9]{{3}}(?:(?P=by)[0-9]{{3}})*|[0-9]*"
+    match = re.fullmatch(rf"[+-]?(?:{whole})(?:[{mark}][0-9]*)?(?:[eE][+-]?[0-9]+)?", text)
+    if match is None:
+        return None
+    return (text.replace(match["by"], "") if match["by"] else text).replace(mark, ".")
+
+
+def without_doubt(number: str) -> str:
+    """For the text of a value that was a number already: 1.250 could be read as a thousand and more.
+
+    >>> without_doubt("1.250"), without_doubt("1.25")
+    ('1.2500', '1.25')
+    """
+    return number + "0" if number[-4:-3] == "." and number[-3:].isdigit() else number
+
+
+class NumberStyle:
+    """Learns a table's decimal mark from the numbers that show it, starting with those in `ahead`.
+
+    XML has no delimiter.
+    """
+
+    def __init__(self, delimiter: str, declared_mark: str | None, ahead: Iterable[str] = ()) -> None:
+        self._delimiter, self._mark, self._is_declared = delimiter, declared_mark, declared_mark is not None
+        self.is_mixed = False  # both marks have been seen
+        self.is_guess = False  # the mark was needed before any number showed it
+        for text in ahead if not self._is_declared else ():
+            if not text.isdigit():
+                self._learn(*(_reading(without_currency(text), mark) for mark in ".,"))
+
+    def spelling_of_marks(self, spelling: Spelling) -> Spelling:
+        """Tell the scanner which numbers it may take with no thought."""
+        if self.is_mixed:
+            is_price_sure = is_volume_sure = self._mark == "." and self._delimiter in ("", ",")
+        else:
+            is_price_sure, is_volume_sure = True, not self.is_guess or self._delimiter == ","
+        return spelling._replace(
+            decimal_mark=self._mark or "", takes_three_places=(is_price_sure, is_volume_sure)
+        )
+
+    def plain_for(self, reader: Reader, field: str, text: str) -> str:
+        """As `plain`. If the number is the first to show the other mark, the reader must think again."""
+        was_mixed, number = self.is_mixed, self.plain(field, text)
+        if self.is_mixed and not was_mixed:
+            if self.is_guess:  # numbers before this one may have been misread
+                raise reader.failure(
+                    f"{field} {text!r} puts the decimal mark in doubt: give it with --decimal"
+                )
+            reader.forget_values()
+        return number
+
+    def plain(self, field: str, text: str) -> str:
+        """`text` in plain notation. Raises ValueError if it has two readings and nothing decides.
+
+        >>> NumberStyle(";", None).plain("price", "1.234,50")
+        '1234.50'
+        """
+        text = without_currency(text) if "price" in field else text.strip()
+        point, comma = _reading(text, "."), _reading(text, ",")
+        if self._is_declared:
+            if (reading := point if self._mark == "." else comma) is None and text:
+                raise ValueError(
+                    f"{field} {quoted(text)} is not a number with {self._mark!r} as decimal mark"
+                )
+            return reading or text
+        if point is None or comma is None or point == comma:
+            self._learn(point, comma)
+            return point or comma or text
+        if (mark := self._decide(field, text)) is None:
+            raise ValueError(
+                f"{field} {quoted(text)} is ambiguous, {point} or {comma}: "
+                "say which with --decimal point or --decimal comma"
+            )
+        return point if mark == "." else comma
+
+    def _learn(self, point: str | None, comma: str | None) -> None:
+        if (point is None) != (comma is None):
+            shown = "," if point is None else "."
+            self._mark = self._mark or shown
+            self.is_mixed |= self._mark != shown
+
+    def _decide(self, field: str, text: str) -> str | None:
+        """The decimal mark for a number such as 1,250 or 1.250."""
+        if self.is_mixed:
+            return "." if self._delimiter in ("", ",") and "." in text else None
+        if self._mark is None or self.is_guess:
+            if self._delimiter != "," and (self._delimiter == ";" or "price" not in field or "," in text):
+                return None
+            self._mark, self.is_guess = ".", True
+        # Whatever the other rows show, a lone 1,000 is too often typed in the other style.
+        if text.endswith(",000") and (self._mark == "," or ("price" in field and self._delimiter == ";")):
+            return None
+        return self._mark

@@ -1,0 +1,25 @@
+"""What the readers of feeds have in common."""
+
+from engine.core.fields import ID_DIGITS
+from engine.core.messages import OrderId
+from engine.core.numbers import volume_digits
+from engine.formats.reader import Reader
+
+
+class FeedReader(Reader):
+    has_times = True
+    scans_ahead = False  # a message's symbol may be in any block before it
+
+    def units(self, shares: int) -> int:
+        if shares >= 10 ** (digits := volume_digits(self.volume_places)):
+            raise ValueError(f"volume {shares} is not below 10^{digits}")
+        units: int = shares * 10**self.volume_places
+        return units
+
+    def reject(self, error: ValueError) -> None:
+        self.builder.reject(self.line, f"{error}, in message {self.line}")
+
+
+def feed_id(number: int) -> OrderId:
+    """As everywhere, an id of more than 18 digits is text."""
+    return number if number < 10**ID_DIGITS else b"%d" % number

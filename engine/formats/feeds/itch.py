@@ -1,0 +1,177 @@
+"""Nasdaq TotalView-ITCH 5.0. `_itch.pxd` is the compiled twin."""
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import date
+from struct import Struct
+from typing import NamedTuple
+
+from engine.core.messages import ABSENT, BUY, CANCEL, EXECUTE, NO_SIDE, PRINT, REDUCE, REPLACE, REST, SELL
+from engine.core.options import Options
+from engine.core.times import DAY, EPOCH
+from engine.errors import InputError
+from engine.formats.feeds import ITCH_LENGTHS
+from engine.formats.feeds.feed_reader import FeedReader, feed_id
+from engine.formats.spelling import ANY_TIMES, ITCH, NO_TIMES, Spelling
+from engine.sources.source import Source
+
+_TICK = 10**4  # prices have 4 places
+_HEAD_BYTES = 11  # type, locate, tracking number and time
+_TYPICAL_BYTES = 32
+_ADD = Struct(">QcI8sI").unpack_from  # reference, side, shares, symbol, price. A hidden trade has the same
+_REDUCTION = Struct(">QI").unpack_from  # reference, shares
+_EXECUTION_AT_PRICE = Struct(">QI8xcI").unpack_from  # reference, shares, printable, price
+_REPLACEMENT = Struct(">QQII").unpack_from  # old reference, new one, shares, price
+_CROSS = Struct(">Q8sI").unpack_from  # shares, symbol, price
+_SIDES = {b"B": BUY, b"S": SELL}
+
+
+class Day(NamedTuple):
+    """What the reader and the scanner share."""
+
+    midnight: int
+    symbols: bytearray  # 8 bytes for each locate, padded with spaces; zeros while it has no symbol
+
+
+def date_in_name(path: str) -> date:
+    """
+    >>> [str(date_in_name(name)) for name in ("01302019.NASDAQ_ITCH50.gz", "S081321-v50.txt.gz", "day")]
+    ['2019-01-30', '2021-08-13', '1970-01-01']
+    """
+    for pattern in (
+        r"(?<!\d)(?P<year>(?:19|20)\d\d)[-_.]?(?P<month>\d\d)[-_.]?(?P<day>\d\d)(?!\d)",
+        r"(?<!\d)(?P<month>\d\d)(?P<day>\d\d)(?P<year>(?:19|20)\d\d)(?!\d)",
+        r"(?<![A-Za-z])S(?P<month>\d\d)(?P<day>\d\d)(?P<year>\d\d)(?!\d)",
+    ):
+        for match in re.finditer(pattern, os.path.basename(path), re.ASCII):
+            with suppress(ValueError):
+                return date(
+                    int(match["year"]) + 2000 * (len(match["year"]) == 2),
+                    int(match["month"]),
+                    int(match["day"]),
+                )
+    return EPOCH
+
+
+class ItchReader(FeedReader):
+    format = "itch"
+    source: Source
+
+    def __init__(self, source: Source, options: Options) -> None:
+        super().__init__(source.name, options, source)
+        self._day = Day((date_in_name(source.name) - EPOCH).days * DAY, bytearray(8 << 16))
+        times = ANY_TIMES if options.wants_times else NO_TIMES
+        self._spelling = Spelling(ITCH, times=times, volume_places=self.volume_places, feed=self._day)
+
+    def blocks(self, messages: int) -> Iterator[bytes]:
+        return self.source.binary_blocks(messages * _TYPICAL_BYTES)
+
+    def spelling(self) -> Spelling:
+        return self._spelling
+
+    def read(self, block: bytes, start: int, size: int) -> int:
+        stop = start + size
+        while start <= stop and start + 3 <= len(block):
+            length, kind = block[start] << 8 | block[start + 1], block[start + 2]
+            if not length and not kind:  # one session ends, and another follows
+                start += 2
+                continue
+            if not (length := length or ITCH_LENGTHS.get(kind, 0)):  # some tools write no lengths
+                raise InputError(
+                    f"{self.name}: message {self.line} has no length and an unknown type, {chr(kind)!r}"
+                )
+            if start + 2 + length > len(block):
+                break
+            try:
+                self._take(block[start + 2 : start + 2 + length])
+            except ValueError as error:
+                self.reject(error)
+            start += 2 + length
+            self.line += 1
+        return start
+
+    def end(self, rest: bytes) -> None:
+        if rest not in (b"", b"\0\0"):
+            raise InputError(f"{self.name}: the file is cut off in message {self.line}")
+
+    def _take(self, message: bytes) -> None:
+        builder, kind = self.builder, chr(message[0])
+        if message[0] not in ITCH_LENGTHS:
+            builder.pass_over(self.line)
+            return
+        if len(message) < ITCH_LENGTHS[message[0]]:
+            raise ValueError(
+                f"{len(message)} bytes are too few for type {kind}, which has {ITCH_LENGTHS[message[0]]}"
+            )
+        locate = message[1] << 8 | message[2]
+        if kind in "AF":
+            reference, side, shares, symbol, price = _ADD(message, _HEAD_BYTES)
+            if side not in _SIDES:
+                raise ValueError(f"side {side.decode('latin-1')!r} is not B or S")
+            terms = _SIDES[side], price * _TICK, self.units(shares)
+            builder.add(self.line, self._book(locate, symbol), feed_id(reference), REST, *terms)
+        elif kind in "DXECU":
+            self._take_change(kind, message, self._known_book(locate))
+        elif kind in "PQ":
+            *_, shares, symbol, price = (_ADD if kind == "P" else _CROSS)(message, _HEAD_BYTES)
+            if volume := self.units(shares):
+                builder.add(self.line, self._book(locate, symbol), 0, PRINT, NO_SIDE, price * _TICK, volume)
+            else:
+                builder.pass_over(self.line)
+        else:
+            if kind == "R":
+                self._name(locate, message[_HEAD_BYTES : _HEAD_BYTES + 8])
+            builder.pass_over(self.line)
+        if self._spelling.times:
+            builder.set_time(self._day.midnight + int.from_bytes(message[5:_HEAD_BYTES], "big"))
+
+    def _take_change(self, kind: str, message: bytes, book: str) -> None:
+        """A message about an order. It has no symbol, and no side."""
+        add, line = self.builder.add, self.line
+        if not book:
+            self.builder.pass_over(line, is_ignored=True)
+        elif kind == "D":
+            add(line, book, feed_id(int.from_bytes(message[_HEAD_BYTES : _HEAD_BYTES + 8], "big")), CANCEL)
+        elif kind == "U":
+            old, new, shares, price = _REPLACEMENT(message, _HEAD_BYTES)
+            add(line, book, feed_id(old), REPLACE, 0, price * _TICK, self.units(shares))
+            self.builder.set_extra(feed_id(new))
+        else:
+            reference, shares = _REDUCTION(message, _HEAD_BYTES)
+            is_trade, price = kind == "E", ABSENT
+            if kind == "C":  # one that is not printable is printed later, in bulk
+                _, _, printable, ticks = _EXECUTION_AT_PRICE(message, _HEAD_BYTES)
+                is_trade, price = printable == b"Y", ticks * _TICK
+            add(
+                line,
+                book,
+                feed_id(reference),
+                EXECUTE if is_trade and shares else REDUCE,
+                0,
+                price,
+                self.units(shares),
+            )
+
+    def _known_book(self, locate: int) -> str:
+        return self._day.symbols[8 * locate : 8 * locate + 8].decode().strip(" \0")
+
+    def _name(self, locate: int, symbol: bytes) -> str:
+        name = _symbol_text(symbol) or str(locate)
+        self._day.symbols[8 * locate : 8 * locate + 8] = name.ljust(8).encode()
+        return name
+
+    def _book(self, locate: int, symbol: bytes) -> str:
+        """Later messages have only the locate, so it must stand for one symbol."""
+        if not (known := self._known_book(locate)):
+            return self._name(locate, symbol)
+        if (name := _symbol_text(symbol)) and name != known:
+            raise ValueError(f"symbol {name!r} has locate {locate}, which stands for {known!r}")
+        return known
+
+
+def _symbol_text(symbol: bytes) -> str:
+    if not symbol.isascii() or (not (text := symbol.decode().rstrip(" \0")).isprintable() and text):
+        raise ValueError(f"symbol {symbol!r} is not text")
+    return text.strip()

@@ -1,0 +1,128 @@
+"""The `mbo` format as CSV. Times, prices and the `symbol` column depend on the options of the export."""
+
+from contextlib import suppress
+
+from engine.core.fields import quoted
+from engine.core.numbers import PRICE_CEILING, to_number, to_units
+from engine.core.options import Options
+from engine.core.times import TIME_CEILING, TimeReader
+from engine.errors import InputError
+from engine.formats.decimal_marks import OPENING_ROWS
+from engine.formats.feeds import is_mbo_header
+from engine.formats.feeds.mbo import MBO_RTYPE, NO_PRICE, MboReader, MboRecord
+from engine.formats.spelling import ANY_TIMES, MBO_CSV, NO_TIMES, Spelling
+from engine.formats.tables.header import split_cells
+from engine.formats.text_reader import LineReader, line_text
+from engine.sources.source import Source
+
+# `_mbo.pxd` has the same order. Only the last may be missing.
+_NAMES = (
+    "rtype", "publisher_id", "instrument_id", "ts_event", "order_id", "price", "size", "flags", "action", "side",
+    "symbol",
+)  # fmt: skip
+
+
+class MboCsvReader(LineReader, MboReader):
+    def __init__(self, source: Source, sample: bytes, options: Options) -> None:
+        super().__init__(source, sample, options)
+        self.publishers = {}
+        self._times = TimeReader()
+        self._columns: list[int] = []
+        self._is_raw: bool | None = None  # whether prices are whole billionths; None until one has shown that
+
+    def spelling(self) -> Spelling | None:
+        if not self._columns or self._is_raw is None:
+            return None
+        spelling = Spelling(MBO_CSV, tuple(self._columns), (), self._width, self._width)
+        return self.spelling_of_numbers(spelling)._replace(
+            times=ANY_TIMES if self.options.wants_times else NO_TIMES,
+            day_number=self._times.day_number,
+            decimal_mark="" if self._is_raw else ".",
+            feed=self.instrument_for_scanner,
+        )
+
+    def end(self, rest: bytes) -> None:
+        if not self._columns:
+            raise InputError(f"{self.name}: it is neither DBN nor a CSV with Databento's header")
+
+    def parse(self, text: str) -> None:
+        cells = [cell.strip() for cell in split_cells(text, ",")]
+        if is_mbo_header(text):
+            self._adopt(cells)
+        elif any(cells) and not self._columns:
+            raise self.failure("it is neither DBN nor a CSV with Databento's header")
+        elif any(cells):
+            if len(cells) > self._width or len(cells) < max(self._columns[:-1]) + 1:
+                raise ValueError(f"there are {len(cells)} fields for {self._width} columns")
+            cells += [""] * (self._width + 1 - len(cells))
+            self._take(dict(zip(_NAMES, (cells[index] for index in self._columns), strict=True)))
+
+    def _adopt(self, names: list[str]) -> None:
+        if missing := [name for name in _NAMES[:-1] if name not in names]:
+            raise self.failure(
+                f"it has no column {missing[0]}, so its schema is not mbo, the one with single orders"
+            )
+        self._columns, self._width = (
+            [names.index(name) if name in names else -1 for name in _NAMES],
+            len(names),
+        )
+        for raw in self.sample.splitlines()[self.line : self.line + OPENING_ROWS]:
+            with suppress(ValueError, IndexError):
+                if "." in split_cells(line_text(raw), ",")[names.index("price")]:
+                    self._is_raw = False
+
+    def _take(self, cells: dict[str, str]) -> None:
+        if cells["rtype"].lower() not in (str(MBO_RTYPE), "mbo"):
+            if not cells["rtype"].isdecimal():
+                raise ValueError(f"rtype {quoted(cells['rtype'])} is not a number")
+            raise self.unusable(f"has rtype {cells['rtype']}, so its schema is not mbo")
+        publisher, instrument, order_id, size, flags = (
+            _whole(name, cells[name], bits)
+            for name, bits in (
+                ("publisher_id", 16),
+                ("instrument_id", 32),
+                ("order_id", 64),
+                ("size", 32),
+                ("flags", 8),
+            )
+        )
+        time = self._time(cells["ts_event"]) if self.options.wants_times else 0
+        price = self._billionths(cells["price"]) if cells["action"] in ("A", "M", "T") else NO_PRICE
+        record = MboRecord(
+            publisher, instrument, time, order_id, price, size, flags, cells["action"], cells["side"]
+        )
+        self.add_record(record, cells["symbol"] or str(instrument))
+
+    def _billionths(self, text: str) -> int:
+        if not text or text == str(NO_PRICE):
+            return NO_PRICE
+        if (number := to_number(text)) is None or not -10 * PRICE_CEILING < number < 10 * PRICE_CEILING:
+            raise ValueError(f"price {quoted(text)} is not a number in range")
+        if self._is_raw is None and number:  # a spreadsheet writes 4800.0 as 4800, but no real price is 0.001
+            self._is_raw = text.lstrip("+-").isdigit() and not -(10**6) < number < 10**6
+        if self._is_raw and text.lstrip("+-").isdigit():
+            return int(text)
+        units, rounded = to_units(number)
+        if rounded:
+            self.warn_of_rounding(text)
+        return 10 * units
+
+    def _time(self, text: str) -> int:
+        """A bare number is nanoseconds, however small."""
+        try:
+            return (
+                int(text)
+                if text.isdecimal() and len(text) < 21
+                else self._times.any_time(text)
+                if text
+                else TIME_CEILING
+            )
+        except ValueError as error:
+            self.builder.warn("times", str(self.failure(f"{error}. Such times are left empty")))
+            return TIME_CEILING
+
+
+def _whole(name: str, text: str, bits: int) -> int:
+    if not (text.isdigit() and text.isascii() and len(text) <= 20 and int(text) < 1 << bits):
+        raise ValueError(f"{name} {quoted(text)} is not a whole number of {bits} bits")
+    return int(text)

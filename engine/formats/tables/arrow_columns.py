@@ -1,0 +1,141 @@
+"""Brings Arrow columns of any type into the few forms that the scanner reads, with no object for a row."""
+
+from collections.abc import Collection
+from typing import Any, NamedTuple
+
+import pyarrow as pa
+from pyarrow import types
+
+from engine.core.fields import cell_text
+from engine.formats.decimal_marks import without_doubt
+
+TEXT, WHOLE, FLOAT, DECIMAL, NANOSECONDS = range(5)  # `_arrow.pxd` has the same codes
+_PADDING = " " * 64  # the scanner reads a little past the end of a cell
+
+
+class Column(NamedTuple):
+    """Where the scanner finds a column's values. An absent buffer is empty."""
+
+    form: int
+    offset: int  # of the first row, in `validity` and `values`
+    validity: Any
+    values: Any  # for text, the int32 indexes into a dictionary if it has one
+    scale: int = 0  # of a decimal
+    ends: Any = b""  # of the pieces of text, as int32
+    text: Any = b""
+    entries: int = 0  # how many pieces there are
+
+
+class Rows:
+    """A block of a frame: some rows of the columns that are used."""
+
+    def __init__(self, arrays: list[Any], bytes_read: int) -> None:
+        self.arrays, self.bytes_read = arrays, bytes_read
+        self.columns = [_column(array) for array in arrays]
+
+    def __len__(self) -> int:
+        return len(self.arrays[0])
+
+
+def simplified(array: Any, uses: Collection[str]) -> Any:
+    """The same values as int64, float64, decimal128, nanoseconds, text or a dictionary of text.
+
+    `uses` holds "number", "id" or "time" where the column is read as one, and "word" where it is read as text.
+    """
+    kind = array.type
+    if types.is_dictionary(kind) and "word" not in uses and not _is_text(kind.value_type):
+        return simplified(array.dictionary_decode(), uses)
+    if "word" not in uses:
+        for fits, target, allowed in _NUMBER_FORMS:
+            if fits(kind) and set(uses) <= allowed:
+                try:
+                    return _as_nanoseconds(array) if target is None else target(array)
+                except (
+                    pa.ArrowInvalid,
+                    pa.ArrowNotImplementedError,
+                ):  # some value is too large for that form
+                    break
+    if not _is_text(kind) and not types.is_dictionary(kind) and "word" in uses and types.is_primitive(kind):
+        array = array.dictionary_encode()  # so that each distinct value is spelt once
+    if types.is_dictionary(array.type):
+        return pa.DictionaryArray.from_arrays(
+            _cast(array.indices, pa.int32()), _as_text(array.dictionary), safe=False
+        )
+    return _as_text(array)
+
+
+def texts(array: Any, is_number: bool) -> list[str]:
+    """The cells of a simplified column, for the Python reader."""
+    if types.is_timestamp(array.type):
+        from engine.core.times import time_text
+
+        return ["" if time is None else time_text(time) for time in array.view(pa.int64()).to_pylist()]
+    values = array.to_pylist()
+    if types.is_decimal(array.type):
+        values = [value if value is None else f"{value:f}" for value in values]
+    elif not is_number or not types.is_floating(array.type):
+        return list(map(cell_text, values))
+    return [without_doubt(cell_text(value)) for value in values]
+
+
+def _cast(array: Any, kind: Any) -> Any:
+    return array if array.type == kind else array.cast(kind)
+
+
+def _is_text(kind: Any) -> bool:
+    return bool(types.is_string(kind) or types.is_large_string(kind) or types.is_string_view(kind))
+
+
+def _as_text(array: Any) -> Any:
+    try:
+        if types.is_floating(array.type):  # NaN is a gap
+            import pyarrow.compute as pc
+
+            array = pc.if_else(pc.is_nan(array), None, array)
+        return _cast(array, pa.string())
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):  # such as a UUID, or bytes that are not UTF-8
+        values = (v.hex() if isinstance(v, bytes) else v for v in array.to_pylist())
+        return pa.array(map(cell_text, values), pa.string())
+
+
+def _as_nanoseconds(array: Any) -> Any:
+    kind = array.type
+    if types.is_time(kind) or types.is_duration(kind):
+        array = array.cast(pa.time64("ns") if types.is_time(kind) else pa.duration("ns"))
+    else:
+        array = _cast(array, pa.timestamp("ns", getattr(kind, "tz", None)))
+    return array.view(pa.timestamp("ns"))
+
+
+def _as_decimal(array: Any) -> Any:
+    if types.is_decimal128(array.type) and 0 <= array.type.scale <= 8:
+        return array
+    return array.cast(pa.decimal128(38, 8))
+
+
+def _as_float(array: Any) -> Any:
+    """A float32 stands for the shortest number that prints as it does."""
+    return array if types.is_float64(array.type) else array.cast(pa.string()).cast(pa.float64())
+
+
+_NUMBER_FORMS: tuple[tuple[Any, Any, set[str]], ...] = (
+    (types.is_integer, lambda array: _cast(array, pa.int64()), {"number", "id", "time"}),
+    (types.is_floating, _as_float, {"number", "id"}),
+    (types.is_decimal, _as_decimal, {"number"}),
+    (types.is_temporal, None, {"time"}),
+)
+
+
+def _column(array: Any) -> Column:
+    kind = array.type
+    validity, values = (buffer or b"" for buffer in array.buffers()[:2])
+    validity = validity if array.null_count else b""
+    if not types.is_string(kind) and not types.is_dictionary(kind):
+        form = {pa.int64(): WHOLE, pa.float64(): FLOAT, pa.timestamp("ns"): NANOSECONDS}.get(kind, DECIMAL)
+        return Column(form, array.offset, validity, values, kind.scale if form == DECIMAL else 0)
+    pieces = array.dictionary if types.is_dictionary(kind) else array
+    if types.is_dictionary(kind) and pieces.null_count:
+        pieces = pieces.fill_null("")
+    _, ends, text = pa.concat_arrays([pieces, pa.array([_PADDING])]).buffers()
+    indexes = values if types.is_dictionary(kind) else b""
+    return Column(TEXT, array.offset, validity, indexes, 0, ends, text, len(pieces))

@@ -1,0 +1,177 @@
+"""Data frames, read through Arrow a batch at a time and by column."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import chain
+from typing import Any
+
+from engine.core.fields import cell_text
+from engine.core.options import Options
+from engine.errors import InputError, OptionError, ReplayError, missing_extra
+from engine.formats.decimal_marks import OPENING_ROWS
+from engine.formats.spelling import ARROW, Spelling
+from engine.formats.tables.meaning import decide, key_columns
+from engine.formats.tables.row_rules import PRICES, VOLUMES, RowRules, TableReader
+from engine.sources.source import Source
+
+try:
+    import pyarrow as pa
+
+    from engine.formats.tables.arrow_columns import Rows, simplified, texts
+except ImportError:
+    raise missing_extra("reading a frame or Parquet", "pyarrow", "arrow") from None
+
+_USES = {**dict.fromkeys((*PRICES, *VOLUMES), "number"), "id": "id", "time": "time"}
+_PANDAS_ROWS = 1 << 18
+
+
+class ArrowReader(TableReader):
+    def __init__(self, name: str, options: Options, source: Source | None = None) -> None:
+        super().__init__(name, options, source)
+        self.unpacks = True
+        # Even with the longest text, the rows of a stretch fit a batch.
+        self.longest_stretch = 1024 // (1 + len(options.tags))
+
+    def open_columns(self, names: Sequence[str], opening: Sequence[Any]) -> None:
+        """From record batches that hold the opening rows."""
+        rows: list[Sequence[str]] = []
+        for batch in opening:
+            arrays = batch.slice(0, max(OPENING_ROWS - len(rows), 0)).columns
+            rows += zip(*map(_opening_texts, arrays), strict=True)
+        try:
+            meaning = decide(names, rows, self.options)
+            keys = key_columns(names, meaning.columns, self.options.tags)
+        except ValueError as error:
+            raise (OptionError if isinstance(error, OptionError) else InputError)(
+                f"{self.name}: {error}"
+            ) from None
+        self.open_table(meaning, rows)
+        self._rules, self._width = RowRules(self, meaning, self.opening, keys), len(names)
+        self.used = self._rules.used_columns()
+        self.uses = [
+            {_USES.get(field, "word") for field, n in meaning.columns.items() if n == index}
+            | {"word" for n in keys if n == index}
+            for index in self.used
+        ]
+
+    def used_batches(self, rows: int) -> Iterator[tuple[Any, int]]:
+        """Record batches of the columns in `used`, each with how many bytes have been read."""
+        raise NotImplementedError
+
+    def blocks(self, messages: int) -> Iterator[Rows]:
+        with self.explained():
+            for batch, bytes_read in self.used_batches(messages):
+                for start in range(0, len(batch), messages):
+                    arrays = batch.slice(start, messages).columns
+                    yield Rows(list(map(simplified, arrays, self.uses)), bytes_read)
+
+    def bytes_read(self, block: Rows) -> int:
+        return block.bytes_read
+
+    def spelling(self) -> Spelling:
+        syntax = Spelling(ARROW, width=len(self.used))
+        return self._rules.spelling(syntax, {index: number for number, index in enumerate(self.used)})
+
+    def read(self, block: Rows, start: int, size: int) -> int:
+        count, cells = min(max(size, 1), len(block) - start), [""] * (self._width + 1)
+        with self.explained():
+            columns = [
+                texts(a.slice(start, count), "number" in use)
+                for a, use in zip(block.arrays, self.uses, strict=True)
+            ]
+        for row in zip(*columns, strict=True):
+            for index, cell in zip(self.used, row, strict=True):
+                cells[index] = cell
+            try:
+                self._rules.add(cells)
+            except InputError:
+                raise
+            except ValueError as error:
+                self.builder.reject(self.line, str(error))
+            self.line += 1
+        return start + count
+
+    @contextmanager
+    def explained(self) -> Iterator[None]:
+        try:
+            yield
+        except (ReplayError, MemoryError):
+            raise
+        except (pa.ArrowException, OSError, ValueError, OverflowError) as error:
+            cause = " ".join(str(error).split())[:200]
+            raise InputError(f"{self.name}: its data is cut off, damaged or unreadable ({cause})") from None
+
+
+class FrameReader(ArrowReader):
+    format = "frame"
+
+    def __init__(self, frame: Any, options: Options) -> None:
+        super().__init__("<frame>", options)
+        with self.explained():
+            names, self._batches = (
+                _pandas_batches(frame) if hasattr(frame, "iloc") else _stream_batches(frame)
+            )
+            opening: list[Any] = []
+            while sum(map(len, opening)) < OPENING_ROWS and (batch := next(self._batches, None)) is not None:
+                opening.append(batch)
+            self.open_columns(names, opening)
+        self._batches = chain(opening, self._batches)
+
+    def used_batches(self, rows: int) -> Iterator[tuple[Any, int]]:
+        """A frame that was put together from many small ones is joined up again."""
+        held: list[Any] = []
+        count = 0
+        for batch in self._batches:
+            if held and (
+                count + len(batch) > rows or not batch.select(self.used).schema.equals(held[0].schema)
+            ):
+                yield from _joined(held)
+                held, count = [], 0
+            held.append(batch.select(self.used))
+            count += len(batch)
+        yield from _joined(held)
+
+
+def _joined(batches: list[Any]) -> Iterator[tuple[Any, int]]:
+    for batch in (
+        batches if len(batches) < 4 else pa.Table.from_batches(batches).combine_chunks().to_batches()
+    ):
+        yield batch, 0
+
+
+def _stream_batches(frame: Any) -> tuple[list[str], Iterator[Any]]:
+    stream = pa.RecordBatchReader.from_stream(frame)
+    return stream.schema.names, iter(stream)
+
+
+def _pandas_batches(frame: Any) -> tuple[list[str], Iterator[Any]]:
+    """pandas would convert the whole frame at once, and fail on a column that mixes numbers and text."""
+    if frame.ndim != 2:
+        raise OptionError("replay takes a frame, and this is one column")
+    levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
+    names = [str(name) for name in (*frame.columns, *levels)]
+
+    def batches() -> Iterator[Any]:
+        for start in range(0, len(frame), _PANDAS_ROWS):
+            rows = frame.iloc[start : start + _PANDAS_ROWS]
+            series = [
+                *(rows.iloc[:, n] for n in range(rows.shape[1])),
+                *map(rows.index.get_level_values, levels),
+            ]
+            yield from pa.table(list(map(_from_pandas, series)), names=names).to_batches()
+
+    return names, batches()
+
+
+def _from_pandas(series: Any) -> Any:
+    try:
+        return pa.array(series, from_pandas=True)
+    except (pa.ArrowException, OverflowError):
+        return pa.array(map(cell_text, series), pa.string())
+
+
+def _opening_texts(array: Any) -> list[str]:
+    """Before it is known what the column means."""
+    if pa.types.is_nested(array.type):
+        return [""] * len(array)
+    return texts(simplified(array, {"time" if pa.types.is_temporal(array.type) else "number"}), True)

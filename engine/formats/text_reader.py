@@ -1,0 +1,70 @@
+"""What the readers of text have in common."""
+
+from collections.abc import Iterator
+
+from engine.core.limits import MAX_LINE_BYTES
+from engine.core.options import Options
+from engine.errors import InputError, OptionError
+from engine.formats.reader import Reader
+from engine.sources.blocks import Block, boundary
+from engine.sources.encoding import to_utf8
+from engine.sources.source import Source
+
+_MAX_BLOCK_BYTES = 6 << 20
+
+
+class TextReader(Reader):
+    source: Source
+    is_xml = False
+
+    def __init__(self, source: Source, sample: bytes, options: Options) -> None:
+        super().__init__(source.name, options, source)
+        self.sample = sample  # its first lines
+        self._boundary = boundary(self.is_xml).search
+
+    def blocks(self, messages: int) -> Iterator[Block]:
+        ends = max(self.sample.count(b"/" if self.is_xml else b"\n"), self.sample.count(b"\r"))
+        size = messages * len(self.sample) // ends if ends else messages * 64
+        return self.source.text_blocks(max(min(size, _MAX_BLOCK_BYTES), 1), self.is_xml)
+
+    def read(self, block: bytes, start: int, size: int) -> int:
+        found = self._boundary(block, start + size)
+        end = found.end() if found else len(block)
+        self.feed(block[start:end])
+        return end
+
+    def feed(self, stretch: bytes) -> None:
+        raise NotImplementedError
+
+
+class LineReader(TextReader):
+    """A reader of one message a line."""
+
+    def feed(self, stretch: bytes) -> None:
+        for raw in stretch.splitlines():
+            if len(raw) > MAX_LINE_BYTES:
+                raise self.failure("the line is longer than the limit of 1 MiB")
+            self.take_line(line_text(raw))
+            self.line += 1
+
+    def take_line(self, text: str) -> None:
+        try:
+            self.parse(text)
+        except (InputError, OptionError):
+            raise
+        except ValueError as error:
+            self.builder.reject(self.line, str(error))
+
+    def parse(self, text: str) -> None:
+        """Add the line's message, if it has one, or raise ValueError with the reason to reject it."""
+        raise NotImplementedError
+
+
+def line_text(raw: bytes) -> str:
+    # A byte-order mark is left in the middle when files are joined with `cat`.
+    return raw.decode() if raw.isascii() else to_utf8(raw).decode().removeprefix("\ufeff")
+
+
+def expect_fields(fields: list[str], least: int, most: int, form: str) -> None:
+    if not least <= len(fields) <= most:
+        raise ValueError(f"too {'few' if len(fields) < least else 'many'} fields: expected {form}")

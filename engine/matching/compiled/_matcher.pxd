@@ -1,0 +1,58 @@
+# What a compiled kernel works with, and how it records a trade.
+
+from libc.stdint cimport int64_t, uint16_t, uint32_t, uint64_t
+
+from engine.core._names cimport Names
+from engine.core._records cimport (
+    ABSENT, Fill, Total, Vector, add_to, append, hash_trade, rarely, reserve, stored_id,
+)
+from engine.matching.compiled._storage cimport Book, Id, Order, Storage, Terms, hidden_of, id_of, terms_of
+
+cdef struct Message:
+    Id id
+    int64_t price, volume
+    Terms* terms  # NULL if it has none
+    int kind, side
+
+cdef struct Matcher:
+    Storage storage
+    Names tags  # number 0 is the empty one
+    Vector triggered  # a heap of stops, oldest first
+    bint keep_place, record_fills
+    Vector fills, text
+    uint32_t position  # of the record being applied
+    uint16_t slot
+    uint64_t trades
+    Total traded
+
+
+cdef inline int64_t stored(Matcher* matcher, Id id) noexcept nogil:
+    if id.text.size == 0:
+        return id.key
+    matcher.storage.out_of_memory |= not append(&matcher.text, id.text.data, id.text.size)
+    return stored_id(matcher.text.size - id.text.size, id.text.size)
+
+
+cdef inline void record_trade(
+    Matcher* matcher, Book* book, Message* taker, Order* maker, int64_t price, int64_t volume, int64_t left
+) noexcept nogil:
+    """`left` is the taker's. The maker, if there is one, already has its new volume."""
+    cdef int64_t maker_key = maker.key if maker != NULL else ABSENT
+    matcher.trades += 1
+    add_to(&matcher.traded, volume)
+    book.trade_hash = hash_trade(book.trade_hash, taker.id.key, maker_key, taker.side, price, volume)
+    if not matcher.record_fills:
+        return
+    cdef Fill* fill = <Fill*>reserve(&matcher.fills, sizeof(Fill))
+    if rarely(fill == NULL):
+        matcher.storage.out_of_memory = True
+        return
+    matcher.fills.size += sizeof(Fill)
+    fill.taker, fill.price, fill.volume, fill.taker_left = stored(matcher, taker.id), price, volume, left
+    fill.taker_tag = taker.terms.tag if taker.terms != NULL else 0
+    fill.position, fill.book, fill.side, fill.padding = matcher.position, matcher.slot, taker.side, 0
+    if maker == NULL:
+        fill.maker, fill.maker_left, fill.maker_tag = ABSENT, 0, 0
+    else:
+        fill.maker = stored(matcher, id_of(maker))
+        fill.maker_left, fill.maker_tag = maker.volume + hidden_of(maker), terms_of(maker).tag

@@ -1,0 +1,196 @@
+# Compiled books to and from the form of packed_books.py.
+
+from libc.stdint cimport int64_t, uint8_t
+from libc.stdlib cimport qsort
+from libc.string cimport memcpy, memset
+
+from engine.core._names cimport name_at, number_of
+from engine.core._packed_books cimport PackedBook, PackedDetails, PackedHead, PackedOrder, open_packed
+from engine.core._records cimport (
+    ABSENT, BUY, CEILING, LENGTH_BITS, MAX_TEXT, SELL, Text, Vector, append, has_too_many_slices, loaded_id,
+    prefetch, reserve, stored_id,
+)
+from engine.matching.compiled._ladder cimport Walk, item_ahead, next_item, walk_down
+from engine.matching.compiled._matcher cimport Matcher, stored
+from engine.matching.compiled._order_index cimport home_entry
+from engine.matching.compiled._storage cimport (
+    STOPS, Book, Id, Level, Order, Storage, Terms, find_order, first_order, hash_in_book, hidden_of, id_of,
+    level_price, number_id, order_after, place, resize, set_hidden, terms_of, text_id,
+)
+
+
+cdef inline int list_side(Book* book, int side, Vector* orders) except -1:
+    """Append a pointer to each order, best first."""
+    cdef Walk walk = walk_down(&book.sides[side].levels)
+    cdef Level* level = <Level*>next_item(&walk)
+    cdef Level* coming
+    cdef Order* order
+    while level != NULL:
+        prefetch(item_ahead(&walk, 4), 0)
+        coming = <Level*>item_ahead(&walk, 2)
+        if coming != NULL:
+            prefetch(coming.queue.next, 0)
+            prefetch(coming.queue.previous, 0)
+        order = first_order(level)
+        while order != NULL:
+            if not append(orders, &order, sizeof(Order*)):
+                raise MemoryError
+            order = order_after(order)
+        level = <Level*>next_item(&walk)
+    return 0
+
+
+cdef inline int by_arrival(const void* first, const void* second) noexcept nogil:
+    return 1 if (<Order**>first)[0].arrival > (<Order**>second)[0].arrival else -1
+
+
+cdef inline int list_stops(Book* book, Vector* orders) except -1:
+    """Append a pointer to each stop, oldest first."""
+    cdef size_t start = orders.size
+    list_side(book, STOPS + BUY, orders)
+    list_side(book, STOPS + SELL, orders)
+    if orders.size > start:
+        qsort(orders.data + start, (orders.size - start) // sizeof(Order*), sizeof(Order*), by_arrival)
+    return 0
+
+
+cdef inline bint is_held(Storage* storage, Order* order) noexcept nogil:
+    return storage.booking and order.details.executed
+
+
+cdef inline bint needs_details(Storage* storage, Order* order) noexcept nogil:
+    cdef Terms terms = terms_of(order)
+    return terms.peak or terms.limit != ABSENT or terms.time or terms.tag or is_held(storage, order)
+
+
+cdef inline bytes pack_book(Matcher* matcher, Book* book, Vector* listed, Vector* packed):
+    """`listed` and `packed` are room to work in."""
+    cdef PackedHead head
+    cdef PackedOrder plain
+    cdef PackedDetails details
+    cdef Order* order
+    cdef Terms terms
+    cdef Text tag
+    cdef size_t part, index, count = 0
+    memset(&head, 0, sizeof(head))
+    memset(&details, 0, sizeof(details))
+    listed.size = packed.size = matcher.text.size = 0
+    for part in range(3):
+        list_side(book, part, listed) if part < STOPS else list_stops(book, listed)
+        head.counts[part], count = listed.size // sizeof(Order*) - count, listed.size // sizeof(Order*)
+    cdef Order** orders = <Order**>listed.data
+    head.messages, head.arrivals, head.trade_hash = book.messages, book.arrivals, book.trade_hash
+    head.has_details, head.is_unfinished = head.counts[STOPS] > 0, book.is_unfinished
+    for index in range(count if matcher.storage.details_count else 0):
+        head.has_details |= needs_details(&matcher.storage, orders[index])
+
+    cdef size_t details_start = sizeof(head) + count * sizeof(plain)
+    cdef uint8_t* out = reserve(packed, details_start + count * sizeof(details) * head.has_details)
+    if out == NULL:
+        raise MemoryError
+    packed.size = details_start + count * sizeof(details) * head.has_details
+    memcpy(out, &head, sizeof(head))
+    for index in range(count):
+        order = orders[index]
+        plain = PackedOrder(stored(matcher, id_of(order)), level_price(order.level), order.volume, order.arrival)
+        memcpy(out + sizeof(head) + index * sizeof(plain), &plain, sizeof(plain))
+        if head.has_details:
+            terms = terms_of(order)
+            tag = name_at(&matcher.tags, terms.tag)
+            details.hidden, details.peak, details.limit = hidden_of(order), terms.peak, terms.limit
+            details.time, details.tag = terms.time, stored_id(matcher.text.size, tag.size)
+            details.side, details.executed = order.level.side.index & 1, is_held(&matcher.storage, order)
+            matcher.storage.out_of_memory |= not append(&matcher.text, tag.data, tag.size)
+            memcpy(out + details_start + index * sizeof(details), &details, sizeof(details))
+    if matcher.storage.out_of_memory or matcher.text.size and not append(
+        packed, matcher.text.data, matcher.text.size
+    ):
+        raise MemoryError
+    matcher.text.size = 0
+    return packed.data[:packed.size]
+
+
+cdef inline int require(bint condition) except -1:
+    if not condition:
+        raise ValueError("a book holds values that no run could have given")
+    return 0
+
+
+cdef inline Text checked_text(PackedBook* packed, int64_t reference) except *:
+    require(reference < 0 and <size_t>(~reference >> LENGTH_BITS) <= packed.text.size)
+    cdef Text text = loaded_id(reference, packed.text.data)
+    require(text.size <= <size_t>(packed.text.data + packed.text.size - text.data))
+    return text
+
+
+cdef inline bint is_price(int64_t price) noexcept nogil:
+    return -CEILING < price < CEILING
+
+
+cdef inline int load_order(Matcher* matcher, Book* book, PackedBook* packed, size_t part, size_t at) except -1:
+    cdef PackedOrder plain = packed.orders[at]
+    cdef PackedDetails details
+    cdef Id id = number_id(book.number, plain.id)
+    cdef Text text
+    cdef int64_t tag = 0
+    if packed.details != NULL:
+        details = packed.details[at]
+        text = checked_text(packed, details.tag)
+        if text.size:
+            text.data[:text.size].replace(b"\xfe", b" ").decode()  # raises a ValueError unless it is text
+            tag = number_of(&matcher.tags, text)
+    else:
+        details.hidden = details.peak = details.time = details.executed = 0
+        details.limit, details.side = ABSENT, part != BUY
+    if plain.id < 0:
+        text = checked_text(packed, plain.id)
+        require(0 < len(text.data[:text.size].decode()) <= MAX_TEXT)
+        id = text_id(book.number, text)
+    require(
+        plain.id < CEILING and is_price(plain.price) and 0 < plain.arrival <= packed.head.arrivals
+        and 0 < plain.volume < CEILING and 0 <= details.hidden < CEILING - plain.volume
+        and 0 <= details.peak < CEILING and details.time != ABSENT
+        and find_order(&matcher.storage, &id) == NULL
+    )
+    if details.peak:
+        require(part != STOPS and not has_too_many_slices(plain.volume + details.hidden, details.peak))
+    else:
+        require(details.hidden == 0)
+    if part == STOPS:
+        require(details.side <= SELL and (details.limit == ABSENT or is_price(details.limit)))
+        require(at == packed.starts[STOPS] or packed.orders[at - 1].arrival < plain.arrival)
+        book.has_had_stops = True
+    else:
+        require(details.side == part and details.limit == ABSENT)
+
+    cdef bint booking = matcher.storage.booking
+    cdef Terms terms = Terms(details.peak, details.limit, details.time if booking else 0, max(tag, 0))
+    cdef bint has_terms = booking or terms.peak or terms.limit != ABSENT or terms.tag
+    cdef int side = details.side + (STOPS if part == STOPS else 0)
+    cdef Order* order = place(
+        &matcher.storage, book, side, &id, plain.price, plain.volume, &terms if has_terms else NULL
+    )
+    if order == NULL or tag < 0:
+        raise MemoryError
+    order.arrival = plain.arrival
+    if has_terms:
+        resize(&matcher.storage, order, plain.volume)
+        set_hidden(order, details.hidden)
+        order.details.executed = details.executed > 0
+    return 0
+
+
+cdef inline int load_book(Matcher* matcher, Book* book, Text data) except -1:
+    """The bytes may come from anywhere, so every value is checked."""
+    cdef PackedBook packed
+    cdef size_t part, at
+    open_packed(&packed, data)
+    require(0 <= packed.head.messages < CEILING and 0 <= packed.head.arrivals < CEILING)
+    for part in range(3):
+        for at in range(packed.starts[part], packed.starts[part + 1]):
+            if at + 8 < packed.starts[3]:
+                prefetch(home_entry(&matcher.storage.index, hash_in_book(book.number, packed.orders[at + 8].id)), 0)
+            load_order(matcher, book, &packed, part, at)
+    book.messages, book.arrivals = packed.head.messages, packed.head.arrivals
+    book.trade_hash, book.is_unfinished = packed.head.trade_hash, packed.head.is_unfinished > 0
+    return 0

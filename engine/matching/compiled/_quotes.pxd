@@ -1,0 +1,108 @@
+# Records a book's best levels when they differ from its last row. quotes.py is the Python twin.
+
+from libc.stdint cimport uint32_t
+from libc.stdlib cimport realloc
+from libc.string cimport memcpy
+
+from engine.core._names cimport Names, name_at
+from engine.core._records cimport (
+    ABSENT, BUY, SELL, Quote, QuotedLevel, Text, Vector, append, rarely, reserve, stored_id,
+)
+from engine.matching.compiled._ladder cimport Walk, next_item, walk_down
+from engine.matching.compiled._matcher cimport Matcher
+from engine.matching.compiled._storage cimport Book, Level, side_sign
+
+cdef struct Quoter:
+    size_t levels  # 0: there are no quotes
+    bint is_sampled
+    Names* book_names
+    Vector changed  # of Book*, since the last mark
+    Vector rows
+
+
+cdef inline size_t level_count(const Quote* quote) noexcept nogil:
+    return quote.counts[BUY] + quote.counts[SELL] if quote != NULL else 0
+
+
+cdef inline void write_best(Book* book, size_t most, Quote* quote) noexcept nogil:
+    """It also sets each side's horizon to the last level shown. O(most)."""
+    cdef QuotedLevel* shown = <QuotedLevel*>(quote + 1)
+    cdef Level* level = NULL
+    cdef Walk walk
+    cdef size_t count
+    cdef int side
+    for side in range(BUY, SELL + 1):
+        walk, count = walk_down(&book.sides[side].levels), 0
+        while count < most:
+            level = <Level*>next_item(&walk)
+            if level == NULL:
+                break
+            shown[count] = QuotedLevel(level.key * side_sign(side), level.volume.low, level.volume.carry)
+            count += 1
+        book.sides[side].horizon = level.key if level != NULL else ABSENT
+        quote.counts[side] = count
+        shown += count
+
+
+cdef inline bint is_same(const Quote* new, const Quote* old) noexcept nogil:
+    cdef const QuotedLevel* news = <const QuotedLevel*>(new + 1)
+    cdef const QuotedLevel* olds
+    cdef size_t index, count = level_count(new)
+    cdef bint differs = False
+    if count != level_count(old):
+        return False
+    for index in range(count):
+        olds = <const QuotedLevel*>(old + 1) + index
+        differs |= (
+            (news[index].price != olds.price) | (news[index].volume != olds.volume)
+            | (news[index].carry != olds.carry) | (new.counts[BUY] != old.counts[BUY])
+        )
+    return not differs
+
+
+cdef inline void look(Quoter* quoter, Matcher* matcher, Book* book, uint32_t position) noexcept nogil:
+    cdef Quote* row = <Quote*>reserve(&quoter.rows, sizeof(Quote) + 2 * quoter.levels * sizeof(QuotedLevel))
+    cdef Quote* shown = book.shown
+    if rarely(row == NULL):
+        matcher.storage.out_of_memory = True
+        return
+    write_best(book, quoter.levels, row)
+    if is_same(row, shown):
+        return
+    cdef size_t size = sizeof(Quote) + level_count(row) * sizeof(QuotedLevel)
+    cdef Text name = name_at(quoter.book_names, book.number)
+    if rarely(shown == NULL or level_count(row) > shown.position):  # there, `position` holds the room
+        shown = <Quote*>realloc(shown, size)
+        if shown == NULL:
+            matcher.storage.out_of_memory = True
+            return
+        book.shown, shown.position = shown, level_count(row)
+    row.position = shown.position
+    memcpy(shown, row, size)
+    row.position, row.name = position, stored_id(matcher.text.size, name.size)
+    matcher.storage.out_of_memory |= not append(&matcher.text, name.data, name.size)
+    quoter.rows.size += size
+
+
+cdef inline void after_message(Quoter* quoter, Matcher* matcher, Book* book) noexcept nogil:
+    """Something in sight has changed, now or earlier in a feed's event."""
+    matcher.storage.in_sight = False
+    if quoter.is_sampled:
+        if not book.is_listed:
+            book.is_listed = True
+            matcher.storage.out_of_memory |= not append(&quoter.changed, &book, sizeof(Book*))
+    elif not book.is_unfinished:
+        look(quoter, matcher, book, matcher.position)
+    book.is_changed = book.is_unfinished
+
+
+cdef inline void look_at_changed(Quoter* quoter, Matcher* matcher, uint32_t mark) noexcept nogil:
+    """A book in the middle of a feed's event is listed again when that ends."""
+    cdef Book* book
+    cdef size_t index
+    for index in range(quoter.changed.size // sizeof(Book*)):
+        book = (<Book**>quoter.changed.data)[index]
+        book.is_listed, book.is_changed = False, book.is_unfinished
+        if not book.is_unfinished:
+            look(quoter, matcher, book, mark)
+    quoter.changed.size = 0

@@ -1,0 +1,37 @@
+"""Records a book's best levels when they differ from its last row. `compiled/_quotes.pxd` is the twin."""
+
+from engine.core.batch import QUOTE, QUOTED_LEVEL, store_id
+from engine.core.messages import BUY, SELL
+from engine.matching.book import PythonBook
+
+Depth = list[tuple[int, int]]
+
+
+class Quoter:
+    def __init__(self, levels: int) -> None:
+        self._levels = levels
+        self._shown: dict[bytes, tuple[Depth, Depth]] = {}
+        self._changed: dict[bytes, PythonBook] = {}
+        self.rows = bytearray()
+
+    def take_as_shown(self, name: bytes, book: PythonBook) -> None:
+        """A resumed book's last row was that of the run that saved it."""
+        self._shown[name] = self._best(book)
+
+    def note(self, name: bytes, book: PythonBook) -> None:
+        """The book may have changed."""
+        self._changed[name] = book
+
+    def look_at_changed(self, position: int, text: bytearray) -> None:
+        """A book in the middle of a feed's event is noted again when that ends."""
+        for name, book in self._changed.items():
+            if not book.is_unfinished and (best := self._best(book)) != self._shown.get(name, ([], [])):
+                bids, asks = self._shown[name] = best
+                self.rows += QUOTE.pack(store_id(name, text), position, len(bids), len(asks))
+                for price, volume in bids + asks:
+                    carry, low = divmod(volume, 1 << 64)
+                    self.rows += QUOTED_LEVEL.pack(price, low, carry)
+        self._changed.clear()
+
+    def _best(self, book: PythonBook) -> tuple[Depth, Depth]:
+        return book.depth(BUY, self._levels), book.depth(SELL, self._levels)

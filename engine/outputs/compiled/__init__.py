@@ -1,0 +1,1 @@
+"""The compiled twins of `book_texts` and `row_texts`."""

@@ -1,0 +1,4 @@
+from engine.outputs.book_texts import digest_text, json_text, printed_text, public_book
+from engine.outputs.row_texts import RowWriter
+
+__all__ = ["RowWriter", "digest_text", "json_text", "printed_text", "public_book"]

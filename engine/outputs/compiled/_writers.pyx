@@ -1,0 +1,215 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
+"""The compiled twins of book_texts.py and row_texts.py. Rows are written with the GIL released."""
+
+cimport cython
+from libc.stdint cimport INT64_MIN, int32_t, int64_t, uint32_t
+from libc.stdlib cimport calloc, free
+from libc.string cimport memset
+
+from engine.core._packed_books cimport PackedBook, PackedDetails, PackedOrder, open_packed
+from engine.core._records cimport (
+    ABSENT, Text, Vector, append, column_of, next_name, text_of, vector_bytes,
+)
+from engine.outputs.compiled._books cimport (
+    Rows, details_of, id_text, places_for_column, room, shown_price, spell_for_digest, spell_json, spell_printed,
+)
+from engine.outputs.compiled._cells_out cimport MAX_CELL, Column
+from engine.outputs.compiled._digits cimport fill_digits
+from engine.outputs.compiled._merge cimport Merge, Row, by_position, list_rows, sort_each_mark
+from engine.outputs.compiled._rows cimport Table, write_events, write_table
+
+from engine.core.messages import SIDE_NAMES
+from engine.core.numbers import public_volume
+from engine.outputs import answers as shapes
+from engine.outputs.public_values import SAMPLED_ROWS, decimal_prices, prices_with
+from engine.results import Book, Order
+
+fill_digits()
+
+
+@cython.final
+cdef class Spelt:
+    """A packed book, and room for its text."""
+
+    cdef PackedBook book
+    cdef Vector text
+    cdef Rows sides[2]
+
+    def __cinit__(self, bytes packed):
+        open_packed(&self.book, text_of(packed))
+
+    def __dealloc__(self):
+        free(self.text.data)
+        free(self.sides[0].cells.data)
+        free(self.sides[1].cells.data)
+
+
+def digest_text(bytes name, bytes packed):
+    cdef Spelt spelt = Spelt(packed)
+    spell_for_digest(&spelt.text, name, &spelt.book)
+    return vector_bytes(&spelt.text)
+
+
+def printed_text(bytes packed, size_t levels, size_t volume_places):
+    cdef Spelt spelt = Spelt(packed)
+    spell_printed(&spelt.text, spelt.sides, &spelt.book, levels, volume_places)
+    return vector_bytes(&spelt.text)
+
+
+def json_text(bytes packed, size_t volume_places):
+    from json.encoder import encode_basestring_ascii
+
+    cdef Spelt spelt = Spelt(packed)
+    spell_json(&spelt.text, &spelt.book, volume_places, encode_basestring_ascii)
+    return vector_bytes(&spelt.text)
+
+
+def public_book(bytes packed, size_t volume_places):
+    cdef PackedBook book
+    open_packed(&book, text_of(packed))
+    return Book(*[public_orders(&book, part, volume_places) for part in range(3)], book.head.messages)
+
+
+cdef list public_orders(PackedBook* book, size_t part, size_t places):
+    cdef PackedOrder order
+    cdef PackedDetails details
+    cdef size_t index
+    cdef list orders = []
+    prices, new = prices_with[places_for_column(book, part, SAMPLED_ROWS)], tuple.__new__
+    for index in range(book.starts[part], book.starts[part + 1]):
+        order, details = book.orders[index], details_of(book, index)
+        volume, hidden, peak = <object>order.volume, <object>details.hidden, <object>details.peak
+        if places:
+            volume, hidden, peak = [public_volume(units, places) for units in (volume, hidden, peak)]
+        orders.append(new(Order, (
+            <object>order.id if order.id >= 0 else id_text(book, order.id).decode(), SIDE_NAMES[details.side],
+            prices[shown_price(book, index)], volume, order.arrival, (), hidden, peak,
+            None if details.limit == ABSENT else decimal_prices[order.price],
+        )))
+    return orders
+
+
+@cython.final
+cdef class RowWriter:
+    """Keeps its buffers from batch to batch."""
+
+    cdef Table table
+    cdef Merge merge
+    cdef Vector books
+    cdef size_t column_count
+    cdef list trade_kinds, quote_kinds
+
+    def __cinit__(self, size_t levels, size_t volume_places):
+        self.trade_kinds = list(shapes.trade_fields(True).values())
+        self.quote_kinds = list(shapes.quote_fields(levels).values())
+        self.table.levels, self.table.volume_places, self.table.clock.second = levels, volume_places, INT64_MIN
+        self.table.columns = <Column*>calloc(len(self.trade_kinds) + len(self.quote_kinds), sizeof(Column))
+        if self.table.columns == NULL:
+            raise MemoryError
+        self.column_count = len(self.trade_kinds) + len(self.quote_kinds)
+
+    def __dealloc__(self):
+        cdef size_t index
+        for index in range(self.column_count):
+            free(self.table.columns[index].validity.data)
+            free(self.table.columns[index].values.data)
+            free(self.table.columns[index].text.data)
+        free(self.table.columns)
+        free(self.table.csv.data)
+        free(self.merge.rows.data)
+        free(self.merge.sorted.data)
+        free(self.merge.starts.data)
+        free(self.books.data)
+
+    def trades_csv(self, answers, bint with_times):
+        self.put_in_order(answers, False)
+        self.table.with_times = with_times
+        self.write(False, True)
+        return vector_bytes(&self.table.csv)
+
+    def quotes_csv(self, answers):
+        self.put_in_order(answers, True)
+        self.write(True, True)
+        return vector_bytes(&self.table.csv)
+
+    def trade_columns(self, answers):
+        self.put_in_order(answers, False)
+        self.table.with_times = True
+        return self.columns(self.trade_kinds, False)
+
+    def quote_columns(self, answers):
+        self.put_in_order(answers, True)
+        return self.columns(self.quote_kinds, True)
+
+    def events(self, answers, int style):
+        if not all([outcome.text.decode().isprintable() for outcome in answers.outcomes]):
+            from engine.outputs.row_texts import RowWriter as Twin  # which knows how to escape an id
+
+            return Twin(self.table.levels, self.table.volume_places).events(answers, style)
+        self.put_in_order(answers, False)
+        with nogil:
+            write_events(&self.table, style)
+        if self.table.out_of_memory:
+            raise MemoryError
+        return vector_bytes(&self.table.csv)
+
+    cdef int put_in_order(self, answers, bint are_quotes) except -1:
+        cdef Table* table = &self.table
+        cdef Text names = text_of(answers.names), records, name
+        cdef const unsigned char* text
+        cdef bint fitted = True, is_sampled = are_quotes and answers.marks is not None
+        cdef size_t end = answers.end
+        cdef Row* rows
+        self.merge.rows.size = self.merge.count = self.merge.workers = self.merge.positions = 0
+        self.books.size = table.csv.size = table.out_of_memory = 0
+        for outcome in answers.outcomes:
+            records, text = text_of(outcome.quotes if are_quotes else outcome.fills), text_of(outcome.text).data
+            with nogil:
+                fitted &= list_rows(&self.merge, records, text, are_quotes)
+        with nogil:
+            while names.size and not are_quotes:
+                name = next_name(&names)
+                fitted &= append(&self.books, &name, sizeof(Text))
+            rows = by_position(&self.merge)
+            if rows != NULL and is_sampled:
+                sort_each_mark(rows, self.merge.count)
+        if not fitted or rows == NULL and self.merge.count:
+            raise MemoryError
+        table.rows, table.count, table.books = rows, self.merge.count, <Text*>self.books.data
+        while table.count and not are_quotes and rows[table.count - 1].position >= end:
+            table.count -= 1
+        table.first_seq = answers.first_seq
+        table.times = <const int64_t*>column_of(answers.marks.times if is_sampled else answers.times)
+        table.marks = <const uint32_t*>column_of(answers.marks.positions) if is_sampled else NULL
+        return 0
+
+    cdef int write(self, bint are_quotes, bint is_csv) except -1:
+        with nogil:
+            write_table(&self.table, are_quotes, is_csv)
+        if self.table.out_of_memory:
+            raise MemoryError
+        if self.table.is_too_large:
+            raise OverflowError
+        return 0
+
+    cdef object columns(self, list kinds, bint are_quotes):
+        cdef size_t rows = self.table.count, index
+        cdef Column* column
+        for index, kind in enumerate(kinds):
+            column = &self.table.columns[index]
+            column.validity.size = column.values.size = column.text.size = 0
+            memset(room(&column.validity, rows // 8 + 1), 0xFF, rows // 8 + 1)
+            (<int32_t*>room(&column.values, 16 * (rows + 1)))[0] = 0
+            room(&column.text, MAX_CELL if kind == shapes.TEXT else 0)
+        self.write(are_quotes, False)
+        columns = []
+        for index, kind in enumerate(kinds):
+            column = &self.table.columns[index]
+            is_wide = kind == shapes.PRICE or self.table.volume_places and kind in (shapes.VOLUME, shapes.TOTAL)
+            column.values.size = 4 * (rows + 1) if kind == shapes.TEXT else rows * (16 if is_wide else 8)
+            column.validity.data[rows // 8] &= (1 << rows % 8) - 1
+            column.validity.size = (rows + 7) // 8
+            columns.append(
+                shapes.Column(vector_bytes(&column.validity), vector_bytes(&column.values), vector_bytes(&column.text))
+            )
+        return shapes.Columns(rows, columns)

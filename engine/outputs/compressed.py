@@ -1,0 +1,42 @@
+"""Compresses an output as it is written, if its name asks for that."""
+
+import sys
+from typing import Any
+
+from engine.core.checks import Writer
+from engine.errors import ReplayError
+
+
+class Compressed:
+    def __init__(self, file: Writer, compressor: Any) -> None:
+        self._file, self._compressor = file, compressor
+
+    def write(self, data: bytes) -> None:
+        self._file.write(self._compressor.compress(data))
+
+    def end(self) -> None:
+        self._file.write(self._compressor.flush())
+
+
+def compressed(file: Writer, path: str) -> Compressed | None:
+    """At the quickest levels, since the dispatcher's own thread does this."""
+    if path.lower().endswith(".gz"):
+        try:
+            from isal.isal_zlib import compressobj
+        except ImportError:
+            import zlib
+
+            return Compressed(file, zlib.compressobj(1, wbits=31))
+        return Compressed(file, compressobj(1, wbits=31))
+    if not path.lower().endswith(".zst"):
+        return None
+    try:
+        if sys.version_info >= (3, 14):
+            from compression.zstd import ZstdCompressor
+        else:
+            from backports.zstd import ZstdCompressor
+    except ImportError:
+        raise ReplayError(
+            f"{path}: writing zstd needs backports.zstd: run pip install backports.zstd"
+        ) from None
+    return Compressed(file, ZstdCompressor(1))

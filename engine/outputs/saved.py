@@ -1,0 +1,163 @@
+"""Saved books: the stored format of `--save`, of a pickled OrderBook and of a shard on Dask.
+
+docs/saved-books.md states the layout. Every later release must open every version.
+"""
+
+import json
+import sys
+from collections.abc import Iterator, Sequence
+from struct import Struct
+from typing import Any, NamedTuple
+from zlib import crc32
+
+from engine.core.batch import TAG_SEPARATOR
+from engine.core.fields import parse_book
+from engine.core.limits import MAX_BOOKS
+from engine.core.numbers import PLACES, PRICE_CEILING
+from engine.core.position import Position
+from engine.core.sums import Sums
+from engine.errors import InputError, ReplayError
+
+VERSION = 1
+MAGIC = b"shardbook books\n"
+_START = Struct("<16sIIQ")  # magic, version, size of the header, size of the whole file
+_BOOK = Struct("<HQ")  # size of the name, and of the packed book
+_CHECKSUM = Struct("<I")
+
+
+class Rules(NamedTuple):
+    """What must be the same in the run that saves and the one that resumes."""
+
+    matching: str  # "orders", "booking" or "feed"
+    keep_place: bool
+    signed_prices: bool
+    volume_places: int
+    aggregate: tuple[str, ...]
+
+
+class Saved(NamedTuple):
+    rules: Rules
+    position: Position
+    sums: Sums  # only what was bought and sold is stored: the open volumes follow from the books
+    books: Sequence[tuple[bytes, bytes]]  # the name, and the book in the form of `packed_books`
+
+
+def encode(saved: Saved) -> Iterator[bytes]:
+    """The file, in pieces."""
+    _check_machine()
+    traded = [
+        [book.decode(), price, [value.decode() for value in tag.split(TAG_SEPARATOR)], bought, sold]
+        for (book, price, tag), (_, _, bought, sold) in sorted(saved.sums.items())
+        if bought or sold
+    ]
+    header = json.dumps({**saved.rules._asdict(), **saved.position._asdict(), "traded": traded}).encode()
+    size = sum(_BOOK.size + len(name) + len(packed) for name, packed in saved.books)
+    pieces = [
+        _START.pack(MAGIC, VERSION, len(header), _START.size + len(header) + size + _CHECKSUM.size),
+        header,
+    ]
+    for name, packed in saved.books:
+        pieces += _BOOK.pack(len(name), len(packed)) + name, packed
+    checksum = 0
+    for piece in pieces:
+        checksum = crc32(piece, checksum)
+        yield piece
+    yield _CHECKSUM.pack(checksum)
+
+
+def decode(file: str, data: bytes) -> Saved:
+    """Raises InputError with the reason. The books themselves are checked as a kernel loads them."""
+    _check_machine()
+    if not data or not MAGIC.startswith(data[: len(MAGIC)]):
+        raise InputError(f"{file}: it is not a file of saved books")
+    if len(data) < _START.size:
+        raise InputError(f"{file}: the saved books are cut off")
+    _, version, header_size, size = _START.unpack_from(data)
+    if version > VERSION:
+        raise InputError(
+            f"{file}: it is of version {version}, and needs a later shardbook: this one reads {VERSION}"
+        )
+    if len(data) < size:
+        raise InputError(f"{file}: the saved books are cut off, at {len(data):,} of {size:,} bytes")
+    body = memoryview(data)[: -_CHECKSUM.size]
+    if len(data) > size or version < 1 or _CHECKSUM.pack(crc32(body)) != data[-_CHECKSUM.size :]:
+        raise damaged(file, "the checksum does not match")
+    try:
+        books_start = _START.size + header_size
+        return Saved(*_header(json.loads(data[_START.size : books_start])), list(_books(body[books_start:])))
+    except (ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
+        raise damaged(file, str(error)) from None
+
+
+def read(path: str) -> Saved:
+    try:
+        with open(path, "rb") as file:
+            start = file.read(len(MAGIC))
+            return decode(path, start + file.read() if start == MAGIC else start)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+
+
+def damaged(file: str, cause: str) -> InputError:
+    return InputError(f"{file}: the saved books are damaged: {cause[:200]}")
+
+
+def check_rules(file: str, saved: Rules, now: Rules) -> None:
+    for name, then, wanted in zip(Rules._fields, saved, now, strict=True):
+        if then != wanted:
+            raise InputError(
+                f"{file}: it was saved {_under(name, then)}, and this run is {_under(name, wanted)}"
+            )
+
+
+def _under(name: str, value: Any) -> str:
+    if name == "matching":
+        return f"under the rules for {value}"
+    flag = f"--{name.replace('_', '-')}"
+    if isinstance(value, bool) or value == ():
+        return f"{'with' if value else 'without'} {flag}"
+    return f"with {flag} {','.join(value) if isinstance(value, tuple) else value}"
+
+
+def _check_machine() -> None:
+    if sys.byteorder != "little":
+        raise ReplayError("saved books are little-endian, and this machine is not")
+
+
+def _whole(value: Any, least: int, ceiling: int) -> int:
+    if value.__class__ is not int or not least <= value < ceiling:
+        raise ValueError(f"{value!r} is out of range")
+    return value
+
+
+def _header(header: Any) -> tuple[Rules, Position, Sums]:
+    rules = Rules(
+        str(header["matching"]),
+        bool(header["keep_place"]),
+        bool(header["signed_prices"]),
+        _whole(header["volume_places"], 0, PLACES + 1),
+        tuple(map(str, header["aggregate"])),
+    )
+    clock = (
+        None if header["clock"] is None else _whole(header["clock"], -(2**63) + 10**16, 2**63 - 87 * 10**14)
+    )
+    position = Position(_whole(header["messages"], 0, 10**17), _whole(header["lines"], 0, 10**17), clock)
+    sums: Sums = {}
+    for book, price, values, bought, sold in header["traded"]:
+        tag = TAG_SEPARATOR.join(value.encode() for value in values)
+        group = book.encode(), _whole(price, -PRICE_CEILING, PRICE_CEILING), tag
+        sums[group] = [0, 0, _whole(bought, 0, 2**100), _whole(sold, 0, 2**100)]
+    return rules, position, sums
+
+
+def _books(data: memoryview) -> Iterator[tuple[bytes, bytes]]:
+    start = count = 0
+    while start < len(data):
+        if start + _BOOK.size > len(data) or (count := count + 1) > MAX_BOOKS:
+            raise ValueError("the list of books does not end where it should")
+        name_size, size = _BOOK.unpack_from(data, start)
+        name_start, start = start + _BOOK.size, start + _BOOK.size + name_size + size
+        name = bytes(data[name_start : name_start + name_size])
+        if start > len(data) or parse_book(name.decode()) != name:
+            raise ValueError("a book has no sound name or size")
+        yield name, bytes(data[start - size : start])

@@ -1,0 +1,3 @@
+from engine.sharding.marks import FindMarks
+
+find_marks: FindMarks

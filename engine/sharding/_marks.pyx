@@ -1,0 +1,38 @@
+# cython: language_level=3, boundscheck=False, wraparound=False
+"""The compiled twin of `marks.find_marks`."""
+
+from libc.stdint cimport INT64_MAX, int64_t, uint32_t
+from libc.stdlib cimport free
+
+from engine.core._records cimport ABSENT, Vector, append, column_of, vector_bytes
+
+
+cdef inline int64_t end_of_interval(int64_t clock, int64_t nanoseconds) except? -1:
+    return (clock // nanoseconds + 1) * nanoseconds if nanoseconds and clock != ABSENT else INT64_MAX
+
+
+def find_marks(bytes packed_times, uint32_t count, int64_t earlier, int64_t clock, int64_t messages, int64_t nanoseconds):
+    cdef const int64_t* times = <const int64_t*>column_of(packed_times)
+    cdef Vector positions = Vector(NULL, 0, 0), stamps = Vector(NULL, 0, 0)
+    cdef int64_t end = end_of_interval(clock, nanoseconds)
+    cdef int64_t next_mark = messages - earlier % messages if messages else -1
+    cdef uint32_t position = 0
+    cdef bint fitted = True
+    while position < count:
+        if times != NULL and times[position] > clock:
+            if times[position] >= end:
+                fitted &= append(&positions, &position, 4) and append(&stamps, &end, 8)
+            if times[position] >= end or clock == ABSENT:
+                end = end_of_interval(times[position], nanoseconds)
+            clock = times[position]
+        position += 1
+        if position == next_mark:
+            fitted &= append(&positions, &position, 4) and append(&stamps, &clock, 8)
+            next_mark += messages
+    try:
+        if not fitted:
+            raise MemoryError
+        return vector_bytes(&positions), vector_bytes(&stamps), clock
+    finally:
+        free(positions.data)
+        free(stamps.data)

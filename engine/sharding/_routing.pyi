@@ -1,3 +1,0 @@
-from engine.core.batch import Buffer
-
-def route(records: Buffer, names: bytes, workers: int, out: memoryview) -> list[int]: ...

@@ -1,0 +1,66 @@
+"""Chooses the points of the stream at which `--every` looks at all books.
+
+The dispatcher puts each mark into every worker's stream. So the rows of one mark are one consistent
+snapshot, although no worker ever waits for another.
+"""
+
+from array import array
+from collections.abc import Callable
+
+from engine.core import native
+from engine.core.batch import Origin
+from engine.core.checks import Interval
+from engine.core.messages import ABSENT
+from engine.outputs.answers import Marks
+
+# From a batch's times and size, the messages before it, the clock and the interval: its marks' positions and
+# times, and the clock after it.
+FindMarks = Callable[[bytes, int, int, int, int, int], tuple[bytes, bytes, int]]
+
+
+def find_marks(
+    times: bytes, count: int, earlier: int, clock: int, messages: int, nanoseconds: int
+) -> tuple[bytes, bytes, int]:
+    """`_marks.pyx` is the compiled twin."""
+    positions, stamps = array("I"), array("q")
+    for position, time in enumerate(memoryview(times).cast("q")[:count] if times else [ABSENT] * count):
+        if nanoseconds and clock != ABSENT and time >= _end_of_interval(clock, nanoseconds):
+            positions.append(position)
+            stamps.append(_end_of_interval(clock, nanoseconds))
+        clock = max(clock, time)
+        if messages and (earlier + position + 1) % messages == 0:
+            positions.append(position + 1)
+            stamps.append(clock)
+    return positions.tobytes(), stamps.tobytes(), clock
+
+
+def _end_of_interval(time: int, nanoseconds: int) -> int:
+    return (time // nanoseconds + 1) * nanoseconds
+
+
+class Sampler:
+    def __init__(self, interval: Interval, messages: int, clock: int | None) -> None:
+        self._interval, self._messages = interval, messages
+        self._clock = ABSENT if clock is None else clock  # the latest time so far
+        self._find: FindMarks = find_marks
+        if native.is_built():
+            from engine.sharding import _marks
+
+            self._find = _marks.find_marks
+
+    @property
+    def clock(self) -> int | None:
+        return None if self._clock == ABSENT else self._clock
+
+    def marks_in(self, origin: Origin) -> Marks:
+        positions, times, self._clock = self._find(
+            origin.times, origin.messages, self._messages, self._clock, *self._interval
+        )
+        self._messages += origin.messages
+        return Marks(positions, times)
+
+    def last_mark(self) -> Marks:
+        """For an empty batch after the last message."""
+        time, length = self._clock, self._interval.nanoseconds
+        time = _end_of_interval(time, length) if length and time != ABSENT else time
+        return Marks(array("I", [0]).tobytes(), array("q", [time]).tobytes())

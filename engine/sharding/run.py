@@ -1,0 +1,126 @@
+"""One replay from start to end, for the library and the command line alike."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from time import perf_counter
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from engine.core import native
+from engine.core.collector import collector_paused
+from engine.core.options import Options
+from engine.core.position import Position
+from engine.core.sums import Sums, add_sums
+from engine.errors import ReplayError
+from engine.outputs import fastest_book_texts
+from engine.outputs.sinks import Sinks
+from engine.results import Result, Trade
+from engine.sharding.coordinator import Coordinator, Events, Finished
+from engine.sharding.dispatcher import dispatch
+from engine.sharding.inputs import Given
+from engine.sharding.shard import BookForms, FinalBook
+from engine.sharding.summary import aggregate_of, report_of
+from engine.timing import stopwatch
+from engine.timing.limit import Threads
+from engine.timing.stopwatch import Stopwatch, by_lane
+
+if TYPE_CHECKING:
+    from engine.outputs.saved import Saved
+
+
+class Replayed(NamedTuple):
+    result: Result  # its books are there only if the packed form was asked for
+    books: list[FinalBook]
+
+
+@contextmanager
+def replayed(
+    source: Any, asked: Options, forms: BookForms, events: Events | None = None
+) -> Iterator[Replayed]:
+    """Run to the end. The output files take their names once the block has ended with no error."""
+    started, asked, given = perf_counter(), asked.checked(), Given.of(source)
+    options = asked._replace(
+        kernel=native.choose("kernel", asked.kernel), parser=native.choose("parser", asked.parser)
+    )
+    with (
+        closing(Stopwatch("dispatcher", stopwatch.START, bool(options.timeline))) as watch,
+        closing(Sinks(options, given.paths)) as sinks,
+    ):
+        resumed = _resumed(options)
+        if resumed and resumed.rules.volume_places and options.volume_places is None:
+            options = options._replace(volume_places=resumed.rules.volume_places)
+        coordinator = Coordinator(options, sinks, forms, events, resumed)
+        if (options.kernel, options.parser) != (asked.kernel, asked.parser):
+            coordinator.warn(native.NOT_BUILT)
+        try:
+            if options.backend == "dask" and options.workers != 0:
+                from engine.sharding.backends.dask import run_on_dask
+
+                finished = run_on_dask(given, options, coordinator, watch)
+            else:
+                finished = dispatch(given, options, coordinator, watch)
+        except BrokenPipeError:
+            if not all(file.is_stream for file in sinks.files.values()):
+                raise ReplayError("the output was closed before the end, so no file was written") from None
+            raise
+        with collector_paused():
+            result = _result(options, coordinator, finished, sinks, forms, watch, started)
+        yield Replayed(result, finished.gathered.books)
+        sinks.commit()
+
+
+def _resumed(options: Options) -> "Saved | None":
+    if options.resume is None:
+        return None
+    from engine.outputs import saved
+
+    return saved.read(str(options.resume))
+
+
+def _result(
+    options: Options,
+    coordinator: Coordinator,
+    finished: Finished,
+    sinks: Sinks,
+    forms: BookForms,
+    watch: Stopwatch,
+    started: float,
+) -> Result:
+    final, places, texts = finished.gathered.books, coordinator.facts.volume_places, fastest_book_texts()
+    if missing := sorted(set(options.only or ()) - {book.name for book in final if options.only}):
+        coordinator.warn(f"--only names {', '.join(map(repr, missing))}, and no message has such a book")
+    watch.turn(stopwatch.GATHER)
+    tables = sinks.end()
+    trades: list[Trade] = []
+    if coordinator.trade_rows:
+        from engine.outputs.trade_objects import trades_of
+
+        trades = trades_of(coordinator.trade_rows, places, options.times)
+    if sinks.picture:
+        from engine.outputs.picture import SHOWN_BOOKS
+
+        busiest = sorted(final, key=lambda book: -book.messages)[:SHOWN_BOOKS]
+        drawn = {book.name: texts.public_book(book.packed, places) for book in busiest}
+        sinks.files["plot"].write(sinks.picture.draw(drawn, str(options.plot)))
+
+    watch.turn(stopwatch.FINISH)
+    sums = add_sums([*finished.sums, coordinator.resumed.sums if coordinator.resumed else {}])
+    if options.save:
+        _save(coordinator, finished, sums, sinks)
+    books = {book.name: texts.public_book(book.packed, places) for book in final if forms.is_packed}
+    aggregate = aggregate_of(options, sums, places)
+    threads = Threads(watch.stop(), by_lane(finished.reader_times), finished.worker_times)
+    report = report_of(options, coordinator, finished, threads, started)
+    if options.timeline:
+        from engine.timing.timeline import draw
+
+        sinks.files["timeline"].write(draw(threads, report).encode())
+    return Result(books, report, trades, aggregate, coordinator.rejects, tables)
+
+
+def _save(coordinator: Coordinator, finished: Finished, sums: Sums, sinks: Sinks) -> None:
+    from engine.outputs.saved import Saved, encode
+
+    position = Position(coordinator.start.messages + coordinator.messages, finished.lines, finished.clock)
+    books = [(book.name.encode(), book.packed) for book in finished.gathered.books]
+    for piece in encode(Saved(coordinator.rules(), position, sums, books)):
+        sinks.files["save"].write(piece)

@@ -1,0 +1,77 @@
+"""Some books and their one owner. It is all that a worker, or a Dask task, runs."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from engine.core.batch import Batch, Outcome
+from engine.core.collector import collector_paused
+from engine.core.natural_order import natural
+from engine.core.packed_books import messages_of
+from engine.core.sums import Sums
+from engine.errors import InputError
+from engine.matching import new_kernel
+from engine.matching.interface import KernelPlan
+from engine.outputs import fastest_book_texts
+
+Packed = tuple[bytes, bytes]  # a book's name, and the book in the form of `packed_books`
+
+
+class BookForms(NamedTuple):
+    """How the final books are wanted."""
+
+    shown: str = ""  # "printed", "json", or not at all
+    is_packed: bool = True
+
+
+class ShardPlan(NamedTuple):
+    kernel: str
+    rules: KernelPlan
+    forms: BookForms = BookForms()
+    printed_levels: int = 0  # 0: every order
+    volume_places: int = 0
+    resumed_from: str = ""  # the file, to name in an error
+
+
+class FinalBook(NamedTuple):
+    name: str
+    messages: int
+    hashed: bytes  # its part of what the digest hashes
+    shown: bytes
+    packed: bytes
+
+
+class Shard:
+    def __init__(self, plan: ShardPlan, books: Iterable[Packed] = ()) -> None:
+        self._plan = plan
+        self._kernel = new_kernel(plan.kernel, plan.rules)
+        try:
+            with collector_paused():
+                for name, packed in books:
+                    self._kernel.load(name, packed)
+        except ValueError as error:
+            raise InputError(f"{plan.resumed_from}: the saved books are damaged: {error}") from None
+
+    def apply(self, batch: Batch) -> Outcome:
+        if self._plan.kernel == "native":
+            return self._kernel.apply(batch)
+        with collector_paused():
+            return self._kernel.apply(batch)
+
+    def packed_books(self) -> list[Packed]:
+        return [(name, self._kernel.pack(name)) for name in self._kernel.names()]
+
+    def final_books(self) -> Iterator[FinalBook]:
+        """In natural order, and one at a time, so that only what is wanted of each is kept."""
+        plan, texts = self._plan, fastest_book_texts()
+        for name in sorted((name.decode() for name in self._kernel.names()), key=natural):
+            packed, shown = self._kernel.pack(name.encode()), b""
+            if plan.forms.shown == "printed":
+                shown = texts.printed_text(packed, plan.printed_levels, plan.volume_places)
+            elif plan.forms.shown == "json":
+                shown = texts.json_text(packed, plan.volume_places)
+            hashed = texts.digest_text(name.encode(), packed)
+            yield FinalBook(name, messages_of(packed), hashed, shown, packed if plan.forms.is_packed else b"")
+
+    def sums(self) -> Sums:
+        """The aggregate. The shard takes no batch after this."""
+        return self._kernel.sums() if self._plan.rules.aggregates else {}

@@ -1,0 +1,66 @@
+"""Names what kept a run from being faster, from how its threads and workers were measured to spend it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from engine.results import Lane
+from engine.timing.stopwatch import Times
+
+_BY_STAGE = {
+    "start": "start-up",
+    "unpack": "unpacking",
+    "parse": "parsing",
+    "match": "matching",
+    "route": "routing and output",
+    "gather": "routing and output",
+    "finish": "final books",
+}
+_STARVED = 0.25  # of its busy time, a lane that stands ready for longer than this lacks cores
+
+
+class Threads(NamedTuple):
+    dispatcher: Times
+    readers: Sequence[Times]
+    workers: Sequence[Times]
+
+
+def _busy(lane: Lane) -> float:
+    """The time in which it had something to do."""
+    return lane.working + lane.ready + lane.blocked
+
+
+def limit_of(threads: Threads, seconds: float, skew: str, shares_the_gil: bool) -> str:
+    """The limit is the lane that the others wait for: the one that least often has nothing to do."""
+    dispatcher, readers, workers = threads
+    demands = [(_busy(each.lane), each) for each in (dispatcher, *readers, *workers)]
+    demand, limiting = max(demands, key=lambda pair: pair[0])
+    lane, stage = limiting.lane, max(limiting.stages, key=limiting.stages.__getitem__)
+    # The readers take turns at unpacking, so it fills one core however many they are.
+    if sum(each.stages.get("unpack", 0.0) for each in readers) > 0.8 * demand:
+        return "unpacking"
+    if demand < seconds / 2 < dispatcher.lane.waiting:
+        return "slow input"
+    if lane.ready > _STARVED * demand:
+        return "too few cores"
+    if limiting is dispatcher and lane.blocked > demand / 2 and not shares_the_gil:
+        stage = "gather"
+    if not workers:
+        return "output" if stage in ("route", "gather") else _BY_STAGE[stage]
+    if shares_the_gil and stage == "match" and lane.blocked > _STARVED * demand:
+        return "the GIL"
+    return skew if stage == "match" else _BY_STAGE[stage]
+
+
+def skew_of(worker_messages: Sequence[int], book_messages: Sequence[int]) -> str:
+    """Why the busiest worker has as much to do as it has.
+
+    >>> skew_of([75, 9, 8, 8], [70] + [1] * 30), skew_of([50, 50, 0, 0], [50, 50]), skew_of([50, 50], [1] * 100)
+    ('one hot book', 'too few books', 'too few workers')
+    """
+    total, workers, books = sum(worker_messages) or 1, len(worker_messages), len(book_messages)
+    busiest, hottest = max(worker_messages) / total, max(book_messages, default=0) / total
+    if books > 1 and hottest > max(0.8 * busiest, 1.5 / books):
+        return "one hot book"
+    if books == 1 or 0 in worker_messages or (busiest > 1.2 / workers and books < 4 * workers):
+        return "too few books"
+    return "too few workers"

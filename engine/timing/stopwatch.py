@@ -1,0 +1,107 @@
+"""Measures what one thread does with its time: work, each kind of waiting, and standing ready with no core."""
+
+import os
+from collections.abc import Iterable
+from contextlib import suppress
+from time import perf_counter, thread_time
+from typing import NamedTuple
+
+from engine.results import Lane
+
+
+class Activity(NamedTuple):
+    stage: str  # the field of Stages that its processor time goes to
+    idle: str = "blocked"  # the field of Lane that the time goes to in which the thread cannot run
+
+
+START = Activity("start")
+READ, UNPACK = Activity("parse", "waiting"), Activity("unpack", "waiting")
+PARSE, ROUTE, MATCH, GATHER, FINISH = map(Activity, ("parse", "route", "match", "gather", "finish"))
+AWAIT_INPUT, AWAIT_ROOM = Activity("route", "waiting"), Activity("route", "held")
+AWAIT_BOOKS, HAND_OVER_BOOKS = Activity("finish", "waiting"), Activity("finish", "held")
+_NOTICEABLE = 20e-6  # a shorter gap is not worth asking the system about
+
+
+class Span(NamedTuple):
+    """In seconds. All processes share the clock of `start`."""
+
+    start: float
+    activity: Activity
+    working: float
+    ready: float
+    idle: float
+
+
+class Times(NamedTuple):
+    lane: Lane
+    stages: dict[str, float]  # of processor time
+    spans: list[Span]  # only for a timeline
+
+
+class Stopwatch:
+    """It belongs to the thread that made it."""
+
+    def __init__(self, name: str, activity: Activity, keeps_spans: bool = False) -> None:
+        self.keeps_spans = keeps_spans
+        self._name, self._activity = name, activity
+        self._lane = dict.fromkeys(Lane._fields[1:], 0.0)
+        self._stages: dict[str, float] = {}
+        self._spans: list[Span] = []
+        self._statistics: int | None = None
+        with suppress(OSError):  # Linux counts the time that a thread spends in the queue for a core
+            self._statistics = os.open("/proc/thread-self/schedstat", os.O_RDONLY)
+        self._queued = self._time_queued()
+        self._clock, self._processor = perf_counter(), thread_time()
+
+    def turn(self, activity: Activity) -> None:
+        """The last activity ends, and this one starts."""
+        if activity is not self._activity:
+            self._account()
+            self._activity = activity
+
+    def stop(self) -> Times:
+        self._account()
+        self.close()
+        return Times(Lane(self._name, **self._lane), self._stages, self._spans)
+
+    def close(self) -> None:
+        if self._statistics is not None:
+            os.close(self._statistics)
+        self._statistics = None
+
+    def _account(self) -> None:
+        processor, clock, activity = thread_time(), perf_counter(), self._activity
+        working = processor - self._processor
+        away, ready = max(clock - self._clock - working, 0.0), 0.0
+        if self._statistics is None:  # then a thread that has work and does not run is taken to be ready
+            ready = away if activity.idle == "blocked" else 0.0
+        elif away > _NOTICEABLE:
+            queued = self._time_queued()
+            ready, self._queued = min(queued - self._queued, away), queued
+        self._stages[activity.stage] = self._stages.get(activity.stage, 0.0) + working
+        self._lane["working"] += working
+        self._lane["ready"] += ready
+        self._lane[activity.idle] += away - ready
+        if self.keeps_spans:
+            self._spans.append(Span(self._clock, activity, working, ready, away - ready))
+        self._clock, self._processor = clock, processor
+
+    def _time_queued(self) -> float:
+        return (
+            int(os.pread(self._statistics, 64, 0).split()[1]) / 1e9 if self._statistics is not None else 0.0
+        )
+
+
+def by_lane(all_times: Iterable[Times]) -> list[Times]:
+    """Each file has threads or tasks of its own. Those of one name are one lane."""
+    lanes: dict[str, Times] = {}
+    for times in all_times:
+        if earlier := lanes.get(name := times.lane.name):
+            lane = Lane(name, *map(sum, zip(earlier.lane[1:], times.lane[1:], strict=True)))
+            stages = {
+                key: earlier.stages.get(key, 0) + times.stages.get(key, 0)
+                for key in earlier.stages | times.stages
+            }
+            times = Times(lane, stages, earlier.spans + times.spans)
+        lanes[name] = times
+    return list(lanes.values())

@@ -1,0 +1,94 @@
+"""`--timeline`: a lane for each thread and worker, which shows its work and its waits, as SVG."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from html import escape
+
+from engine.results import Report
+from engine.timing.limit import Threads
+from engine.timing.stopwatch import Span, Times
+
+# From the bottom of a lane to its top. Work is strong in colour, and having nothing to do is pale.
+_KINDS = {
+    "start": ("starting", "#6b7280"),
+    "unpack": ("unpacking", "#7c3aed"),
+    "parse": ("parsing", "#2563eb"),
+    "match": ("matching", "#15803d"),
+    "route": ("routing, output", "#0e7490"),
+    "finish": ("final books", "#92400e"),
+    "ready": ("ready, but no core", "#ef4444"),
+    "blocked": ("blocked: disk, GIL", "#f9a8d4"),
+    "held": ("held by a full queue", "#fde68a"),
+    "waiting": ("waiting for input", "#e5e7eb"),
+}
+_WIDTH, _LEFT, _RIGHT, _TOP, _LANE, _GAP = 640, 84, 14, 48, 28, 5
+_SLICES = (
+    135  # of the run. Each shows how its time was shared, so the picture's size does not follow the run's
+)
+_LEGEND_COLUMNS = 4
+
+
+def draw(threads: Threads, report: Report) -> str:
+    lanes = [threads.dispatcher, *threads.readers, *threads.workers]
+    spans = threads.dispatcher.spans
+    start, end = spans[0].start, spans[-1].start + sum(spans[-1][2:])
+    axis = _TOP + len(lanes) * (_LANE + _GAP)
+    height = axis + 34 + 17 * -(-len(_KINDS) // _LEGEND_COLUMNS)
+    parts = [
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {height}" width="{_WIDTH}" '
+        f'height="{height}" font-family="sans-serif" font-size="12">',
+        f'<rect width="{_WIDTH}" height="{height}" fill="white"/>',
+        _text(_LEFT, 20, f"Limited by {report.limit}", 'font-size="16" font-weight="bold"'),
+        _text(_LEFT, 38, f"{report.messages:,} messages in {report.seconds:.3f} s"),
+    ]
+    for number, times in enumerate(lanes):
+        parts += _lane(times, _TOP + number * (_LANE + _GAP), start, end)
+    for quarter in range(5):
+        x, anchor = (
+            _LEFT + quarter * (_WIDTH - _LEFT - _RIGHT) / 4,
+            ("start", "middle", "end")[(quarter + 2) // 3],
+        )
+        parts.append(_text(x, axis + 10, f"{(end - start) * quarter / 4:.3g} s", f'text-anchor="{anchor}"'))
+    for number, (label, colour) in enumerate(_KINDS.values()):
+        row, column = divmod(number, _LEGEND_COLUMNS)
+        x, y = 10 + column * _WIDTH // _LEGEND_COLUMNS, axis + 34 + 17 * row
+        parts += (
+            f'<rect x="{x}" y="{y - 10}" width="11" height="11" fill="{colour}"/>',
+            _text(x + 15, y, label),
+        )
+    return "\n".join([*parts, "</svg>\n"])
+
+
+def _text(x: float, y: float, text: str, attributes: str = "") -> str:
+    return f'<text x="{x:g}" y="{y:g}" {attributes}>{escape(text)}</text>'
+
+
+def _lane(times: Times, top: int, start: float, end: float) -> Iterator[str]:
+    yield _text(_LEFT - 6, top + _LANE / 2 + 4, times.lane.name, 'text-anchor="end"')
+    width = (_WIDTH - _LEFT - _RIGHT) / _SLICES
+    outlines: dict[str, str] = defaultdict(str)
+    for number, shares in enumerate(_slices(times.spans, start, end)):
+        bottom = float(top + _LANE)
+        for kind in _KINDS:
+            if (height := min(_LANE * shares[kind], bottom - top)) >= 0.1:
+                outlines[kind] += (
+                    f"M{_LEFT + number * width:.1f} {bottom:.1f}v-{height:.1f}h{width + 0.1:.1f}v{height:.1f}z"
+                )
+                bottom -= height
+    for kind, outline in outlines.items():
+        yield f'<path fill="{_KINDS[kind][1]}" d="{outline}"/>'
+
+
+def _slices(spans: Sequence[Span], start: float, end: float) -> list[dict[str, float]]:
+    """For each slice of the run, the share of it that went to each kind."""
+    slices: list[dict[str, float]] = [defaultdict(float) for _ in range(_SLICES)]
+    length = (end - start) / _SLICES
+    for span in spans:
+        seconds = span.working + span.ready + span.idle
+        first, last = (span.start - start) / length, (span.start + seconds - start) / length
+        stage = "route" if span.activity.stage == "gather" else span.activity.stage
+        for number in range(max(int(first), 0), min(int(last) + 1, _SLICES) if seconds else 0):
+            overlap = max(min(last, number + 1) - max(first, number), 0)
+            for kind, part in ((stage, span.working), ("ready", span.ready), (span.activity.idle, span.idle)):
+                slices[number][kind] += overlap * part / seconds
+    return slices

@@ -1,0 +1,7 @@
+"""Runs with no compiled module at all, as an install with no compiler does."""
+
+from unittest import mock
+
+
+def python_twins():
+    return mock.patch("engine.core.native.is_built", lambda: False)
