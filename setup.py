@@ -18,7 +18,12 @@ from setuptools.errors import CCompilerError
 
 ENGINE = Path("engine")
 FINGERPRINTS = Path("build", "fingerprints")
-FLAGS = ["-fno-strict-aliasing"]  # a pool's items are orders at one time and links at another
+FLAGS = [
+    "-fno-strict-aliasing",  # a pool's items are orders at one time and links at another
+    "-ffp-contract=off",  # a float column must round as it does in Python
+]
+# On many Intel processors a jump that crosses a 32-byte boundary is slow. Not every assembler can avoid that.
+ALIGNED_JUMPS = "-Wa,-mbranches-within-32B-boundaries"
 
 
 def inputs_of(extension):
@@ -42,11 +47,13 @@ class BuildModules(build_ext):
             ) from None
 
     def build_extensions(self):
-        if not self.has_compiler():
+        if not self.compiles():
             self.warn("there is no C compiler, so shardbook will run on its much slower Python modules")
             self.extensions = []
         elif "-g" not in shlex.split(os.environ.get("CFLAGS", "")):  # Python's own -g only slows the build
             self.compiler.compiler_so = [word for word in self.compiler.compiler_so if word != "-g"]
+        if self.extensions and self.compiles(ALIGNED_JUMPS):
+            self.compiler.compiler_so = [*self.compiler.compiler_so, ALIGNED_JUMPS]
         self.inputs = {each.name: self.read_inputs(each) for each in self.extensions}
         current = [each for each in self.extensions if self.in_checkout and self.is_current(each)]
         if self.in_checkout:
@@ -75,14 +82,14 @@ class BuildModules(build_ext):
     def copy_extensions_to_source(self):
         """`build_extension` has done that."""
 
-    def has_compiler(self):
-        """It is tried with no flags, so that bad flags fail the build and do not pass for no compiler."""
+    def compiles(self, *flags):
+        """CFLAGS are left out, so that bad ones fail the build and do not pass for no compiler."""
         if self.compiler.compiler_type != "unix":  # the modules use POSIX calls
             return False
         with tempfile.TemporaryDirectory() as folder:
             source = Path(folder, "empty.c")
             source.write_text("int main(void) { return 0; }\n")
-            command = [*self.compiler.linker_exe, "-c", source, "-o", source.with_suffix(".o")]
+            command = [*self.compiler.linker_exe, *flags, "-c", source, "-o", source.with_suffix(".o")]
             try:
                 return subprocess.run(command, capture_output=True).returncode == 0
             except OSError:
@@ -118,6 +125,9 @@ class BuildModules(build_ext):
 if __name__ == "__main__":
     sources = sorted(ENGINE.rglob("*.pyx"))
     setup(
-        ext_modules=[Extension(".".join(path.with_suffix("").parts), [str(path)], extra_compile_args=FLAGS) for path in sources],
+        ext_modules=[
+            Extension(".".join(path.with_suffix("").parts), [str(path)], extra_compile_args=FLAGS)
+            for path in sources
+        ],
         cmdclass={"build_ext": BuildModules},
     )

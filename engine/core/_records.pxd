@@ -11,16 +11,25 @@ cdef extern from *:
     #include <stdint.h>
     #define ABSENT INT64_MIN
     #define CEILING 1000000000000000000LL
-    #ifdef __GNUC__
+    /* Where the loader can choose, a hot loop is compiled twice: for any x86-64, and for those since 2013. */
+    #if __GNUC__ >= 12 && defined(__x86_64__) && defined(__GLIBC__) && !defined(__SANITIZE_ADDRESS__)
+    #define HOT __attribute__((flatten, target_clones("arch=x86-64-v3", "default"))) void
+    #elif defined(__GNUC__)
     #define HOT __attribute__((flatten, noinline)) void
+    #endif
+    #ifdef __GNUC__
     #define COLD __attribute__((noinline, cold, unused)) void
     #define RARELY(condition) __builtin_expect(!!(condition), 0)
-    #define PREFETCH(address, offset) __builtin_prefetch((const char*)(address) + (offset))
+    /* Without the `asm`, gcc drops the call of a function that does nothing but prefetch. */
+    #define PREFETCH(address, offset) \\
+        do { __builtin_prefetch((const char*)(address) + (offset)); __asm__ volatile(""); } while (0)
+    #define ASSUME(condition) do { if (!(condition)) __builtin_unreachable(); } while (0)
     #pragma GCC diagnostic ignored "-Wattributes"
     #else
     #define HOT void
     #define COLD void
     #define RARELY(condition) (condition)
+    #define ASSUME(condition)
     #define PREFETCH(address, offset)
     #endif
     static const int64_t POWERS_OF_TEN[19] = {
@@ -34,6 +43,7 @@ cdef extern from *:
     ctypedef void hot "HOT"
     ctypedef void cold "COLD"
     bint rarely "RARELY"(bint condition) nogil
+    void assume "ASSUME"(bint condition) nogil
     void prefetch "PREFETCH"(const void* address, ssize_t offset) nogil
     const int64_t ABSENT
     const int64_t CEILING  # above every id, price and volume
@@ -95,6 +105,11 @@ cdef struct Text:
 cdef struct Vector:
     uint8_t* data
     size_t size, capacity
+
+
+cdef inline int64_t choose(bint condition, int64_t if_so, int64_t if_not) noexcept nogil:
+    """With no branch, for a condition that no predictor can guess. A compiler may make one of an `if`."""
+    return if_not ^ (if_so ^ if_not) & -<int64_t>condition
 
 
 cdef inline void add_to(Total* total, uint64_t volume) noexcept nogil:

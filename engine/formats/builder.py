@@ -4,7 +4,7 @@ from array import array
 
 from engine.core.batch import NAME_END, RECORD, Batch, Origin, Parcel, store_id
 from engine.core.fields import ID_DIGITS, parse_book, parse_id
-from engine.core.messages import ABSENT, OrderId
+from engine.core.messages import ABSENT, NO_SIDE, OrderId
 
 _pack = RECORD.pack
 
@@ -36,7 +36,7 @@ class BatchBuilder:
         book: str,
         order_id: str | OrderId,
         kind: int,
-        side: int = 0,
+        side: int = NO_SIDE,
         price: int = ABSENT,
         volume: int = 0,
     ) -> None:

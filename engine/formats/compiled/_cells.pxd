@@ -3,7 +3,8 @@
 # wait for the length of the last one, and adds and cancels would alternate unpredictably.
 
 from cpython.object cimport PyObject
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memset
 
 from engine.core._names cimport Names
 from engine.core._records cimport Text, Vector, rarely
@@ -43,13 +44,13 @@ cdef enum:
     GROUP = 64  # its text, cells and values stay in the first-level cache
     MAX_COLUMNS = 256
     MAX_TAGS = 32
+    MEMO_BITS = 10
 
 cdef struct Cell:
     uint32_t start, size
 
 cdef struct Group:
     size_t count
-    bint is_padded  # a cell may have spaces round it
     # Where each row starts, in the text and in lines; after the last, where the group ends.
     uint32_t starts[GROUP + 1]
     int32_t start_lines[GROUP + 1]
@@ -74,6 +75,12 @@ cdef struct NumberForm:
     uint8_t mark  # a digit while it is unknown
     bint takes_three_places
 
+# Short cells repeat, so each one's value is remembered under its bytes and its size.
+cdef struct Memo:
+    uint64_t keys[1 << MEMO_BITS]
+    int64_t values[1 << MEMO_BITS]
+    size_t groups_to_rest  # while most cells are new, it is not worth asking
+
 # A Spelling, as the loops want it.
 cdef struct Rules:
     int syntax, ids, times
@@ -82,14 +89,31 @@ cdef struct Rules:
     size_t tag_count, width, widest
     uint8_t delimiter
     bint rounds, has_raw_prices
+    bint is_padded  # cells have been seen with spaces round them
     NumberForm forms[FIELDS]
+    Memo memos[FIELDS]
     Answers words[SIDE + 1]
     Answers days
-    uint8_t kinds[16][16][16]  # plus 1, by the codes of action, type and time in force; 0 until Python is asked
+    uint8_t kinds[1 << 12]  # plus 1, by the three codes that make a kind; 0 until Python is asked
     # The last time that was read, as far as its minute.
     uint8_t minute_text[64]
     size_t minute_size
     int64_t minute
+
+
+cdef inline size_t memo_place(uint64_t key) noexcept nogil:
+    return key * 0x9E3779B97F4A7C15ULL >> (64 - MEMO_BITS)
+
+
+cdef inline void forget_cells(Memo* memo) noexcept nogil:
+    """A key is never looked for in a place other than its own."""
+    memset(memo.keys, 0, sizeof(memo.keys))
+    memo.keys[memo_place(0)] = 1
+
+
+cdef inline int word_shift(int field) noexcept nogil:
+    """The codes of action, type and time in force are kept shifted, so that their sum is a place in `kinds`."""
+    return 4 * field if field < SIDE else 0
 
 
 cdef inline Text cell_at(Group* group, size_t column, size_t row) noexcept nogil:

@@ -4,7 +4,7 @@ from libc.stdint cimport uint8_t, uint64_t
 
 from engine.core._records cimport MAX_TEXT, hot, rarely
 from engine.formats.compiled._cells cimport DELIMITED, GROUP, LINES, NUMERIC, Cell, Group, Rules
-from engine.formats.compiled._words cimport after_line_end, find_in_64, lowest_bit
+from engine.formats.compiled._words cimport after_line_end, cell_ends_in_64, find_in_64, lowest_bit
 
 # The bytes that may matter, 64 at a time: the delimiter, and all that are below `limit` or not ASCII.
 cdef struct Marks:
@@ -64,14 +64,12 @@ cdef inline const uint8_t* split_row(
                     at = next_mark(&marks)
                 if rarely(at > end + 1) and not is_spaces(end + 1, at):
                     return NULL
-                group.is_padded |= (start[0] == c" ") | (end[-1] == c" ")
             elif syntax == NUMERIC and at[0] == c"/" and at[1] == c"/":
                 while at[0] >= 0x20:
                     at += 1
             elif syntax == LINES and at[0] >= 0x80:  # it may be some kind of space
                 return NULL
             else:
-                group.is_padded |= at[0] == c" "
                 continue
         if syntax == LINES and rarely(start == end):  # its cells are set apart by any number of spaces
             if at[0] == delimiter:
@@ -92,6 +90,28 @@ cdef inline const uint8_t* split_row(
     return after_line_end(at)
 
 
+cdef inline const uint8_t* split_simple_row(
+    Group* group, size_t row, const uint8_t* base, const uint8_t* first, uint8_t delimiter, size_t width
+) noexcept nogil:
+    """The same, and quicker, for a row of ASCII with a cell for every column and no quote."""
+    cdef uint64_t ends = cell_ends_in_64(first, delimiter)
+    cdef size_t start = first - base, end, offset = start
+    cdef Cell* cell = &group.cells[0][row]
+    cdef Cell* last = cell + (width - 1) * GROUP
+    while True:
+        while rarely(ends == 0):
+            offset += 64
+            ends = cell_ends_in_64(base + offset, delimiter)
+        end = offset + lowest_bit(ends)
+        ends &= ends - 1
+        cell.start, cell.size = start, end - start
+        if cell == last:
+            return after_line_end(base + end) if base + end - first <= MAX_TEXT else NULL
+        if rarely(base[end] != delimiter):
+            return NULL
+        cell, start = cell + GROUP, end + 1
+
+
 cdef inline bint has_sound_cells(Rules* rules, Group* group, size_t row) noexcept nogil:
     cdef size_t column
     for column in range(rules.widest):
@@ -105,15 +125,20 @@ cdef inline void split_rows_of(
 ) noexcept nogil:
     cdef const uint8_t* p = base + start
     cdef const uint8_t* end
-    cdef size_t row = 0
-    group.is_padded = False
+    cdef size_t row = 0, width = rules.width
+    cdef uint8_t delimiter = rules.delimiter
+    cdef bint may_be_simple = syntax == DELIMITED and rules.widest == width
     while True:
         while rarely(p[0] <= c"\r") and after_line_end(p) != NULL:
             p, line = after_line_end(p), line + 1
         group.starts[row], group.start_lines[row] = p - base, line
-        end = split_row(rules, group, row, base, p, syntax) if row < GROUP else NULL
-        if end == NULL:
+        if row == GROUP:
             break
+        end = split_simple_row(group, row, base, p, delimiter, width) if may_be_simple else NULL
+        if end == NULL:
+            end, may_be_simple = split_row(rules, group, row, base, p, syntax), False
+            if end == NULL:
+                break
         group.lines[row] = line
         p, line, row = end, line + 1, row + 1
     group.count = row

@@ -8,10 +8,11 @@ from engine.formats.compiled._cells cimport BAD, EMPTY, NumberForm, Rules
 from engine.formats.compiled._words cimport joined, lowest_bit, non_digits, read_digits, right_aligned
 
 
-cdef inline int64_t within(NumberForm* form, int64_t units) noexcept nogil:
-    if form.zero_is_gap:
-        units = EMPTY if units == 0 else units
-    return units if (form.least <= units) & (units < form.ceiling) | (units == EMPTY) else BAD
+cdef inline int64_t within(NumberForm* form, int64_t units, bint is_empty) noexcept nogil:
+    """With no branch, since whether a cell is empty follows the kind of its row."""
+    cdef int64_t is_gap = -<int64_t>(is_empty | form.zero_is_gap & (units == 0))
+    cdef int64_t fits = -<int64_t>(<uint64_t>units - form.least < <uint64_t>(form.ceiling - form.least))
+    return (units & fits | BAD & ~fits) & ~is_gap | EMPTY & is_gap
 
 
 cdef inline bint read_thousands(Text whole, uint8_t separator, uint64_t* value) noexcept nogil:
@@ -67,15 +68,15 @@ cdef inline int64_t read_number(Rules* rules, NumberForm* form, Text text) noexc
     cdef uint64_t others = non_digits(digits), mark = others >> 7, before = mark - (mark != 0)
     cdef int places = 7 - (lowest_bit(others | 1ULL << 63) >> 3)
     cdef int64_t units
-    if rarely(
-        (text.size > 8) | (others & (others - 1) != 0) | (digits & mark * 0xFF != mark * (form.mark ^ 0x30))
-        | (places > form.places) | (places == 3) | (text.size == 1) & (others != 0)
+    if (
+        rarely(text.size > 8) or rarely(others & (others - 1)) or rarely(digits & mark * 0xFF != mark * (form.mark ^ 0x30))
+        or rarely(places > form.places) or rarely(places == 3) or rarely((text.size == 1) & (mark != 0))
     ):
         read_any_number(rules, form, text, &units)
-        return within(form, units)
+        return within(form, units, False)
     digits = (digits & before) << 8 | digits & ~(before | mark * 0xFF)
     units = joined(digits) * POWERS_OF_TEN[form.places - places]
-    return within(form, units if text.size else EMPTY)
+    return within(form, units, text.size == 0)
 
 
 cdef inline int64_t read_whole_number(Rules* rules, NumberForm* form, Text text) noexcept nogil:
@@ -84,4 +85,4 @@ cdef inline int64_t read_whole_number(Rules* rules, NumberForm* form, Text text)
     cdef int64_t units = joined(digits) * POWERS_OF_TEN[form.places]
     if rarely((text.size > 8) | (non_digits(digits) != 0)):
         read_any_number(rules, form, text, &units)
-    return within(form, units if text.size else EMPTY)
+    return within(form, units, text.size == 0)

@@ -108,20 +108,34 @@ cdef inline void pass_over(Output* out, int64_t line) noexcept nogil:
     out.count += 1
 
 
-cdef inline void route(Output* out, Record record) noexcept nogil:
-    cdef Record** next = &out.next[out.owners[record.book]]
+cdef inline void route(
+    Output* out, size_t position, size_t book, int64_t id, size_t kind, size_t side, int64_t price, int64_t volume
+) noexcept nogil:
+    cdef Record** next = &out.next[out.owners[book]]
     cdef Record* target = next[0]
     next[0] = target + 1
     prefetch(target, 1024)  # a worker's core read these lines last
-    target.id, target.price, target.volume = record.id, record.price, record.volume
-    target.position, target.book, target.kind, target.side = record.position, record.book, record.kind, record.side
+    target[0] = Record(id, price, volume, position, book, kind, side)
 
 
 cdef inline void emit(
     Output* out, int64_t line, size_t book, int64_t id, int kind, int side, int64_t price, int64_t volume
 ) noexcept nogil:
-    route(out, Record(id, price, volume, out.count, book, kind, side))
+    route(out, out.count, book, id, kind, side, price, volume)
     pass_over(out, line)
+
+
+cdef inline void count_routed(Output* out, const int32_t* lines, size_t count) noexcept nogil:
+    """Count messages whose records have been routed. Most are on one line after another."""
+    cdef int32_t strays = 0, first = out.count + out.drift
+    cdef size_t index
+    for index in range(count):
+        strays |= lines[index] ^ (first + <int32_t>index)
+    if strays == 0 and out.count:
+        out.count += count
+    else:
+        for index in range(count):
+            pass_over(out, lines[index])
 
 
 cdef inline void fill_to(int64_t* column, size_t* filled, size_t position) noexcept nogil:
@@ -136,18 +150,18 @@ cdef inline void fill_tags_to(Output* out, size_t position) noexcept nogil:
         out.tags_filled += 1
 
 
-# Each of the next three gives the coming message a value beside its record.
+# Each of the next three gives a message a value beside its record.
 
-cdef inline void set_extra(Output* out, int64_t value) noexcept nogil:
-    fill_to(out.extras, &out.extras_filled, out.count)
-    out.extras[out.count], out.extras_filled = value, out.count + 1
-
-
-cdef inline void set_time(Output* out, int64_t time) noexcept nogil:
-    fill_to(out.times, &out.times_filled, out.count)
-    out.times[out.count], out.times_filled = time, out.count + 1
+cdef inline void set_extra(Output* out, size_t position, int64_t value) noexcept nogil:
+    fill_to(out.extras, &out.extras_filled, position)
+    out.extras[position], out.extras_filled = value, position + 1
 
 
-cdef inline void set_tag(Output* out, uint32_t tag) noexcept nogil:
-    fill_tags_to(out, out.count)
-    out.tags[out.count], out.tags_filled = tag, out.count + 1
+cdef inline void set_time(Output* out, size_t position, int64_t time) noexcept nogil:
+    fill_to(out.times, &out.times_filled, position)
+    out.times[position], out.times_filled = time, position + 1
+
+
+cdef inline void set_tag(Output* out, size_t position, uint32_t tag) noexcept nogil:
+    fill_tags_to(out, position)
+    out.tags[position], out.tags_filled = tag, position + 1

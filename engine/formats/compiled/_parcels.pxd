@@ -52,16 +52,17 @@ cdef inline int add_parcel(Output* out, object batch, list lines, int64_t first_
             raise MemoryError
         for position in range(<size_t>len(lines)):
             if times != NULL:
-                set_time(out, times[position])
+                set_time(out, out.count, times[position])
             if next < end and next.position == position:
                 record, next = next[0], next + 1
                 if extras != NULL and extras[position] != ABSENT:
-                    set_extra(out, moved(extras[position], text_start if record.kind == REPLACE else 0))
+                    set_extra(out, out.count, moved(extras[position], text_start if record.kind == REPLACE else 0))
                 if tags != NULL:
-                    set_tag(out, (<int64_t*>tag_numbers.data)[tags[position]])
-                record.id, record.position = moved(record.id, text_start), out.count
-                record.book = (<int64_t*>books.data)[record.book]
-                route(out, record)
+                    set_tag(out, out.count, (<int64_t*>tag_numbers.data)[tags[position]])
+                route(
+                    out, out.count, (<int64_t*>books.data)[record.book], moved(record.id, text_start), record.kind,
+                    record.side, record.price, record.volume,
+                )
             pass_over(out, <int64_t>lines[position] - first_line)
     finally:
         free(books.data)

@@ -8,7 +8,7 @@ cimport cython
 from cpython.exc cimport PyErr_SetFromErrno
 from cpython.object cimport PyObject
 from libc.errno cimport EINTR, errno
-from libc.stdint cimport INT64_MIN, int32_t, int64_t, uint8_t, uint32_t
+from libc.stdint cimport INT32_MIN, int32_t, int64_t, uint8_t, uint32_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcpy, memmove, memset
 from posix.unistd cimport pread
@@ -18,8 +18,8 @@ from engine.core._records cimport (
     AMEND, MAX_BATCH_MESSAGES, POWERS_OF_TEN, Record, Text, append, column_of, text_of, vector_bytes,
 )
 from engine.formats.compiled._cells cimport (
-    ARROW, BOOK, DBN, EMPTY, FIELDS, GROUP, ITCH, MAX_COLUMNS, MBO_CSV, NO_MEANING, SIDE, XML, Group, Rules,
-    trim_column,
+    ARROW, BOOK, DBN, EMPTY, FIELDS, GROUP, ITCH, MAX_COLUMNS, MBO_CSV, NO_MEANING, SIDE, XML, Group, Memo, Rules,
+    cell_at, forget_cells, trim_column, word_shift,
 )
 from engine.formats.compiled._columns cimport read_column, read_tags
 from engine.formats.compiled._delimited cimport split_rows
@@ -33,7 +33,7 @@ from engine.formats.feeds._itch cimport Itch, scan_itch
 from engine.formats.feeds._mbo cimport Mbo, scan_dbn, settle_records
 from engine.formats.tables._arrow cimport TEXT, Column, find_cells, read_values
 from engine.formats.xml._any_xml cimport split_elements
-from engine.formats.xml._plain_xml cimport Plain, forget_values, scan_plain
+from engine.formats.xml._plain_xml cimport scan_plain
 
 from functools import partial
 
@@ -63,9 +63,9 @@ cdef struct State:
     Output out
     Rules rules
     Group group
-    Needs needs[NO_MEANING + 1]
+    Needs needs[NO_MEANING + 2]
     Column columns[MAX_COLUMNS]
-    Plain plain
+    Memo plain_memos[3]
     Itch itch
     Mbo mbo
     Record* scan_starts[MAX_WORKERS]
@@ -88,11 +88,11 @@ cdef ssize_t read_piece(Input* block, uint8_t* into, int64_t most) except -1 nog
     return got
 
 
-def _word_code(vocabulary, bint is_side, text):
+def _word_code(vocabulary, int field, text):
     code = vocabulary.find(text)
-    if is_side:
+    if field == SIDE:
         return code if text.strip() else EMPTY
-    return NO_MEANING if code is None else code
+    return (NO_MEANING if code is None else code) << word_shift(field)
 
 
 @cython.final
@@ -108,8 +108,8 @@ cdef class Scanner:
         if state == NULL:
             raise MemoryError
         self.state, self.out = state, &state.out
-        state.plain.out = state.itch.out = state.mbo.out = self.out
-        state.plain.rules = state.mbo.rules = &state.rules
+        state.itch.out = state.mbo.out = self.out
+        state.mbo.rules = &state.rules
         if not 0 < routes.workers <= MAX_WORKERS:
             raise ValueError("the batch cannot be routed")
         self.out.workers = routes.workers
@@ -167,7 +167,7 @@ cdef class Scanner:
         out.next[out.workers] = self.state.skipped
         out.count = out.text.size = out.drifts.size = out.ignored.size = self.scanned = 0
         out.extras_filled = out.times_filled = out.tags_filled = 0
-        out.drift = INT64_MIN
+        out.drift = INT32_MIN // 2  # which no line has, so that the first message notes its own
         forget_names(&out.books)
         forget_names(&out.tag_names)
         out.out_of_memory |= number_of(&out.tag_names, text_of(b"")) < 0
@@ -177,8 +177,10 @@ cdef class Scanner:
     cdef void forget_books(self) noexcept:
         """Their numbers hold for one batch."""
         self.state.mbo.batch += 1
+        forget_cells(&self.state.rules.memos[BOOK])
         if self.state.rules.syntax == XML:
-            forget_values(&self.state.plain)
+            for index in range(3):
+                forget_cells(&self.state.plain_memos[index])
         elif self.state.rules.syntax == ITCH:
             memset(self.state.itch.books, 0, sizeof(self.state.itch.books))
 
@@ -187,7 +189,7 @@ cdef class Scanner:
         set_rules(&state.rules, &state.group, spelling)
         work_out_needs(state.needs, &state.rules, &state.group)
         self.askers = [
-            partial(_word_code, Vocabulary("", codes, ""), field == SIDE) for field, codes in enumerate(spelling.words)
+            partial(_word_code, Vocabulary("", codes, ""), field) for field, codes in enumerate(spelling.words)
         ]
         for field, ask in enumerate(self.askers):
             consult(&state.rules.words[field], ask)
@@ -250,7 +252,7 @@ cdef class Scanner:
         with nogil:
             taken = group.count = 0
             while taken == group.count and start[0] < rows and not is_full(self.out):
-                group.count, group.is_padded = min(rows - start[0], <size_t>GROUP), True
+                group.count = min(rows - start[0], <size_t>GROUP)
                 for row in range(group.count):
                     group.lines[row] = line[0] + row
                 for number in range(width):
@@ -259,6 +261,8 @@ cdef class Scanner:
                 taken = self.take_group(start[0])
                 start[0] += taken
                 line[0] += taken
+                if taken < group.count and self.finds_padding(taken):
+                    taken = group.count
         return 0
 
     cdef int scan_text(self, block, size_t* start, int* line) except -1:
@@ -296,7 +300,7 @@ cdef class Scanner:
             else:
                 if self.groups_to_next_try == 0:
                     before = self.out.count
-                    scan_plain(&state.plain, text, &start, line)
+                    scan_plain(self.out, &state.rules, state.plain_memos, text, &start, line)
                     if is_full(self.out):
                         break
                     self.groups_to_next_try = 1 if self.out.count > before + 4 else GROUPS_BETWEEN_TRIES
@@ -304,7 +308,22 @@ cdef class Scanner:
                 split_elements(group, text.data, start, line[0])
             taken = self.take_group(0)
             start, line[0] = group.starts[taken], group.start_lines[taken]
+            if taken < group.count and self.finds_padding(taken):
+                taken = GROUP
         return start
+
+    cdef bint finds_padding(self, size_t row) noexcept nogil:
+        """Whether a row that could not be taken is the first with spaces round a cell. All are trimmed then."""
+        cdef Rules* rules = &self.state.rules
+        cdef Text cell
+        cdef size_t column
+        for column in range(0 if rules.is_padded else rules.width):
+            if rules.syntax != ARROW or self.state.columns[column].form == TEXT:
+                cell = cell_at(&self.state.group, column, row)
+                if cell.size and (cell.data[0] == c" " or cell.data[cell.size - 1] == c" "):
+                    rules.is_padded = True
+                    return True
+        return False
 
     cdef size_t take_group(self, size_t first_row) noexcept nogil:
         """Turn the group's cells into messages. Returns how many rows that worked for."""
@@ -319,14 +338,14 @@ cdef class Scanner:
             if rules.syntax == ARROW and state.columns[column].form != TEXT:
                 read_values(self.out, rules, &state.group, field, &state.columns[column], first_row)
                 continue
-            if state.group.is_padded:
+            if rules.is_padded:
                 trim_column(&state.group, column)
             if rules.syntax != MBO_CSV:
                 read_column(self.out, rules, &state.group, field)
         if rules.syntax == MBO_CSV:
             settle_records(&state.mbo, &state.group, &taken)
             return taken
-        for index in range(rules.tag_count if state.group.is_padded else 0):
+        for index in range(rules.tag_count if rules.is_padded else 0):
             trim_column(&state.group, rules.tag_columns[index])
         read_tags(self.out, rules, &state.group)
         settle(self.out, rules, &state.group, state.needs, &taken)

@@ -4,56 +4,53 @@
 from libc.stdint cimport INT64_MAX, int64_t
 
 from engine.core._records cimport (
-    ABSENT, AMEND, CANCEL, FOK, LIMIT, MARKET, NO_SIDE, POST, STOP, cold, has_too_many_slices, hot, rarely,
+    ABSENT, AMEND, CANCEL, FOK, LIMIT, MARKET, NO_SIDE, POST, STOP, choose, cold, has_too_many_slices, hot, rarely,
 )
 from engine.formats.compiled._cells cimport (
     ACTION, BAD, BOOK, BOOKING_TIMES, EMPTY, GIVEN_IDS, ID, MARKET_FOK, NEW_PRICE, NEW_VOLUME,
     NO_MEANING, NUMERIC, PEAK, POSITION_IDS, PRICE, SIDE, STOP_LIMIT, STOP_PRICE, TIME, TIME_IN_FORCE, TYPE,
-    VOLUME, Group, Rules,
+    VOLUME, Group, Rules, word_shift,
 )
-from engine.formats.compiled._output cimport Output, emit, set_extra, set_tag, set_time
+from engine.formats.compiled._output cimport Output, count_routed, route, set_extra, set_tag, set_time
 
 # For one kind: where its values are, and the least that each may be. So a row is judged with no branch.
 cdef struct Needs:
     const int64_t* prices
     const int64_t* volumes
     int64_t least_price, least_term, least_id, least_time
-    int64_t has_price, has_terms  # all ones, or 0
+    int64_t no_price, no_term  # a value up to this is left out of the record
 
 
 cdef inline void work_out_needs(Needs* all_needs, Rules* rules, Group* group) noexcept nogil:
+    """By kind plus 1. Nothing meets the first, which is for words that Python has not been asked about."""
     cdef Needs* needs
     cdef int kind
-    for kind in range(NO_MEANING + 1):
-        needs = &all_needs[kind]
+    cdef bint has_price
+    for kind in range(-1, NO_MEANING + 1):
+        needs, has_price = &all_needs[kind + 1], kind not in (CANCEL, MARKET, MARKET_FOK)
         needs.prices = group.values[NEW_PRICE if kind == AMEND and rules.columns[NEW_PRICE] >= 0 else PRICE]
         needs.volumes = group.values[NEW_VOLUME if kind == AMEND and rules.columns[NEW_VOLUME] >= 0 else VOLUME]
-        needs.has_terms = -<int64_t>(kind != CANCEL)
-        needs.has_price = -<int64_t>(kind not in (CANCEL, MARKET, MARKET_FOK))
+        needs.no_term = INT64_MAX if kind == CANCEL else EMPTY
+        needs.no_price = EMPTY if has_price else INT64_MAX
         needs.least_term = BAD if kind == CANCEL else EMPTY if kind == AMEND else EMPTY + 1
-        needs.least_price = needs.least_term if needs.has_price else BAD
+        needs.least_price = needs.least_term if has_price else BAD
         needs.least_time = EMPTY + (rules.times == BOOKING_TIMES and kind != CANCEL)
         needs.least_id = EMPTY + 1
-        if kind > MARKET_FOK or rules.ids == POSITION_IDS and kind in (AMEND, CANCEL):
+        if not 0 <= kind <= MARKET_FOK or rules.ids == POSITION_IDS and kind in (AMEND, CANCEL):
             needs.least_id = INT64_MAX
 
 
-cdef inline cold ask_for_kind(Rules* rules, size_t action, size_t type, size_t time_in_force) noexcept nogil:
+cdef inline size_t words_of(Group* group, size_t row) noexcept nogil:
+    return group.values[ACTION][row] | group.values[TYPE][row] | group.values[TIME_IN_FORCE][row]
+
+
+cdef inline cold ask_for_kind(Rules* rules, size_t words) noexcept nogil:
     with gil:
         from engine.core.order_words import find_kind
 
-        kind = CANCEL if action == CANCEL else None
-        if NO_MEANING not in (action, type, time_in_force):
-            kind = find_kind(action, type, time_in_force)
-        rules.kinds[action][type][time_in_force] = 1 + (NO_MEANING if kind is None else kind)
-
-
-cdef inline size_t kind_of(Rules* rules, Group* group, size_t row) noexcept nogil:
-    cdef size_t action = group.values[ACTION][row] & 15, type = group.values[TYPE][row] & 15
-    cdef size_t time_in_force = group.values[TIME_IN_FORCE][row] & 15
-    if rarely(rules.kinds[action][type][time_in_force] == 0):
-        ask_for_kind(rules, action, type, time_in_force)
-    return (rules.kinds[action][type][time_in_force] - 1) & 15
+        codes = [words >> word_shift(field) & 15 for field in (ACTION, TYPE, TIME_IN_FORCE)]
+        kind = CANCEL if codes[0] == CANCEL else None if NO_MEANING in codes else find_kind(*codes)
+        rules.kinds[words] = 1 + (NO_MEANING if kind is None else kind)
 
 
 cdef struct Terms:
@@ -102,43 +99,46 @@ cdef inline void refuse_long_cancels(Group* group) noexcept nogil:
         group.values[ID][row] = BAD if has_more & (group.values[ACTION][row] == CANCEL) else group.values[ID][row]
 
 
-cdef inline size_t settle_rows(Output* out, Rules* rules, Group* group, Needs* all_needs, bint is_plain) noexcept nogil:
-    cdef size_t row, kind, count = group.count
+cdef inline size_t settle_rows(
+    Output* out, Rules* rules, Group* group, Needs* all_needs, size_t first, bint is_plain
+) noexcept nogil:
+    """Returns the first row from `first` that it could not take."""
+    cdef size_t row, kind, count = group.count, start = out.count
     cdef Needs* needs
     cdef Terms terms
     cdef int64_t price, volume, side, id, book, time
-    for row in range(count):
-        kind = kind_of(rules, group, row)
-        needs = &all_needs[kind]
-        price, volume, terms.extra = needs.prices[row], needs.volumes[row], ABSENT
+    for row in range(first, count):
+        kind = rules.kinds[words_of(group, row)]
+        needs, kind = &all_needs[kind], kind - 1
+        price, volume = needs.prices[row], needs.volumes[row]
         side, id, book = group.values[SIDE][row], group.values[ID][row], group.values[BOOK][row]
+        if rarely(id < needs.least_id) or rarely(book < 0):
+            return row
+        if not is_plain and (rarely(group.values[TIME][row] < needs.least_time) or rarely(group.tags[row] < 0)):
+            return row
+        if rarely(volume < needs.least_term) or rarely(side < needs.least_term):
+            return row
         if rarely(kind >= STOP_LIMIT or not is_plain and (
             (group.values[STOP_PRICE][row] != EMPTY) | (group.values[PEAK][row] != EMPTY)
         )):
             terms = Terms(kind, price, volume, ABSENT, True)
             settle_special(group, row, &terms)
-            if not terms.is_sound:
+            if not terms.is_sound or terms.price < needs.least_price:
                 return row
+            if terms.extra != ABSENT:
+                set_extra(out, start + row, terms.extra)
             kind, price = terms.kind, terms.price
-        if rarely(
-            (price < needs.least_price) | (min(volume, side) < needs.least_term) | (id < needs.least_id) | (book < 0)
-        ):
+        elif rarely(price < needs.least_price):
             return row
-        if not is_plain:
+        if not is_plain and rules.times:
             time = group.values[TIME][row]
-            if rarely(time < needs.least_time or group.tags[row] < 0):
-                return row
-            if rules.times:
-                set_time(out, ABSENT if time == EMPTY else time)
-            if rules.tag_count:
-                set_tag(out, group.tags[row])
-            if rarely(terms.extra != ABSENT):
-                set_extra(out, terms.extra)
-        elif rarely(terms.extra != ABSENT):
-            set_extra(out, terms.extra)
-        price = (price - (price == EMPTY)) & needs.has_price | ABSENT & ~needs.has_price
-        side = (side & 1) + (side == EMPTY) * (NO_SIDE - 1)
-        emit(out, group.lines[row], book, id, kind, side & needs.has_terms, price, max(volume, 0) & needs.has_terms)
+            set_time(out, start + row, ABSENT if time == EMPTY else time)
+        if not is_plain and rules.tag_count:
+            set_tag(out, start + row, group.tags[row])
+        route(
+            out, start + row, book, id, kind, choose(side > needs.no_term, side, NO_SIDE),
+            choose(price > needs.no_price, price, ABSENT), choose(volume > needs.no_term, volume, 0),
+        )
     return count
 
 
@@ -148,7 +148,12 @@ cdef inline hot settle(Output* out, Rules* rules, Group* group, Needs* needs, si
         make_up_ids(out, rules, group)
     if rules.syntax == NUMERIC:
         refuse_long_cancels(group)
-    if rules.times or rules.tag_count or rules.columns[STOP_PRICE] >= 0 or rules.columns[PEAK] >= 0:
-        taken[0] = settle_rows(out, rules, group, needs, False)
-    else:  # compiled without those
-        taken[0] = settle_rows(out, rules, group, needs, True)
+    cdef bint is_plain = not (rules.times or rules.tag_count) and max(rules.columns[STOP_PRICE], rules.columns[PEAK]) < 0
+    cdef size_t row = 0
+    while True:  # each call is compiled for its own kind of table
+        row = settle_rows(out, rules, group, needs, row, True) if is_plain else settle_rows(out, rules, group, needs, row, False)
+        if row == group.count or rules.kinds[words_of(group, row)]:
+            break
+        ask_for_kind(rules, words_of(group, row))
+    count_routed(out, group.lines, row)
+    taken[0] = row

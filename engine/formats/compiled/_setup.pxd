@@ -7,7 +7,7 @@ from engine.core._names cimport forget_names
 from engine.core._records cimport CEILING, PLACES, POWERS_OF_TEN
 from engine.formats.compiled._cells cimport (
     ARROW, DELIMITED, EMPTY, FIELDS, GROUP, MBO_CSV, NEW_PRICE, NEW_VOLUME, PEAK, PRICE, SIDE, STOP_PRICE, UNSAID, VOLUME,
-    XML, Answers, Group, NumberForm, Rules,
+    XML, Answers, Group, NumberForm, Rules, forget_cells, word_shift,
 )
 
 
@@ -22,14 +22,17 @@ cdef inline int set_rules(Rules* rules, Group* group, object spelling) except -1
     rules.syntax, rules.ids, rules.times = spelling.syntax, spelling.ids, spelling.times
     rules.width, rules.widest, rules.rounds = spelling.width, spelling.widest, spelling.rounds
     rules.delimiter = ord(spelling.delimiter or ",")
+    rules.is_padded = rules.syntax == XML
     rules.has_raw_prices = not spelling.decimal_mark
     rules.tag_count, rules.minute_size = len(spelling.tag_columns), 0
     for field in range(rules.tag_count):
         rules.tag_columns[field] = spelling.tag_columns[field]
     for field in range(FIELDS):
         rules.columns[field] = spelling.columns[field] if field < <size_t>len(spelling.columns) else -1
+        if rules.columns[field] >= 0:
+            forget_cells(&rules.memos[field])
         for row in range(GROUP):  # what a field with no column holds
-            group.values[field][row] = UNSAID if field < SIDE else EMPTY
+            group.values[field][row] = UNSAID << word_shift(field) if field < SIDE else EMPTY
             group.tags[row] = 0
 
     cdef bint is_signed = spelling.signed_prices or rules.syntax == MBO_CSV

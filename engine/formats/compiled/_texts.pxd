@@ -30,13 +30,10 @@ cdef inline bint is_plain_text(Text text) noexcept nogil:
 
 
 cdef inline cold ask_python(Answers* answers, Text text, Key key, int64_t* value) noexcept nogil:
-    value[0] = BAD
-    if text.size > MAX_TEXT:
-        return
     with gil:
         answer = (<object>answers.ask)(text.data[:text.size].decode("utf-8", "surrogateescape"))
         value[0] = BAD if answer is None else answer
-    if answers.asked.count == MAX_ANSWERS:
+    if answers.asked.count == MAX_ANSWERS or answers.asked.text.size > MAX_ANSWERS * MAX_TEXT:
         forget_names(&answers.asked)
     answers.values.size = answers.asked.count * sizeof(int64_t)
     if append(&answers.values, value, sizeof(int64_t)):

@@ -41,7 +41,7 @@ cdef extern from *:
         __m128i found = _mm_cmpeq_epi8(bytes, _mm_set1_epi8(a));
         found = _mm_or_si128(found, _mm_cmpeq_epi8(bytes, _mm_set1_epi8(b)));
         found = _mm_or_si128(found, _mm_cmpeq_epi8(bytes, _mm_set1_epi8(c)));
-        if (limit != -128) found = _mm_or_si128(found, _mm_cmplt_epi8(bytes, _mm_set1_epi8(limit)));
+        if (limit != -128) found = _mm_or_si128(found, _mm_cmpgt_epi8(_mm_set1_epi8(limit), bytes));
         return (unsigned)_mm_movemask_epi8(found);
     }
     #else
@@ -58,6 +58,28 @@ cdef extern from *:
             | find_in_16(p + 32, byte, byte, byte, limit) << 32 | find_in_16(p + 48, byte, byte, byte, limit) << 48;
     }
 
+    /* The same for a delimiter, a quote, and what is a control character or not ASCII; but not for a space. */
+    #ifdef __SSE2__
+    static inline uint64_t cell_ends_in_16(const uint8_t* p, uint8_t delimiter) {
+        __m128i bytes = _mm_loadu_si128((const __m128i*)p);
+        __m128i odd = _mm_cmpgt_epi8(_mm_set1_epi8(0x21), _mm_xor_si128(bytes, _mm_set1_epi8(2)));
+        return (unsigned)_mm_movemask_epi8(_mm_or_si128(odd, _mm_cmpeq_epi8(bytes, _mm_set1_epi8(delimiter))));
+    }
+    #else
+    #define cell_ends_in_16(p, delimiter) find_in_16(p, delimiter, '"', '"', 0x20)
+    #endif
+
+    static inline uint64_t cell_ends_in_64(const uint8_t* p, uint8_t delimiter) {
+        return cell_ends_in_16(p, delimiter) | cell_ends_in_16(p + 16, delimiter) << 16
+            | cell_ends_in_16(p + 32, delimiter) << 32 | cell_ends_in_16(p + 48, delimiter) << 48;
+    }
+
+    /* By a count of bytes: what keeps so many at the start of a word, and what keeps so many at its end. */
+    #define UP_TO_9(f) {0, f(1), f(2), f(3), f(4), f(5), f(6), f(7), f(8), f(8)}
+    #define FIRST(count) (~0ULL >> (64 - 8 * count))
+    #define LAST(count) (~0ULL << (64 - 8 * count))
+    static const uint64_t FIRST_BYTES[10] = UP_TO_9(FIRST), LAST_BYTES[10] = UP_TO_9(LAST);
+
     /* Read from `16 - count`, it keeps the first `count` bytes. */
     static const uint8_t KEEP[40] = {
         255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255
@@ -71,21 +93,15 @@ cdef extern from *:
     size_t lowest_bit(uint64_t bits) nogil
     uint64_t find_in_16(const uint8_t* p, uint8_t a, uint8_t b, uint8_t c, int limit) nogil
     uint64_t find_in_64(const uint8_t* p, uint8_t byte, int limit) nogil
+    uint64_t cell_ends_in_64(const uint8_t* p, uint8_t delimiter) nogil
+    const uint64_t FIRST_BYTES[10]
+    const uint64_t LAST_BYTES[10]
     const uint8_t KEEP[40]
     bint starts_with "STARTS_WITH"(const uint8_t* p, const char* literal) nogil
     uint64_t every_byte "EVERY_BYTE"(uint8_t byte) nogil
 
 cdef enum:
     NO_LIMIT = -128
-
-
-cdef inline uint64_t bytes_below(uint64_t word, uint8_t limit) noexcept nogil:
-    """Flags the bytes below `limit`. Only the first flag is sure to be right."""
-    return (word - every_byte(limit)) & ~word & every_byte(0x80)
-
-
-cdef inline uint64_t bytes_equal(uint64_t word, uint8_t byte) noexcept nogil:
-    return bytes_below(word ^ every_byte(byte), 1)
 
 
 cdef inline uint64_t first_bytes(uint64_t word, size_t count) noexcept nogil:

@@ -63,7 +63,7 @@ cdef inline bint take_message(Itch* itch, const uint8_t* m, int64_t line) noexce
     cdef uint32_t position = out.count
     cdef uint64_t shares = 0, reference = 0
     cdef int64_t price = ABSENT
-    cdef int kind = -1, side = 0  # no kind: no book needs to see it
+    cdef int kind = -1, side = NO_SIDE  # no kind: no book needs to see it
     if type == c"A" or type == c"F":
         if rarely((m[19] != c"B") & (m[19] != c"S") or not is_named(itch, locate, m + 24)):
             return False
@@ -81,12 +81,12 @@ cdef inline bint take_message(Itch* itch, const uint8_t* m, int64_t line) noexce
         if shares:
             if shares >> 32 or not is_named(itch, locate, m + (24 if type == c"P" else 19)):
                 return False
-            kind, side, price = PRINT, NO_SIDE, <int64_t>big_32(m + (32 if type == c"P" else 27)) * TICK
+            kind, price = PRINT, <int64_t>big_32(m + (32 if type == c"P" else 27)) * TICK
     elif type == c"R" and not name_locate(itch, locate, m + 11):
         return False
 
     if itch.reads_times:
-        set_time(out, itch.midnight + <int64_t>(big_64(m + 3) & 0xFFFFFFFFFFFFULL))
+        set_time(out, out.count, itch.midnight + <int64_t>(big_64(m + 3) & 0xFFFFFFFFFFFFULL))
     if rarely(itch.books[locate] == 0) and kind >= 0:
         list_locate(itch, locate)
         if itch.books[locate] == 0:  # no order can be in a book that has had no name
@@ -96,7 +96,7 @@ cdef inline bint take_message(Itch* itch, const uint8_t* m, int64_t line) noexce
         pass_over(out, line)
         return True
     if kind == REPLACE:
-        set_extra(out, id_of_number(out, big_64(m + 19)))
+        set_extra(out, out.count, id_of_number(out, big_64(m + 19)))
     reference = big_64(m + 11) if kind != PRINT else 0
     emit(out, line, itch.books[locate] - 1, id_of_number(out, reference), kind, side, price, shares * itch.share)
     return True

@@ -89,7 +89,7 @@ cdef inline int64_t from_billionths(Rules* rules, int64_t price) noexcept nogil:
 cdef inline bint take_record(Mbo* mbo, MboRecord* record, Text symbol, int64_t line) noexcept nogil:
     cdef Output* out = mbo.out
     cdef uint8_t action = record.action
-    cdef int side = 0, kind = (
+    cdef int side = NO_SIDE, kind = (
         REST if action == c"A" else REDUCE if action == c"C" else MOVE if action == c"M"
         else CLEAR if action == c"R" else PRINT if action == c"T" and record.size else NOTE
     )
@@ -112,7 +112,7 @@ cdef inline bint take_record(Mbo* mbo, MboRecord* record, Text symbol, int64_t l
     if rarely(book < 0):
         return False
     if mbo.rules.times:
-        set_time(out, record.time)
+        set_time(out, out.count, record.time)
     cdef int64_t id = id_of_number(out, record.id if kind < CLEAR else 0)
     emit(out, line, book, id, kind | (0 if record.flags & LAST else UNFINISHED), side, price, record.size * mbo.share)
     return True

@@ -136,7 +136,7 @@ class ItchReader(FeedReader):
             add(line, book, feed_id(int.from_bytes(message[_HEAD_BYTES : _HEAD_BYTES + 8], "big")), CANCEL)
         elif kind == "U":
             old, new, shares, price = _REPLACEMENT(message, _HEAD_BYTES)
-            add(line, book, feed_id(old), REPLACE, 0, price * _TICK, self.units(shares))
+            add(line, book, feed_id(old), REPLACE, NO_SIDE, price * _TICK, self.units(shares))
             self.builder.set_extra(feed_id(new))
         else:
             reference, shares = _REDUCTION(message, _HEAD_BYTES)
@@ -149,7 +149,7 @@ class ItchReader(FeedReader):
                 book,
                 feed_id(reference),
                 EXECUTE if is_trade and shares else REDUCE,
-                0,
+                NO_SIDE,
                 price,
                 self.units(shares),
             )

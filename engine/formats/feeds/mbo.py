@@ -72,7 +72,7 @@ class MboReader(FeedReader):
         if (kind := _KINDS.get(record.action)) is None:
             raise ValueError(f"action {record.action!r} is not one of {', '.join(_KINDS)}")
         kind = NOTE if kind == PRINT and not record.size else kind
-        side, price = 0, ABSENT
+        side, price = NO_SIDE, ABSENT
         if kind in (REST, MOVE, PRINT):
             if (code := _SIDES.get(record.side)) is None or (code == NO_SIDE and kind != PRINT):
                 raise ValueError(f"side {record.side!r} is not B or A")

@@ -53,7 +53,7 @@ cdef inline int64_t float_units(Rules* rules, NumberForm* form, double value) no
     if rarely(not fabs(exact) < 1e15):
         if fabs(value) < 1e15 and value == <int64_t>value:
             return scaled(<int64_t>value, 0, form.places)
-        return EMPTY if value != value else BAD
+        return BAD
     cdef int64_t units = <int64_t>(exact + (0.5 if exact >= 0 else -0.5))
     cdef double error = fabs(units / scale - value)
     if not rarely(error > 0):
@@ -77,14 +77,14 @@ cdef inline int64_t value_of(Output* out, Rules* rules, int field, Column* colum
         memcpy(&real, at, 8)
         if field == ID:
             return <int64_t>real if 0 <= real < 9e15 and real == <int64_t>real else BAD
-        return within(form, float_units(rules, form, real))
+        return within(form, float_units(rules, form, real), real != real)
     if field == ID:
         return id_of_number(out, value) if value >= 0 else BAD
     if column.form == DECIMAL:
         memcpy(&high, at + 8, 8)
         if high != value >> 63:
             return BAD
-    return within(form, scaled(value, column.scale, form.places))
+    return within(form, scaled(value, column.scale, form.places), False)
 
 
 cdef inline hot read_values(

@@ -120,7 +120,7 @@ class RowRules:
             else ABSENT
         )
         if kind == CANCEL:
-            terms = 0, ABSENT, 0
+            terms = NO_SIDE, ABSENT, 0
         elif kind == AMEND:
             terms = (
                 self._side_of(side) if side.strip() else NO_SIDE,

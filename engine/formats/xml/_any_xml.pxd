@@ -149,4 +149,4 @@ cdef inline hot split_elements(Group* group, const uint8_t* base, size_t start, 
         if p == NULL:
             break
         row += 1
-    group.count, group.is_padded = row, True
+    group.count = row

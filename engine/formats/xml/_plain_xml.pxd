@@ -4,17 +4,16 @@
 # alternate unpredictably. So a group of elements is first found by their `<`, then read kind by
 # kind, and then kept as far as each one starts exactly where the last one ended.
 
-from libc.stdint cimport int64_t, uint8_t, uint64_t
-from libc.string cimport memset
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 
-from engine.core._records cimport ABSENT, CANCEL, LIMIT, Text, hot, rarely
-from engine.formats.compiled._cells cimport BAD, EMPTY, PRICE, VOLUME, Rules
-from engine.formats.compiled._numbers cimport read_number
-from engine.formats.compiled._output cimport Output, emit, is_full
-from engine.formats.compiled._texts cimport read_book, read_id
+from engine.core._records cimport ABSENT, CANCEL, LIMIT, NO_SIDE, Text, cold, hot, rarely
+from engine.formats.compiled._cells cimport BAD, BOOK, EMPTY, PRICE, VOLUME, Memo, Rules, memo_place
+from engine.formats.compiled._columns cimport read_cell
+from engine.formats.compiled._output cimport Output, count_routed, is_full, route
+from engine.formats.compiled._texts cimport read_id
 from engine.formats.compiled._words cimport (
-    NO_LIMIT, bytes_equal, every_byte, find_in_64, first_bytes, joined, load_word, lowest_bit, non_digits,
-    right_aligned, starts_with,
+    FIRST_BYTES, LAST_BYTES, NO_LIMIT, every_byte, find_in_16, find_in_64, first_bytes, joined, load_word,
+    lowest_bit, non_digits, starts_with,
 )
 from engine.formats.xml._any_xml cimport closing_quote, skip_space
 
@@ -22,165 +21,177 @@ cdef enum:
     GROUP = 192  # its text stays in the first-level cache
     BUY_LETTERS = 0x22595542  # BUY and its closing quote, as a word
     SELL_LETTERS = 0x4C4C4553
-    MEMO_BITS = 10
 
-cdef enum:
-    BOOKS, PRICES, VOLUMES
+cdef struct Elements:
+    uint32_t starts[GROUP + 2]
+    uint32_t ends[GROUP + 2]  # of the space after each; 0 if it is not plain
+    int32_t newlines[GROUP + 2]  # in that space. Then the line that each is on
+    uint8_t kinds[GROUP + 2]
+    uint8_t sides[GROUP + 2]
+    int64_t ids[GROUP + 2]
+    int64_t books[GROUP + 2]
+    int64_t prices[GROUP + 2]
+    int64_t volumes[GROUP + 2]
 
-# Short values repeat, so each one is remembered under its bytes, the closing quote included.
-cdef struct Memo:
-    uint64_t word
+cdef struct Value:
+    const uint8_t* end  # its closing quote; NULL if it is not plain
     int64_t value
 
-cdef struct Plain:
-    Output* out
-    Rules* rules
-    Memo memos[3][1 << MEMO_BITS]
 
-cdef struct Element:
-    const uint8_t* start
-    const uint8_t* end  # of the space after it; NULL if it is not plain
-    int64_t id, book, price, volume
-    int newlines
-    uint8_t kind, side
+cdef inline size_t size_within_8(const uint8_t* p) noexcept nogil:
+    """Of a value; 8 if it is at least that."""
+    return lowest_bit(find_in_16(p, c'"', c'"', c'"', NO_LIMIT) | 1 << 8)
 
 
-cdef inline void forget_values(Plain* plain) noexcept nogil:
-    cdef size_t field
-    memset(plain.memos, 0, sizeof(plain.memos))
-    for field in range(3):
-        plain.memos[field][0].word = 1  # the word 0 belongs here, and must not seem to be known
-
-
-cdef inline const uint8_t* read_value(Plain* plain, int field, const uint8_t* p, int64_t* value) noexcept nogil:
+cdef inline Value read_value(Output* out, Rules* rules, int field, const uint8_t* p) noexcept nogil:
     cdef const uint8_t* end = closing_quote(p, c'"', True)
     if end == NULL:
-        return NULL
-    if field == BOOKS:
-        value[0] = read_book(plain.out, Text(p, end - p))
-        return end if value[0] >= 0 else NULL
+        return Value(NULL, 0)
     p += p[0] == c" "
-    value[0] = read_number(plain.rules, &plain.rules.forms[PRICE if field == PRICES else VOLUME], Text(p, end - p))
-    return end if value[0] > EMPTY else NULL
+    cdef int64_t value = read_cell(out, rules, field, Text(p, end - p))
+    if value < 0 if field == BOOK else value <= EMPTY:
+        return Value(NULL, 0)
+    return Value(end, value)
 
 
-cdef inline const uint8_t* scan_value(Plain* plain, int field, const uint8_t* p, int64_t* value) noexcept nogil:
-    """Returns its closing quote, or NULL."""
-    cdef uint64_t word = load_word(p), ends = bytes_equal(word, c'"')
-    word &= ends ^ (ends - 1)
-    cdef Memo* memo = &plain.memos[field][word * 0x9E3779B97F4A7C15ULL >> (64 - MEMO_BITS)]
-    if not rarely(memo.word != word):
-        value[0] = memo.value
-        return p + (lowest_bit(ends | 1ULL << 63) >> 3)
-    p = read_value(plain, field, p, value)
-    if ends and p != NULL:
-        memo[0] = Memo(word, value[0])
-    return p
+cdef inline Value scan_value(Output* out, Rules* rules, Memo* memo, int field, const uint8_t* p) noexcept nogil:
+    """Short values repeat, so each is remembered under its bytes, the closing quote included."""
+    cdef size_t size = size_within_8(p)
+    cdef uint64_t key = load_word(p) & FIRST_BYTES[size + 1]
+    if not rarely(memo.keys[memo_place(key)] != key):
+        return Value(p + size, memo.values[memo_place(key)])
+    cdef Value found = read_value(out, rules, field, p)
+    if size < 8 and found.end != NULL:
+        memo.keys[memo_place(key)], memo.values[memo_place(key)] = key, found.value
+    return found
 
 
-cdef inline const uint8_t* scan_side(Element* element, const uint8_t* p) noexcept nogil:
-    """No branch on the side, which no predictor can guess."""
-    cdef uint64_t letters = first_bytes(load_word(p), 4)
-    cdef uint64_t is_sell = letters & 1  # S is odd and B is even
-    element.side = is_sell
-    return p + 3 + is_sell if letters == BUY_LETTERS + is_sell * (SELL_LETTERS - BUY_LETTERS) else NULL
+cdef inline cold read_long_id(Output* out, const uint8_t* p, Value* id) noexcept nogil:
+    id.end = closing_quote(p, c'"', True)
+    id.value = read_id(out, Text(p, id.end - p), False, True) if id.end != NULL else BAD
+    id.end = id.end if id.value != BAD else NULL
 
 
-cdef inline const uint8_t* scan_id(Plain* plain, Element* element, const uint8_t* p) noexcept nogil:
-    if p == NULL or not (starts_with(p, b'" orderId="') or starts_with(p, b'" orderID="')):
-        return NULL
+cdef inline Value scan_id(Output* out, const uint8_t* p) noexcept nogil:
+    """`p` is at the quote that ends the value before it."""
+    if rarely(not starts_with(p, b'" orderId="')) and not starts_with(p, b'" orderID="'):
+        return Value(NULL, 0)
     p += 11
-    cdef size_t size = lowest_bit(non_digits(load_word(p) ^ every_byte(0x30)) | 1ULL << 63) >> 3
-    if not rarely(p[size] != c'"' or size == 0):
-        element.id = joined(right_aligned(p, size))
-        return p + size
-    cdef const uint8_t* end = closing_quote(p, c'"', True)
-    element.id = read_id(plain.out, Text(p, end - p), False, True) if end != NULL else BAD
-    return end if element.id != BAD else NULL
+    cdef size_t size = size_within_8(p)
+    cdef uint64_t digits = (load_word(p + size - 8) ^ every_byte(0x30)) & LAST_BYTES[size]
+    cdef Value id
+    if rarely(non_digits(digits)) or rarely(p[size] != c'"') or rarely(size == 0):
+        read_long_id(out, p, &id)
+        return id
+    return Value(p + size, joined(digits))
 
 
-cdef inline const uint8_t* scan_add(Plain* plain, Element* element, const uint8_t* p) noexcept nogil:
-    if not starts_with(p, b'<AddOrder book="'):
+cdef inline const uint8_t* scan_add(
+    Output* out, Rules* rules, Memo* memos, Elements* group, size_t at, const uint8_t* p
+) noexcept nogil:
+    """Returns the quote that ends its last value, or NULL."""
+    if rarely(not starts_with(p, b'<AddOrder book="')):
         return NULL
-    element.kind = LIMIT
-    p = scan_value(plain, BOOKS, p + 16, &element.book)
-    if p == NULL or not starts_with(p, b'" operation="'):
+    cdef Value book = scan_value(out, rules, &memos[0], BOOK, p + 16)
+    if rarely(book.end == NULL or not starts_with(book.end, b'" operation="')):
         return NULL
-    p = scan_side(element, p + 13)
-    if p == NULL or not starts_with(p, b'" price="'):
+    # No branch on the side, which no predictor can guess. S is odd and B is even.
+    cdef uint64_t letters = first_bytes(load_word(book.end + 13), 4), is_sell = letters & 1
+    p = book.end + 16 + is_sell
+    if rarely(letters != BUY_LETTERS + is_sell * (SELL_LETTERS - BUY_LETTERS) or not starts_with(p, b'" price="')):
         return NULL
-    p = scan_value(plain, PRICES, p + 9, &element.price)
-    if p == NULL or not starts_with(p, b'" volume="'):
+    group.kinds[at], group.books[at], group.sides[at] = LIMIT, book.value, is_sell
+    cdef Value price = scan_value(out, rules, &memos[1], PRICE, p + 9)
+    if rarely(price.end == NULL or not starts_with(price.end, b'" volume="')):
         return NULL
-    return scan_id(plain, element, scan_value(plain, VOLUMES, p + 10, &element.volume))
+    group.prices[at] = price.value
+    cdef Value volume = scan_value(out, rules, &memos[2], VOLUME, price.end + 10)
+    if rarely(volume.end == NULL):
+        return NULL
+    group.volumes[at] = volume.value
+    cdef Value id = scan_id(out, volume.end)
+    group.ids[at] = id.value
+    return id.end
 
 
-cdef inline const uint8_t* scan_delete(Plain* plain, Element* element, const uint8_t* p) noexcept nogil:
-    if not starts_with(p, b'<DeleteOrder book="'):
+cdef inline const uint8_t* scan_delete(
+    Output* out, Rules* rules, Memo* memos, Elements* group, size_t at, const uint8_t* p
+) noexcept nogil:
+    if rarely(not starts_with(p, b'<DeleteOrder book="')):
         return NULL
-    element.kind, element.side, element.price, element.volume = CANCEL, 0, ABSENT, 0
-    return scan_id(plain, element, scan_value(plain, BOOKS, p + 19, &element.book))
+    cdef Value book = scan_value(out, rules, &memos[0], BOOK, p + 19)
+    if rarely(book.end == NULL):
+        return NULL
+    cdef Value id = scan_id(out, book.end)
+    group.kinds[at], group.books[at], group.ids[at] = CANCEL, book.value, id.value
+    group.sides[at], group.prices[at], group.volumes[at] = NO_SIDE, ABSENT, 0
+    return id.end
 
 
-cdef inline void end_element(Element* element, const uint8_t* p) noexcept nogil:
+cdef inline void end_element(Elements* group, size_t at, const uint8_t* base, const uint8_t* p) noexcept nogil:
     """`p` is at the quote that ends the last value, or is NULL."""
-    element.newlines = 0
-    if p == NULL:
-        element.end = NULL
+    cdef int newlines = 0
+    if rarely(p == NULL):
+        group.ends[at] = 0
     elif first_bytes(load_word(p), 7) == 0x3C0A0D3E2F2022ULL:  # " />, CRLF and <, as in real files
-        element.end, element.newlines = p + 6, 1
+        group.ends[at], group.newlines[at] = p + 6 - base, 1
     elif starts_with(p, b'" />') or starts_with(p, b'"/>'):
-        element.end = skip_space(p + 3 + (p[1] == c" "), &element.newlines)
+        group.ends[at] = skip_space(p + 3 + (p[1] == c" "), &newlines) - base
+        group.newlines[at] = newlines
     else:
-        element.end = NULL
+        group.ends[at] = 0
 
 
-cdef inline size_t find_elements(Element* group, const uint8_t* p, const uint8_t* end) noexcept nogil:
+cdef inline size_t find_elements(uint32_t* starts, Text text, size_t offset) noexcept nogil:
     """64 bytes hold the starts of two plain elements at most, so two are taken, with no branch."""
     cdef size_t count = 0
-    cdef uint64_t starts
-    while count < GROUP and p < end:
-        starts = find_in_64(p, c"<", NO_LIMIT)
-        group[count].start = p + lowest_bit(starts | 1ULL << 63)
-        count += starts != 0
-        starts &= starts - 1
-        group[count].start = p + lowest_bit(starts | 1ULL << 63)
-        count += starts != 0
-        p += 64
+    cdef uint64_t found
+    while count < GROUP and offset < text.size:
+        found = find_in_64(text.data + offset, c"<", NO_LIMIT)
+        starts[count] = offset + lowest_bit(found | 1ULL << 63)
+        count += found != 0
+        found &= found - 1
+        starts[count] = offset + lowest_bit(found | 1ULL << 63)
+        count += found != 0
+        offset += 64
     return count
 
 
-cdef inline void scan_group(Plain* plain, Element* group, size_t count) noexcept nogil:
+cdef inline void scan_group(
+    Output* out, Rules* rules, Memo* memos, Elements* group, const uint8_t* base, size_t count
+) noexcept nogil:
     cdef uint8_t adds[GROUP + 2]
     cdef uint8_t deletes[GROUP + 2]
-    cdef size_t index, add_count = 0
-    cdef Element* element
+    cdef size_t index, at, add_count = 0
     for index in range(count):
         adds[add_count] = deletes[index - add_count] = index
-        add_count += group[index].start[1] == c"A"
+        add_count += base[group.starts[index] + 1] & 1  # A is odd and D is even
     for index in range(add_count):
-        element = &group[adds[index]]
-        end_element(element, scan_add(plain, element, element.start))
+        at = adds[index]
+        end_element(group, at, base, scan_add(out, rules, memos, group, at, base + group.starts[at]))
     for index in range(count - add_count):
-        element = &group[deletes[index]]
-        end_element(element, scan_delete(plain, element, element.start))
+        at = deletes[index]
+        end_element(group, at, base, scan_delete(out, rules, memos, group, at, base + group.starts[at]))
 
 
-cdef inline hot scan_plain(Plain* plain, Text text, size_t* start, int* first_line) noexcept nogil:
-    """Take plain elements and the space between them, and move `start` and `first_line` past those."""
-    cdef Element group[GROUP + 2]
-    cdef Element* element = group
-    cdef Output* out = plain.out
-    cdef size_t count = 0
+cdef inline hot scan_plain(Output* out, Rules* rules, Memo* memos, Text text, size_t* start, int* first_line) noexcept nogil:
+    """Take plain elements and the space between them, and move `start` and `first_line` past those.
+
+    `memos` are its own, for books, prices and volumes.
+    """
+    cdef Elements group
+    cdef size_t count = 0, kept = 0, position
     cdef int line = first_line[0]
-    cdef const uint8_t* p = skip_space(text.data + start[0], &line)
-    while element == group + count and p[0] == c"<" and not is_full(out):
-        count = find_elements(group, p, text.data + text.size)
-        scan_group(plain, group, count)
-        element = group
-        while element < group + count and element.start == p and element.end != NULL:
-            emit(out, line, element.book, element.id, element.kind, element.side, element.price, element.volume)
-            line += element.newlines
-            p = element.end
-            element += 1
-    start[0], first_line[0] = p - text.data, line
+    cdef size_t offset = skip_space(text.data + start[0], &line) - text.data
+    while kept == count and text.data[offset] == c"<" and not is_full(out):
+        count, kept, position = find_elements(group.starts, text, offset), 0, out.count
+        scan_group(out, rules, memos, &group, text.data, count)
+        while kept < count and group.starts[kept] == offset and group.ends[kept]:
+            route(
+                out, position + kept, group.books[kept], group.ids[kept], group.kinds[kept], group.sides[kept],
+                group.prices[kept], group.volumes[kept],
+            )
+            line, group.newlines[kept], offset = line + group.newlines[kept], line, group.ends[kept]
+            kept += 1
+        count_routed(out, group.newlines, kept)
+    start[0], first_line[0] = offset, line

@@ -7,9 +7,8 @@ from engine.core._records cimport (
 )
 from engine.matching.compiled._ladder cimport Ladder, best_rung
 from engine.matching.compiled._matcher cimport Matcher, Message, record_trade
-from engine.matching.compiled._storage cimport (
-    Book, Id, Level, Order, Storage, find_order, first_order, level_price, place, remove, resize,
-)
+from engine.matching.compiled._levels cimport Level, level_price
+from engine.matching.compiled._storage cimport Book, Id, Order, Storage, find_order, first_order, place, remove, resize
 
 
 cdef inline cold clear(Storage* storage, Book* book) noexcept nogil:
@@ -24,7 +23,7 @@ cdef inline cold clear(Storage* storage, Book* book) noexcept nogil:
 cdef inline void reduce(Matcher* matcher, Book* book, Order* order, Message* message) noexcept nogil:
     cdef int64_t left = message.volume if message.kind == MOVE else max(order.volume - message.volume, 0)
     cdef int64_t price = level_price(order.level) if message.price == ABSENT else message.price
-    resize(&matcher.storage, order, left)
+    resize(order, left)
     if message.kind == EXECUTE:
         message.id, message.side = Id(ABSENT, 0, Text(NULL, 0)), 1 - (order.level.side.index & 1)
         record_trade(matcher, book, message, order, price, message.volume, 0)

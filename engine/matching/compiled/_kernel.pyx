@@ -8,32 +8,32 @@ from libc.string cimport memcpy
 
 from engine.core._names cimport Names, find_name, free_names, name_at, name_key, number_of, size_names
 from engine.core._records cimport (
-    ABSENT, AMEND, BUY, CANCEL, LIVE_ID, REPLACE, SELL, STOP, UNFINISHED, UNKNOWN_ID, Fill, Record, Text,
-    Total, Vector, append, cold, column_of, hot, loaded_id, next_name, prefetch, rarely, text_of, vector_bytes,
+    ABSENT, AMEND, BUY, CANCEL, CLEAR, DONE, REPLACE, SELL, STOP, UNFINISHED, UNKNOWN_ID, Fill, Record, Text,
+    Total, Vector, append, assume, cold, column_of, hot, loaded_id, next_name, prefetch, rarely, text_of, vector_bytes,
     whole_number,
 )
 from engine.matching.compiled._feed_commands cimport apply_reported
-from engine.matching.compiled._ladder cimport Walk, free_ladder, next_item, walk_down
+from engine.matching.compiled._ladder cimport Walk, free_ladder, walk_down
 from engine.matching.compiled._look_ahead cimport (
-    ORDERS_IN_CACHE, RING, STEP, Coming, fetch_neighbours, fetch_order_and_level, fetch_tables,
+    LEVELS_IN_CACHE, ORDERS_IN_CACHE, STEP, Coming, fetch_book, fetch_entry, fetch_level, fetch_neighbours, fetch_order,
+    fetch_tail, note_level,
 )
 from engine.matching.compiled._matcher cimport Matcher, Message
-from engine.matching.compiled._memory cimport add_slab, free_pool
+from engine.matching.compiled._memory cimport add_slab, free_pool, new_block
 from engine.matching.compiled._order_index cimport grow_index
-from engine.matching.compiled._packing cimport is_held, list_side, list_stops, load_book, pack_book
-from engine.matching.compiled._quotes cimport Quoter, after_message, look, look_at_changed
+from engine.matching.compiled._packing cimport list_side, list_stops, load_book, pack_book
+from engine.matching.compiled._quotes cimport Quoter, after_message, is_in_sight, look, look_at_changed, would_be_in_sight
 from engine.matching.compiled._rules cimport cancel, submit
-from engine.matching.compiled._storage cimport (
-    Book, Id, Level, Order, Storage, Terms, find_order, free_times, grow_recent, hidden_of, id_of, level_price,
-    new_book, number_id, order_at, terms_of, text_id,
-)
+from engine.matching.compiled._levels cimport Level, grow_recent, level_price, next_level
+from engine.matching.compiled._storage cimport Book, Id, Order, Storage, Terms, find_order, free_times, hidden_of, id_of, is_held, start_book, number_id, order_at, terms_of, text_id
 from engine.matching.compiled._sums cimport Group, Sums, add_fill, add_resting
 
 from engine.core.batch import Outcome, Refusal, load_id
 from engine.core.packed_books import OrderState
 
 cdef enum:
-    RUN = 4096  # messages between two choices of whether to look ahead
+    SHELF = 256  # books. The first has a shelf to itself, so that an OrderBook stays small
+    RUN = 256  # messages that are prepared, and then applied, together
 
 # One of a batch's book names. The book is looked up, or made, when a record first names it.
 cdef struct Slot:
@@ -53,12 +53,6 @@ cdef struct Columns:
     const uint32_t* tags
 
 
-cdef inline Id id_in(uint32_t book_number, int64_t stored, const uint8_t* text) noexcept nogil:
-    if rarely(stored < 0):
-        return text_id(book_number, loaded_id(stored, text))
-    return number_id(book_number, stored)
-
-
 cdef bytes bytes_of(Text text):
     return text.data[:text.size]
 
@@ -68,19 +62,21 @@ cdef class Books:
 
     cdef Matcher matcher
     cdef Names book_names
-    cdef Vector books  # of Book*, by the number of the name
+    cdef Vector shelves  # of Book*. Books lie side by side, since few pages are quicker to reach than many
+    cdef size_t count
     cdef Vector listed, packed  # room to work in
 
     def __cinit__(self):
         cdef Storage* storage = &self.matcher.storage
         add_slab(&storage.orders)
-        add_slab(&storage.levels)
+        add_slab(&storage.levels.pool)
         grow_index(&storage.index)
-        if storage.orders.free == NULL or storage.levels.free == NULL or storage.index.entries == NULL:
+        if storage.orders.free == NULL or storage.levels.pool.free == NULL or storage.index.entries == NULL:
             raise MemoryError
         if not (size_names(&self.book_names, 2) and size_names(&self.matcher.tags, 2)):
             raise MemoryError
-        grow_recent(storage)
+        grow_recent(&storage.levels)
+        storage.out_of_memory = storage.levels.recent == NULL
         storage.out_of_memory |= number_of(&self.matcher.tags, text_of(b"")) < 0
         self.check_memory()
 
@@ -91,42 +87,45 @@ cdef class Books:
             if storage.index.entries[index].order:
                 free_times(order_at(storage, storage.index.entries[index].order).level)
                 free(order_at(storage, storage.index.entries[index].order).details)
-        for index in range(self.count()):
+        for index in range(self.count):
             for side in range(4):
                 free_ladder(&self.book_at(index).sides[side].levels)
             free(self.book_at(index).shown)
-            free(self.book_at(index))
+        for index in range(self.shelves.size // sizeof(Book*)):
+            free((<Book**>self.shelves.data)[index])
         free_pool(&storage.orders)
-        free_pool(&storage.levels)
+        free_pool(&storage.levels.pool)
         free_names(&self.book_names)
         free_names(&self.matcher.tags)
         free(storage.index.entries)
-        free(storage.recent)
+        free(storage.levels.recent)
         free(self.matcher.triggered.data)
         free(self.matcher.fills.data)
         free(self.matcher.text.data)
-        free(self.books.data)
+        free(self.shelves.data)
         free(self.listed.data)
         free(self.packed.data)
 
-    cdef inline size_t count(self) noexcept nogil:
-        return self.books.size // sizeof(Book*)
-
     cdef inline Book* book_at(self, size_t number) noexcept nogil:
-        return (<Book**>self.books.data)[number]
+        return (<Book**>self.shelves.data)[(number + SHELF - 1) // SHELF] + (number - (number > 0)) % SHELF
 
     cdef inline cold open_slot(self, Slot* slot) noexcept nogil:
         """The slot stays without a book if memory ran out."""
         cdef int64_t number = number_of(&self.book_names, slot.name)
-        cdef Book* book
-        if <size_t>number == self.count():
-            book = new_book(number)
-            if book != NULL and not append(&self.books, &book, sizeof(Book*)):
-                free(book)
-        if <size_t>number < self.count():
+        if <size_t>number == self.count and (number and number % SHELF != 1 or self.add_shelf()):
+            start_book(self.book_at(number), number)
+            self.count += 1
+        if <size_t>number < self.count:
             slot.book, slot.number = self.book_at(number), number
         else:
             self.matcher.storage.out_of_memory = True
+
+    cdef bint add_shelf(self) noexcept nogil:
+        cdef void* shelf = new_block(sizeof(Book) * (SHELF if self.count else 1))
+        if shelf != NULL and append(&self.shelves, &shelf, sizeof(Book*)):
+            return True
+        free(shelf)
+        return False
 
     cdef Book* book_named(self, bytes name) except NULL:
         cdef Slot slot = Slot(NULL, 0, text_of(name))
@@ -145,6 +144,7 @@ cdef class NativeKernel(Books):
     cdef Quoter quoter
     cdef Sums totals
     cdef Columns columns
+    cdef Coming coming[RUN + 3 * STEP]
     cdef Vector slots, tag_numbers, refusals
     cdef uint64_t ignored
     cdef bint returns_fills, aggregates
@@ -173,7 +173,7 @@ cdef class NativeKernel(Books):
         cdef Text records = text_of(batch.records), marks = text_of(batch.marks)
         cdef Text names = text_of(batch.names), tag_names = text_of(batch.tag_names)
         self.columns = Columns(
-            text_of(batch.text).data, <const int64_t*>column_of(batch.extras),
+            <const uint8_t*>column_of(batch.text), <const int64_t*>column_of(batch.extras),
             <const int64_t*>column_of(batch.times), <const uint32_t*>column_of(batch.tags),
         )
         matcher.trades, matcher.traded, self.ignored = 0, Total(0, 0), 0
@@ -192,7 +192,7 @@ cdef class NativeKernel(Books):
             matcher.trades,
             whole_number(matcher.traded.low, matcher.traded.carry),
             self.ignored,
-            self.count(),
+            self.count,
             [
                 Refusal(each.position, each.answer, load_id(each.id, batch.text))
                 for each in refusals[:self.refusals.size // sizeof(Refused)]
@@ -227,98 +227,139 @@ cdef class NativeKernel(Books):
         self.apply_records(records + start, count - start)
 
     cdef void apply_records(self, const Record* records, size_t count) noexcept nogil:
+        """A run at a time, by a loop that is compiled with what it cannot meet left out."""
+        cdef Storage* storage = &self.matcher.storage
+        cdef Columns* columns = &self.columns
+        cdef bint is_plain = not (columns.text or columns.extras or columns.times or columns.tags or self.quoter.levels)
         cdef size_t run
-        cdef bint is_plain = not (
-            self.columns.extras or self.columns.times or self.columns.tags or self.quoter.levels
-        )
-        while count and not self.matcher.storage.out_of_memory:
+        while count:
             run = min(count, <size_t>RUN)
-            if self.matcher.storage.index.count > ORDERS_IN_CACHE:
-                self.apply_looking_ahead(records, run)
-            elif is_plain:
+            self.prepare(records, min(count, <size_t>RUN + 3 * STEP))
+            if storage.out_of_memory:
+                return
+            if storage.index.count <= ORDERS_IN_CACHE and is_plain:
                 self.apply_plain(records, run)
-            else:
+            elif storage.index.count <= ORDERS_IN_CACHE:
                 self.apply_any(records, run)
+            elif storage.levels.count <= LEVELS_IN_CACHE and is_plain:
+                self.apply_to_long_queues(records, run)
+            else:
+                self.apply_to_large_books(records, run, min(count, <size_t>RUN + 3 * STEP))
             records += run
             count -= run
 
-    # The three loops do the same. Each is compiled with what it cannot meet left out.
+    cdef inline hot prepare(self, const Record* records, size_t count) noexcept nogil:
+        """Find each message's book and hash, in a loop with no branch that is hard to predict."""
+        cdef Slot* slots = <Slot*>self.slots.data
+        cdef Slot* slot
+        cdef Id id
+        cdef size_t index
+        for index in range(count):
+            prefetch(&records[index], 2048)  # another core wrote it
+            slot = &slots[records[index].book]
+            if rarely(slot.book == NULL):
+                self.open_slot(slot)
+                if slot.book == NULL:
+                    return
+            id = self.id_in(slot.number, records[index].id)
+            self.coming[index].book, self.coming[index].key, self.coming[index].hash = slot.book, id.key, id.hash
+        for index in range(count, count + 3 * STEP if count <= RUN else RUN + 3 * STEP):
+            self.coming[index] = self.coming[count - 1]
 
     cdef inline hot apply_plain(self, const Record* records, size_t count) noexcept nogil:
         cdef size_t index
         for index in range(count):
-            if rarely(not self.apply_record(&records[index], True)):
-                return
+            fetch_entry(&self.matcher.storage, &self.coming[index + STEP])
+            self.apply_record(&records[index], &self.coming[index], True)
 
     cdef inline hot apply_any(self, const Record* records, size_t count) noexcept nogil:
         cdef size_t index
         for index in range(count):
-            if rarely(not self.apply_record(&records[index], False)):
+            fetch_entry(&self.matcher.storage, &self.coming[index + STEP])
+            self.apply_record(&records[index], &self.coming[index], False)
+            if rarely(self.matcher.storage.out_of_memory):  # an order may have been left without its details
                 return
 
-    cdef inline hot apply_looking_ahead(self, const Record* records, size_t count) noexcept nogil:
+    cdef inline hot apply_to_long_queues(self, const Record* records, size_t count) noexcept nogil:
         cdef Storage* storage = &self.matcher.storage
-        cdef Coming coming[RING]
-        cdef Slot* slot
-        cdef size_t lead  # the message at the first step. Those at later steps wrap round below 0
-        for lead in range(count + 3 * STEP):
-            if lead < count:
-                slot = self.slot_of(&records[lead])
-                if rarely(slot.book == NULL):
-                    return
-                fetch_tables(
-                    storage, &coming[lead % RING], slot.book, &records[lead],
-                    id_in(slot.number, records[lead].id, self.columns.text).hash,
-                )
-            if lead - STEP < count:
-                fetch_order_and_level(storage, &coming[(lead - STEP) % RING])
-            if lead - 2 * STEP < count:
-                fetch_neighbours(storage, &coming[(lead - 2 * STEP) % RING])
-            if lead - 3 * STEP < count and rarely(not self.apply_record(&records[lead - 3 * STEP], False)):
+        cdef size_t index
+        for index in range(2 * STEP):
+            fetch_order(storage, &self.coming[index])
+        for index in range(count):
+            fetch_entry(storage, &self.coming[index + 3 * STEP])
+            fetch_order(storage, &self.coming[index + 2 * STEP])
+            fetch_neighbours(&self.coming[index + STEP])
+            self.apply_record(&records[index], &self.coming[index], True)
+
+    cdef inline hot apply_to_large_books(self, const Record* records, size_t count, size_t known) noexcept nogil:
+        """`known` records have been prepared."""
+        cdef Storage* storage = &self.matcher.storage
+        cdef size_t index
+        for index in range(count + 3 * STEP):
+            note_level(storage, &self.coming[index], &records[min(index, known - 1)])
+        for index in range(2 * STEP):
+            fetch_order(storage, &self.coming[index])
+        for index in range(count):
+            fetch_entry(storage, &self.coming[index + 3 * STEP])
+            fetch_book(storage, &self.coming[index + 3 * STEP])
+            fetch_order(storage, &self.coming[index + 2 * STEP])
+            fetch_level(storage, &self.coming[index + 2 * STEP])
+            fetch_neighbours(&self.coming[index + STEP])
+            fetch_tail(storage, &self.coming[index + STEP], &records[min(index + STEP, known - 1)])
+            self.apply_record(&records[index], &self.coming[index], False)
+            if rarely(storage.out_of_memory):
                 return
 
-    cdef inline Slot* slot_of(self, const Record* record) noexcept nogil:
-        cdef Slot* slot = <Slot*>self.slots.data + record.book
-        if rarely(slot.book == NULL):
-            self.open_slot(slot)
-        return slot
+    cdef inline Id id_in(self, uint32_t book_number, int64_t stored) noexcept nogil:
+        if rarely(stored < 0):
+            return text_id(book_number, loaded_id(stored, self.columns.text))
+        return number_id(book_number, stored)
 
-    cdef inline bint apply_record(self, const Record* record, bint is_plain) noexcept nogil:
-        """False if memory ran out."""
+    cdef inline void apply_record(self, const Record* record, Coming* coming, bint is_plain) noexcept nogil:
         cdef Matcher* matcher = &self.matcher
-        cdef Slot* slot = self.slot_of(record)
-        cdef Book* book = slot.book
-        if rarely(book == NULL):
-            return False
-        cdef Id id = id_in(slot.number, record.id, self.columns.text)
-        cdef Message message = Message(id, record.price, record.volume, NULL, record.kind, record.side)
-        cdef Refused refused = Refused(record.id, record.position, 0)
+        cdef Book* book = coming.book
+        cdef Id id = Id(coming.key, coming.hash, Text(NULL, 0))
+        if is_plain:
+            assume(id.key >= 0)
+        elif rarely(id.key < 0):
+            id.text = loaded_id(record.id, self.columns.text)
+        cdef bint is_watched = not is_plain and self.quoter.levels
+        cdef bint was_in_sight = is_watched and is_in_sight(find_order(&matcher.storage, &id))
+        cdef uint64_t trades = matcher.trades
+        cdef int64_t extra = ABSENT, named = record.id
+        cdef Message message
         cdef Terms terms
-        cdef int64_t extra = ABSENT
-        prefetch(record, 1024)  # another core wrote it
+        cdef int answer
         book.messages += 1
-        matcher.position, matcher.slot = record.position, record.book
+        matcher.record = record
 
         if record.kind == CANCEL:
-            refused.answer = cancel(matcher, find_order(&matcher.storage, &id))
-        elif record.kind < CANCEL:
-            if not is_plain:
-                extra = self.extra_of(record)
-                message.terms = self.terms_of(record, extra, &terms)
-            refused.answer = submit(matcher, book, &message, record.kind == AMEND, extra)
+            message.price, message.side = ABSENT, 0
+            answer = cancel(matcher, find_order(&matcher.storage, &id))
         else:
-            book.is_unfinished, message.kind = record.kind >= UNFINISHED, record.kind & ~UNFINISHED
-            if message.kind == REPLACE:
-                refused.id = self.extra_of(record)
-                id = id_in(slot.number, refused.id, self.columns.text)
-            refused.answer = apply_reported(matcher, book, &message, id)
+            message = Message(id, record.price, record.volume, NULL, record.kind, record.side)
+            if record.kind < CANCEL:
+                if not is_plain:
+                    extra = self.extra_of(record)
+                    message.terms = self.terms_of(record, extra, &terms)
+                answer = submit(matcher, book, &message, record.kind == AMEND, extra)
+            else:
+                book.is_unfinished, message.kind = record.kind >= UNFINISHED, record.kind & ~UNFINISHED
+                if message.kind == REPLACE:
+                    named = self.extra_of(record)
+                    id = self.id_in(book.number, named)
+                was_in_sight |= message.kind == CLEAR
+                answer = apply_reported(matcher, book, &message, id)
 
-        self.ignored += refused.answer == UNKNOWN_ID
-        if rarely(refused.answer >= LIVE_ID):
-            self.refuse(refused)
-        if not is_plain and self.quoter.levels and (matcher.storage.in_sight | book.is_changed):
+        if answer != DONE:
+            self.ignored += answer == UNKNOWN_ID
+            if rarely(answer != UNKNOWN_ID):
+                self.refuse(Refused(named, record.position, answer))
+        if is_watched and (
+            was_in_sight | book.is_changed | (matcher.trades != trades)
+            | would_be_in_sight(book, message.side, message.price)
+        ):
             after_message(&self.quoter, matcher, book)
-        return not matcher.storage.out_of_memory
 
     cdef inline cold refuse(self, Refused refused) noexcept nogil:
         self.matcher.storage.out_of_memory |= not append(&self.refusals, &refused, sizeof(Refused))
@@ -347,7 +388,7 @@ cdef class NativeKernel(Books):
                 self.matcher.storage.out_of_memory = True
 
     def names(self):
-        return [bytes_of(name_at(&self.book_names, number)) for number in range(self.count())]
+        return [bytes_of(name_at(&self.book_names, number)) for number in range(self.count)]
 
     def pack(self, bytes name):
         return pack_book(&self.matcher, self.book_named(name), &self.listed, &self.packed)
@@ -357,7 +398,7 @@ cdef class NativeKernel(Books):
             raise ValueError("a book is there twice")
         cdef Book* book = self.book_named(name)
         load_book(&self.matcher, book, text_of(packed))
-        self.matcher.storage.in_sight, book.is_changed = False, book.is_unfinished
+        book.is_changed = book.is_unfinished
         if self.quoter.levels and not book.is_unfinished:  # its last row was that of the run that saved it
             look(&self.quoter, &self.matcher, book, 0)
             self.quoter.rows.size = 0
@@ -367,8 +408,8 @@ cdef class NativeKernel(Books):
         cdef Group group
         cdef Total* row
         cdef size_t number
-        for number in range(self.count()):
-            if not add_resting(&self.totals, self.book_at(number)):
+        for number in range(self.count):
+            if not add_resting(&self.totals, &self.matcher.storage.levels, self.book_at(number)):
                 raise MemoryError
         sums = {}
         for number in range(self.totals.groups.count):

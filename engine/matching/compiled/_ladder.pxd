@@ -1,8 +1,7 @@
 # A ladder: items sorted by distinct keys, with the highest, and best, last.
 #
-# Markets change near the best price, so a search looks at the last few rungs before it bisects, and an
-# insertion there moves little. A long ladder is cut into chunks, as sortedcontainers does, so that no
-# insertion moves much.
+# Markets change at the best price, so a rung comes and goes there with no search. A long ladder is cut into
+# chunks, as sortedcontainers does, so that no insertion moves much.
 
 from libc.stdint cimport int64_t, uint32_t
 from libc.stdlib cimport free, malloc, realloc
@@ -20,14 +19,14 @@ cdef extern from *:
     const void* NO_RUNGS
 
 cdef enum:
-    NEAR = 4  # so many rungs are compared, or moved, with no branch
+    NEAR = 4  # so many rungs from the end are compared with no branch, before a search bisects
     CHUNK_RUNGS = 256
 
 cdef struct Rung:
     int64_t key
     void* item
 
-# NEAR rungs with the key ABSENT lie before the first, and room for as many more after the capacity.
+# NEAR rungs with the key ABSENT lie before the first.
 cdef struct Chunk:
     Rung* rungs
     uint32_t size, capacity
@@ -110,17 +109,8 @@ cdef inline Rung* rung_at_most(Chunk* chunk, int64_t key) noexcept nogil:
     return rung
 
 
-cdef inline void shift(Rung* target, Rung* source, size_t count) noexcept nogil:
-    cdef Rung near[NEAR]
-    if count <= NEAR:
-        memcpy(near, source, sizeof(near))
-        memcpy(target, near, sizeof(near))
-    else:
-        memmove(target, source, count * sizeof(Rung))
-
-
 cdef inline bint widen(Chunk* chunk, size_t capacity) noexcept nogil:
-    cdef size_t size = (capacity + 2 * NEAR) * sizeof(Rung)
+    cdef size_t size = (capacity + NEAR) * sizeof(Rung)
     cdef Rung* rungs = <Rung*>(realloc(chunk.rungs - NEAR, size) if chunk.capacity else malloc(size))
     if rungs != NULL:
         memcpy(rungs, NO_RUNGS, NEAR * sizeof(Rung))
@@ -129,14 +119,14 @@ cdef inline bint widen(Chunk* chunk, size_t capacity) noexcept nogil:
 
 
 cdef inline cold make_room(Ladder* ladder, Chunk* chunk) noexcept nogil:
-    """Widen a full chunk, or move its lower half to a new one. It stays full if memory ran out."""
+    """Widen a chunk, or move its lower half to a new one. It stays as it is if memory ran out."""
     if chunk.capacity < CHUNK_RUNGS:
         widen(chunk, max(2 * chunk.capacity, <uint32_t>NEAR))
         return
     cdef bint is_front = chunk == &ladder.front
     cdef size_t place = ladder.deeper_count if is_front else chunk - ladder.deeper
     cdef Chunk* deeper = ladder.deeper
-    cdef Chunk lower = Chunk(NULL, CHUNK_RUNGS // 2, 0, chunk.floor)
+    cdef Chunk lower = Chunk(NULL, chunk.size // 2, 0, chunk.floor)
     if ladder.deeper_count == ladder.deeper_capacity:
         deeper = <Chunk*>realloc(deeper, (2 * ladder.deeper_capacity + 4) * sizeof(Chunk))
         if deeper == NULL:
@@ -149,7 +139,7 @@ cdef inline cold make_room(Ladder* ladder, Chunk* chunk) noexcept nogil:
     chunk = &ladder.front if is_front else deeper + place + 1
     chunk.size -= lower.size
     memcpy(lower.rungs, chunk.rungs, lower.size * sizeof(Rung))
-    memcpy(chunk.rungs, chunk.rungs + lower.size, chunk.size * sizeof(Rung))
+    memmove(chunk.rungs, chunk.rungs + lower.size, chunk.size * sizeof(Rung))
     chunk.floor = chunk.rungs[0].key
     deeper[place] = lower
 
@@ -165,7 +155,7 @@ cdef inline Rung* rung_for(Ladder* ladder, int64_t key) noexcept nogil:
     cdef Rung* rung = rung_at_most(chunk, key)
     if rung.key != key:
         rung += 1
-        shift(rung + 1, rung, chunk.rungs + chunk.size - rung)
+        memmove(rung + 1, rung, (chunk.rungs + chunk.size - rung) * sizeof(Rung))
         rung[0] = Rung(key, NULL)
         chunk.size += 1
     return rung
@@ -201,6 +191,27 @@ cdef inline void drop_rung(Ladder* ladder, int64_t key) noexcept nogil:
     cdef Chunk* chunk = chunk_for(ladder, key)
     cdef Rung* rung = rung_at_most(chunk, key)
     chunk.size -= 1
-    shift(rung, rung + 1, chunk.rungs + chunk.size - rung)
+    memmove(rung, rung + 1, (chunk.rungs + chunk.size - rung) * sizeof(Rung))
     if rarely(ladder.deeper_count and chunk.size == 0):
         drop_chunk(ladder, chunk)
+
+
+cdef inline Rung* push_rung(Ladder* ladder, int64_t key) noexcept nogil:
+    """A new best rung, for a key that is above all others. NULL if there is no room."""
+    cdef Rung* rung = ladder.front.rungs + ladder.front.size
+    if rarely(ladder.front.size == ladder.front.capacity):
+        return NULL
+    rung.key = key
+    ladder.front.size += 1
+    return rung
+
+
+cdef inline void pop_rung(Ladder* ladder) noexcept nogil:
+    ladder.front.size -= 1
+    if rarely(ladder.deeper_count and ladder.front.size == 0):
+        drop_chunk(ladder, &ladder.front)
+
+
+cdef inline void drop_walked(Walk* walk) noexcept nogil:
+    """Drop the rung that `next_item` gave last, which is not the best one. The walk can go on."""
+    drop_rung(walk.ladder, walk.rungs[walk.left].key)

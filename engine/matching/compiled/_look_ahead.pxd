@@ -1,4 +1,4 @@
-# Fetches what the coming messages will touch, in books that are far larger than the cache.
+# Fetches what the coming messages will touch, in books that are larger than the cache.
 #
 # A load that waits for the last one takes as long as ten that do not. A batch shows the future, so each
 # message is prepared in three steps, some way apart, and each step reads only what the last one fetched.
@@ -7,56 +7,72 @@
 from libc.stdint cimport int64_t, uint32_t
 
 from engine.core._records cimport ABSENT, Record, prefetch
-from engine.matching.compiled._ladder cimport best_rung
+from engine.matching.compiled._ladder cimport Rung
+from engine.matching.compiled._levels cimport Level, Side, recent_level
+from engine.matching.compiled._memory cimport peek
 from engine.matching.compiled._order_index cimport Entry, home_entry, next_entry
-from engine.matching.compiled._storage cimport (
-    Book, Level, Order, Side, Storage, order_at, recent_level, side_sign,
-)
+from engine.matching.compiled._storage cimport Book, Order, Storage, order_at
 
 cdef enum:
-    ORDERS_IN_CACHE = 8192  # with fewer, looking ahead costs more than it saves
+    # With fewer, the steps that they decide on cost more than they save.
+    ORDERS_IN_CACHE = 8192
+    LEVELS_IN_CACHE = 4096
     STEP = 5  # messages between two steps
-    RING = 16  # more than three steps
 
+# What is worked out for a message before its turn.
 cdef struct Coming:
     Book* book
-    Side* side
-    int64_t key
+    int64_t key  # of its id
+    Order* order  # that it most likely names
     uint32_t hash
+    uint32_t level  # a place among the recent ones, whose table only ever grows
 
 
-cdef inline uint32_t likely_order(Storage* storage, uint32_t hash) noexcept nogil:
-    cdef Entry* first = home_entry(&storage.index, hash)
+cdef inline void note_level(Storage* storage, Coming* coming, const Record* record) noexcept nogil:
+    cdef int64_t has_price = -<int64_t>(record.price != ABSENT), side = record.side & 1
+    cdef Side* address = <Side*>(<size_t>&coming.book.sides[side] & has_price)
+    cdef int64_t key = (record.price & has_price) * (1 - 2 * side)
+    coming.level = recent_level(&storage.levels, address, key) - storage.levels.recent
+
+
+cdef inline void fetch_entry(Storage* storage, Coming* coming) noexcept nogil:
+    prefetch(home_entry(&storage.index, coming.hash), 0)
+
+
+cdef inline void fetch_order(Storage* storage, Coming* coming) noexcept nogil:
+    cdef Entry* first = home_entry(&storage.index, coming.hash)
     cdef Entry* second = next_entry(&storage.index, first)
-    return (first.order & -<uint32_t>(first.hash == hash)) or (second.order & -<uint32_t>(second.hash == hash))
+    cdef uint32_t number = first.order & -<uint32_t>(first.hash == coming.hash)
+    number |= second.order & -<uint32_t>((second.hash == coming.hash) & (number == 0))
+    coming.order = order_at(storage, number)
+    prefetch(coming.order, 0)
+    prefetch(second, sizeof(Entry))
 
 
-cdef inline void fetch_tables(
-    Storage* storage, Coming* coming, Book* book, const Record* record, uint32_t hash
-) noexcept nogil:
-    cdef int side = record.side & 1
-    cdef int64_t has_price = -<int64_t>(record.price != ABSENT)
-    coming[0] = Coming(book, &book.sides[side], (record.price & has_price) * side_sign(side), hash)
-    coming.side = <Side*>(<size_t>coming.side & has_price)
-    prefetch(home_entry(&storage.index, hash), 0)
-    prefetch(home_entry(&storage.index, hash), 2 * sizeof(Entry))
-    prefetch(recent_level(storage, coming.side, coming.key), 0)
-    prefetch(book, 0)
-    prefetch(book, 64)
-    prefetch(book, 128)
+cdef inline void fetch_neighbours(Coming* coming) noexcept nogil:
+    """The order may have gone meanwhile. Its memory is still the pool's, and a prefetch cannot fail."""
+    prefetch(peek(&coming.order.link.next), 0)
+    prefetch(peek(&coming.order.link.previous), 0)
+    prefetch(peek(&coming.order.level), 0)
 
 
-cdef inline void fetch_order_and_level(Storage* storage, Coming* coming) noexcept nogil:
-    prefetch(order_at(storage, likely_order(storage, coming.hash)), 0)
-    prefetch(recent_level(storage, coming.side, coming.key)[0], 0)
-    prefetch(best_rung(&coming.book.sides[0].levels), 0)
-    prefetch(best_rung(&coming.book.sides[1].levels), 0)
+cdef inline void fetch_book(Storage* storage, Coming* coming) noexcept nogil:
+    prefetch(&storage.levels.recent[coming.level], 0)
+    prefetch(coming.book, 0)
+    prefetch(coming.book, 64)
+    prefetch(coming.book, 128)
 
 
-cdef inline void fetch_neighbours(Storage* storage, Coming* coming) noexcept nogil:
-    cdef Order* order = order_at(storage, likely_order(storage, coming.hash))
-    cdef Level* level = recent_level(storage, coming.side, coming.key)[0]
-    prefetch(order.level, 0)
-    prefetch(order.link.next, 0)
-    prefetch(order.link.previous, 0)
+cdef inline void fetch_level(Storage* storage, Coming* coming) noexcept nogil:
+    prefetch(storage.levels.recent[coming.level], 0)
+
+
+cdef inline void fetch_tail(Storage* storage, Coming* coming, const Record* record) noexcept nogil:
+    """Or, for a price with no level yet, the ladder that will be searched."""
+    cdef Level* level = storage.levels.recent[coming.level]
+    cdef Side* side = &coming.book.sides[record.side & 1]
+    cdef size_t offset, size = side.levels.front.size * sizeof(Rung)
     prefetch(level.queue.previous, 0)
+    if (record.price != ABSENT) & (level.key != <int64_t>(<size_t>record.price * side.sign)):
+        for offset in range(0, min(size, <size_t>1024), 64):
+            prefetch(side.levels.front.rungs, size - offset - 64)

@@ -1,10 +1,10 @@
 # What a compiled kernel works with, and how it records a trade.
 
-from libc.stdint cimport int64_t, uint16_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint64_t
 
 from engine.core._names cimport Names
 from engine.core._records cimport (
-    ABSENT, Fill, Total, Vector, add_to, append, hash_trade, rarely, reserve, stored_id,
+    ABSENT, Fill, Record, Total, Vector, add_to, append, hash_trade, rarely, reserve, stored_id,
 )
 from engine.matching.compiled._storage cimport Book, Id, Order, Storage, Terms, hidden_of, id_of, terms_of
 
@@ -20,8 +20,7 @@ cdef struct Matcher:
     Vector triggered  # a heap of stops, oldest first
     bint keep_place, record_fills
     Vector fills, text
-    uint32_t position  # of the record being applied
-    uint16_t slot
+    const Record* record  # the one being applied
     uint64_t trades
     Total traded
 
@@ -50,7 +49,8 @@ cdef inline void record_trade(
     matcher.fills.size += sizeof(Fill)
     fill.taker, fill.price, fill.volume, fill.taker_left = stored(matcher, taker.id), price, volume, left
     fill.taker_tag = taker.terms.tag if taker.terms != NULL else 0
-    fill.position, fill.book, fill.side, fill.padding = matcher.position, matcher.slot, taker.side, 0
+    fill.position, fill.book = matcher.record.position, matcher.record.book
+    fill.side, fill.padding = taker.side, 0
     if maker == NULL:
         fill.maker, fill.maker_left, fill.maker_tag = ABSENT, 0, 0
     else:

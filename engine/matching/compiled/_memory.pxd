@@ -14,10 +14,12 @@ cdef extern from *:
     /* AddressSanitizer cannot see into a pool unless it is told what is free. */
     #ifdef __SANITIZE_ADDRESS__
     #include <sanitizer/asan_interface.h>
+    __attribute__((no_sanitize_address, noinline))
     #else
     #define ASAN_POISON_MEMORY_REGION(address, size)
     #define ASAN_UNPOISON_MEMORY_REGION(address, size)
     #endif
+    static void* peek(const void* pointer) { return *(void* const*)pointer; }
 
     /* Zeroed, and aligned to a cache line. With small pages, finding the page of an order in a large book
        takes as long as fetching the order, and no prefetch hides that. */
@@ -33,6 +35,7 @@ cdef extern from *:
     """
     void poison "ASAN_POISON_MEMORY_REGION"(void* address, size_t size) nogil
     void unpoison "ASAN_UNPOISON_MEMORY_REGION"(void* address, size_t size) nogil
+    void* peek(const void* pointer) nogil  # reads a pointer in an item that may be free
     void* new_block(size_t size) nogil
 
 cdef enum:

@@ -10,19 +10,17 @@ from engine.core._records cimport (
     ABSENT, BUY, CEILING, LENGTH_BITS, MAX_TEXT, SELL, Text, Vector, append, has_too_many_slices, loaded_id,
     prefetch, reserve, stored_id,
 )
-from engine.matching.compiled._ladder cimport Walk, item_ahead, next_item, walk_down
+from engine.matching.compiled._ladder cimport Walk, item_ahead, walk_down
 from engine.matching.compiled._matcher cimport Matcher, stored
 from engine.matching.compiled._order_index cimport home_entry
-from engine.matching.compiled._storage cimport (
-    STOPS, Book, Id, Level, Order, Storage, Terms, find_order, first_order, hash_in_book, hidden_of, id_of,
-    level_price, number_id, order_after, place, resize, set_hidden, terms_of, text_id,
-)
+from engine.matching.compiled._levels cimport Level, Levels, level_price, next_level
+from engine.matching.compiled._storage cimport STOPS, Book, Id, Order, Storage, Terms, find_order, first_order, hash_in_book, hidden_of, id_of, is_held, number_id, order_after, place, resize, set_hidden, terms_of, text_id
 
 
-cdef inline int list_side(Book* book, int side, Vector* orders) except -1:
+cdef inline int list_side(Levels* levels, Book* book, int side, Vector* orders) except -1:
     """Append a pointer to each order, best first."""
     cdef Walk walk = walk_down(&book.sides[side].levels)
-    cdef Level* level = <Level*>next_item(&walk)
+    cdef Level* level = next_level(levels, &walk)
     cdef Level* coming
     cdef Order* order
     while level != NULL:
@@ -36,7 +34,7 @@ cdef inline int list_side(Book* book, int side, Vector* orders) except -1:
             if not append(orders, &order, sizeof(Order*)):
                 raise MemoryError
             order = order_after(order)
-        level = <Level*>next_item(&walk)
+        level = next_level(levels, &walk)
     return 0
 
 
@@ -44,18 +42,14 @@ cdef inline int by_arrival(const void* first, const void* second) noexcept nogil
     return 1 if (<Order**>first)[0].arrival > (<Order**>second)[0].arrival else -1
 
 
-cdef inline int list_stops(Book* book, Vector* orders) except -1:
+cdef inline int list_stops(Levels* levels, Book* book, Vector* orders) except -1:
     """Append a pointer to each stop, oldest first."""
     cdef size_t start = orders.size
-    list_side(book, STOPS + BUY, orders)
-    list_side(book, STOPS + SELL, orders)
+    list_side(levels, book, STOPS + BUY, orders)
+    list_side(levels, book, STOPS + SELL, orders)
     if orders.size > start:
         qsort(orders.data + start, (orders.size - start) // sizeof(Order*), sizeof(Order*), by_arrival)
     return 0
-
-
-cdef inline bint is_held(Storage* storage, Order* order) noexcept nogil:
-    return storage.booking and order.details.executed
 
 
 cdef inline bint needs_details(Storage* storage, Order* order) noexcept nogil:
@@ -76,7 +70,10 @@ cdef inline bytes pack_book(Matcher* matcher, Book* book, Vector* listed, Vector
     memset(&details, 0, sizeof(details))
     listed.size = packed.size = matcher.text.size = 0
     for part in range(3):
-        list_side(book, part, listed) if part < STOPS else list_stops(book, listed)
+        if part < STOPS:
+            list_side(&matcher.storage.levels, book, part, listed)
+        else:
+            list_stops(&matcher.storage.levels, book, listed)
         head.counts[part], count = listed.size // sizeof(Order*) - count, listed.size // sizeof(Order*)
     cdef Order** orders = <Order**>listed.data
     head.messages, head.arrivals, head.trade_hash = book.messages, book.arrivals, book.trade_hash
@@ -174,7 +171,7 @@ cdef inline int load_order(Matcher* matcher, Book* book, PackedBook* packed, siz
         raise MemoryError
     order.arrival = plain.arrival
     if has_terms:
-        resize(&matcher.storage, order, plain.volume)
+        resize(order, plain.volume)
         set_hidden(order, details.hidden)
         order.details.executed = details.executed > 0
     return 0

@@ -1,6 +1,6 @@
 # Records a book's best levels when they differ from its last row. quotes.py is the Python twin.
 
-from libc.stdint cimport uint32_t
+from libc.stdint cimport int64_t, uint32_t
 from libc.stdlib cimport realloc
 from libc.string cimport memcpy
 
@@ -8,9 +8,10 @@ from engine.core._names cimport Names, name_at
 from engine.core._records cimport (
     ABSENT, BUY, SELL, Quote, QuotedLevel, Text, Vector, append, rarely, reserve, stored_id,
 )
-from engine.matching.compiled._ladder cimport Walk, next_item, walk_down
+from engine.matching.compiled._ladder cimport Walk, walk_down
 from engine.matching.compiled._matcher cimport Matcher
-from engine.matching.compiled._storage cimport Book, Level, side_sign
+from engine.matching.compiled._levels cimport Level, Levels, next_level
+from engine.matching.compiled._storage cimport Book, Order
 
 cdef struct Quoter:
     size_t levels  # 0: there are no quotes
@@ -24,7 +25,7 @@ cdef inline size_t level_count(const Quote* quote) noexcept nogil:
     return quote.counts[BUY] + quote.counts[SELL] if quote != NULL else 0
 
 
-cdef inline void write_best(Book* book, size_t most, Quote* quote) noexcept nogil:
+cdef inline void write_best(Levels* levels, Book* book, size_t most, Quote* quote) noexcept nogil:
     """It also sets each side's horizon to the last level shown. O(most)."""
     cdef QuotedLevel* shown = <QuotedLevel*>(quote + 1)
     cdef Level* level = NULL
@@ -34,10 +35,10 @@ cdef inline void write_best(Book* book, size_t most, Quote* quote) noexcept nogi
     for side in range(BUY, SELL + 1):
         walk, count = walk_down(&book.sides[side].levels), 0
         while count < most:
-            level = <Level*>next_item(&walk)
+            level = next_level(levels, &walk)
             if level == NULL:
                 break
-            shown[count] = QuotedLevel(level.key * side_sign(side), level.volume.low, level.volume.carry)
+            shown[count] = QuotedLevel(level.key * (1 - 2 * side), level.volume.low, level.volume.carry)
             count += 1
         book.sides[side].horizon = level.key if level != NULL else ABSENT
         quote.counts[side] = count
@@ -66,7 +67,7 @@ cdef inline void look(Quoter* quoter, Matcher* matcher, Book* book, uint32_t pos
     if rarely(row == NULL):
         matcher.storage.out_of_memory = True
         return
-    write_best(book, quoter.levels, row)
+    write_best(&matcher.storage.levels, book, quoter.levels, row)
     if is_same(row, shown):
         return
     cdef size_t size = sizeof(Quote) + level_count(row) * sizeof(QuotedLevel)
@@ -84,15 +85,23 @@ cdef inline void look(Quoter* quoter, Matcher* matcher, Book* book, uint32_t pos
     quoter.rows.size += size
 
 
+cdef inline bint is_in_sight(Order* order) noexcept nogil:
+    """Whether a change to it could show in the quotes."""
+    return order != NULL and order.level.key >= order.level.side.horizon
+
+
+cdef inline bint would_be_in_sight(Book* book, int side, int64_t price) noexcept nogil:
+    return price != ABSENT and price * book.sides[side & 1].sign >= book.sides[side & 1].horizon
+
+
 cdef inline void after_message(Quoter* quoter, Matcher* matcher, Book* book) noexcept nogil:
     """Something in sight has changed, now or earlier in a feed's event."""
-    matcher.storage.in_sight = False
     if quoter.is_sampled:
         if not book.is_listed:
             book.is_listed = True
             matcher.storage.out_of_memory |= not append(&quoter.changed, &book, sizeof(Book*))
     elif not book.is_unfinished:
-        look(quoter, matcher, book, matcher.position)
+        look(quoter, matcher, book, matcher.record.position)
     book.is_changed = book.is_unfinished
 
 

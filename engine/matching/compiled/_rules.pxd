@@ -6,21 +6,18 @@ from engine.core._records cimport (
     ABSENT, BUY, DONE, EXECUTED, FOK, LIMIT, LIVE_ID, MARKET, NO_SIDE, POST, SELL, STOP, TOO_MANY_SLICES,
     UNKNOWN_ID, Text, cold, has_too_many_slices, rarely,
 )
-from engine.matching.compiled._ladder cimport Ladder, Walk, best_rung, next_item, walk_down
+from engine.matching.compiled._ladder cimport Ladder, Walk, best_rung, walk_down
 from engine.matching.compiled._matcher cimport Matcher, Message, record_trade
 from engine.matching.compiled._stop_queue cimport Triggered, pop_stop, push_stop
-from engine.matching.compiled._storage cimport (
-    STOPS, Book, Level, Order, Storage, Terms, add_details, detach, find_order, first_order, forget_time,
-    free_order, hidden_of, id_of, level_price, link_after, place, remove, resize, set_hidden, side_sign,
-    sort_in_by_time, terms_of, unlink,
-)
+from engine.matching.compiled._levels cimport Level, Levels, Side, level_price, next_level
+from engine.matching.compiled._storage cimport STOPS, Book, Order, Storage, Terms, add_details, detach, find_order, first_order, forget_time, free_order, hidden_of, id_of, is_held, link_after, place, remove, resize, set_hidden, sort_in_by_time, terms_of, unlink
 from engine.matching.compiled._sums cimport merge_tags
 
 
-cdef inline bint can_fill(Ladder* ladder, uint64_t volume, int64_t bound) noexcept nogil:
+cdef inline bint can_fill(Levels* levels, Ladder* ladder, uint64_t volume, int64_t bound) noexcept nogil:
     """Whether levels with a key from `bound` up hold `volume`, hidden or not. O(levels looked at)."""
     cdef Walk walk = walk_down(ladder)
-    cdef Level* level = <Level*>next_item(&walk)
+    cdef Level* level = next_level(levels, &walk)
     while level != NULL and level.key >= bound:
         if level.volume.carry or level.hidden.carry or level.volume.low >= volume:
             return True
@@ -28,7 +25,7 @@ cdef inline bint can_fill(Ladder* ladder, uint64_t volume, int64_t bound) noexce
         if level.hidden.low >= volume:
             return True
         volume -= level.hidden.low
-        level = <Level*>next_item(&walk)
+        level = next_level(levels, &walk)
     return False
 
 
@@ -36,7 +33,7 @@ cdef inline cold trigger(Matcher* matcher, Book* book, int side, int64_t price) 
     """Queue the stops on one side that a trade at `price` sets off. O(1) if there are none."""
     cdef Ladder* ladder = &book.sides[STOPS + side].levels
     cdef Order* stop
-    while best_rung(ladder).key >= price * side_sign(STOPS + side):
+    while best_rung(ladder).key >= price * book.sides[STOPS + side].sign:
         stop = first_order(<Level*>best_rung(ladder).item)
         if not push_stop(&matcher.triggered, Triggered(stop.arrival, stop, side)):
             matcher.storage.out_of_memory = True
@@ -57,20 +54,20 @@ cdef inline cold show_next_slice(Storage* storage, Order* iceberg) noexcept nogi
     if is_by_time:
         sort_in_by_time(storage, iceberg)
     set_hidden(iceberg, iceberg.details.hidden - shown)
-    resize(storage, iceberg, shown)
+    resize(iceberg, shown)
 
 
 cdef inline int64_t sweep(Matcher* matcher, Book* book, Message* taker, int64_t bound) noexcept nogil:
     """Trade against the other side down to the key `bound`. Returns the volume left."""
-    cdef Ladder* other = &book.sides[1 - taker.side].levels
+    cdef Side* other = &book.sides[1 - taker.side]
     cdef int64_t left = taker.volume, traded, price
     cdef Order* maker
-    while left and best_rung(other).key >= bound:
-        maker = first_order(<Level*>best_rung(other).item)
-        price = best_rung(other).key * side_sign(1 - taker.side)
+    while left and other.best >= bound:
+        maker = first_order(<Level*>best_rung(&other.levels).item)
+        price = other.best * other.sign
         traded = min(left, maker.volume)
         left -= traded
-        resize(&matcher.storage, maker, maker.volume - traded)
+        resize(maker, maker.volume - traded)
         record_trade(matcher, book, taker, maker, price, traded, left)
         if maker.volume == 0 and hidden_of(maker) == 0:
             remove(&matcher.storage, maker)
@@ -88,11 +85,11 @@ cdef inline void run(Matcher* matcher, Book* book, Message* message) noexcept no
     """Trade as far as the order's kind allows, and rest what is left if its kind does."""
     cdef int kind = message.kind
     cdef int64_t left = message.volume
-    cdef int64_t bound = ABSENT + 1 if message.price == ABSENT else message.price * side_sign(1 - message.side)
-    cdef Ladder* other = &book.sides[1 - message.side].levels
+    cdef int64_t bound = ABSENT + 1 if message.price == ABSENT else message.price * (2 * message.side - 1)
+    cdef Side* other = &book.sides[1 - message.side]
     cdef Order* order
-    if best_rung(other).key >= bound:
-        if rarely(kind == POST or kind == FOK and not can_fill(other, left, bound)):
+    if other.best >= bound:
+        if rarely(kind == POST or kind == FOK and not can_fill(&matcher.storage.levels, &other.levels, left, bound)):
             return
         left = sweep(matcher, book, message, bound)
     if left and (kind == LIMIT or kind == POST):
@@ -140,7 +137,7 @@ cdef inline int cancel(Matcher* matcher, Order* order) noexcept nogil:
     """Remove an order or a waiting stop. Under the `booking` rules, one that has traded stays. O(1)."""
     if order == NULL:
         return UNKNOWN_ID
-    if rarely(matcher.storage.booking) and order.details.executed:
+    if rarely(order.details != NULL) and is_held(&matcher.storage, order):
         return EXECUTED
     remove(&matcher.storage, order)
     return DONE
@@ -148,7 +145,7 @@ cdef inline int cancel(Matcher* matcher, Order* order) noexcept nogil:
 
 cdef inline cold shrink_in_place(Storage* storage, Order* order, int64_t volume, uint32_t tag) noexcept nogil:
     """Hidden volume goes first."""
-    resize(storage, order, min(order.volume, volume))
+    resize(order, min(order.volume, volume))
     if order.details != NULL:
         set_hidden(order, volume - order.volume)
         order.details.terms.tag = tag
@@ -166,7 +163,7 @@ cdef inline int amend(
     """
     if old == NULL:
         return UNKNOWN_ID
-    if rarely(matcher.storage.booking) and old.details.executed:
+    if rarely(old.details != NULL) and is_held(&matcher.storage, old):
         return EXECUTED
     cdef int index = old.level.side.index
     cdef int64_t was_open = old.volume + hidden_of(old)

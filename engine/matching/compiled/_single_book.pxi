@@ -6,12 +6,14 @@ cdef class NativeBook(Books):
     """One book, driven a call at a time."""
 
     cdef Book* book
+    cdef Record no_record
     cdef readonly list fills
     cdef readonly int64_t last_entered
 
     def __init__(self):
         self.book = self.book_named(b"book")
         self.matcher.record_fills = True
+        self.matcher.record = &self.no_record
         self.fills = []
 
     def enter(self, order_id, int kind, int side, int64_t price, int64_t volume, terms=None):
@@ -40,21 +42,21 @@ cdef class NativeBook(Books):
 
     def orders(self, int side):
         self.listed.size = 0
-        list_side(self.book, side, &self.listed)
+        list_side(&self.matcher.storage.levels, self.book, side, &self.listed)
         return self.listed_states()
 
     def stops(self):
         self.listed.size = 0
-        list_stops(self.book, &self.listed)
+        list_stops(&self.matcher.storage.levels, self.book, &self.listed)
         return self.listed_states()
 
     def depth(self, int side, size_t levels):
         cdef Walk walk = walk_down(&self.book.sides[side].levels)
-        cdef Level* level = <Level*>next_item(&walk)
+        cdef Level* level = next_level(&self.matcher.storage.levels, &walk)
         cdef list depth = []
         while level != NULL and <size_t>len(depth) < levels:
             depth.append((level_price(level), whole_number(level.volume.low, level.volume.carry)))
-            level = <Level*>next_item(&walk)
+            level = next_level(&self.matcher.storage.levels, &walk)
         return depth
 
     def pack(self):

@@ -1,17 +1,18 @@
-# Where a compiled book keeps its orders: a queue for each level, and a ladder of levels for each side.
+# Where a compiled book keeps its orders: how they are found, placed and removed.
 # storage.py is the Python twin.
 
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t, uintptr_t
 from libc.stdlib cimport free, malloc
-from libc.string cimport memcmp, memcpy, memset
+from libc.string cimport memcmp, memcpy
 
 from engine.core._records cimport (
-    ABSENT, Quote, Text, Total, add_to, cold, fnv1a, rarely, scramble, take_from,
+    ABSENT, BUY, SELL, Quote, Text, add_to, cold, fnv1a, rarely, scramble, take_from,
 )
 from engine.matching.compiled._ladder cimport (
     Ladder, Rung, drop_rung, free_ladder, item_at_most, rung_for, set_item, start_ladder,
 )
-from engine.matching.compiled._memory cimport Pool, give_item, item_at, new_block, poison, take_item
+from engine.matching.compiled._levels cimport Level, Levels, Link, Side, level_for, uncover_best
+from engine.matching.compiled._memory cimport Pool, give_item, item_at, poison, take_item
 from engine.matching.compiled._order_index cimport (
     Entry, Index, entry_holding, grow_index, home_entry, next_entry, remove_entry,
 )
@@ -35,23 +36,7 @@ cdef struct Details:
     uint16_t text_size  # the text of the id follows
     uint8_t executed
 
-cdef struct Link:
-    Link* next
-    Link* previous
-
-cdef struct Side:
-    Ladder levels
-    int64_t horizon  # a change at a lower key cannot show in the quotes
-    uint32_t index
-
-# A level and an order each fill an Item of a pool.
-cdef struct Level:
-    Link queue  # a ring through this link, so that leaving it needs no branch
-    int64_t key
-    Side* side  # NULL once the level is dropped
-    Ladder* times  # under the `booking` rules: the last order of each time
-    Total volume, hidden
-
+# It fills an Item of a pool.
 cdef struct Order:
     Link link
     Level* level
@@ -66,26 +51,17 @@ cdef struct Book:
     uint8_t has_had_stops
     uint8_t is_unfinished  # a feed's event has begun and not ended
     uint8_t is_changed, is_listed  # for the quotes: during that event; among those to look at
-    Side sides[4]
     Quote* shown  # its last row of quotes
+    uint8_t padding[24]  # so that each side is one cache line
+    Side sides[4]
 
 cdef struct Storage:
     Index index
-    Pool orders, levels
-    Level** recent  # by a hash of side and key. It spares most searches of a ladder, and may be out of date
-    size_t recent_mask, level_count, details_count
+    Pool orders
+    Levels levels
+    size_t details_count
     bint booking
-    bint in_sight  # something within a side's horizon has changed
     bint out_of_memory  # once set, the books are not to be trusted
-
-
-cdef inline int64_t side_sign(int index) noexcept nogil:
-    """A level's key is its price times this, and the highest key trades or triggers first."""
-    return 1 - 2 * ((index ^ index >> 1) & 1)
-
-
-cdef inline int64_t level_price(Level* level) noexcept nogil:
-    return level.key * side_sign(level.side.index)
 
 
 cdef inline Order* first_order(Level* level) noexcept nogil:
@@ -103,6 +79,11 @@ cdef inline Terms terms_of(Order* order) noexcept nogil:
 
 cdef inline int64_t hidden_of(Order* order) noexcept nogil:
     return order.details.hidden if order.details != NULL else 0
+
+
+cdef inline bint is_held(Storage* storage, Order* order) noexcept nogil:
+    """Under the `booking` rules, an order that has traded stays."""
+    return storage.booking and order.details.executed
 
 
 cdef inline uint32_t hash_in_book(uint32_t book_number, int64_t key) noexcept nogil:
@@ -143,57 +124,6 @@ cdef inline Order* find_order(Storage* storage, Id* id) noexcept nogil:
                 return order
         entry = next_entry(&storage.index, entry)
     return NULL
-
-
-cdef inline Level** recent_level(Storage* storage, Side* side, int64_t key) noexcept nogil:
-    return &storage.recent[scramble(key + <uintptr_t>side) & storage.recent_mask]
-
-
-cdef inline cold grow_recent(Storage* storage) noexcept nogil:
-    """Unused places point to a level that is in no book, so that a look needs no check for NULL."""
-    cdef size_t place, size = max(2 * (storage.recent_mask + 1), <size_t>16)
-    cdef Level** old = storage.recent
-    cdef Level** recent = <Level**>new_block(size * sizeof(Level*))
-    if recent == NULL:
-        storage.out_of_memory = True
-        return
-    for place in range(size):  # a level's new place is one of two, so it is put in both
-        recent[place] = old[place & storage.recent_mask] if old != NULL else <Level*>item_at(&storage.levels, 0)
-    storage.recent, storage.recent_mask = recent, size - 1
-    free(old)
-
-
-cdef inline Level* level_for(Storage* storage, Side* side, int64_t key) noexcept nogil:
-    """The level with this key, new or old. NULL if memory ran out."""
-    cdef Level** recent = recent_level(storage, side, key)
-    cdef Level* level = recent[0]
-    if (level.side == side) & (level.key == key):
-        return level
-    cdef Rung* rung = rung_for(&side.levels, key)
-    if rarely(rung == NULL):
-        return NULL
-    level = <Level*>rung.item
-    if level == NULL:
-        level = <Level*>take_item(&storage.levels)
-        if rarely(level == NULL):
-            drop_rung(&side.levels, key)
-            return NULL
-        rung.item = level
-        level.queue.next = level.queue.previous = &level.queue
-        level.key, level.side, level.times = key, side, NULL
-        level.volume = level.hidden = Total(0, 0)
-        storage.level_count += 1
-    recent[0] = level
-    if rarely(storage.level_count << (4 if storage.recent_mask < 1 << 14 else 1) > storage.recent_mask):
-        grow_recent(storage)
-    return level
-
-
-cdef inline void drop_level(Storage* storage, Level* level) noexcept nogil:
-    drop_rung(&level.side.levels, level.key)
-    level.side = NULL
-    give_item(&storage.levels, level)
-    storage.level_count -= 1
 
 
 cdef inline void link_after(Link* before, Link* link) noexcept nogil:
@@ -252,12 +182,11 @@ cdef inline bint is_by_time(Storage* storage, Level* level) noexcept nogil:
     return storage.booking and level.side.index < STOPS
 
 
-cdef inline void resize(Storage* storage, Order* order, int64_t volume) noexcept nogil:
+cdef inline void resize(Order* order, int64_t volume) noexcept nogil:
     """Set the volume that an order shows."""
     take_from(&order.level.volume, order.volume)
     add_to(&order.level.volume, volume)
     order.volume = volume
-    storage.in_sight |= order.level.key >= order.level.side.horizon
 
 
 cdef inline void set_hidden(Order* order, int64_t hidden) noexcept nogil:
@@ -277,7 +206,7 @@ cdef inline cold add_details(Storage* storage, Order* order, Text text, Terms te
         memcpy(order.details + 1, text.data, text.size)
     if 0 < terms.peak < order.volume:
         set_hidden(order, order.volume - terms.peak)
-        resize(storage, order, terms.peak)
+        resize(order, terms.peak)
     if is_by_time(storage, order.level):
         sort_in_by_time(storage, order)
 
@@ -294,8 +223,9 @@ cdef inline Order* place(
     cdef Level* level = NULL
     if rarely(storage.index.count == storage.index.most):
         grow_index(&storage.index)
-    if order != NULL and storage.index.count < storage.index.most:
-        level = level_for(storage, side, price * side_sign(side_index))
+        order = order if storage.index.count < storage.index.most else NULL
+    if order != NULL:
+        level = level_for(&storage.levels, side, price * side.sign)
     if rarely(level == NULL):
         storage.out_of_memory = True
         return NULL
@@ -305,7 +235,6 @@ cdef inline Order* place(
     level.queue.previous.next = &order.link
     level.queue.previous = &order.link
     add_to(&level.volume, volume)
-    storage.in_sight |= level.key >= side.horizon
     entry_holding(&storage.index, id.hash, 0)[0] = Entry(id.hash, order.number)
     storage.index.count += 1
     if rarely(terms != NULL or id.key < 0):
@@ -316,19 +245,18 @@ cdef inline Order* place(
 
 
 cdef inline void detach(Storage* storage, Order* order) noexcept nogil:
-    """Take an order out of its book, and its level too if that leaves it empty."""
+    """Take an order out of its book."""
     cdef Level* level = order.level
     if rarely(order.details != NULL):
         take_from(&level.hidden, order.details.hidden)
         if level.times != NULL:
             forget_time(storage, order)
-    storage.in_sight |= level.key >= level.side.horizon
     remove_entry(&storage.index, entry_holding(&storage.index, order.hash, order.number))
-    if order.link.next == order.link.previous:
-        drop_level(storage, level)
-    else:
-        unlink(&order.link)
-        take_from(&level.volume, order.volume)
+    cdef uintptr_t others = <uintptr_t>order.link.next ^ <uintptr_t>order.link.previous
+    unlink(&order.link)
+    take_from(&level.volume, order.volume)
+    if others | <uint64_t>(level.key ^ level.side.best) == 0:  # one branch, not two
+        uncover_best(&storage.levels, level)
 
 
 cdef inline void free_order(Storage* storage, Order* order) noexcept nogil:
@@ -344,13 +272,13 @@ cdef inline void remove(Storage* storage, Order* order) noexcept nogil:
     free_order(storage, order)
 
 
-cdef inline Book* new_book(uint32_t number) noexcept nogil:
-    cdef Book* book = <Book*>malloc(sizeof(Book))
+cdef inline void start_book(Book* book, uint32_t number) noexcept nogil:
+    """Its memory is zeroed."""
     cdef size_t index
-    if book != NULL:
-        memset(book, 0, sizeof(Book))
-        book.number = number
-        for index in range(4):
-            start_ladder(&book.sides[index].levels)
-            book.sides[index].horizon, book.sides[index].index = ABSENT, index
-    return book
+    cdef Side* side
+    book.number = number
+    for index in range(4):
+        side = &book.sides[index]
+        start_ladder(&side.levels)
+        side.best = side.horizon = ABSENT
+        side.index, side.sign = index, 1 if index in (BUY, STOPS + SELL) else -1

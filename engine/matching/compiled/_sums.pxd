@@ -8,11 +8,10 @@ from engine.core._names cimport Names, name_at, number_of
 from engine.core._records cimport (
     BUY, SELL, TAG_SEPARATOR, Fill, Text, Total, Vector, add_to, cold, reserve,
 )
-from engine.matching.compiled._ladder cimport Walk, next_item, walk_down
+from engine.matching.compiled._ladder cimport Walk, walk_down
 from engine.matching.compiled._matcher cimport Matcher
-from engine.matching.compiled._storage cimport (
-    Book, Level, Order, first_order, hidden_of, level_price, order_after, terms_of,
-)
+from engine.matching.compiled._levels cimport Level, Levels, level_price, next_level
+from engine.matching.compiled._storage cimport Book, Order, first_order, hidden_of, order_after, terms_of
 
 cdef enum:
     OPEN = 0  # where each pair of a buy and a sell volume lies in a row
@@ -52,7 +51,7 @@ cdef inline bint add_fill(Sums* sums, Fill* fill, Book* book) noexcept nogil:
     )
 
 
-cdef inline bint add_resting(Sums* sums, Book* book) noexcept nogil:
+cdef inline bint add_resting(Sums* sums, Levels* levels, Book* book) noexcept nogil:
     cdef Walk walk
     cdef Level* level
     cdef Order* order
@@ -60,7 +59,7 @@ cdef inline bint add_resting(Sums* sums, Book* book) noexcept nogil:
     cdef int side
     for side in range(BUY, SELL + 1):
         walk = walk_down(&book.sides[side].levels)
-        level = <Level*>next_item(&walk)
+        level = next_level(levels, &walk)
         while level != NULL:
             order = first_order(level)
             while order != NULL:
@@ -68,7 +67,7 @@ cdef inline bint add_resting(Sums* sums, Book* book) noexcept nogil:
                 if not add_volume(sums, group, OPEN + side, order.volume + hidden_of(order)):
                     return False
                 order = order_after(order)
-            level = <Level*>next_item(&walk)
+            level = next_level(levels, &walk)
     return True
 
 

@@ -1,0 +1,151 @@
+# The levels of a compiled book: a queue of orders for each price, on a ladder for each side.
+#
+# A side's best level always holds an order. Any other that empties stays, since the next order at its price
+# is seldom far off. It goes when it is uncovered, when a walk meets it, or when its room is needed.
+
+from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t, uintptr_t
+from libc.stdlib cimport free
+
+from engine.core._records cimport Total, cold, rarely
+from engine.matching.compiled._ladder cimport (
+    Chunk, Ladder, Rung, Walk, best_rung, chunk_for, drop_chunk, drop_rung, drop_walked, make_room, next_item,
+    pop_rung, push_rung, rung_for,
+)
+from engine.matching.compiled._memory cimport Pool, give_item, item_at, new_block, take_item
+
+cdef struct Link:
+    Link* next
+    Link* previous
+
+cdef struct Side:
+    int64_t best  # the highest key, or ABSENT. Most messages then need no look at the ladder
+    Ladder levels
+    int64_t horizon  # a change at a lower key cannot show in the quotes
+    int32_t sign  # a level's key is its price times this, and the highest key trades or triggers first
+    uint32_t index  # among its book's sides
+
+# It fills an Item of a pool.
+cdef struct Level:
+    Link queue  # a ring through this link, so that leaving it needs no branch
+    int64_t key
+    Side* side  # NULL once the level is dropped
+    Ladder* times  # under the `booking` rules: the last order of each time
+    Total volume, hidden
+
+cdef struct Levels:
+    Pool pool
+    Level** recent  # by a hash of side and key. It spares most searches of a ladder, and may be out of date
+    size_t mask, count, most
+
+
+cdef inline int64_t level_price(Level* level) noexcept nogil:
+    return level.key * level.side.sign
+
+
+cdef inline bint is_empty(Level* level) noexcept nogil:
+    return level.queue.next == &level.queue
+
+
+cdef inline Level** recent_level(Levels* levels, Side* side, int64_t key) noexcept nogil:
+    return &levels.recent[(key + <uintptr_t>side) * 0x9E3779B97F4A7C15ULL >> 36 & levels.mask]
+
+
+cdef inline cold grow_recent(Levels* levels) noexcept nogil:
+    """Unused places point to a level that is in no book, so that a look needs no check for NULL."""
+    cdef size_t place, size = max(2 * (levels.mask + 1), <size_t>16)
+    cdef Level** old = levels.recent
+    cdef Level** recent = <Level**>new_block(size * sizeof(Level*))
+    if recent == NULL:  # the old table goes on serving
+        return
+    levels.most = size >> (4 if size <= 1 << 14 else 1)
+    for place in range(size):  # a level's new place is one of two, so it is put in both
+        recent[place] = old[place & levels.mask] if old != NULL else <Level*>item_at(&levels.pool, 0)
+    levels.recent, levels.mask = recent, size - 1
+    free(old)
+
+
+cdef inline void free_level(Levels* levels, Level* level) noexcept nogil:
+    level.side = NULL
+    give_item(&levels.pool, level)
+    levels.count -= 1
+
+
+cdef inline cold prune(Levels* levels, Ladder* ladder, Chunk* chunk) noexcept nogil:
+    """Drop a full chunk's empty levels, and give it more room unless that freed enough: O(1) a level."""
+    cdef size_t index, kept = 0
+    for index in range(chunk.size):
+        if is_empty(<Level*>chunk.rungs[index].item):
+            free_level(levels, <Level*>chunk.rungs[index].item)
+        else:
+            chunk.rungs[kept] = chunk.rungs[index]
+            kept += 1
+    chunk.size = kept
+    if kept == 0 and ladder.deeper_count:
+        drop_chunk(ladder, chunk)
+    elif 4 * kept > 3 * chunk.capacity or chunk.capacity < 16:
+        make_room(ladder, chunk)
+
+
+cdef inline Rung* search_for(Levels* levels, Ladder* ladder, int64_t key) noexcept nogil:
+    cdef Chunk* chunk = chunk_for(ladder, key)
+    if rarely(chunk.size == chunk.capacity):
+        prune(levels, ladder, chunk)
+    return rung_for(ladder, key)
+
+
+cdef inline Level* level_for(Levels* levels, Side* side, int64_t key) noexcept nogil:
+    """The level with this key, new or old. NULL if memory ran out."""
+    cdef Level** recent
+    cdef Level* level
+    cdef Rung* rung = push_rung(&side.levels, key) if key > side.best else NULL
+    if rung == NULL:
+        recent = recent_level(levels, side, key)
+        if (<uintptr_t>recent[0].side ^ <uintptr_t>side) | <uint64_t>(recent[0].key ^ key) == 0:
+            return recent[0]
+        rung = search_for(levels, &side.levels, key)
+        if rarely(rung == NULL):
+            return NULL
+        level = <Level*>rung.item if rung.item != NULL else new_level(levels, side, rung)
+        recent[0] = level if level != NULL else recent[0]
+        if rarely(levels.count >= levels.most):
+            grow_recent(levels)
+        return level
+    return new_level(levels, side, rung)
+
+
+cdef inline Level* new_level(Levels* levels, Side* side, Rung* rung) noexcept nogil:
+    cdef int64_t key = rung.key
+    cdef Level* level = <Level*>take_item(&levels.pool)
+    if rarely(level == NULL):
+        drop_rung(&side.levels, key)
+        return NULL
+    rung.item, side.best = level, max(side.best, key)
+    level.queue.next = level.queue.previous = &level.queue
+    level.key, level.side, level.times = key, side, NULL
+    level.volume = level.hidden = Total(0, 0)
+    levels.count += 1
+    return level
+
+
+cdef inline void uncover_best(Levels* levels, Level* level) noexcept nogil:
+    """The best level of its side has emptied."""
+    cdef Side* side = level.side
+    cdef Rung* best
+    while True:
+        free_level(levels, level)
+        pop_rung(&side.levels)
+        best = best_rung(&side.levels)
+        level = <Level*>best.item
+        if level == NULL or not is_empty(level):
+            break
+    side.best = best.key
+
+
+cdef inline Level* next_level(Levels* levels, Walk* walk) noexcept nogil:
+    """The next that holds an order; NULL after the last. O(1), since no empty one is met twice."""
+    cdef Level* level = <Level*>next_item(walk)
+    while level != NULL and rarely(is_empty(level)):
+        drop_walked(walk)
+        free_level(levels, level)
+        level = <Level*>next_item(walk)
+    return level
