@@ -44,7 +44,7 @@ class Batch(NamedTuple):
 
 
 class Lines:
-    """The line of each position, from int32 pairs: a position, and how far ahead of it the lines are from there."""
+    """The line of each position, from int32 pairs: a position, and how far ahead the lines then are."""
 
     def __init__(self, drifts: bytes) -> None:
         self._drifts = drifts

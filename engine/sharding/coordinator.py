@@ -1,4 +1,4 @@
-"""Takes the workers' answers batch by batch, in stream order, and passes them on. Last it gathers the books."""
+"""Passes on the workers' answers batch by batch, in stream order. Last it gathers the books."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from hashlib import sha256

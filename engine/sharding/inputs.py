@@ -122,7 +122,7 @@ class Inputs:
     def batches(
         self, destination: Destination, threads: int, watch: Stopwatch, messages: int = 0, lines: int = 0
     ) -> Generator[Routed | None, None, None]:
-        """After `open`. `messages` and `lines` count what came before the stream. None means that it waits."""
+        """After `open`. `messages` and `lines` count what came before the stream; with None it waits."""
         assert self._first
         first, earlier_bytes, self.lines, self.thread_times = self._first, 0, lines, []
         options = self._options._replace(volume_places=first.volume_places)

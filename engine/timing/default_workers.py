@@ -7,7 +7,7 @@ _MOST = 8
 
 
 def default_workers(options: Options, size: int, cores: int) -> int:
-    """0 unless the input, of `size` bytes once unpacked, is long enough to earn back the start of the workers."""
+    """0 unless the input, of `size` bytes unpacked, is long enough to earn back the workers' start."""
     if cores < 2:
         return 0
     if options.kernel == "python":

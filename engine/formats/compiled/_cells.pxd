@@ -112,7 +112,7 @@ cdef inline void forget_cells(Memo* memo) noexcept nogil:
 
 
 cdef inline int word_shift(int field) noexcept nogil:
-    """The codes of action, type and time in force are kept shifted, so that their sum is a place in `kinds`."""
+    """The codes of action, type and time in force are kept shifted: their sum is a place in `kinds`."""
     return 4 * field if field < SIDE else 0
 
 

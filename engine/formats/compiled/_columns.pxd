@@ -4,14 +4,14 @@ from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
 from engine.core._records cimport Text, cold, hot, rarely
 from engine.formats.compiled._cells cimport (
-    ARROW, BOOK, DELIMITED, GROUP, ID, LINE_IDS, SIDE, TIME, VOLUME, Cell, Group, Memo, NumberForm, Rules, memo_place,
+    ARROW, BOOK, DELIMITED, GROUP, ID, LINE_IDS, SIDE, TIME, VOLUME, Cell, Group, Memo, NumberForm, Rules,
+    memo_place,
 )
 from engine.formats.compiled._numbers cimport read_number, read_whole_number
 from engine.formats.compiled._output cimport Output
 from engine.formats.compiled._texts cimport answer_for, read_book, read_id, read_tag
 from engine.formats.compiled._times cimport read_time
 from engine.formats.compiled._words cimport FIRST_BYTES, load_word
-
 
 
 cdef inline int64_t read_cell(Output* out, Rules* rules, int field, Text text) noexcept nogil:
@@ -27,7 +27,8 @@ cdef inline cold learn_cell(Output* out, Rules* rules, int field, Text text, uin
 
 
 cdef inline bint recall_column(
-    Output* out, Rules* rules, int field, const uint8_t* base, const Cell* cells, size_t count, int64_t* values
+    Output* out, Rules* rules, int field, const uint8_t* base, const Cell* cells, size_t count,
+    int64_t* values,
 ) noexcept nogil:
     """Read the column through its memo, if its cells are short and mostly known."""
     cdef Memo* memo = &rules.memos[field]
@@ -58,7 +59,8 @@ cdef inline hot read_column(Output* out, Rules* rules, Group* group, int field) 
     cdef int64_t* values = group.values[field]
     cdef size_t row, count = group.count
     cdef NumberForm form = rules.forms[field]
-    cdef bint is_cell = rules.syntax == DELIMITED or rules.syntax == ARROW, may_be_text = rules.ids != LINE_IDS
+    cdef bint is_cell = rules.syntax == DELIMITED or rules.syntax == ARROW
+    cdef bint may_be_text = rules.ids != LINE_IDS
     if field == ID:
         for row in range(count):
             values[row] = read_id(out, Text(base + cells[row].start, cells[row].size), is_cell, may_be_text)

@@ -144,7 +144,9 @@ cdef inline void split_rows_of(
     group.count = row
 
 
-cdef inline hot split_rows(Rules* rules, Group* group, const uint8_t* base, size_t start, int line) noexcept nogil:
+cdef inline hot split_rows(
+    Rules* rules, Group* group, const uint8_t* base, size_t start, int line
+) noexcept nogil:
     """Fill the group with the rows from `start`, passing over empty lines."""
     if rules.syntax == LINES:  # each call is compiled for its own syntax
         split_rows_of(rules, group, base, start, line, LINES)

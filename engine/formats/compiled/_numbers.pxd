@@ -30,7 +30,9 @@ cdef inline bint read_thousands(Text whole, uint8_t separator, uint64_t* value) 
 
 cdef inline cold read_any_number(Rules* rules, NumberForm* form, Text text, int64_t* units) noexcept nogil:
     cdef bint is_negative = text.data[0] == c"-"
-    cdef size_t skipped = is_negative + (form.is_price and form.is_styled and text.size > 2 and text.data[is_negative] == c"$")
+    cdef size_t skipped = is_negative + (
+        form.is_price and form.is_styled and text.size > 2 and text.data[is_negative] == c"$"
+    )
     cdef Text whole = Text(text.data + skipped, text.size - skipped), part = Text(text.data, 0)
     cdef const uint8_t* mark = NULL
     cdef uint64_t value, fraction, dropped
@@ -69,7 +71,8 @@ cdef inline int64_t read_number(Rules* rules, NumberForm* form, Text text) noexc
     cdef int places = 7 - (lowest_bit(others | 1ULL << 63) >> 3)
     cdef int64_t units
     if (
-        rarely(text.size > 8) or rarely(others & (others - 1)) or rarely(digits & mark * 0xFF != mark * (form.mark ^ 0x30))
+        rarely(text.size > 8) or rarely(others & (others - 1))
+        or rarely(digits & mark * 0xFF != mark * (form.mark ^ 0x30))
         or rarely(places > form.places) or rarely(places == 3) or rarely((text.size == 1) & (mark != 0))
     ):
         read_any_number(rules, form, text, &units)

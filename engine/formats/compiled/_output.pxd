@@ -1,4 +1,4 @@
-# The batch that a scanner is filling. Each record goes straight into the part of the worker that owns its book.
+# The batch that a scanner is filling. Each record goes straight into the part of its book's worker.
 
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memchr
@@ -109,7 +109,8 @@ cdef inline void pass_over(Output* out, int64_t line) noexcept nogil:
 
 
 cdef inline void route(
-    Output* out, size_t position, size_t book, int64_t id, size_t kind, size_t side, int64_t price, int64_t volume
+    Output* out, size_t position, size_t book, int64_t id, size_t kind, size_t side, int64_t price,
+    int64_t volume,
 ) noexcept nogil:
     cdef Record** next = &out.next[out.owners[book]]
     cdef Record* target = next[0]

@@ -5,8 +5,8 @@ from libc.stdlib cimport free
 
 from engine.core._names cimport add_name, find_name
 from engine.core._records cimport (
-    ABSENT, LENGTH_BITS, MAX_BATCH_BOOKS, MAX_BATCH_MESSAGES, REPLACE, Record, Text, Vector, append, column_of,
-    next_name, text_of,
+    ABSENT, LENGTH_BITS, MAX_BATCH_BOOKS, MAX_BATCH_MESSAGES, REPLACE, Record, Text, Vector, append,
+    column_of, next_name, text_of,
 )
 from engine.formats.compiled._output cimport (
     TEXT_CAPACITY, Output, book_named, key_of_parsed, pass_over, route, set_extra, set_tag, set_time,
@@ -27,7 +27,8 @@ cdef inline int64_t moved(int64_t id, size_t text_start) noexcept nogil:
 
 
 cdef inline int add_parcel(Output* out, object batch, list lines, int64_t first_line) except -1:
-    cdef Text records = text_of(batch.records), names = text_of(batch.names), tag_names = text_of(batch.tag_names)
+    cdef Text records = text_of(batch.records), names = text_of(batch.names)
+    cdef Text tag_names = text_of(batch.tag_names)
     cdef const Record* next = <const Record*>records.data
     cdef const Record* end = <const Record*>(records.data + records.size)
     cdef const int64_t* extras = <const int64_t*>column_of(batch.extras)
@@ -56,11 +57,14 @@ cdef inline int add_parcel(Output* out, object batch, list lines, int64_t first_
             if next < end and next.position == position:
                 record, next = next[0], next + 1
                 if extras != NULL and extras[position] != ABSENT:
-                    set_extra(out, out.count, moved(extras[position], text_start if record.kind == REPLACE else 0))
+                    set_extra(
+                        out, out.count, moved(extras[position], text_start if record.kind == REPLACE else 0)
+                    )
                 if tags != NULL:
                     set_tag(out, out.count, (<int64_t*>tag_numbers.data)[tags[position]])
                 route(
-                    out, out.count, (<int64_t*>books.data)[record.book], moved(record.id, text_start), record.kind,
+                    out, out.count, (<int64_t*>books.data)[record.book], moved(record.id, text_start),
+                    record.kind,
                     record.side, record.price, record.volume,
                 )
             pass_over(out, <int64_t>lines[position] - first_line)

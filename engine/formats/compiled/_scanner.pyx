@@ -18,8 +18,8 @@ from engine.core._records cimport (
     AMEND, MAX_BATCH_MESSAGES, POWERS_OF_TEN, Record, Text, append, column_of, text_of, vector_bytes,
 )
 from engine.formats.compiled._cells cimport (
-    ARROW, BOOK, DBN, EMPTY, FIELDS, GROUP, ITCH, MAX_COLUMNS, MBO_CSV, NO_MEANING, SIDE, XML, Group, Memo, Rules,
-    cell_at, forget_cells, trim_column, word_shift,
+    ARROW, BOOK, DBN, EMPTY, FIELDS, GROUP, ITCH, MAX_COLUMNS, MBO_CSV, NO_MEANING, SIDE, XML, Group, Memo,
+    Rules, cell_at, forget_cells, trim_column, word_shift,
 )
 from engine.formats.compiled._columns cimport read_column, read_tags
 from engine.formats.compiled._delimited cimport split_rows
@@ -189,7 +189,8 @@ cdef class Scanner:
         set_rules(&state.rules, &state.group, spelling)
         work_out_needs(state.needs, &state.rules, &state.group)
         self.askers = [
-            partial(_word_code, Vocabulary("", codes, ""), field) for field, codes in enumerate(spelling.words)
+            partial(_word_code, Vocabulary("", codes, ""), field)
+            for field, codes in enumerate(spelling.words)
         ]
         for field, ask in enumerate(self.askers):
             consult(&state.rules.words[field], ask)
@@ -245,7 +246,8 @@ cdef class Scanner:
         cdef size_t rows = len(block), width = len(block.columns), number, row, taken
         for number, column in enumerate(block.columns):
             state.columns[number] = Column(
-                column.form, column.scale, column.offset, column.entries, <const uint8_t*>column_of(column.validity),
+                column.form, column.scale, column.offset, column.entries,
+                <const uint8_t*>column_of(column.validity),
                 <const uint8_t*>column_of(column.values), <const int32_t*>column_of(column.ends),
                 <const uint8_t*>column_of(column.text),
             )
@@ -284,7 +286,10 @@ cdef class Scanner:
                 used = self.scan_piece(Text(buffer, held), line)
                 start[0] += used
                 held -= used
-                if got == 0 or unread.start == unread.end or held > MAX_MESSAGE or used == 0 and piece > FIRST_PIECE:
+                if (
+                    got == 0 or unread.start == unread.end or held > MAX_MESSAGE
+                    or used == 0 and piece > FIRST_PIECE
+                ):
                     return 0
                 memmove(buffer, buffer + used, held)
                 piece = min(4 * piece, <size_t>PIECE) if used else FIRST_PIECE + 1
@@ -313,7 +318,7 @@ cdef class Scanner:
         return start
 
     cdef bint finds_padding(self, size_t row) noexcept nogil:
-        """Whether a row that could not be taken is the first with spaces round a cell. All are trimmed then."""
+        """Whether a refused row is the first with spaces round a cell. All are trimmed from then on."""
         cdef Rules* rules = &self.state.rules
         cdef Text cell
         cdef size_t column
@@ -389,7 +394,8 @@ cdef class Scanner:
         names, times = vector_bytes(&out.books.text), (<char*>out.times)[:8 * out.times_filled]
         beside = Batch(
             b"", names, vector_bytes(&out.text), (<char*>out.extras)[:8 * out.extras_filled], times,
-            (<char*>out.tags)[:4 * out.tags_filled], vector_bytes(&out.tag_names.text) if out.tags_filled else b"",
+            (<char*>out.tags)[:4 * out.tags_filled],
+            vector_bytes(&out.tag_names.text) if out.tags_filled else b"",
         )
         origin = Origin(
             file, out.count, names, Lines(vector_bytes(&out.drifts)), first_line, self.rejects, (), times,

@@ -4,7 +4,8 @@
 from libc.stdint cimport INT64_MAX, int64_t
 
 from engine.core._records cimport (
-    ABSENT, AMEND, CANCEL, FOK, LIMIT, MARKET, NO_SIDE, POST, STOP, choose, cold, has_too_many_slices, hot, rarely,
+    ABSENT, AMEND, CANCEL, FOK, LIMIT, MARKET, NO_SIDE, POST, STOP, choose, cold, has_too_many_slices, hot,
+    rarely,
 )
 from engine.formats.compiled._cells cimport (
     ACTION, BAD, BOOK, BOOKING_TIMES, EMPTY, GIVEN_IDS, ID, MARKET_FOK, NEW_PRICE, NEW_VOLUME,
@@ -29,7 +30,9 @@ cdef inline void work_out_needs(Needs* all_needs, Rules* rules, Group* group) no
     for kind in range(-1, NO_MEANING + 1):
         needs, has_price = &all_needs[kind + 1], kind not in (CANCEL, MARKET, MARKET_FOK)
         needs.prices = group.values[NEW_PRICE if kind == AMEND and rules.columns[NEW_PRICE] >= 0 else PRICE]
-        needs.volumes = group.values[NEW_VOLUME if kind == AMEND and rules.columns[NEW_VOLUME] >= 0 else VOLUME]
+        needs.volumes = group.values[
+            NEW_VOLUME if kind == AMEND and rules.columns[NEW_VOLUME] >= 0 else VOLUME
+        ]
         needs.no_term = INT64_MAX if kind == CANCEL else EMPTY
         needs.no_price = EMPTY if has_price else INT64_MAX
         needs.least_term = BAD if kind == CANCEL else EMPTY if kind == AMEND else EMPTY + 1
@@ -76,7 +79,9 @@ cdef inline cold settle_special(Group* group, size_t row, Terms* terms) noexcept
         terms.is_sound &= trigger == EMPTY or trigger == 0
         terms.kind = FOK if kind == MARKET_FOK else kind
         if peak > EMPTY:
-            terms.is_sound &= kind in (LIMIT, POST) and terms.volume > 0 and not has_too_many_slices(terms.volume, peak)
+            terms.is_sound &= (
+                kind in (LIMIT, POST) and terms.volume > 0 and not has_too_many_slices(terms.volume, peak)
+            )
             terms.extra = peak
 
 
@@ -87,7 +92,9 @@ cdef inline void make_up_ids(Output* out, Rules* rules, Group* group) noexcept n
         if rules.ids == POSITION_IDS:
             group.values[ID][row] = out.count + row
         else:
-            group.values[ID][row] = group.values[ID][row] if group.values[ACTION][row] == CANCEL else group.lines[row]
+            group.values[ID][row] = choose(
+                group.values[ACTION][row] == CANCEL, group.values[ID][row], group.lines[row]
+            )
 
 
 cdef inline void refuse_long_cancels(Group* group) noexcept nogil:
@@ -96,7 +103,8 @@ cdef inline void refuse_long_cancels(Group* group) noexcept nogil:
     cdef bint has_more
     for row in range(group.count):
         has_more = (group.cells[2][row].size | group.cells[3][row].size | group.cells[4][row].size) != 0
-        group.values[ID][row] = BAD if has_more & (group.values[ACTION][row] == CANCEL) else group.values[ID][row]
+        if rarely(has_more & (group.values[ACTION][row] == CANCEL)):
+            group.values[ID][row] = BAD
 
 
 cdef inline size_t settle_rows(
@@ -114,7 +122,10 @@ cdef inline size_t settle_rows(
         side, id, book = group.values[SIDE][row], group.values[ID][row], group.values[BOOK][row]
         if rarely(id < needs.least_id) or rarely(book < 0):
             return row
-        if not is_plain and (rarely(group.values[TIME][row] < needs.least_time) or rarely(group.tags[row] < 0)):
+        if (
+            not is_plain
+            and (rarely(group.values[TIME][row] < needs.least_time) or rarely(group.tags[row] < 0))
+        ):
             return row
         if rarely(volume < needs.least_term) or rarely(side < needs.least_term):
             return row
@@ -148,10 +159,14 @@ cdef inline hot settle(Output* out, Rules* rules, Group* group, Needs* needs, si
         make_up_ids(out, rules, group)
     if rules.syntax == NUMERIC:
         refuse_long_cancels(group)
-    cdef bint is_plain = not (rules.times or rules.tag_count) and max(rules.columns[STOP_PRICE], rules.columns[PEAK]) < 0
+    cdef bint has_extras = rules.columns[STOP_PRICE] >= 0 or rules.columns[PEAK] >= 0
+    cdef bint is_plain = not (rules.times or rules.tag_count or has_extras)
     cdef size_t row = 0
     while True:  # each call is compiled for its own kind of table
-        row = settle_rows(out, rules, group, needs, row, True) if is_plain else settle_rows(out, rules, group, needs, row, False)
+        if is_plain:
+            row = settle_rows(out, rules, group, needs, row, True)
+        else:
+            row = settle_rows(out, rules, group, needs, row, False)
         if row == group.count or rules.kinds[words_of(group, row)]:
             break
         ask_for_kind(rules, words_of(group, row))

@@ -24,7 +24,9 @@ cdef inline bint is_plain_text(Text text) noexcept nogil:
     if not 0 < text.size <= MAX_TEXT or text.data[0] == c" " or text.data[text.size - 1] == c" ":
         return False
     while at < text.size:
-        odd |= find_in_16(text.data + at, c'"', 0x7F, 0x7F, 0x20) & ((1ULL << min(text.size - at, <size_t>16)) - 1)
+        odd |= find_in_16(text.data + at, c'"', 0x7F, 0x7F, 0x20) & (
+            (1ULL << min(text.size - at, <size_t>16)) - 1
+        )
         at += 16
     return not odd or memchr(text.data, c'"', text.size) == NULL and is_printable(text)
 
@@ -76,7 +78,10 @@ cdef inline cold read_text_id(Output* out, Text text, bint is_cell, int64_t* id)
                 read_digits(text.data, whole, &number)
                 id[0] = number
             return
-        if whole == 24 and memchr(text.data, c".", text.size) or whole == 1 and memchr(text.data, c"+", text.size):
+        if (
+            whole == 24 and memchr(text.data, c".", text.size)
+            or whole == 1 and memchr(text.data, c"+", text.size)
+        ):
             return
     if is_plain_text(text):
         id[0] = store_text(out, text)
@@ -93,7 +98,7 @@ cdef inline int64_t read_id(Output* out, Text text, bint is_cell, bint may_be_te
 
 
 cdef inline int64_t read_tag(Output* out, Rules* rules, Group* group, size_t row) noexcept nogil:
-    """The number, in this batch, of a row's values of the aggregate's keys. Negative if Python must decide."""
+    """The number, in this batch, of a row's aggregate keys. Negative if Python must decide."""
     cdef uint8_t joined[MAX_TAGS * (MAX_TEXT + 1) + 16]
     cdef size_t index, size = 0
     cdef Text tag = cell_at(group, rules.tag_columns[0], row), cell

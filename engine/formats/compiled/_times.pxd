@@ -26,7 +26,9 @@ cdef inline int two_digits(const uint8_t* p) noexcept nogil:
 cdef inline int unit_digits(uint64_t number) noexcept nogil:
     """How many digits a bare number lacks to be nanoseconds."""
     cdef int64_t small = min(number, <uint64_t>TIME_CEILING)
-    return 3 * (<int>(small < POWERS_OF_TEN[17]) + <int>(small < POWERS_OF_TEN[14]) + (small < POWERS_OF_TEN[11]))
+    return 3 * (
+        <int>(small < POWERS_OF_TEN[17]) + <int>(small < POWERS_OF_TEN[14]) + (small < POWERS_OF_TEN[11])
+    )
 
 
 cdef inline int64_t time_of_number(uint64_t number) noexcept nogil:
@@ -74,7 +76,9 @@ cdef inline bint is_in_last_minute(Rules* rules, Text text) noexcept nogil:
             (load_word(text.data) == load_word(rules.minute_text)) & (text.data[16] == c":")
             & (load_word(text.data + 8) == load_word(rules.minute_text + 8)) & (text.size >= 19)
         )
-    return 0 < rules.minute_size <= text.size - 2 and memcmp(text.data, rules.minute_text, rules.minute_size) == 0
+    if not 0 < rules.minute_size <= text.size - 2:
+        return False
+    return memcmp(text.data, rules.minute_text, rules.minute_size) == 0
 
 
 cdef inline int64_t zone_offset(const uint8_t* p, size_t size) noexcept nogil:
@@ -84,7 +88,9 @@ cdef inline int64_t zone_offset(const uint8_t* p, size_t size) noexcept nogil:
     if size not in (3, 5, 6) or p[0] not in b"+-" or size == 6 and p[3] != c":":
         return BAD
     cdef int hours = two_digits(p + 1), minutes = two_digits(p + size - 2) if size > 3 else 0
-    return (hours * 60 + minutes) * 60 * (SECOND if p[0] == c"+" else -SECOND) if hours < 24 and minutes < 60 else BAD
+    if hours >= 24 or minutes >= 60:
+        return BAD
+    return (hours * 60 + minutes) * 60 * (SECOND if p[0] == c"+" else -SECOND)
 
 
 cdef inline int64_t read_time(Rules* rules, Text text) noexcept nogil:
@@ -108,4 +114,6 @@ cdef inline int64_t read_time(Rules* rules, Text text) noexcept nogil:
         p, left = p + places + 1, left - places - 1
     if left:
         offset = zone_offset(p, left)
-    return rules.minute + second * SECOND + <int64_t>fraction - offset if second < 60 and offset != BAD else BAD
+    if second >= 60 or offset == BAD:
+        return BAD
+    return rules.minute + second * SECOND + <int64_t>fraction - offset

@@ -33,7 +33,7 @@ cdef extern from *:
     #endif
     }
 
-    /* A bit for each of 16 bytes, set where the byte is one of three or, as a signed one, is below `limit`. */
+    /* A bit for each of 16 bytes, set where the byte is one of three or, signed, is below `limit`. */
     #ifdef __SSE2__
     #include <emmintrin.h>
     static inline uint64_t find_in_16(const uint8_t* p, uint8_t a, uint8_t b, uint8_t c, int limit) {
@@ -55,15 +55,17 @@ cdef extern from *:
 
     static inline uint64_t find_in_64(const uint8_t* p, uint8_t byte, int limit) {
         return find_in_16(p, byte, byte, byte, limit) | find_in_16(p + 16, byte, byte, byte, limit) << 16
-            | find_in_16(p + 32, byte, byte, byte, limit) << 32 | find_in_16(p + 48, byte, byte, byte, limit) << 48;
+            | find_in_16(p + 32, byte, byte, byte, limit) << 32
+            | find_in_16(p + 48, byte, byte, byte, limit) << 48;
     }
 
-    /* The same for a delimiter, a quote, and what is a control character or not ASCII; but not for a space. */
+    /* The same for a delimiter, a quote, a control character and what is not ASCII; not for a space. */
     #ifdef __SSE2__
     static inline uint64_t cell_ends_in_16(const uint8_t* p, uint8_t delimiter) {
         __m128i bytes = _mm_loadu_si128((const __m128i*)p);
         __m128i odd = _mm_cmpgt_epi8(_mm_set1_epi8(0x21), _mm_xor_si128(bytes, _mm_set1_epi8(2)));
-        return (unsigned)_mm_movemask_epi8(_mm_or_si128(odd, _mm_cmpeq_epi8(bytes, _mm_set1_epi8(delimiter))));
+        odd = _mm_or_si128(odd, _mm_cmpeq_epi8(bytes, _mm_set1_epi8(delimiter)));
+        return (unsigned)_mm_movemask_epi8(odd);
     }
     #else
     #define cell_ends_in_16(p, delimiter) find_in_16(p, delimiter, '"', '"', 0x20)

@@ -98,7 +98,8 @@ cdef inline bint take_message(Itch* itch, const uint8_t* m, int64_t line) noexce
     if kind == REPLACE:
         set_extra(out, out.count, id_of_number(out, big_64(m + 19)))
     reference = big_64(m + 11) if kind != PRINT else 0
-    emit(out, line, itch.books[locate] - 1, id_of_number(out, reference), kind, side, price, shares * itch.share)
+    cdef int64_t id = id_of_number(out, reference)
+    emit(out, line, itch.books[locate] - 1, id, kind, side, price, shares * itch.share)
     return True
 
 

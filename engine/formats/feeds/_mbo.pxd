@@ -72,7 +72,9 @@ cdef inline Instrument* instrument_of(Mbo* mbo, MboRecord* record) noexcept nogi
     cdef Key key = Key(record.instrument, 0)
     cdef int64_t number = find_name(&mbo.numbers, Text(NULL, 0), key)
     cdef Instrument* known = <Instrument*>mbo.instruments.data + number if number >= 0 else NULL
-    if rarely(known == NULL or known.publisher != record.publisher or not known.start <= record.received < known.end):
+    if rarely(
+        known == NULL or known.publisher != record.publisher or not known.start <= record.received < known.end
+    ):
         learn_instrument(mbo, record, key, &number)
         return <Instrument*>mbo.instruments.data + number if number >= 0 else NULL
     return known
@@ -98,7 +100,9 @@ cdef inline bint take_record(Mbo* mbo, MboRecord* record, Text symbol, int64_t l
         return False
     if kind == REST or kind == MOVE or kind == PRINT:
         side, price = BUY + (record.side == c"A") * SELL + (record.side == c"N") * NO_SIDE, record.price
-        if rarely(price <= EMPTY or (record.side != c"B") & (side != SELL) & ((side != NO_SIDE) | (kind != PRINT))):
+        if rarely(
+            price <= EMPTY or (record.side != c"B") & (side != SELL) & ((side != NO_SIDE) | (kind != PRINT))
+        ):
             return False
     cdef Instrument* instrument = instrument_of(mbo, record)
     if rarely(instrument == NULL):
@@ -107,14 +111,16 @@ cdef inline bint take_record(Mbo* mbo, MboRecord* record, Text symbol, int64_t l
         book = read_book(out, symbol)
     else:
         if rarely(instrument.batch != mbo.batch):
-            instrument.batch, instrument.book = mbo.batch, book_named(out, name_at(&mbo.names, instrument.name))
+            instrument.batch = mbo.batch
+            instrument.book = book_named(out, name_at(&mbo.names, instrument.name))
         book = instrument.book
     if rarely(book < 0):
         return False
     if mbo.rules.times:
         set_time(out, out.count, record.time)
     cdef int64_t id = id_of_number(out, record.id if kind < CLEAR else 0)
-    emit(out, line, book, id, kind | (0 if record.flags & LAST else UNFINISHED), side, price, record.size * mbo.share)
+    kind |= 0 if record.flags & LAST else UNFINISHED
+    emit(out, line, book, id, kind, side, price, record.size * mbo.share)
     return True
 
 
@@ -139,7 +145,8 @@ cdef inline hot scan_dbn(Mbo* mbo, Text block, size_t* start, int* line) noexcep
         else:
             record.publisher, record.instrument = load_word(r) >> 16 & 0xFFFF, load_word(r) >> 32
             record.time, record.id = time_within(load_word(r + 8)), load_word(r + 16)
-            record.price, record.size = from_billionths(mbo.rules, load_word(r + 24)), <uint32_t>load_word(r + 32)
+            record.price = from_billionths(mbo.rules, load_word(r + 24))
+            record.size = <uint32_t>load_word(r + 32)
             record.flags, record.action, record.side, record.received = r[36], r[38], r[39], load_word(r + 40)
             if rarely(not take_record(mbo, &record, Text(NULL, 0), line[0])):
                 break
@@ -153,7 +160,10 @@ cdef inline Text cell_of(Rules* rules, Group* group, int field, size_t row) noex
 
 cdef inline bint read_whole(Text text, uint64_t* value, int bits) noexcept nogil:
     if text.size == 20:  # only an id has so many digits
-        if not read_digits(text.data, 19, value) or value[0] > 1844674407370955160ULL or text.data[19] - 0x30u > 9:
+        if (
+            not read_digits(text.data, 19, value) or value[0] > 1844674407370955160ULL
+            or text.data[19] - 0x30u > 9
+        ):
             return False
         value[0] = value[0] * 10 + text.data[19] - 0x30
         return bits == 64
@@ -166,7 +176,8 @@ cdef inline bint read_row(Rules* rules, Group* group, size_t row, MboRecord* rec
     cdef Text rtype = cell_of(rules, group, RTYPE, row)
     cdef uint64_t number
     if not (
-        rtype.size == 3 and read_whole(rtype, &number, 8) and number == MBO_RTYPE and action.size == side.size == 1
+        rtype.size == 3 and read_whole(rtype, &number, 8) and number == MBO_RTYPE
+        and action.size == side.size == 1
         and read_whole(cell_of(rules, group, PUBLISHER, row), &record.publisher, 16)
         and read_whole(cell_of(rules, group, INSTRUMENT, row), &record.instrument, 32)
         and read_whole(cell_of(rules, group, ORDER_ID, row), &record.id, 64)

@@ -37,7 +37,9 @@ cdef inline hot find_cells(Column* column, Group* group, size_t number, size_t f
             memcpy(&index, column.values + 4 * (column.offset + entry), 4)
             is_there &= index < column.entries
             entry = index & -is_there
-        group.cells[number][row] = Cell(column.ends[entry], (column.ends[entry + 1] - column.ends[entry]) & -is_there)
+        group.cells[number][row] = Cell(
+            column.ends[entry], (column.ends[entry + 1] - column.ends[entry]) & -is_there
+        )
 
 
 cdef inline int64_t scaled(int64_t value, int places, int wanted) noexcept nogil:
@@ -94,5 +96,6 @@ cdef inline hot read_values(
     cdef size_t row
     cdef int64_t value, is_there
     for row in range(group.count):
-        value, is_there = value_of(out, rules, field, &column, first + row), -<int64_t>is_valid(&column, first + row)
+        value = value_of(out, rules, field, &column, first + row)
+        is_there = -<int64_t>is_valid(&column, first + row)
         group.values[field][row] = value & is_there | EMPTY & ~is_there

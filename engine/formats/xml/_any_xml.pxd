@@ -60,7 +60,9 @@ cdef inline bint is_named(const uint8_t* p, const Attribute* attribute) noexcept
     )
 
 
-cdef inline const uint8_t* closing_quote(const uint8_t* p, uint8_t quote, bint is_checked_later) noexcept nogil:
+cdef inline const uint8_t* closing_quote(
+    const uint8_t* p, uint8_t quote, bint is_checked_later
+) noexcept nogil:
     """NULL if the value is not plain text."""
     cdef const uint8_t* start = p
     cdef uint64_t marks
@@ -84,7 +86,10 @@ cdef inline const uint8_t* skip_other_name(const uint8_t* p, Text* others, size_
     while is_letter(p[0]) or p[0] == c"_" or p > name.data and (c"0" <= p[0] <= c"9" or p[0] in b".-"):
         p += 1
     name.size = p - name.data
-    if not 0 < name.size < 256 or p[0] != c"=" or count[0] == MAX_OTHERS or memcmp(name.data, b"xmlns", 5) == 0:
+    if (
+        not 0 < name.size < 256 or p[0] != c"=" or count[0] == MAX_OTHERS
+        or memcmp(name.data, b"xmlns", 5) == 0
+    ):
         return NULL
     for index in range(count[0]):
         if others[index].size == name.size and memcmp(others[index].data, name.data, name.size) == 0:

@@ -54,7 +54,9 @@ cdef inline Value read_value(Output* out, Rules* rules, int field, const uint8_t
     return Value(end, value)
 
 
-cdef inline Value scan_value(Output* out, Rules* rules, Memo* memo, int field, const uint8_t* p) noexcept nogil:
+cdef inline Value scan_value(
+    Output* out, Rules* rules, Memo* memo, int field, const uint8_t* p
+) noexcept nogil:
     """Short values repeat, so each is remembered under its bytes, the closing quote included."""
     cdef size_t size = size_within_8(p)
     cdef uint64_t key = load_word(p) & FIRST_BYTES[size + 1]
@@ -98,7 +100,9 @@ cdef inline const uint8_t* scan_add(
     # No branch on the side, which no predictor can guess. S is odd and B is even.
     cdef uint64_t letters = first_bytes(load_word(book.end + 13), 4), is_sell = letters & 1
     p = book.end + 16 + is_sell
-    if rarely(letters != BUY_LETTERS + is_sell * (SELL_LETTERS - BUY_LETTERS) or not starts_with(p, b'" price="')):
+    if rarely(letters != BUY_LETTERS + is_sell * (SELL_LETTERS - BUY_LETTERS)):
+        return NULL
+    if rarely(not starts_with(p, b'" price="')):
         return NULL
     group.kinds[at], group.books[at], group.sides[at] = LIMIT, book.value, is_sell
     cdef Value price = scan_value(out, rules, &memos[1], PRICE, p + 9)
@@ -128,7 +132,9 @@ cdef inline const uint8_t* scan_delete(
     return id.end
 
 
-cdef inline void end_element(Elements* group, size_t at, const uint8_t* base, const uint8_t* p) noexcept nogil:
+cdef inline void end_element(
+    Elements* group, size_t at, const uint8_t* base, const uint8_t* p
+) noexcept nogil:
     """`p` is at the quote that ends the last value, or is NULL."""
     cdef int newlines = 0
     if rarely(p == NULL):
@@ -174,7 +180,9 @@ cdef inline void scan_group(
         end_element(group, at, base, scan_delete(out, rules, memos, group, at, base + group.starts[at]))
 
 
-cdef inline hot scan_plain(Output* out, Rules* rules, Memo* memos, Text text, size_t* start, int* first_line) noexcept nogil:
+cdef inline hot scan_plain(
+    Output* out, Rules* rules, Memo* memos, Text text, size_t* start, int* first_line
+) noexcept nogil:
     """Take plain elements and the space between them, and move `start` and `first_line` past those.
 
     `memos` are its own, for books, prices and volumes.
@@ -188,7 +196,8 @@ cdef inline hot scan_plain(Output* out, Rules* rules, Memo* memos, Text text, si
         scan_group(out, rules, memos, &group, text.data, count)
         while kept < count and group.starts[kept] == offset and group.ends[kept]:
             route(
-                out, position + kept, group.books[kept], group.ids[kept], group.kinds[kept], group.sides[kept],
+                out, position + kept, group.books[kept], group.ids[kept], group.kinds[kept],
+                group.sides[kept],
                 group.prices[kept], group.volumes[kept],
             )
             line, group.newlines[kept], offset = line + group.newlines[kept], line, group.ends[kept]

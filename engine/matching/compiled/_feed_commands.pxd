@@ -8,7 +8,9 @@ from engine.core._records cimport (
 from engine.matching.compiled._ladder cimport Ladder, best_rung
 from engine.matching.compiled._matcher cimport Matcher, Message, record_trade
 from engine.matching.compiled._levels cimport Level, level_price
-from engine.matching.compiled._storage cimport Book, Id, Order, Storage, find_order, first_order, place, remove, resize
+from engine.matching.compiled._storage cimport (
+    Book, Id, Order, Storage, find_order, first_order, place, remove, resize,
+)
 
 
 cdef inline cold clear(Storage* storage, Book* book) noexcept nogil:

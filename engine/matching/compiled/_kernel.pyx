@@ -8,24 +8,29 @@ from libc.string cimport memcpy
 
 from engine.core._names cimport Names, find_name, free_names, name_at, name_key, number_of, size_names
 from engine.core._records cimport (
-    ABSENT, AMEND, BUY, CANCEL, CLEAR, DONE, REPLACE, SELL, STOP, UNFINISHED, UNKNOWN_ID, Fill, Record, Text,
-    Total, Vector, append, assume, cold, column_of, hot, loaded_id, next_name, prefetch, rarely, text_of, vector_bytes,
-    whole_number,
+    ABSENT, AMEND, CANCEL, CLEAR, DONE, REPLACE, STOP, UNFINISHED, UNKNOWN_ID, Fill, Record, Text,
+    Total, Vector, append, assume, cold, column_of, hot, loaded_id, next_name, prefetch, rarely, text_of,
+    vector_bytes, whole_number,
 )
 from engine.matching.compiled._feed_commands cimport apply_reported
 from engine.matching.compiled._ladder cimport Walk, free_ladder, walk_down
 from engine.matching.compiled._look_ahead cimport (
-    LEVELS_IN_CACHE, ORDERS_IN_CACHE, STEP, Coming, fetch_book, fetch_entry, fetch_level, fetch_neighbours, fetch_order,
-    fetch_tail, note_level,
+    LEVELS_IN_CACHE, ORDERS_IN_CACHE, STEP, Coming, fetch_book, fetch_entry, fetch_level, fetch_neighbours,
+    fetch_order, fetch_tail, note_level,
 )
 from engine.matching.compiled._matcher cimport Matcher, Message
 from engine.matching.compiled._memory cimport add_slab, free_pool, new_block
 from engine.matching.compiled._order_index cimport grow_index
 from engine.matching.compiled._packing cimport list_side, list_stops, load_book, pack_book
-from engine.matching.compiled._quotes cimport Quoter, after_message, is_in_sight, look, look_at_changed, would_be_in_sight
+from engine.matching.compiled._quotes cimport (
+    Quoter, after_message, is_in_sight, look, look_at_changed, would_be_in_sight,
+)
 from engine.matching.compiled._rules cimport cancel, submit
 from engine.matching.compiled._levels cimport Level, grow_recent, level_price, next_level
-from engine.matching.compiled._storage cimport Book, Id, Order, Storage, Terms, find_order, free_times, hidden_of, id_of, is_held, start_book, number_id, order_at, terms_of, text_id
+from engine.matching.compiled._storage cimport (
+    Book, Id, Order, Storage, Terms, find_order, free_times, hidden_of, id_of, is_held, start_book, number_id,
+    order_at, terms_of, text_id,
+)
 from engine.matching.compiled._sums cimport Group, Sums, add_fill, add_resting
 
 from engine.core.batch import Outcome, Refusal, load_id
@@ -230,7 +235,9 @@ cdef class NativeKernel(Books):
         """A run at a time, by a loop that is compiled with what it cannot meet left out."""
         cdef Storage* storage = &self.matcher.storage
         cdef Columns* columns = &self.columns
-        cdef bint is_plain = not (columns.text or columns.extras or columns.times or columns.tags or self.quoter.levels)
+        cdef bint is_plain = not (
+            columns.text or columns.extras or columns.times or columns.tags or self.quoter.levels
+        )
         cdef size_t run
         while count:
             run = min(count, <size_t>RUN)
@@ -262,7 +269,8 @@ cdef class NativeKernel(Books):
                 if slot.book == NULL:
                     return
             id = self.id_in(slot.number, records[index].id)
-            self.coming[index].book, self.coming[index].key, self.coming[index].hash = slot.book, id.key, id.hash
+            self.coming[index].book = slot.book
+            self.coming[index].key, self.coming[index].hash = id.key, id.hash
         for index in range(count, count + 3 * STEP if count <= RUN else RUN + 3 * STEP):
             self.coming[index] = self.coming[count - 1]
 
@@ -291,7 +299,9 @@ cdef class NativeKernel(Books):
             fetch_neighbours(&self.coming[index + STEP])
             self.apply_record(&records[index], &self.coming[index], True)
 
-    cdef inline hot apply_to_large_books(self, const Record* records, size_t count, size_t known) noexcept nogil:
+    cdef inline hot apply_to_large_books(
+        self, const Record* records, size_t count, size_t known
+    ) noexcept nogil:
         """`known` records have been prepared."""
         cdef Storage* storage = &self.matcher.storage
         cdef size_t index
@@ -341,7 +351,7 @@ cdef class NativeKernel(Books):
             if record.kind < CANCEL:
                 if not is_plain:
                     extra = self.extra_of(record)
-                    message.terms = self.terms_of(record, extra, &terms)
+                    message.terms = self.read_terms(record, extra, &terms)
                 answer = submit(matcher, book, &message, record.kind == AMEND, extra)
             else:
                 book.is_unfinished, message.kind = record.kind >= UNFINISHED, record.kind & ~UNFINISHED
@@ -367,7 +377,7 @@ cdef class NativeKernel(Books):
     cdef inline int64_t extra_of(self, const Record* record) noexcept nogil:
         return self.columns.extras[record.position] if self.columns.extras != NULL else ABSENT
 
-    cdef inline Terms* terms_of(self, const Record* record, int64_t extra, Terms* terms) noexcept nogil:
+    cdef inline Terms* read_terms(self, const Record* record, int64_t extra, Terms* terms) noexcept nogil:
         """`terms`, filled in; NULL if the message has none."""
         terms[0] = Terms(0, ABSENT, 0, 0)
         if record.kind == STOP:

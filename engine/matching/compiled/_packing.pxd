@@ -14,7 +14,10 @@ from engine.matching.compiled._ladder cimport Walk, item_ahead, walk_down
 from engine.matching.compiled._matcher cimport Matcher, stored
 from engine.matching.compiled._order_index cimport home_entry
 from engine.matching.compiled._levels cimport Level, Levels, level_price, next_level
-from engine.matching.compiled._storage cimport STOPS, Book, Id, Order, Storage, Terms, find_order, first_order, hash_in_book, hidden_of, id_of, is_held, number_id, order_after, place, resize, set_hidden, terms_of, text_id
+from engine.matching.compiled._storage cimport (
+    STOPS, Book, Id, Order, Storage, Terms, find_order, first_order, hash_in_book, hidden_of, id_of, is_held,
+    number_id, order_after, place, resize, set_hidden, terms_of, text_id,
+)
 
 
 cdef inline int list_side(Levels* levels, Book* book, int side, Vector* orders) except -1:
@@ -89,7 +92,9 @@ cdef inline bytes pack_book(Matcher* matcher, Book* book, Vector* listed, Vector
     memcpy(out, &head, sizeof(head))
     for index in range(count):
         order = orders[index]
-        plain = PackedOrder(stored(matcher, id_of(order)), level_price(order.level), order.volume, order.arrival)
+        plain = PackedOrder(
+            stored(matcher, id_of(order)), level_price(order.level), order.volume, order.arrival
+        )
         memcpy(out + sizeof(head) + index * sizeof(plain), &plain, sizeof(plain))
         if head.has_details:
             terms = terms_of(order)
@@ -124,7 +129,9 @@ cdef inline bint is_price(int64_t price) noexcept nogil:
     return -CEILING < price < CEILING
 
 
-cdef inline int load_order(Matcher* matcher, Book* book, PackedBook* packed, size_t part, size_t at) except -1:
+cdef inline int load_order(
+    Matcher* matcher, Book* book, PackedBook* packed, size_t part, size_t at
+) except -1:
     cdef PackedOrder plain = packed.orders[at]
     cdef PackedDetails details
     cdef Id id = number_id(book.number, plain.id)
@@ -186,7 +193,9 @@ cdef inline int load_book(Matcher* matcher, Book* book, Text data) except -1:
     for part in range(3):
         for at in range(packed.starts[part], packed.starts[part + 1]):
             if at + 8 < packed.starts[3]:
-                prefetch(home_entry(&matcher.storage.index, hash_in_book(book.number, packed.orders[at + 8].id)), 0)
+                prefetch(
+                    home_entry(&matcher.storage.index, hash_in_book(book.number, packed.orders[at + 8].id)), 0
+                )
             load_order(matcher, book, &packed, part, at)
     book.messages, book.arrivals = packed.head.messages, packed.head.arrivals
     book.trade_hash, book.is_unfinished = packed.head.trade_hash, packed.head.is_unfinished > 0

@@ -10,7 +10,11 @@ from engine.matching.compiled._ladder cimport Ladder, Walk, best_rung, walk_down
 from engine.matching.compiled._matcher cimport Matcher, Message, record_trade
 from engine.matching.compiled._stop_queue cimport Triggered, pop_stop, push_stop
 from engine.matching.compiled._levels cimport Level, Levels, Side, level_price, next_level
-from engine.matching.compiled._storage cimport STOPS, Book, Order, Storage, Terms, add_details, detach, find_order, first_order, forget_time, free_order, hidden_of, id_of, is_held, link_after, place, remove, resize, set_hidden, sort_in_by_time, terms_of, unlink
+from engine.matching.compiled._storage cimport (
+    STOPS, Book, Order, Storage, Terms, add_details, detach, find_order, first_order, forget_time, free_order,
+    hidden_of, id_of, is_held, link_after, place, remove, resize, set_hidden, sort_in_by_time, terms_of,
+    unlink,
+)
 from engine.matching.compiled._sums cimport merge_tags
 
 
@@ -89,7 +93,9 @@ cdef inline void run(Matcher* matcher, Book* book, Message* message) noexcept no
     cdef Side* other = &book.sides[1 - message.side]
     cdef Order* order
     if other.best >= bound:
-        if rarely(kind == POST or kind == FOK and not can_fill(&matcher.storage.levels, &other.levels, left, bound)):
+        if rarely(
+            kind == POST or kind == FOK and not can_fill(&matcher.storage.levels, &other.levels, left, bound)
+        ):
             return
         left = sweep(matcher, book, message, bound)
     if left and (kind == LIMIT or kind == POST):

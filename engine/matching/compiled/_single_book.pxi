@@ -80,7 +80,8 @@ cdef class NativeBook(Books):
         return tuple.__new__(OrderState, (
             <object>order.key if order.key >= 0 else bytes_of(id_of(order).text), order.level.side.index & 1,
             level_price(order.level), order.volume, order.arrival, hidden_of(order), terms.peak, terms.limit,
-            terms.time, bytes_of(name_at(&self.matcher.tags, terms.tag)), is_held(&self.matcher.storage, order),
+            terms.time, bytes_of(name_at(&self.matcher.tags, terms.tag)),
+            is_held(&self.matcher.storage, order),
         ))
 
     cdef int submit(self, Message* message, int64_t trigger) except -1:
@@ -97,7 +98,10 @@ cdef class NativeBook(Books):
                 if text:
                     taker, maker = load_id(taker, text), load_id(maker, text)
                 self.fills.append(
-                    (taker, maker, fill.side, fill.price, fill.volume, fill.taker_left, fill.maker_left, b"", b"")
+                    (
+                        taker, maker, fill.side, fill.price, fill.volume, fill.taker_left, fill.maker_left,
+                        b"", b"",
+                    )
                 )
             self.matcher.fills.size = self.matcher.text.size = 0
         return answer

@@ -65,7 +65,10 @@ cdef inline int spell_for_digest(Vector* out, bytes name, PackedBook* book) exce
             order, details = book.orders[index], details_of(book, index)
             p = room(out, 2 * MAX_ORDER)
             p = put(put(p, b", ") if index > book.starts[2 * part] else p, b"(")
-            p = put_number(p, order.id) if order.id >= 0 else put_bytes(p, repr(id_text(book, order.id)).encode())
+            if order.id >= 0:
+                p = put_number(p, order.id)
+            else:
+                p = put_bytes(p, repr(id_text(book, order.id)).encode())
             p = put(p, b", 0, ")
             p[-3] += details.side
             p = put_number(put(put_signed(p, order.price), b", "), order.volume)
@@ -130,7 +133,8 @@ cdef inline int spell_printed(
     for side in range(2):
         sides[side].cells.size, sides[side].count, sides[side].width = 0, 0, SELL_WIDTH if side else BUY_WIDTH
         spell_rows(&sides[side], book, book.starts[side], ends[side], levels > 0, places, volume_places)
-    cdef size_t left = sides[BUY].width, right = sides[SELL].width, count = max(sides[BUY].count, sides[SELL].count)
+    cdef size_t left = sides[BUY].width, right = sides[SELL].width
+    cdef size_t count = max(sides[BUY].count, sides[SELL].count)
     cdef const uint8_t* buy = sides[BUY].cells.data
     cdef const uint8_t* sell = sides[SELL].cells.data
     cdef size_t rule = RULE_WIDTH + left - BUY_WIDTH + right - SELL_WIDTH
@@ -166,7 +170,9 @@ cdef inline int spell_json(Vector* out, PackedBook* book, size_t places, object 
                 p = put(put_number(put(p, b'"'), order.id), b'"')
             else:
                 p = put_bytes(p, json_string(id_text(book, order.id).decode()).encode())
-            p = put_price(put(p, b', "price": "'), order.price if details.limit == ABSENT else details.limit, 2)
+            p = put_price(
+                put(p, b', "price": "'), order.price if details.limit == ABSENT else details.limit, 2
+            )
             p = put_volume(put(p, b'", "volume": '), order.volume, 0, places)
             if details.peak:
                 p = put_volume(put(p, b', "hidden": '), details.hidden, 0, places)

@@ -26,7 +26,9 @@ cdef inline void end_cell(Cells* cells, uint8_t* p) noexcept nogil:
     cells.p = p + 1
 
 
-cdef inline void put_words(Cells* cells, int64_t low, int64_t high, bint is_wide, bint is_there) noexcept nogil:
+cdef inline void put_words(
+    Cells* cells, int64_t low, int64_t high, bint is_wide, bint is_there
+) noexcept nogil:
     cdef int64_t* value = <int64_t*>cells.column.values.data + (cells.row << is_wide)
     value[is_wide] = high
     value[0] = low

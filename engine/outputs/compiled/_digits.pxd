@@ -120,7 +120,9 @@ cdef inline void set_clock(Clock* clock, int64_t second) noexcept nogil:
     cdef size_t in_year = in_era - (365 * year + year // 4 - year // 100), month = (5 * in_year + 2) // 153
     cdef size_t parts[5]
     cdef size_t index
-    parts[:] = [(month + 2) % 12 + 1, in_year - (153 * month + 2) // 5 + 1, time // 3600, time // 60 % 60, time % 60]
+    parts[:] = [
+        (month + 2) % 12 + 1, in_year - (153 * month + 2) // 5 + 1, time // 3600, time // 60 % 60, time % 60
+    ]
     memcpy(clock.text, b"0000-00-00T00:00:00.", 20)
     put_four(clock.text, days // 146097 * 400 + year + (month >= 10))
     for index in range(5):

@@ -27,7 +27,9 @@ cdef inline bint list_rows(Merge* merge, Text records, const uint8_t* text, bint
     while record < records.data + records.size:
         quote = <const Quote*>record
         row[0] = Row(record, text, quote.position if are_quotes else (<const Fill*>record).position)
-        record += least_size + ((quote.counts[0] + quote.counts[1]) * sizeof(QuotedLevel) if are_quotes else 0)
+        record += least_size + (
+            (quote.counts[0] + quote.counts[1]) * sizeof(QuotedLevel) if are_quotes else 0
+        )
         row += 1
     if records.size:
         merge.workers, merge.positions = merge.workers + 1, max(merge.positions, <size_t>row[-1].position + 1)
@@ -81,13 +83,16 @@ cdef inline Text quoted_book(const Row* row) noexcept nogil:
 
 cdef inline int in_natural_order(const void* first_row, const void* second_row) noexcept nogil:
     """As natural_order.py: runs of digits compare as numbers."""
-    cdef Text first = quoted_book(<const Row*>first_row), second = quoted_book(<const Row*>second_row), one, other
+    cdef Text first = quoted_book(<const Row*>first_row)
+    cdef Text second = quoted_book(<const Row*>second_row), one, other
     cdef int order
     while True:
         order = compare_bytes(take_run(&first, False), take_run(&second, False))
         if order or not (first.size and second.size):
             order = order or <int>(first.size > 0) - (second.size > 0)
-            return order or compare_bytes(quoted_book(<const Row*>first_row), quoted_book(<const Row*>second_row))
+            return order or compare_bytes(
+                quoted_book(<const Row*>first_row), quoted_book(<const Row*>second_row)
+            )
         one, other = take_run(&first, True), take_run(&second, True)
         order = <int>one.size - <int>other.size or compare_bytes(one, other)
         if order:

@@ -49,7 +49,9 @@ cdef inline void quote_row(Table* table, Cells* cells, const Row* row) noexcept 
     cdef QuotedLevel level
     cdef size_t depth, side
     cdef bint is_there
-    whole_cell(cells, table.first_seq + (row.position if table.marks == NULL else table.marks[row.position] - 1LL))
+    whole_cell(
+        cells, table.first_seq + (row.position if table.marks == NULL else table.marks[row.position] - 1LL)
+    )
     time_cell(cells, table.times[row.position] if table.times != NULL else ABSENT)
     text_cell(cells, quoted_book(row))
     for depth in range(table.levels):
@@ -108,7 +110,8 @@ cdef inline uint8_t* put_state(
     cdef uint8_t* end = put(name_end, b",0")
     p[0] += left > 0
     end[-1] += side
-    end = put_volume(put(end if style == NUMERIC_LINES_WITH_SIDE else name_end, b","), left, 0, table.volume_places)
+    end = put(end if style == NUMERIC_LINES_WITH_SIDE else name_end, b",")
+    end = put_volume(end, left, 0, table.volume_places)
     return put(end if left else name_end, b"\n")
 
 
@@ -118,15 +121,18 @@ cdef inline hot write_events(Table* table, int style) noexcept nogil:
     cdef uint8_t* p
     cdef size_t index
     for index in range(table.count):
-        fill, text, p = <const Fill*>table.rows[index].record, table.rows[index].text, reserve(&table.csv, 3 * MAX_CELL)
+        fill, text = <const Fill*>table.rows[index].record, table.rows[index].text
+        p = reserve(&table.csv, 3 * MAX_CELL)
         if rarely(p == NULL):
             table.out_of_memory = True
             return
         if style == MATCH_LINES:
             p = put(put_id(put(put_id(put(p, b"match "), fill.taker, text), b" "), fill.maker, text), b" ")
-            p = put(put_price(put(put_volume(p, fill.volume, 0, table.volume_places), b" "), fill.price, 2), b"\n")
+            p = put(put_volume(p, fill.volume, 0, table.volume_places), b" ")
+            p = put(put_price(p, fill.price, 2), b"\n")
         else:
-            p = put(put_price(put(put_volume(put(p, b"2,"), fill.volume, 0, table.volume_places), b","), fill.price, 0), b"\n")
+            p = put(put_volume(put(p, b"2,"), fill.volume, 0, table.volume_places), b",")
+            p = put(put_price(p, fill.price, 0), b"\n")
             p = put_state(p, table, fill.taker, text, fill.side, fill.taker_left, style)
             p = put_state(p, table, fill.maker, text, 1 - fill.side, fill.maker_left, style)
         table.csv.size = p - table.csv.data

@@ -11,7 +11,8 @@ from engine.core._records cimport (
     ABSENT, Text, Vector, append, column_of, next_name, text_of, vector_bytes,
 )
 from engine.outputs.compiled._books cimport (
-    Rows, details_of, id_text, places_for_column, room, shown_price, spell_for_digest, spell_json, spell_printed,
+    Rows, details_of, id_text, places_for_column, room, shown_price, spell_for_digest, spell_json,
+    spell_printed,
 )
 from engine.outputs.compiled._cells_out cimport MAX_CELL, Column
 from engine.outputs.compiled._digits cimport fill_digits
@@ -102,7 +103,8 @@ cdef class RowWriter:
     def __cinit__(self, size_t levels, size_t volume_places):
         self.trade_kinds = list(shapes.trade_fields(True).values())
         self.quote_kinds = list(shapes.quote_fields(levels).values())
-        self.table.levels, self.table.volume_places, self.table.clock.second = levels, volume_places, INT64_MIN
+        self.table.levels, self.table.volume_places = levels, volume_places
+        self.table.clock.second = INT64_MIN
         self.table.columns = <Column*>calloc(len(self.trade_kinds) + len(self.quote_kinds), sizeof(Column))
         if self.table.columns == NULL:
             raise MemoryError
@@ -163,7 +165,8 @@ cdef class RowWriter:
         self.merge.rows.size = self.merge.count = self.merge.workers = self.merge.positions = 0
         self.books.size = table.csv.size = table.out_of_memory = 0
         for outcome in answers.outcomes:
-            records, text = text_of(outcome.quotes if are_quotes else outcome.fills), text_of(outcome.text).data
+            records = text_of(outcome.quotes if are_quotes else outcome.fills)
+            text = text_of(outcome.text).data
             with nogil:
                 fitted &= list_rows(&self.merge, records, text, are_quotes)
         with nogil:
@@ -205,11 +208,14 @@ cdef class RowWriter:
         columns = []
         for index, kind in enumerate(kinds):
             column = &self.table.columns[index]
-            is_wide = kind == shapes.PRICE or self.table.volume_places and kind in (shapes.VOLUME, shapes.TOTAL)
+            is_volume = kind in (shapes.VOLUME, shapes.TOTAL)
+            is_wide = kind == shapes.PRICE or is_volume and self.table.volume_places
             column.values.size = 4 * (rows + 1) if kind == shapes.TEXT else rows * (16 if is_wide else 8)
             column.validity.data[rows // 8] &= (1 << rows % 8) - 1
             column.validity.size = (rows + 7) // 8
             columns.append(
-                shapes.Column(vector_bytes(&column.validity), vector_bytes(&column.values), vector_bytes(&column.text))
+                shapes.Column(
+                    vector_bytes(&column.validity), vector_bytes(&column.values), vector_bytes(&column.text)
+                )
             )
         return shapes.Columns(rows, columns)

@@ -160,7 +160,7 @@ class Processes:
             for process in self._processes:
                 process.join()
                 if process.exitcode is None:
-                    # The system has reaped it, as it does for a program that ignores SIGCHLD. multiprocess has
+                    # The system has reaped it, as for a program that ignores SIGCHLD. multiprocess has
                     # no public way to be told so, and would signal the stale pid at exit.
                     process._popen.returncode = 0
                 process.close()
