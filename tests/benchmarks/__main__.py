@@ -5,22 +5,44 @@ import tempfile
 from pathlib import Path
 
 from engine.core import native
-from tests.benchmarks import cliffs, peers, tradeoffs, whole_runs
+from tests.benchmarks import (
+    cliffs,
+    cluster,
+    feeds,
+    kernel,
+    memory,
+    outputs,
+    peers,
+    pictures,
+    spellings,
+    tradeoffs,
+    whole_runs,
+)
 from tests.benchmarks.harness import Bench
 
+FIRST_RELEASE = "cb4fe97"
 SECTIONS = {
     section.__name__: section
     for section in (
         whole_runs.headline,
+        whole_runs.baseline,
         whole_runs.workers,
-        whole_runs.memory,
+        whole_runs.shapes,
+        kernel.kernel,
         peers.peers,
+        spellings.spellings,
+        spellings.booking,
+        outputs.outputs,
+        outputs.saving,
+        feeds.feeds,
+        memory.memory,
         cliffs.cliffs,
         tradeoffs.predictions,
         tradeoffs.stages,
         tradeoffs.batches,
         tradeoffs.books,
-        whole_runs.dask,
+        cluster.dask,
+        pictures.examples,
     )
 }
 
@@ -34,6 +56,8 @@ if __name__ == "__main__":
     parser.add_argument(
         "--baseline", default=Path(__file__).with_name("baseline.py"), help="another script to beat"
     )
+    parser.add_argument("--against", default=FIRST_RELEASE, help="the earlier commit to build and run")
+    parser.add_argument("--flows", nargs="+", type=Path, default=[], help="more files for `kernel`")
     parser.add_argument("--pictures", action="store_true", help="redraw the pictures in docs/images")
     options = parser.parse_args()
     if unknown := set(options.sections) - set(SECTIONS):
@@ -43,5 +67,6 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         options.folder = (options.folder or Path(scratch)).resolve()
         options.folder.mkdir(exist_ok=True)
+        bench = Bench(options)
         for name in options.sections or SECTIONS:
-            SECTIONS[name](Bench(options))
+            SECTIONS[name](bench)

@@ -1,13 +1,11 @@
 """Inputs built to be slow: ten times as much must take about ten times as long."""
 
-import sys
 from functools import partial
 from random import Random
 
 from engine import replay
 from engine.formats.tables.header import BOOKING_HEADER
 from tests.benchmarks.harness import show
-from tests.benchmarks.whole_runs import peak_megabytes
 
 HEADER = "action,book,id,side,price,volume,type"
 
@@ -22,6 +20,15 @@ def levels_from_the_far_end(count):
 
 def levels_from_the_near_end(count):
     return [HEADER, *(f"NEW,X,{n},BUY,{n + 1},1," for n in range(count))]
+
+
+def levels_from_the_middle(count):
+    prices = (1 + n // 2 if n % 2 else count - n // 2 for n in range(count))
+    return [HEADER, *(f"NEW,X,{n},BUY,{price},1," for n, price in enumerate(prices))]
+
+
+def levels_emptied_at_random(count):
+    return [*levels_from_the_near_end(count), *(f"CANCEL,X,{n},,,," for n in shuffled(count))]
 
 
 def one_level_cancelled_at_random(count):
@@ -46,6 +53,22 @@ def failing_fok_against_one_queue(count):
     return [HEADER, *queue, *(f"NEW,X,{count + n},BUY,1,{count + 1},FOK" for n in range(count))]
 
 
+def a_cascade_of_stop_limits(count):
+    """Each trade triggers the stop-limit that makes the next."""
+    asks = (f"NEW,X,{n},SELL,{n + 1},1,," for n in range(count + 1))
+    stops = (f"NEW,X,{count + n},BUY,{n + 1},1,STOP_LIMIT,{n}" for n in range(1, count + 1))
+    return [HEADER + ",stop_price", *asks, *stops, f"NEW,X,{3 * count},BUY,1,1,,"]
+
+
+def a_sweep_through_icebergs(count):
+    icebergs = (f"NEW,X,{n},SELL,1,3,,1" for n in range(count))
+    return [HEADER + ",peak", *icebergs, f"NEW,X,{count},BUY,1,{3 * count},,"]
+
+
+def rows_that_are_all_rejected(count):
+    return [HEADER, *(f"NEW,X,{n},BUY,cheap,1," for n in range(count))]
+
+
 def booking_with_shuffled_times(count):
     return [
         BOOKING_HEADER,
@@ -60,10 +83,15 @@ def many_books(count):
 CASES = (
     levels_from_the_far_end,
     levels_from_the_near_end,
+    levels_from_the_middle,
+    levels_emptied_at_random,
     one_level_cancelled_at_random,
     ids_that_differ_in_high_bits,
     waiting_stops_and_trades,
     failing_fok_against_one_queue,
+    a_cascade_of_stop_limits,
+    a_sweep_through_icebergs,
+    rows_that_are_all_rejected,
     booking_with_shuffled_times,
     many_books,
 )
@@ -76,26 +104,12 @@ def _seconds(path, kernel):
 def cliffs(bench):
     rows, paths = [], [bench.options.folder / name for name in ("small", "large")]
     for case in CASES:
-        for path, count in zip(paths, (50_000, 500_000), strict=True):
-            path.write_text("\n".join(case(count)) + "\n")
         row = [case.__name__.replace("_", " ")]
-        for kernel in ("native", "python"):
-            small, large = bench.medians(
-                {path: partial(_seconds, path, kernel) for path in paths}, 3
-            ).values()
+        for kernel, most in (("native", 1_000_000), ("python", 100_000)):
+            for path, count in zip(paths, (most // 10, most), strict=True):
+                path.write_text("\n".join(case(count)) + "\n")
+            small, large = bench.medians({path: partial(_seconds, path, kernel) for path in paths}, 3).values()
             row += large, large / small
         rows.append(row)
-    columns = ["case", "native, seconds", "ratio", "python, seconds", "ratio"]
-    show("500,000 orders (100,000 books) against a tenth as many", columns, rows)
-
-    code = (
-        "import sys\nfrom engine.matching import new_kernel\nkernel = new_kernel(sys.argv[1], False, max)\n"
-        "kernel.load((b'book-%d' % n, 0, 0, 0, (), (), ()) for n in range(int(sys.argv[2])))"
-    )
-    rows = []
-    for kernel in ("native", "python"):
-        none, many = (
-            peak_megabytes([sys.executable, "-c", code, kernel, count]) for count in ("0", "100000")
-        )
-        rows.append((kernel, round((many - none) * 10)))
-    show("An empty book", ["kernel", "bytes"], rows)
+    columns = ["case", "native, 1 million: seconds", "ratio", "python, 100,000: seconds", "ratio"]
+    show("Against a tenth as many orders", columns, rows)

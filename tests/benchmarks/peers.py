@@ -11,8 +11,10 @@ from limit_order_book.library import Library
 
 from engine import OrderBook
 from engine.core.batch import RECORD, Batch
-from engine.core.messages import CANCEL, LIMIT
+from engine.core.messages import BUY, CANCEL, LIMIT
+from engine.core.packed_books import unpack
 from engine.matching import new_kernel
+from engine.matching.interface import KernelPlan
 from runner.generate.shapes import exercise
 from tests.benchmarks.harness import show
 
@@ -51,23 +53,23 @@ def deep_book(resting=100_000):
 
 # Each engine is (prepare, run, volume at each (is_buy, cents)).
 def kernel_on_batches():
-    kernel = new_kernel("native", True, max)
+    kernel = new_kernel("native", KernelPlan(returns_fills=True))
 
     def prepare(messages):
         records = [
-            RECORD.pack(key, cents * CENT, volume, n % 40_000, 0, 0, LIMIT if volume else CANCEL, not is_buy)
+            RECORD.pack(key, cents * CENT, volume, n % 40_000, 0, LIMIT if volume else CANCEL, not is_buy)
             for n, (key, is_buy, cents, volume) in enumerate(messages)
         ]
         return [Batch(b"".join(records[n : n + 40_000]), b"X\xff") for n in range(0, len(records), 40_000)]
 
     def run(batches):
         for batch in batches:
-            kernel.apply(batch, ())
+            kernel.apply(batch)
 
     def depth():
-        levels = Counter()
-        for _, side, price, volume, *_ in (order for orders in kernel.dump()[0][4:6] for order in orders):
-            levels[side == 0, price // CENT] += volume
+        levels, book = Counter(), unpack(kernel.pack(b"X"))
+        for order in (*book.buys, *book.sells):
+            levels[order.side == BUY, order.price // CENT] += order.volume
         return levels
 
     return prepare, run, depth

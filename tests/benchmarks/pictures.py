@@ -41,3 +41,18 @@ def terminal_picture(arguments, name):
     picture = picture.replace("<svg ", '<svg xml:space="preserve" ', 1)
     # The picture must not make its reader fetch fonts.
     (FOLDER / name).write_text(re.sub(r"@font-face \{.*?\}\s*", "", picture, flags=re.S))
+
+
+def examples(bench):
+    """The manual's timelines, its example of --plot, and what `compare` prints."""
+    if not bench.options.pictures:
+        return
+    flow, run = bench.inputs.flow, bench.this.runner
+    for name, path, options in (
+        ("hot-book", flow(500_000, 64, skew=3), ("--workers", 2, "--kernel", "python")),
+        ("serial-reader", flow(500_000, 64), ("--workers", 2, "--parser", "python")),
+        ("few-cores", flow(500_000, 64), ("--workers", 8, "--kernel", "python")),
+    ):
+        run(path, *options, "--timeline", str(FOLDER / f"timeline-{name}.svg"))()
+    run(flow(200_000, format="csv", shape="touch", times=True), "--plot", str(FOLDER / "plot.png"))()
+    terminal_picture(["compare"], "compare.svg")

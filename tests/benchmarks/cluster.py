@@ -1,0 +1,30 @@
+"""Dask beside the process backend."""
+
+from functools import partial
+
+from distributed import Client
+
+from engine import replay
+from engine.sharding.backends import dask_cluster
+
+
+def _seconds(files, digests, **options):
+    report = replay(files, **options).report
+    digests.add(report.digest)
+    return report.seconds
+
+
+def dask(bench):
+    files = [bench.inputs.flow(250_000, 64, seed=seed) for seed in range(1, 9)]
+    with dask_cluster.local_cluster(2) as cluster, Client(cluster, set_as_default=False) as client:
+        for parser in ("native", "python"):
+            digests = set()
+            job = partial(_seconds, files, digests, parser=parser)
+            jobs = {
+                "one process": partial(job, workers=0),
+                "2 processes": partial(job, workers=2),
+                "Dask, running cluster": partial(job, workers=2, client=client),
+                "Dask, new cluster": partial(job, workers=2, backend="dask"),
+            }
+            bench.race(f"8 files of 250,000 messages, 64 books, {parser} parser", jobs, 3)
+            assert len(digests) == 1, "the digests differ"
