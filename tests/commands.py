@@ -1,10 +1,14 @@
 """Runs the command line as a user would."""
 
+import io
 import json
 import subprocess
 import sys
 import time
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
+
+from runner.cli import main
 
 ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT / "data"
@@ -24,6 +28,23 @@ def run(*arguments, status=0, stdin=b"", prelude=None, wrapper=(), **options):
 
 def run_json(*arguments, **options):
     return json.loads(run(*arguments, "--json", **options)[0])
+
+
+def call(*arguments, status=0):
+    """As `run`, but in this process, which is far quicker. It has no standard input."""
+    out, err = (io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True) for _ in range(2))
+    with redirect_stdout(out), redirect_stderr(err):
+        try:
+            ended = main(list(map(str, arguments)))
+        except SystemExit as stop:  # as argparse ends
+            ended = stop.code
+    out, err = (stream.buffer.getvalue().decode() for stream in (out, err))
+    assert ended == status, err
+    return out, err
+
+
+def call_json(*arguments):
+    return json.loads(call(*arguments, "--json")[0])
 
 
 def start(*arguments, **options):

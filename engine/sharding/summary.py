@@ -27,7 +27,7 @@ def report_of(
     matching = [times.stages.get("match", 0.0) for times in threads.workers or [threads.dispatcher]]
     stages = Stages(*(sum(times.stages.get(stage, 0.0) for times in everyone) for stage in Stages._fields))
     loading = max((times.stages.get("start", 0.0) for times in threads.workers), default=0.0)
-    start = max(coordinator.began - started + loading, threads.dispatcher.stages.get("start", 0.0))
+    start = threads.dispatcher.busy["start"] + loading
     skew = skew_of(messages, [book.messages for book in gathered.books])
     seconds, facts = perf_counter() - started, coordinator.facts
     return Report(

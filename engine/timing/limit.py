@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from engine.results import Lane
 from engine.timing.stopwatch import Times
 
 _BY_STAGE = {
@@ -24,26 +23,20 @@ class Threads(NamedTuple):
     workers: Sequence[Times]
 
 
-def _busy(lane: Lane) -> float:
-    """The time in which it had something to do."""
-    return lane.working + lane.ready + lane.blocked
-
-
 def limit_of(threads: Threads, seconds: float, skew: str, shares_the_gil: bool) -> str:
     """The limit is the lane that the others wait for: the one that least often has nothing to do."""
     dispatcher, readers, workers = threads
-    demands = [(_busy(each.lane), each) for each in (dispatcher, *readers, *workers)]
-    demand, limiting = max(demands, key=lambda pair: pair[0])
-    lane, stage = limiting.lane, max(limiting.stages, key=limiting.stages.__getitem__)
+    lane, _, busy, _ = max((dispatcher, *readers, *workers), key=lambda times: sum(times.busy.values()))
+    demand, stage = sum(busy.values()), max(busy, key=busy.__getitem__)
     # The readers take turns at unpacking, so it fills one core however many they are.
     if sum(each.stages.get("unpack", 0.0) for each in readers) > 0.8 * demand:
         return "unpacking"
     if demand < seconds / 2 < dispatcher.lane.waiting:
         return "slow input"
+    if demand < seconds / 3:
+        return "hand-overs"
     if lane.ready > _STARVED * demand:
-        return "too few cores"
-    if limiting is dispatcher and lane.blocked > demand / 2 and not shares_the_gil:
-        stage = "gather"
+        return "too few cores" if workers else "other programs"
     if not workers:
         return "output" if stage in ("route", "gather") else _BY_STAGE[stage]
     if shares_the_gil and stage == "match" and lane.blocked > _STARVED * demand:
@@ -54,8 +47,10 @@ def limit_of(threads: Threads, seconds: float, skew: str, shares_the_gil: bool) 
 def skew_of(worker_messages: Sequence[int], book_messages: Sequence[int]) -> str:
     """Why the busiest worker has as much to do as it has.
 
-    >>> skew_of([75, 9, 8, 8], [70] + [1] * 30), skew_of([50, 50, 0, 0], [50, 50]), skew_of([50, 50], [1] * 100)
-    ('one hot book', 'too few books', 'too few workers')
+    >>> skew_of([75, 9, 8, 8], [70] + [1] * 30)
+    'one hot book'
+    >>> skew_of([50, 50, 0, 0], [50, 50]), skew_of([50, 50], [1] * 100)
+    ('too few books', 'too few workers')
     """
     total, workers, books = sum(worker_messages) or 1, len(worker_messages), len(book_messages)
     busiest, hottest = max(worker_messages) / total, max(book_messages, default=0) / total

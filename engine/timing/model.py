@@ -1,4 +1,4 @@
-"""Predicts a run's time with workers. The stages overlap, so it takes as long as the tightest of its bounds."""
+"""Predicts a run's time with workers. The stages overlap, so the tightest of their bounds sets it."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""Measures what one thread does with its time: work, each kind of waiting, and standing ready with no core."""
+"""Measures what one thread does with its time: work, each kind of waiting, and standing ready for a core."""
 
 import os
 from collections.abc import Iterable
@@ -14,7 +14,7 @@ class Activity(NamedTuple):
     idle: str = "blocked"  # the field of Lane that the time goes to in which the thread cannot run
 
 
-START = Activity("start")
+START, OPEN = Activity("start"), Activity("start", "waiting")
 READ, UNPACK = Activity("parse", "waiting"), Activity("unpack", "waiting")
 PARSE, ROUTE, MATCH, GATHER, FINISH = map(Activity, ("parse", "route", "match", "gather", "finish"))
 AWAIT_INPUT, AWAIT_ROOM = Activity("route", "waiting"), Activity("route", "held")
@@ -23,7 +23,7 @@ _NOTICEABLE = 20e-6  # a shorter gap is not worth asking the system about
 
 
 class Span(NamedTuple):
-    """In seconds. All processes share the clock of `start`."""
+    """In seconds. All processes of a machine share the clock of `start`."""
 
     start: float
     activity: Activity
@@ -31,10 +31,15 @@ class Span(NamedTuple):
     ready: float
     idle: float
 
+    @property
+    def seconds(self) -> float:
+        return self.working + self.ready + self.idle
+
 
 class Times(NamedTuple):
     lane: Lane
     stages: dict[str, float]  # of processor time
+    busy: dict[str, float]  # by stage, the time in which it had something to do: working, ready or blocked
     spans: list[Span]  # only for a timeline
 
 
@@ -46,6 +51,7 @@ class Stopwatch:
         self._name, self._activity = name, activity
         self._lane = dict.fromkeys(Lane._fields[1:], 0.0)
         self._stages: dict[str, float] = {}
+        self._busy: dict[str, float] = {}
         self._spans: list[Span] = []
         self._statistics: int | None = None
         with suppress(OSError):  # Linux counts the time that a thread spends in the queue for a core
@@ -62,7 +68,7 @@ class Stopwatch:
     def stop(self) -> Times:
         self._account()
         self.close()
-        return Times(Lane(self._name, **self._lane), self._stages, self._spans)
+        return Times(Lane(self._name, **self._lane), self._stages, self._busy, self._spans)
 
     def close(self) -> None:
         if self._statistics is not None:
@@ -79,6 +85,8 @@ class Stopwatch:
             queued = self._time_queued()
             ready, self._queued = min(queued - self._queued, away), queued
         self._stages[activity.stage] = self._stages.get(activity.stage, 0.0) + working
+        busy = working + (away if activity.idle == "blocked" else ready)
+        self._busy[activity.stage] = self._busy.get(activity.stage, 0.0) + busy
         self._lane["working"] += working
         self._lane["ready"] += ready
         self._lane[activity.idle] += away - ready
@@ -98,10 +106,11 @@ def by_lane(all_times: Iterable[Times]) -> list[Times]:
     for times in all_times:
         if earlier := lanes.get(name := times.lane.name):
             lane = Lane(name, *map(sum, zip(earlier.lane[1:], times.lane[1:], strict=True)))
-            stages = {
-                key: earlier.stages.get(key, 0) + times.stages.get(key, 0)
-                for key in earlier.stages | times.stages
-            }
-            times = Times(lane, stages, earlier.spans + times.spans)
+            stages, busy = _added(earlier.stages, times.stages), _added(earlier.busy, times.busy)
+            times = Times(lane, stages, busy, earlier.spans + times.spans)
         lanes[name] = times
     return list(lanes.values())
+
+
+def _added(first: dict[str, float], second: dict[str, float]) -> dict[str, float]:
+    return {stage: first.get(stage, 0.0) + second.get(stage, 0.0) for stage in first | second}

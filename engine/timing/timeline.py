@@ -21,17 +21,16 @@ _KINDS = {
     "held": ("held by a full queue", "#fde68a"),
     "waiting": ("waiting for input", "#e5e7eb"),
 }
-_WIDTH, _LEFT, _RIGHT, _TOP, _LANE, _GAP = 640, 84, 14, 48, 28, 5
-_SLICES = (
-    135  # of the run. Each shows how its time was shared, so the picture's size does not follow the run's
-)
+_WIDTH, _LEFT, _RIGHT, _TOP, _LANE, _GAP = 640, 84, 16, 48, 28, 5
+# Each slice of the run shows how its time was shared, so the picture's size does not follow the run's.
+_SLICES = 135
 _LEGEND_COLUMNS = 4
 
 
 def draw(threads: Threads, report: Report) -> str:
     lanes = [threads.dispatcher, *threads.readers, *threads.workers]
-    spans = threads.dispatcher.spans
-    start, end = spans[0].start, spans[-1].start + sum(spans[-1][2:])
+    start, last = threads.dispatcher.spans[0].start, threads.dispatcher.spans[-1]
+    end = last.start + last.seconds
     axis = _TOP + len(lanes) * (_LANE + _GAP)
     height = axis + 34 + 17 * -(-len(_KINDS) // _LEGEND_COLUMNS)
     parts = [
@@ -44,10 +43,8 @@ def draw(threads: Threads, report: Report) -> str:
     for number, times in enumerate(lanes):
         parts += _lane(times, _TOP + number * (_LANE + _GAP), start, end)
     for quarter in range(5):
-        x, anchor = (
-            _LEFT + quarter * (_WIDTH - _LEFT - _RIGHT) / 4,
-            ("start", "middle", "end")[(quarter + 2) // 3],
-        )
+        x = _LEFT + quarter * (_WIDTH - _LEFT - _RIGHT) / 4
+        anchor = {0: "start", 4: "end"}.get(quarter, "middle")
         parts.append(_text(x, axis + 10, f"{(end - start) * quarter / 4:.3g} s", f'text-anchor="{anchor}"'))
     for number, (label, colour) in enumerate(_KINDS.values()):
         row, column = divmod(number, _LEGEND_COLUMNS)
@@ -65,15 +62,13 @@ def _text(x: float, y: float, text: str, attributes: str = "") -> str:
 
 def _lane(times: Times, top: int, start: float, end: float) -> Iterator[str]:
     yield _text(_LEFT - 6, top + _LANE / 2 + 4, times.lane.name, 'text-anchor="end"')
-    width = (_WIDTH - _LEFT - _RIGHT) / _SLICES
+    width = (_WIDTH - _LEFT - _RIGHT) // _SLICES  # whole pixels, or seams would show
     outlines: dict[str, str] = defaultdict(str)
     for number, shares in enumerate(_slices(times.spans, start, end)):
-        bottom = float(top + _LANE)
+        left, bottom = _LEFT + number * width, float(top + _LANE)
         for kind in _KINDS:
             if (height := min(_LANE * shares[kind], bottom - top)) >= 0.1:
-                outlines[kind] += (
-                    f"M{_LEFT + number * width:.1f} {bottom:.1f}v-{height:.1f}h{width + 0.1:.1f}v{height:.1f}z"
-                )
+                outlines[kind] += f"M{left} {bottom:.1f}v-{height:.1f}h{width}v{height:.1f}z"
                 bottom -= height
     for kind, outline in outlines.items():
         yield f'<path fill="{_KINDS[kind][1]}" d="{outline}"/>'
@@ -84,7 +79,7 @@ def _slices(spans: Sequence[Span], start: float, end: float) -> list[dict[str, f
     slices: list[dict[str, float]] = [defaultdict(float) for _ in range(_SLICES)]
     length = (end - start) / _SLICES
     for span in spans:
-        seconds = span.working + span.ready + span.idle
+        seconds = span.seconds
         first, last = (span.start - start) / length, (span.start + seconds - start) / length
         stage = "route" if span.activity.stage == "gather" else span.activity.stage
         for number in range(max(int(first), 0), min(int(last) + 1, _SLICES) if seconds else 0):

@@ -12,14 +12,15 @@ from engine.core.options import BACKENDS
 from engine.outputs.files import OutputFile, check_distinct
 from runner.compare.measuring import BUDGET_SECONDS, Way, measure
 from runner.compare.speedups import Comparison, compare
-from runner.compare.view import add_comparison
+from runner.compare.verdict import answer, doubts
+from runner.compare.view import page_of
 from runner.generate.shapes import MARKET_BOOKS, SHAPES
 from runner.options import list_of, new_parser, one_of, whole
 from runner.samples import check_rereadable, generated
 from runner.text import say
-from runner.views.page import WIDTH, Page
 from runner.views.progress import ProgressBar
 
+GENERATED_MESSAGES = 1_000_000
 _BOOKS = {"exercise": 64, "touch": 64, "market": MARKET_BOOKS}
 _EXAMPLES = """examples:
   shardbook compare orders.xml
@@ -34,28 +35,34 @@ def _parser() -> argparse.ArgumentParser:
     )
     add, implementations = parser.add_argument, list_of(one_of(native.IMPLEMENTATIONS))
     add("files", nargs="*", metavar="FILE", help="default: a million generated messages of each shape")
-    add("--shape", type=list_of(one_of(SHAPES)), metavar="LIST", help=f"default: {','.join(SHAPES)}")
+    add("--shape", type=list_of(one_of(SHAPES)), metavar="LIST", help=f"flows (default: {','.join(SHAPES)})")
     add(
         "--workers",
         type=list_of(whole(0, MAX_WORKERS)),
         default="0,1,2,4",
         metavar="LIST",
-        help="default: 0,1,2,4",
+        help="0 is one process (default: 0,1,2,4)",
     )
     add(
         "--kernel",
         type=implementations,
         default="native,python",
         metavar="LIST",
-        help="default: native,python",
+        help="the books (default: native,python)",
     )
-    add("--parser", type=implementations, default="native", metavar="LIST", help="default: native")
+    add(
+        "--parser",
+        type=implementations,
+        default="native",
+        metavar="LIST",
+        help="the reader: native (the default), python",
+    )
     add(
         "--backend",
         type=list_of(one_of(BACKENDS)),
         default="process",
         metavar="LIST",
-        help="default: process",
+        help="process (the default), thread, dask",
     )
     add(
         "--repeats",
@@ -90,27 +97,14 @@ def main(arguments: list[str]) -> None:
             picture = stack.enter_context(closing(OutputFile(options.plot)))
         bar = stack.enter_context(closing(ProgressBar("measuring", wanted=not options.quiet)))
         comparisons = _comparisons(options, ways, bar)
-        first, *others = comparisons
         if options.plot:
-            picture.write(plot.draw(comparisons[first], options.plot))
+            picture.write(plot.draw(list(comparisons.values()), options.plot))
             picture.commit()
     if options.json:
-        print(
-            json.dumps(
-                {
-                    **_document(comparisons[first]),
-                    "shapes": {name: _document(comparisons[name]) for name in others},
-                }
-            )
-        )
-        return
-    page = Page()
-    for name, comparison in comparisons.items():
-        if name != first:
-            page.line()
-            page.line(("-" * WIDTH, "bright_black"))
-        add_comparison(page, comparison)
-    page.print(sys.stdout)
+        documents = {name: _document(comparison) for name, comparison in comparisons.items()}
+        print(json.dumps({**next(iter(documents.values())), "shapes": {} if options.files else documents}))
+    else:
+        page_of(comparisons).print(sys.stdout)
 
 
 def _comparisons(options: argparse.Namespace, ways: list[Way], bar: ProgressBar) -> dict[str, Comparison]:
@@ -120,7 +114,7 @@ def _comparisons(options: argparse.Namespace, ways: list[Way], bar: ProgressBar)
         return {name: compare(name, ways, measure(options.files, ways, options.repeats, bar, BUDGET_SECONDS))}
     shapes, comparisons = options.shape or SHAPES, {}
     for shape in shapes:
-        with generated(shape, 1_000_000, _BOOKS[shape]) as path:
+        with generated(shape, GENERATED_MESSAGES, _BOOKS[shape]) as path:
             measured = measure([path], ways, options.repeats, bar, BUDGET_SECONDS / len(shapes))
         comparisons[shape] = compare(f"a generated {shape} flow", ways, measured)
     return comparisons
@@ -133,6 +127,9 @@ def _document(comparison: Comparison) -> dict[str, object]:
         for row in comparison.rows
     ]
     return {
+        "input": comparison.name,
+        "answer": answer(comparison),
+        "warnings": doubts([comparison]),
         "runs": [{key: value for key, value in run.items() if key != "way"} for run in runs],
         "messages": measured.messages,
         "books": len(measured.book_messages),

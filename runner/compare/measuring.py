@@ -10,14 +10,14 @@ from engine.sharding.run import Replayed, replayed
 from engine.sharding.shard import BookForms
 from runner.compare.other_programs import Census
 from runner.samples import generated
+from runner.text import counted
 from runner.views.progress import ProgressBar
 
 BUDGET_SECONDS = 50.0
 _FEWEST_REPEATS, _MOST_REPEATS = 2, 7
 _SHORT_MESSAGES = 150_000
-_SHORT_SHARE = (
-    8  # a calibration run has at most one in so many of the messages, so it cannot give the answer away
-)
+# A calibration run has at most one in so many of the messages, so it cannot give the answer away.
+_SHORT_SHARE = 8
 
 
 class Way(NamedTuple):
@@ -39,6 +39,14 @@ class Way(NamedTuple):
     def family(self) -> "Way":
         """The same for the ways that differ only in their number of workers."""
         return self._replace(workers=0)
+
+    @property
+    def who(self) -> str:
+        return counted(self.workers, "worker") if self.workers else "one process"
+
+    @property
+    def parts(self) -> str:
+        return f"{self.parser} parser, {self.kernel} kernel, {self.backend} backend"
 
     def options(self) -> str:
         defaults = Way("native", "native", "process", -1)
@@ -74,7 +82,7 @@ def _short_run(paths: list[str], way: Way, messages: int) -> Report:
 def measure(
     paths: list[str], asked: Sequence[Way], repeats: int | None, bar: ProgressBar, budget: float
 ) -> Measured:
-    """With no `repeats`, do what fits `budget` seconds: fewer repeats first, and then only the input's start."""
+    """With no `repeats`, fit `budget` seconds: by fewer repeats first, and then by only the input's start."""
     started = perf_counter()
     ways = list(dict.fromkeys(each for way in asked for each in (way.alone, way.distinct)))
     seconds_a_message = {}

@@ -10,7 +10,7 @@ _LEAST_SECONDS = 0.25  # the system counts in hundredths, so a shorter time show
 
 
 def _busy_seconds() -> tuple[float, int]:
-    """How long the cores that we may use have been busy, or lent to another virtual machine; and their number."""
+    """How long our cores have been busy, or lent to another virtual machine; and their number."""
     with suppress(OSError, AttributeError), open("/proc/stat") as file:
         ours = {f"cpu{number}" for number in os.sched_getaffinity(0)}
         rows = [list(map(int, ticks)) for name, *ticks in map(str.split, file) if name in ours]

@@ -25,6 +25,7 @@ class Row(NamedTuple):
     spread: float  # half the range of the repeats, as a share of the median
     messages_per_second: float
     speedup: float
+    speedup_spread: float  # its own spread and that of one process
     predicted_speedup: float
     limit: str  # as measured, in most of the repeats
     digest: str
@@ -42,19 +43,26 @@ class Comparison(NamedTuple):
     rows: list[Row]
     cores: int
 
+    def families(self) -> list[list[Row]]:
+        """The rows that differ only in their number of workers, fewest first."""
+        families: dict[Way, list[Row]] = {}
+        for row in self.rows:
+            families.setdefault(row.way.family, []).append(row)
+        return [sorted(rows, key=lambda row: row.way.workers) for rows in families.values()]
+
 
 def compare(name: str, ways: Sequence[Way], measured: Measured) -> Comparison:
     cores, rows = available_cores(), []
     for way in ways:
         reports = measured.reports[way.distinct]
-        times = [report.seconds for report in reports]
-        seconds = median(times)
+        alone, seconds = measured.reports[way.alone], _seconds(reports)
         row = Row(
             way=way,
             seconds=seconds,
-            spread=(max(times) - min(times)) / 2 / seconds,
+            spread=_spread(reports),
             messages_per_second=measured.messages / seconds,
-            speedup=_seconds(measured.reports[way.alone]) / seconds,
+            speedup=_seconds(alone) / seconds,
+            speedup_spread=_spread(reports) + _spread(alone) if way.workers else 0.0,
             predicted_speedup=predicted_speedup(measured, way, cores),
             limit=Counter(report.limit for report in reports).most_common(1)[0][0],
             digest=reports[0].digest,
@@ -69,16 +77,16 @@ def predicted_speedup(measured: Measured, way: Way, cores: int) -> float:
     """The calibration run's time, and then the model's for the work that the one-process run did after it."""
     if not way.workers:
         return 1.0
-    alone, peers = (
-        measured.reports[way.alone],
-        [w for w in measured.short_reports if w.family == way.family and w.workers],
-    )
-    short = measured.short_reports[min(peers, key=lambda peer: abs(peer.workers - way.workers))]
-    done = _stages(measured.short_reports[way.alone])
-    rest = Stages(*(max(whole - part, 0.0) for whole, part in zip(_stages(alone), done, strict=True)))
+    alone, short = measured.reports[way.alone], measured.short_reports[way]
+    # Dask's calibration is an all but empty file, so it has done none of the work.
+    done = Stages(0, 0, 0, 0, 0) if way.backend == "dask" else _stages(measured.short_reports[way.alone])
+    # The stages are processor time. What held one process up, such as other programs, holds workers up too.
+    stretch = median(report.seconds / report.lanes[0].working for report in alone)
+    pairs = zip(_stages(alone), done, strict=True)
+    rest = Stages(*(max(whole - part, 0.0) * stretch for whole, part in pairs))
     # Handing a batch to workers and back is work that one process does not have.
     handing = _stages(short).route / max(short[0].batches, 1) * max(alone[0].batches - short[0].batches, 0)
-    rest = rest._replace(start=_seconds(short), route=0.0 if way.backend == "dask" else handing)
+    rest = rest._replace(start=_seconds(short), route=0.0 if way.backend == "dask" else handing * stretch)
 
     loads = [0] * way.workers
     for name, messages in measured.book_messages.items():
@@ -91,6 +99,11 @@ def predicted_speedup(measured: Measured, way: Way, cores: int) -> float:
 
 def _seconds(reports: Iterable[Report]) -> float:
     return median(report.seconds for report in reports)
+
+
+def _spread(reports: Sequence[Report]) -> float:
+    times = [report.seconds for report in reports]
+    return (max(times) - min(times)) / 2 / median(times)
 
 
 def _stages(reports: Iterable[Report]) -> Stages:

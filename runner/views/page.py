@@ -1,6 +1,5 @@
 """Styled lines, laid out for 80 columns. rich colours them on a terminal; elsewhere they are plain."""
 
-import sys
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, TextIO
 
@@ -11,12 +10,6 @@ if TYPE_CHECKING:
 
 WIDTH = 80
 Span = str | tuple[str, str]  # text, or text and a rich style
-
-
-def bar(share: float, width: int) -> list[Span]:
-    filled = round(min(max(share, 0.0), 1.0) * width)
-    full, empty = "█░" if (sys.stderr.encoding or "").lower().startswith("utf") else "#."
-    return [(full * filled, "cyan"), (empty * (width - filled), "bright_black")]
 
 
 def _plain(span: Span) -> str:

@@ -17,6 +17,8 @@ LIMITS = {
     "final books": "spelling and hashing them is the largest cost",
     "slow input": "the run mostly waits for its input to come",
     "too few cores": "work stands ready, and no core is free for it",
+    "other programs": "they held the core that this run needed",
+    "hand-overs": "no stage is busy; they mostly wait for each other",
     "too few workers": "the others wait for the busiest worker",
     "too few books": "a book is never split between workers",
     "one hot book": "its owner does most of the matching",
@@ -71,7 +73,7 @@ def _engine(report: Report) -> str:
 
 def _lanes(page: Page, report: Report) -> None:
     page.line(
-        (f"{'Share of time':<13}{'books':>9}{'messages':>15}" + "".join(f"{s:>8}" for s in _SHARES), "bold")
+        (f"{'Share of time':<13}{'books':>10}{'messages':>16}" + "".join(f"{s:>8}" for s in _SHARES), "bold")
     )
     dispatcher, *others = report.lanes
     if not report.workers:
@@ -80,9 +82,8 @@ def _lanes(page: Page, report: Report) -> None:
     _lane(page, report, dispatcher.name, [dispatcher])
     if readers := others[: -report.workers]:
         _lane(page, report, counted(len(readers), "reader"), readers)
-    busiest = sorted(range(report.workers), key=lambda worker: -report.loads[worker].messages)[
-        :_SHOWN_WORKERS
-    ]
+    by_load = sorted(range(report.workers), key=lambda worker: -report.loads[worker].messages)
+    busiest = by_load[:_SHOWN_WORKERS]
     for worker in sorted(busiest):
         lane = others[len(readers) + worker]
         _lane(page, report, lane.name, [lane], worker)
@@ -100,5 +101,5 @@ def _lane(page: Page, report: Report, name: str, lanes: Sequence[Lane], worker: 
         sum(seconds) / len(lanes) / report.seconds
         for seconds in zip(*(lane[1:] for lane in lanes), strict=True)
     )
-    load = "" if worker is None else f"{report.loads[worker].books:>9,}{report.loads[worker].messages:>15,}"
-    page.line(f"  {name:<11}{load:>24}" + "".join(f"{share:>8.0%}" for share in shares))
+    load = "" if worker is None else f"{report.loads[worker].books:>10,}{report.loads[worker].messages:>16,}"
+    page.line(f"  {name:<11}{load:>26}" + "".join(f"{share:>8.0%}" for share in shares))

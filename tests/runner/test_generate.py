@@ -17,7 +17,7 @@ from runner.generate.clock import HOUR, clock
 from runner.generate.files import spelt_flow
 from runner.generate.shapes import SHAPES, exercise, market, touch
 from runner.generate.text import SPELLINGS
-from tests.commands import DATA, run
+from tests.commands import DATA, call, run
 
 if sys.version_info >= (3, 14):
     from compression import zstd
@@ -34,7 +34,7 @@ def spelt(*arguments, **options):
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("name", SPELLINGS)
 def test_generate_writes_each_format_with_no_reject(tmp_path, name, shape):
-    run("generate", "-o", tmp_path / "flow", "--format", name, "--shape", shape, "--messages", 9001)
+    call("generate", "-o", tmp_path / "flow", "--format", name, "--shape", shape, "--messages", 9001)
     report = replay(tmp_path / "flow").report
     assert (report.format, report.messages, report.rejected) == (name, 9001, 0) and report.trades
 
@@ -105,7 +105,7 @@ def test_market_builds_up_first_and_then_replaces():
 
 @pytest.mark.parametrize(("options", "resting"), [((), 20_000), (("--resting", 5000), 5000)])
 def test_market_leaves_about_as_many_resting_as_asked(tmp_path, options, resting):
-    run("generate", "-o", (path := tmp_path / "day.csv"), "--shape", "market", *options)
+    call("generate", "-o", (path := tmp_path / "day.csv"), "--shape", "market", *options)
     result = replay(path)
     books = result.books.values()
     assert sum(len(book.buy) + len(book.sell) for book in books) == pytest.approx(resting, rel=0.05)
@@ -131,30 +131,30 @@ def test_a_format_with_no_books_gets_the_market_of_one(name):
     ],
 )
 def test_options_that_do_not_fit_are_wrong_usage(options, words):
-    out, err = run("generate", *options, status=2)
+    out, err = call("generate", *options, status=2)
     assert words in err and not out
 
 
 def test_the_help_fits_80_columns_and_ends_with_examples():
-    lines = run("generate", "--help")[0].splitlines()
+    lines = call("generate", "--help")[0].splitlines()
     assert max(map(len, lines)) <= 80
     assert all(line.startswith("  shardbook generate ") for line in lines[-2:])
 
 
 @pytest.mark.parametrize(("suffix", "module"), [("gz", gzip), ("bz2", bz2), ("xz", lzma), ("zst", zstd)])
 def test_generate_packs_a_file_whose_name_says_so(tmp_path, suffix, module):
-    run("generate", "-o", (path := tmp_path / f"day.csv.{suffix}"), "--messages", 50)
+    call("generate", "-o", (path := tmp_path / f"day.csv.{suffix}"), "--messages", 50)
     assert module.decompress(path.read_bytes()) == spelt("csv", 50)
 
 
 def test_generate_refuses_an_archive_that_it_cannot_write(tmp_path):
-    assert "not to zip" in run("generate", "-o", tmp_path / "day.zip", status=2)[1]
+    assert "not to zip" in call("generate", "-o", tmp_path / "day.zip", status=2)[1]
 
 
 @pytest.mark.skipif(sys.version_info >= (3, 14), reason="zstd is in the standard library")
-def test_zst_names_the_package_that_it_needs(tmp_path):
-    prelude = "import sys; sys.modules['backports.zstd'] = None"
-    assert "pip install" in run("generate", "-o", tmp_path / "day.csv.zst", status=1, prelude=prelude)[1]
+def test_zst_names_the_package_that_it_needs(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "backports.zstd", None)
+    assert "pip install" in call("generate", "-o", tmp_path / "day.csv.zst", status=1)[1]
     assert not list(tmp_path.iterdir())
 
 

@@ -17,7 +17,7 @@ import pytest
 from engine import OrderBook
 from runner.generate.clock import DAY
 from runner.generate.shapes import SHAPES, exercise, market, touch
-from tests.commands import DATA, run
+from tests.commands import DATA, call, run
 from tests.runner.test_generate import spelt, zstd
 
 MESSAGES, BOOKS, RESTING = 20_000, 5, 1000
@@ -182,18 +182,18 @@ def test_the_csv_export_has_the_same_records(messages):
     ],
 )
 def test_the_name_of_the_file_chooses_the_feed(tmp_path, name, options, format_name, unpack):
-    run("generate", "-o", tmp_path / name, "--messages", 200, *options)
+    call("generate", "-o", tmp_path / name, "--messages", 200, *options)
     assert unpack((tmp_path / name).read_bytes()) == spelt(format_name, 200)
 
 
 def test_itch_holds_65535_books_and_no_more(write):
     assert read_itch(write(spelt("itch", 70_000, 65_535)))[0].symbols["symbol"][-1] == "BK65535"
-    assert "65,535 books" in run("generate", "--format", "itch", "--books", 65_536, status=2)[1]
+    assert "65,535 books" in call("generate", "--format", "itch", "--books", 65_536, status=2)[1]
 
 
 def test_itch_needs_room_to_open_and_close_the_day():
     assert itch_types(spelt("itch", 10)) == "SRRRHSSSSS"
-    assert "takes 10 messages" in run("generate", "--format", "itch", "--messages", 9, status=2)[1]
+    assert "takes 10 messages" in call("generate", "--format", "itch", "--messages", 9, status=2)[1]
 
 
 @pytest.mark.parametrize("name", ["day.dbn", "day.csv"])
@@ -205,5 +205,5 @@ def test_mbo_names_the_extra_that_it_needs(tmp_path, name):
 
 @pytest.mark.parametrize("name", ["orders.itch", "orders.dbn"])
 def test_the_samples_come_from_generate(tmp_path, name):
-    run("generate", "-o", tmp_path / name, "--messages", 1000)
+    call("generate", "-o", tmp_path / name, "--messages", 1000)
     assert (tmp_path / name).read_bytes() == (DATA / name).read_bytes()

@@ -6,7 +6,7 @@ import shutil
 
 import pytest
 
-from tests.commands import DATA, ROOT, run, run_json, start
+from tests.commands import DATA, ROOT, call, call_json, run, run_json, start
 
 HEADER = "book,id,side,price,volume\n"
 STAMP = r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d\.\d{3}"
@@ -41,7 +41,7 @@ def test_json_and_trades(write, tmp_path):
     path = write(
         HEADER.replace("\n", ",type\n") + "X,007,B,1e-8,5\nX,a,S,1e-8,2\nX,s,B,3,1,STOP\nX,7,B,1,1\n"
     )
-    document = run_json(path, "--workers", 2, "--trades", tmp_path / "trades.csv")
+    document = call_json(path, "--workers", 2, "--trades", tmp_path / "trades.csv")
     assert document["books"] == {
         "X": {
             "buy": [{"id": "7", "price": "0.00000001", "volume": 3}],
@@ -56,16 +56,9 @@ def test_json_and_trades(write, tmp_path):
     )
 
 
-def test_the_report_fits_80_columns_and_tells_of_idle_workers():
-    _, err = run(DATA / "orders.xml", "--workers", 4)
-    assert max(map(len, err.splitlines())) <= 80
-    assert "1 of 4 workers sat idle: there are fewer books than workers" in err
-    assert run(DATA / "orders.xml", "--quiet")[1] == ""
-
-
 def test_100_rejects_are_logged_and_all_are_in_the_file(write, tmp_path):
     path = write(HEADER + "X,1,B,1,1\n" * 151)
-    _, err = run(path, "--quiet", "--rejects", tmp_path / "rejects.csv")
+    _, err = call(path, "--quiet", "--rejects", tmp_path / "rejects.csv")
     assert err.splitlines()[99:] == [
         f"rejected: {path}: line 102: id 1 is still live in this book",
         "rejected: 50 more messages, 150 in all",
@@ -84,7 +77,7 @@ def test_100_rejects_are_logged_and_all_are_in_the_file(write, tmp_path):
     ],
 )
 def test_a_failed_run_prints_no_books_and_leaves_no_file(write, tmp_path, content, options, cause):
-    out, err = run(
+    out, err = call(
         write(content), "--trades", tmp_path / "t", "--rejects", tmp_path / "r", *options, status=1
     )
     assert out == "" and cause in err.splitlines()[-1]
@@ -95,7 +88,7 @@ def test_a_failed_run_prints_no_books_and_leaves_no_file(write, tmp_path, conten
     "options", [["--workers", 257], ["--workers", "x"], ["--work", 1], ["--aggregate", "user"]]
 )
 def test_wrong_usage_is_status_2(options):
-    assert run(DATA / "orders.xml", *options, status=2)[0] == ""
+    assert call(DATA / "orders.xml", *options, status=2)[0] == ""
 
 
 def test_an_output_never_overwrites_an_input_or_another_output(write, tmp_path):
@@ -125,14 +118,14 @@ def test_outputs_work_without_nameless_files(tmp_path):
 def test_users_text_stays_text(write):
     path = write(HEADER + "\x1b[2J[bold]:smile:,1,B,1,1\nX,1,\x1b[0m,1,1\n")
     for options in ([], ["--aggregate", "book"]):
-        out, err = run(path, *options)
+        out, err = call(path, *options)
         assert "\\x1b[2J[bold]:smile:" in out and "\x1b" not in out + err
 
 
 def test_lines_events_and_ids_that_run_on_across_files(write):
     first = write("limit buy 10 99.125\n\nlimit buy 5 99\n", "a")
     second = write("cancel na 3\nSTOP sell 3 99.2\nmarket sell 6 whatever\nlimit buy\nlimit up 1 1\n", "b")
-    out, err = run(first, second, "--books", "--quiet")
+    out, err = call(first, second, "--books", "--quiet")
     assert out.startswith("match 6 1 6 99.125\nmatch 5 1 3 99.125\nbook: book\n") and "1@99.125 --\n" in out
     assert re.findall(r"b: line (\d): (\w+ \S+)", err) == [("4", "too few"), ("5", "side 'up'")]
 
@@ -161,7 +154,7 @@ def test_output_is_flushed_before_the_next_line_is_awaited(workers, line_end):
 
 @pytest.mark.parametrize("name", sorted(os.listdir(DATA)))
 def test_the_samples_replay_cleanly(name):
-    assert run_json(DATA / name, "--strict")["report"]["trades"] > 0
+    assert call_json(DATA / name, "--strict")["report"]["trades"] > 0
 
 
 def test_an_unbuilt_checkout_runs_on_python_and_says_so(tmp_path):
@@ -180,3 +173,19 @@ def test_trades_may_share_a_redirected_standard_output(tmp_path, name):
     with open(tmp_path / "out", "wb") as out:
         run(DATA / "orders.lines", "--json", "--trades", name, stdout=out)
     assert re.fullmatch(r'seq,book,.*\n(\d.*\n){3}\{"books".*\n', (tmp_path / "out").read_text())
+
+
+def test_the_help_comes_in_groups_and_with_examples():
+    lines = call("--help")[0].splitlines()
+    titles = [line for line in lines if line.endswith(":")]
+    assert titles[2:7] == ["reading the input:", "rules:", "output:", "how it runs:", "examples:"]
+    assert max(map(len, lines)) <= 80
+
+
+def test_a_missing_orders_file_suggests_a_command_that_makes_it(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    advice = call("--workers", 4, "orders.xml", status=1)[1].partition("To make one: ")[2].split()
+    assert advice[-3:] == ["generate", "-o", "orders.xml"]
+    call(*advice[-3:], "--messages", 10)
+    assert "Replayed 10 messages" in call("--workers", 4, "orders.xml")[1]
+    assert "generate" not in call("tuesday.xml", status=1)[1]

@@ -5,7 +5,7 @@ import pty
 import select
 from contextlib import contextmanager
 
-from tests.commands import DATA, start
+from tests.commands import DATA, start, wait_for
 
 
 @contextmanager
@@ -53,12 +53,13 @@ def test_a_slow_run_shows_progress_and_then_a_coloured_report():
     with terminal(stdin=reading) as (process, type_then_expect):
         head, _, tail = (DATA / "orders.xml").read_bytes().partition(b"/>")
         os.write(writing, head + b"/>")
-        for _ in range(20):  # the bar shows once a run has lasted a moment
+        wait_for(lambda: not select.select([reading], [], [], 0)[0])
+        for _ in range(6):  # the bar shows once a run has lasted a moment
             select.select([], [], [], 0.1)
             os.write(writing, b'<DeleteOrder book="X" orderId="1" />')
         type_then_expect(b"", b"replaying")
         os.write(writing, tail[-11:])
         os.close(writing)
-        assert b"\x1b[1mReplayed 21 messages" in type_then_expect(b"", b"until the end")
+        assert b"\x1b[1mReplayed 7 messages" in type_then_expect(b"", b"a second")
         assert process.wait(30) == 0
     os.close(reading)

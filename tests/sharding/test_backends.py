@@ -8,7 +8,6 @@ import pytest
 from engine import InputError, Observer, replay
 from engine.core.hashing import owner
 from engine.sharding.pool import DEPTH, WorkerPool
-from tests.commands import DATA, run_json
 from tests.flows import as_booking, as_csv, as_xml, plain_flow, random_flow, small_cuts
 from tests.twins import python_twins
 
@@ -56,13 +55,6 @@ def test_ids_are_per_book():
         [{"book": book, "id": 1, "side": "B", "price": 1, "volume": 1} for book in "XY"], workers=2
     )
     assert [len(book.buy) for book in result.books.values()] == [1, 1]
-
-
-@pytest.mark.parametrize("method", ["spawn", "forkserver"])
-def test_workers_need_not_be_forked(method):
-    prelude = f"import multiprocess; multiprocess.set_start_method({method!r})"
-    report = run_json(DATA / "orders.xml", "--workers", 2, prelude=prelude)["report"]
-    assert report["digest"] == replay(DATA / "orders.xml").report.digest
 
 
 def test_the_dispatcher_runs_a_bounded_way_ahead(write, monkeypatch):

@@ -5,6 +5,7 @@ import os
 import resource
 import signal
 import subprocess
+from unittest import mock
 
 import multiprocess
 import psutil
@@ -12,7 +13,7 @@ import pytest
 
 from engine import InputError, Observer, ReplayError, replay
 from runner.generate.files import spelt_flow
-from tests.commands import DATA, run, start, wait_for
+from tests.commands import DATA, call, run, start, wait_for
 from tests.flows import as_csv, random_flow, small_cuts
 
 
@@ -34,7 +35,7 @@ class Killer(Observer):
 @pytest.fixture
 def long_file(write):
     with small_cuts(1):
-        yield write(as_csv(random_flow(5, 20_000)))
+        yield write(as_csv(random_flow(5, 8000)))
 
 
 def test_a_killed_worker_is_recovered_by_replay_with_nothing_twice(long_file, kernel):
@@ -44,6 +45,20 @@ def test_a_killed_worker_is_recovered_by_replay_with_nothing_twice(long_file, ke
         return report.recoveries, report[:5], report.digest, trades.getvalue(), observer.rejects
 
     assert outputs(Killer(5, 40)) == (2, *outputs(Killer())[1:])
+
+
+@pytest.mark.parametrize("name", ["itch", "mbo"])
+def test_a_feed_is_recovered_by_replay_with_no_trade_or_quote_twice(write, name):
+    path = write(b"".join(spelt_flow(name, 6000, books=8)))
+
+    def outputs(observer):
+        trades, quotes = io.BytesIO(), io.BytesIO()
+        with mock.patch("engine.sharding.dispatcher.BATCH_MESSAGES", 100):
+            report = replay(path, workers=2, trades_csv=trades, quotes=quotes, observer=observer).report
+        assert report.trades > 100
+        return report.recoveries, report[:5], report.digest, trades.getvalue(), quotes.getvalue()
+
+    assert outputs(Killer(3)) == (1, *outputs(Killer())[1:])
 
 
 def test_recovery_gives_up_after_three_tries(long_file):
@@ -87,12 +102,12 @@ def have_ended(workers):
 
 
 def test_the_report_tells_of_a_recovery(write):
-    path = write(b"".join(spelt_flow("numeric", 200_000)))
+    path = write(b"".join(spelt_flow("numeric", 50_000)))
     with start(path, "--workers", 1) as process:  # it cannot finish while its output goes unread
         workers_of(process, 1)[0].kill()
         out, err = process.communicate(timeout=60)
     assert process.returncode == 0 and b"recovered by replay 1 time" in err
-    assert out.decode() == run(path)[0]
+    assert out.decode() == call(path)[0]
 
 
 @pytest.fixture

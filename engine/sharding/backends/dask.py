@@ -7,7 +7,7 @@ import os
 from collections import deque
 from concurrent.futures import CancelledError
 from operator import getitem
-from time import perf_counter
+from time import perf_counter, time
 from typing import Any, NamedTuple
 
 from engine.core.limits import MAX_WORKERS
@@ -53,6 +53,12 @@ def run_on_dask(given: Given, options: Options, coordinator: Coordinator, watch:
             ) from None
         except (CancelledError, CommClosedError):
             raise ReplayError("the Dask scheduler was lost, or cancelled the run") from None
+        finally:
+            watch.turn(stopwatch.START)  # stopping a cluster is part of the price of starting one
+
+
+def _on_our_clock(times: Times) -> Times:
+    return tasks.shifted(times, perf_counter() - time())
 
 
 class _Graph:
@@ -61,12 +67,14 @@ class _Graph:
         self._threads = thread_count(client)
         self._shards = options.workers or min(self._threads, MAX_WORKERS)
         self._in_flight: deque[_InFlight] = deque()
+        self._reader_names: dict[str, str] = {}  # by thread of the cluster
         self._reader_times: list[Times] = []
         self._worker_times: list[Times] = []
         self._lines = coordinator.start.lines
 
     def run(self, names: list[str]) -> Finished:
         coordinator, options, shards = self._coordinator, self._options.portable(), self._shards
+        spans = self._watch.keeps_spans
         files = [(os.path.abspath(name), name) for name in names]
         probes = gather(self._client, [self._submit(tasks.probe, *file, options) for file in files])
         for name, probe in zip(names, probes, strict=True):
@@ -87,10 +95,10 @@ class _Graph:
         index, bytes_read = coordinator.start, 0
         for file, probe in zip(files, probes, strict=True):
             self._watch.turn(stopwatch.ROUTE)
-            parsed = self._submit(tasks.parse, *file, *reading, index if is_chained else Position())
+            parsed = self._submit(tasks.parse, *file, *reading, index if is_chained else Position(), spans)
             index = self._submit(getitem, parsed, shards)
             steps = [
-                self._submit(tasks.apply, plan, shard, state, self._submit(getitem, parsed, shard))
+                self._submit(tasks.apply, plan, shard, state, self._submit(getitem, parsed, shard), spans)
                 for shard, state in enumerate(states)
             ]
             states, applied = ([self._submit(getitem, step, part) for step in steps] for part in (0, 1))
@@ -101,15 +109,20 @@ class _Graph:
         self._settle(keep=0)
 
         self._watch.turn(stopwatch.AWAIT_BOOKS)
-        finals = gather(self._client, [self._submit(tasks.finish, plan, *each) for each in enumerate(states)])
+        finishing = [self._submit(tasks.finish, plan, *each, spans) for each in enumerate(states)]
+        finals = gather(self._client, finishing)
         self._watch.turn(stopwatch.FINISH)
         books, sums = coordinator.gather([final.books for final in finals]), [final.sums for final in finals]
-        times = by_lane([*self._worker_times, *(final.times for final in finals)])
+        times = by_lane([*self._worker_times, *(_on_our_clock(final.times) for final in finals)])
         return Finished(books, sums, shards, self._lines, coordinator.start.clock, self._reader_times, times)
 
     def _submit(self, task: Any, *arguments: Any) -> Any:
         # To Dask, "pure" would mean that a path stands for its content from one run to the next.
         return self._client.submit(task, *arguments, pure=False)
+
+    def _as_reader(self, times: Times) -> Times:
+        name = self._reader_names.setdefault(times.lane.name, f"reader {len(self._reader_names) + 1}")
+        return times._replace(lane=times.lane._replace(name=name))
 
     def _settle(self, keep: int) -> None:
         while len(self._in_flight) > keep:
@@ -117,8 +130,8 @@ class _Graph:
             self._watch.turn(stopwatch.AWAIT_ROOM)
             index, *shards = gather(self._client, [file.file_index, *file.applied])
             self._watch.turn(stopwatch.GATHER)
-            self._reader_times.append(index.times)
-            self._worker_times += [shard.times for shard in shards]
+            self._reader_times.append(self._as_reader(_on_our_clock(index.times)))
+            self._worker_times += [_on_our_clock(shard.times) for shard in shards]
             self._lines += index.lines
             for shard in shards:
                 if shard.fault:

@@ -1,7 +1,9 @@
 """The pure tasks of a replay on Dask. Each can run twice, or anywhere, and give the same answer."""
 
 import os
+import threading
 from contextlib import closing
+from time import perf_counter, time
 from typing import NamedTuple
 
 from engine.core.batch import Batch, Origin, Outcome
@@ -52,6 +54,15 @@ class Final(NamedTuple):
 Parts = list[Batch | None]
 
 
+def shifted(times: Times, seconds: float) -> Times:
+    return times._replace(spans=[span._replace(start=span.start + seconds) for span in times.spans])
+
+
+def _stop(watch: Stopwatch) -> Times:
+    """The spans leave by the time of day, the only clock that machines share."""
+    return shifted(watch.stop(), time() - perf_counter())
+
+
 def probe(path: str, name: str, options: Options) -> Probe | ReplayError:
     """Faults are returned, not raised, so that Dask neither logs nor retries them."""
     if not os.path.isfile(path):
@@ -66,13 +77,18 @@ def probe(path: str, name: str, options: Options) -> Probe | ReplayError:
 
 
 def parse(
-    path: str, name: str, options: Options, routes: Routes, batch_messages: int, earlier: Index | Position
+    path: str,
+    name: str,
+    options: Options,
+    routes: Routes,
+    batch_messages: int,
+    earlier: Index | Position,
+    keeps_spans: bool,
 ) -> list[Index | Parts]:
     """The parts of each shard, and last the index."""
-    watch, counted = (
-        Stopwatch("readers", stopwatch.PARSE),
-        earlier if isinstance(earlier, Position) else earlier.counted,
-    )
+    thread = f"{os.uname().nodename} {threading.get_native_id()}"
+    watch = Stopwatch(thread, stopwatch.PARSE, keeps_spans)
+    counted = earlier if isinstance(earlier, Position) else earlier.counted
     pool = Pool(watch, [private_slot(0, slot_bytes(routes.workers))])
     parts: list[Parts] = [[] for _ in range(routes.workers)]
     origins, lines, fault = [], 0, None
@@ -95,7 +111,7 @@ def parse(
             counted = Position(relay.messages, counted.lines + lines)
     except ReplayError as error:
         fault = error.with_traceback(None)
-    return [*parts, Index(origins, counted, lines, watch.stop(), fault)]
+    return [*parts, Index(origins, counted, lines, _stop(watch), fault)]
 
 
 def state_of(rules: Rules, books: list[Packed], sums: Sums) -> bytes:
@@ -103,23 +119,25 @@ def state_of(rules: Rules, books: list[Packed], sums: Sums) -> bytes:
     return b"".join(saved.encode(Saved(rules, Position(), sums, books)))
 
 
-def apply(plan: ShardPlan, number: int, state: bytes, parts: Parts) -> tuple[bytes, Applied]:
+def apply(
+    plan: ShardPlan, number: int, state: bytes, parts: Parts, keeps_spans: bool
+) -> tuple[bytes, Applied]:
     """A shard's next state."""
-    watch = Stopwatch(f"worker {number}", stopwatch.ROUTE)
+    watch = Stopwatch(f"worker {number}", stopwatch.ROUTE, keeps_spans)
     before = saved.decode(plan.resumed_from, state)
     try:
         shard = Shard(plan, before.books)
     except InputError as fault:
-        return state_of(before.rules, [], {}), Applied([], watch.stop(), fault.with_traceback(None))
+        return state_of(before.rules, [], {}), Applied([], _stop(watch), fault.with_traceback(None))
     watch.turn(stopwatch.MATCH)
     outcomes = [part and shard.apply(part) for part in parts]
     watch.turn(stopwatch.ROUTE)
     state = state_of(before.rules, shard.packed_books(), add_sums([before.sums, shard.sums()]))
-    return state, Applied(outcomes, watch.stop())
+    return state, Applied(outcomes, _stop(watch))
 
 
-def finish(plan: ShardPlan, number: int, state: bytes) -> Final:
-    watch = Stopwatch(f"worker {number}", stopwatch.FINISH)
+def finish(plan: ShardPlan, number: int, state: bytes, keeps_spans: bool) -> Final:
+    watch = Stopwatch(f"worker {number}", stopwatch.FINISH, keeps_spans)
     last = saved.decode(plan.resumed_from, state)
     shard = Shard(plan, last.books)
-    return Final(list(shard.final_books()), add_sums([last.sums, shard.sums()]), watch.stop())
+    return Final(list(shard.final_books()), add_sums([last.sums, shard.sums()]), _stop(watch))

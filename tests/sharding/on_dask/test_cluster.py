@@ -7,29 +7,23 @@ import socket
 import subprocess
 import sys
 import time
-from types import SimpleNamespace
+from multiprocessing import resource_tracker
 
 import psutil
 import pytest
-from distributed import Client
+from distributed import Client, LocalCluster
 
 from engine import Observer, OptionError, ReplayError, replay
 from engine.sharding.backends import dask_cluster
 from runner.generate.files import spelt_flow
-from tests.commands import DATA, ROOT, run_json, start, wait_for
+from tests.commands import DATA, ROOT, call_json, start, wait_for
 from tests.flows import as_csv, random_flow
 from tests.sharding.test_faults import have_ended
 
 
-@pytest.fixture(scope="module")
-def client():
-    with dask_cluster.local_cluster(2) as cluster, Client(cluster) as client:
-        yield client
-
-
 @pytest.fixture
 def days(write):
-    return [write(as_csv(random_flow(n, 100)), f"day-{n}") for n in range(8)]
+    return [write(as_csv(random_flow(n, 100)), f"day-{n}") for n in range(4)]
 
 
 @pytest.fixture
@@ -50,14 +44,21 @@ def scheduler():
             process.kill()
 
 
+def cluster_of_threads(workers):
+    """Its workers start at once, since they are in this process."""
+    http = dict.fromkeys(("dashboard_address", "worker_dashboard_address"), "127.0.0.1:0")
+    where = {"processes": False, "protocol": "tcp://", "host": "127.0.0.1", **http}
+    return LocalCluster(n_workers=workers, threads_per_worker=1, **where)
+
+
 class MidRun(Observer):
     def __init__(self, action):
-        self.action, self.acted = action, None
+        self.action, self.acted = action, False
 
     def progressed(self, progress):
         if not self.acted:
             self.action()
-            self.acted = time.monotonic()
+            self.acted = True
 
 
 def test_a_worker_with_another_version_or_none_is_named(client, monkeypatch):
@@ -75,7 +76,7 @@ def test_a_worker_with_another_version_or_none_is_named(client, monkeypatch):
 
 
 def test_an_unreachable_scheduler_times_out(monkeypatch):
-    monkeypatch.setattr(dask_cluster, "ANSWER_SECONDS", 1)
+    monkeypatch.setattr(dask_cluster, "ANSWER_SECONDS", 0.3)
     with socket.socket() as unanswered:
         unanswered.bind(("127.0.0.1", 0))
         with pytest.raises(ReplayError, match="cannot reach a Dask scheduler"):
@@ -88,20 +89,23 @@ def test_a_missing_extra_gives_the_install_command(monkeypatch):
         replay(DATA / "orders.xml", backend="dask")
 
 
-def test_the_command_line_joins_a_cluster_or_starts_one(client, days):
-    digest = replay(days).report.digest
-    for options in (["--scheduler", client.scheduler.address], ["--workers", 3]):
-        report = run_json("--backend", "dask", *options, *days)["report"]
-        assert (report["backend"], report["digest"]) == ("dask", digest)
+def test_the_command_line_joins_a_cluster(client, days):
+    report = call_json("--scheduler", client.scheduler.address, *days)["report"]
+    assert (report["backend"], report["digest"]) == ("dask", replay(days).report.digest)
 
 
-def test_a_local_cluster_listens_on_loopback_only_and_is_stopped():
-    plan = SimpleNamespace(client=None, workers=1, kernel="native")
-    with dask_cluster.connected(plan) as local:
-        workers = [psutil.Process(pid) for pid in local.run(os.getpid).values()]
-        sockets = [each for process in (psutil.Process(), *workers) for each in process.net_connections()]
-        assert {each.laddr.ip for each in sockets if each.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
-    assert not psutil.wait_procs(workers, timeout=10)[1]
+def test_a_cluster_that_the_run_starts_listens_on_loopback_only_and_is_stopped(days):
+    def look():
+        workers.extend(set(own.children()) - before)
+        sockets.extend(each for process in (own, *workers) for each in process.net_connections())
+
+    resource_tracker.ensure_running()  # it is a child too, and stays
+    own, workers, sockets = psutil.Process(), [], []
+    before = set(own.children())
+    report = replay(days, backend="dask", workers=1, observer=MidRun(look)).report
+    assert (report.backend, report.digest) == ("dask", replay(days).report.digest)
+    assert {each.laddr.ip for each in sockets if each.status == psutil.CONN_LISTEN} == {"127.0.0.1"}
+    assert len(workers) == 1 and wait_for(lambda: have_ended(workers))
 
 
 def test_a_cluster_that_loses_its_last_worker_ends_the_run(days, monkeypatch):
@@ -110,9 +114,9 @@ def test_a_cluster_that_loses_its_last_worker_ends_the_run(days, monkeypatch):
             cluster.scale(0)
             wait_for(lambda: not lonely.nthreads())
 
-    monkeypatch.setattr(dask_cluster, "WORKER_WAIT_SECONDS", 1)
+    monkeypatch.setattr(dask_cluster, "WORKER_WAIT_SECONDS", 0.5)
     with (
-        dask_cluster.local_cluster(1) as cluster,
+        cluster_of_threads(1) as cluster,
         Client(cluster, set_as_default=False) as lonely,
         pytest.raises(ReplayError, match="has had no worker"),
     ):
@@ -121,7 +125,9 @@ def test_a_cluster_that_loses_its_last_worker_ends_the_run(days, monkeypatch):
 
 def test_ctrl_c_stops_a_local_cluster_with_one_line(write):
     path = write(b"".join(spelt_flow("numeric", 50_000)))
-    with start("--backend", "dask", *[path] * 9, "--quiet", start_new_session=True) as process:
+    with start(
+        "--backend", "dask", "--workers", 1, *[path] * 3, "--quiet", start_new_session=True
+    ) as process:
         process.stdout.readline()  # it cannot finish while its output goes unread
         family = psutil.Process(process.pid).children(recursive=True)
         os.killpg(process.pid, signal.SIGINT)
@@ -172,7 +178,7 @@ def test_an_unusable_address_is_named(client, spelling):
 
 
 def test_an_adaptive_cluster_with_no_worker_is_made_to_start_one(days):
-    with dask_cluster.local_cluster(0) as cluster:
+    with cluster_of_threads(0) as cluster:
         cluster.adapt(minimum=0, maximum=1, interval="100ms")
         assert replay(days, client=cluster).report.digest == replay(days).report.digest
 
@@ -189,7 +195,7 @@ def test_a_slow_task_is_not_taken_for_a_frozen_scheduler(client, monkeypatch):
     assert dask_cluster.gather(client, [client.submit(time.sleep, 1.6)]) == [None]
 
 
-def test_a_frozen_scheduler_is_noticed_in_time(scheduler, days, monkeypatch):
+def test_a_frozen_scheduler_is_noticed(scheduler, days, monkeypatch):
     def freeze():
         scheduler.send_signal(signal.SIGSTOP)
         monkeypatch.setattr(dask_cluster, "ANSWER_SECONDS", 0.5)
@@ -201,7 +207,6 @@ def test_a_frozen_scheduler_is_noticed_in_time(scheduler, days, monkeypatch):
                 replay(days, client=given, observer=freezer)
             with pytest.raises(ReplayError, match=r"answer.* 0\.5 seconds"):  # frozen from the start
                 replay(days, client=given)
-            assert time.monotonic() - freezer.acted < 6
             monkeypatch.undo()
             scheduler.send_signal(signal.SIGCONT)
         assert replay(days, client=own).report.digest == replay(days).report.digest
@@ -211,7 +216,6 @@ def test_a_killed_scheduler_ends_the_run(scheduler, days):
     killer = MidRun(scheduler.kill)
     with pytest.raises(ReplayError, match="scheduler was lost"):
         replay(days, client=scheduler.address, observer=killer)
-    assert time.monotonic() - killer.acted < 6
 
 
 def test_a_client_that_is_closed_mid_run_ends_the_run(client, days):

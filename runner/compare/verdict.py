@@ -1,0 +1,74 @@
+"""What a comparison shows, in words. A difference inside the noise is called none."""
+
+from collections.abc import Sequence
+
+from runner.compare.speedups import Comparison, Row
+from runner.text import counted
+from runner.views.report import LIMITS
+
+_NOISE = 0.05  # a smaller difference is called none, however steady the runs were
+_WIDE_SPREAD = 0.2
+_BUSY_CORES = 0.25
+
+
+def answer(comparison: Comparison) -> str:
+    """One process, one worker, several workers, and why, for the fastest parser, kernel and backend."""
+    rows = min(comparison.families(), key=lambda rows: min(row.seconds for row in rows))
+    several = sorted((row for row in rows if row.way.workers > 1), key=lambda row: row.seconds)
+    others = [row for row in rows if row.way.workers == 1] + several[:1]
+    parts = [f"One process replays {rate(rows[0].messages_per_second / rows[0].speedup)} messages a second"]
+    if len(others) == 2 and not any(map(differs_from_one_process, others)):
+        parts.append(f"1 worker and {others[1].way.who} are no different, within the noise")
+    else:
+        parts += map(_against_one_process, others)
+        if len(others) == 2 and not _is_clearly_faster(*sorted(others, key=lambda row: row.seconds)):
+            parts.append("the noise hides which of those two is better")
+    last = others[-1] if others else rows[0]
+    return f"{'; '.join(parts)}. With {last.way.who} the limit is {last.limit}: {LIMITS[last.limit]}."
+
+
+def doubts(comparisons: Sequence[Comparison]) -> list[str]:
+    """Why the figures may not hold, and what to do about it."""
+    taken = max(each.measured.cores_taken for each in comparisons)
+    spread = max(row.spread for each in comparisons for row in each.rows)
+    found = []
+    if taken > _BUSY_CORES:
+        cores = counted(comparisons[0].cores, "core")
+        found.append(
+            f"other programs were using the processor ({taken:.1f} of {cores}), so these figures are "
+            "doubtful. Try again when it is idle."
+        )
+    elif spread > _WIDE_SPREAD:
+        found.append(
+            f"the same run varied by ±{spread:.0%}, so these figures are rough. A longer input steadies them."
+        )
+    if comparisons[0].measured.repeats == 1:
+        found.append("one run of each way cannot show the noise. Give --repeats 3 or more.")
+    return found
+
+
+def choice(comparison: Comparison) -> Row:
+    """Of the ways that the fastest does not clearly beat, the one with the fewest workers."""
+    fastest = min(comparison.rows, key=lambda row: row.seconds)
+    equals = (row for row in comparison.rows if not _is_clearly_faster(fastest, row))
+    return min(equals, key=lambda row: (row.way.workers, row.seconds))
+
+
+def differs_from_one_process(row: Row) -> bool:
+    return max(row.speedup, 1 / row.speedup) - 1 > max(_NOISE, row.speedup_spread)
+
+
+def rate(messages_per_second: float) -> str:
+    is_millions = messages_per_second >= 1e6
+    return f"{messages_per_second / 1e6:.1f} million" if is_millions else f"{messages_per_second:,.0f}"
+
+
+def _against_one_process(row: Row) -> str:
+    subject = f"{row.way.who} {'is' if row.way.workers == 1 else 'are'}"
+    if not differs_from_one_process(row):
+        return f"{subject} no different, within the noise"
+    return f"{subject} {'slower, at ' if row.speedup < 1 else ''}{row.speedup:.2f} times as fast"
+
+
+def _is_clearly_faster(row: Row, other: Row) -> bool:
+    return other.seconds / row.seconds - 1 > max(_NOISE, row.spread + other.spread)

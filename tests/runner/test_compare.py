@@ -1,0 +1,71 @@
+"""`compare` on real runs."""
+
+import re
+
+import pytest
+
+from engine import ReplayError, replay
+from runner.compare import measuring
+from runner.generate.files import spelt_flow
+from runner.views.progress import ProgressBar
+from tests.commands import DATA, call, call_json
+
+SAMPLE = DATA / "orders.xml"
+NO_BAR = ProgressBar("", wanted=False)
+
+
+def test_it_runs_each_way_and_draws_it(tmp_path):
+    ways = "--workers", "0,2", "--backend", "process,thread"
+    runs = call_json("compare", SAMPLE, *ways, "--repeats", 1, "--plot", tmp_path / "plot.svg")["runs"]
+    assert len({(each["kernel"], each["backend"], each["workers"]) for each in runs}) == 8
+    assert {each["digest"] for each in runs} == {replay(SAMPLE).report.digest}
+    assert {(each["speedup"], each["predicted_speedup"]) for each in runs if not each["workers"]} == {(1, 1)}
+    assert all(0 < each["latency"] < each["seconds"] for each in runs)
+    assert "Measured speed-ups" in (tmp_path / "plot.svg").read_text()
+
+
+@pytest.mark.parametrize("name", ["orders.itch", "orders.dbn", "orders.lines"])
+def test_it_takes_any_format_and_gives_its_answer_first(name):
+    lines = call("compare", DATA / name, "--workers", "0,2", "--repeats", 1)[0].splitlines()
+    assert lines[0].startswith("Answer       One process replays") and re.match(r"Use +--", lines[-1])
+    assert max(map(len, lines)) <= 80 and replay(DATA / name).report.digest[:12] in "".join(lines)
+
+
+def test_with_no_file_it_generates_each_shape(monkeypatch):
+    monkeypatch.setattr("runner.compare.GENERATED_MESSAGES", 2000)
+    options = "--workers", "0,1", "--kernel", "native", "--repeats", 1
+    shapes = call_json("compare", *options)["shapes"]
+    assert [(name, each["messages"]) for name, each in shapes.items()] == [
+        ("exercise", 2000),
+        ("touch", 2000),
+        ("market", 2000),
+    ]
+    assert len({each["runs"][0]["digest"] for each in shapes.values()}) == 3
+    assert "a generated touch flow" in call("compare", *options, "--shape", "touch")[0]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["-"], "needs a regular file"),
+        ([SAMPLE, "--shape", "touch"], "give no file with it"),
+        ([SAMPLE, "--plot", "chart.gif"], "ends in svg, png, pdf"),
+    ],
+)
+def test_wrong_usage_is_found_before_anything_is_measured(arguments, words):
+    assert words in call("compare", *arguments, status=2)[1]
+
+
+def test_it_fails_when_digests_differ(monkeypatch):
+    monkeypatch.setattr("engine.matching.kernel.hash_trade", lambda *trade: 0)
+    ways = [measuring.Way("native", kernel, "process", 0) for kernel in ("native", "python")]
+    with pytest.raises(ReplayError, match=r"digests differ: (--kernel python )?--workers 0 gave"):
+        measuring.measure([str(SAMPLE)], ways, 1, NO_BAR, 50)
+
+
+def test_it_takes_the_start_of_a_long_input_and_calibrates_on_an_eighth_of_that(write, monkeypatch):
+    monkeypatch.setattr(measuring, "_SHORT_MESSAGES", 4000)
+    path, way = write(b"".join(spelt_flow("csv", 5000))), measuring.Way("native", "native", "thread", 2)
+    measured = measuring.measure([path], [way], None, NO_BAR, 0)
+    assert (measured.messages, measured.is_whole, measured.repeats) == (4000, False, 2)
+    assert [report.messages for report in measured.short_reports[way]] == [500, 500]

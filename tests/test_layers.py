@@ -1,0 +1,94 @@
+"""Which folders may import which. Imports inside functions or for type checkers count, and so do cimports."""
+
+import ast
+import re
+from graphlib import TopologicalSorter
+
+import pytest
+
+from tests.commands import ROOT
+
+_BASE = {"errors", "core"}
+_PARTS = {"results", "observer", "sources", "timing", "formats", "matching", "outputs"}
+MAY_IMPORT = {
+    "errors": set(),
+    "core": {"errors"},
+    "results": _BASE,
+    "observer": {"results"},
+    "sources": _BASE,
+    "timing": _BASE | {"results"},
+    "formats": _BASE | {"sources", "timing"},
+    "matching": _BASE,
+    "outputs": _BASE | {"results"},
+    "sharding": _BASE | _PARTS,
+    "orderbook": _BASE | {"results", "matching", "outputs"},
+    "replaying": _BASE | {"results", "sharding"},
+    "engine": _BASE | {"results", "observer", "orderbook", "replaying"},
+    "runner": _BASE | _PARTS | {"sharding", "engine"},
+}
+# This import runs on a cluster's workers, to ask which version they have.
+ELSEWHERE = {("engine.sharding.backends.dask_cluster", "engine")}
+_CYTHON_IMPORT = re.compile(r"(?m)^ *(?:from ([\w.]+) c?import (\([^)]*\)|.*)|c?import ([\w.]+))")
+
+
+def imports_in(text, is_cython):
+    """Pairs of a module and a name taken from it, which may be a module too."""
+    if is_cython:
+        for module, names, whole in _CYTHON_IMPORT.findall(text):
+            yield from ((module or whole, name) for name in re.findall(r"\w+", names) or [""])
+        return
+    for node in ast.walk(ast.parse(text)):
+        if isinstance(node, ast.Import):
+            yield from ((alias.name, "") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, "a relative import would escape this test"
+            yield from ((node.module, alias.name) for alias in node.names)
+
+
+def layer_of(module):
+    package, *inner = module.split(".")
+    return inner[0] if package == "engine" and inner else package
+
+
+@pytest.fixture(scope="module")
+def graph():
+    """The modules of ours that each imports."""
+    modules = {
+        path: ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+        for package in ("engine", "runner")
+        for path in (ROOT / package).rglob("*")
+        if path.suffix in (".py", ".pyx", ".pxd", ".pxi")
+    }
+    found = {module: set() for module in modules.values()}
+    for path, importer in modules.items():
+        for module, name in imports_in(path.read_text(), path.suffix != ".py"):
+            imported = f"{module}.{name}" if f"{module}.{name}" in found else module
+            if imported in found and (importer, imported) not in ELSEWHERE:
+                found[importer].add(imported)
+    return found
+
+
+def test_every_kind_of_import_is_seen(graph):
+    assert {"engine.sharding.backends.dask", "engine.outputs.saved"} <= graph["engine.sharding.run"]
+    assert "engine.core._records" in graph["engine.matching.compiled._kernel"]
+    cython = "cimport a.b\nfrom c cimport (\n    d,\n    e,\n)\n    from f import g\n"
+    assert list(imports_in(cython, True)) == [("a.b", ""), ("c", "d"), ("c", "e"), ("f", "g")]
+
+
+def test_every_folder_has_a_rule(graph):
+    assert set(map(layer_of, graph)) == set(MAY_IMPORT)
+
+
+def test_a_folder_imports_only_what_lies_below_it(graph):
+    wrong = [
+        f"{importer} imports {module}"
+        for importer, modules in graph.items()
+        for module in modules
+        if layer_of(module) not in {layer_of(importer), *MAY_IMPORT[layer_of(importer)]}
+    ]
+    assert wrong == []
+
+
+def test_no_imports_go_in_a_circle(graph):
+    for each in (MAY_IMPORT, graph):
+        TopologicalSorter(each).prepare()

@@ -1,0 +1,140 @@
+"""The named limit. Each slowness is a sleep, far longer than the work, so a busy machine changes nothing."""
+
+import time
+from unittest import mock
+
+import pytest
+
+from engine import Lane, Observer, replay
+from engine.core.collector import collector_paused
+from engine.core.hashing import owner
+from engine.formats.tables.delimited import CsvReader
+from engine.sharding.shard import Shard
+from engine.timing.limit import Threads, limit_of
+from engine.timing.stopwatch import Times
+from runner.generate.files import spelt_flow
+
+SLEEP = 0.6  # in all, in a run
+HEADER = "book,id,side,price,volume\n"
+
+
+def orders(books):
+    return HEADER + "".join(f"{book},{number},B,1,1\n" for number, book in enumerate(books))
+
+
+def slowed(kind, method, seconds):
+    """`seconds` is given the method's arguments. Forked workers inherit the change."""
+    original = getattr(kind, method)
+
+    def slow(*arguments):
+        time.sleep(seconds(*arguments))
+        return original(*arguments)
+
+    return mock.patch.object(kind, method, slow)
+
+
+def slow_matching(path, share_of_the_busiest):
+    """Matching takes the same time for each message."""
+    sizes = []
+    with slowed(Shard, "apply", lambda _, batch: sizes.append(len(batch.records)) or 0):
+        replay(path, workers=0)
+    a_byte = SLEEP / share_of_the_busiest / sum(sizes)
+    return slowed(Shard, "apply", lambda _, batch: a_byte * len(batch.records))
+
+
+@pytest.fixture(autouse=True)
+def imported(write):
+    replay(write(orders("X"), "first"), workers=1)
+
+
+@pytest.mark.parametrize("workers", [0, 2])
+def test_a_slow_reader_is_named(write, workers):
+    with slowed(CsvReader, "read", lambda *_: SLEEP):
+        report = replay(write(orders("XYZ")), workers=workers, parser="python").report
+    assert report.limit == "parsing"
+    assert all(lane.waiting > SLEEP / 2 for lane in report.lanes[1:])
+
+
+@pytest.mark.parametrize("workers", [0, 2])
+def test_input_that_comes_slowly_is_named(workers):
+    def messages():
+        for number in range(3):
+            yield {"book": "X", "id": number, "side": "B", "price": 1, "volume": 1}
+            time.sleep(SLEEP / 3)
+
+    report = replay(messages(), workers=workers).report
+    assert report.limit == "slow input" and report.lanes[0].waiting > SLEEP / 2
+
+
+@pytest.mark.parametrize(
+    ("workers", "backend", "limit"),
+    [(0, "process", "matching"), (1, "process", "too few workers"), (1, "thread", "too few workers")],
+)
+def test_a_slow_worker_is_named(write, workers, backend, limit):
+    with slow_matching(path := write(orders(list(range(20)) * 5)), 1):
+        report = replay(path, workers=workers, backend=backend).report
+    assert report.limit == limit and report.lanes[-1].blocked > SLEEP / 2
+    assert not workers or report.lanes[0].held > SLEEP / 2
+
+
+def test_one_hot_book_is_named_and_its_owner_shown(write):
+    with slow_matching(path := write(orders(["hot"] * 380 + list(range(20)))), 0.95):
+        report = replay(path, workers=3).report
+    busiest = max(report.lanes, key=lambda lane: lane.blocked)
+    assert (report.limit, busiest.name) == ("one hot book", f"worker {owner(b'hot', 3)}")
+
+
+@pytest.mark.parametrize(("workers", "limit"), [(0, "output"), (2, "routing and output")])
+def test_a_slow_taker_of_the_results_is_named(write, workers, limit):
+    with slowed(Observer, "progressed", lambda *_: SLEEP):
+        assert replay(write(orders("XYZ")), workers=workers).report.limit == limit
+
+
+@pytest.mark.parametrize("workers", [0, 1])
+def test_slow_final_books_are_named(write, workers):
+    with slowed(Shard, "final_books", lambda _: SLEEP):
+        assert replay(write(orders("XYZ")), workers=workers).report.limit == "final books"
+
+
+@pytest.fixture(scope="module")
+def large_books(tmp_path_factory):
+    path = tmp_path_factory.mktemp("flows") / "market.csv"
+    path.write_bytes(b"".join(spelt_flow("csv", 40_000, 400, shape="market", resting=40_000)))
+    return path
+
+
+@pytest.mark.parametrize("workers", [0, 2])
+def test_the_stages_account_for_nine_tenths_of_a_run_with_large_books(large_books, workers):
+    with collector_paused():  # or it would sweep up after earlier tests, once the run has ended
+        before = time.thread_time()
+        result = replay(large_books, workers=workers, backend="thread")
+        used = time.thread_time() - before
+    report, dispatcher = result.report, result.report.lanes[0]
+    assert 0.9 * report.seconds < sum(dispatcher[1:]) <= report.seconds
+    assert 0.9 * used < dispatcher.working <= used
+    assert sum(report.stages) > 0.99 * sum(lane.working for lane in report.lanes)
+    assert report.stages.finish > report.stages.route
+
+
+def times(stage, working, waiting=0.0, ready=0.0, blocked=0.0):
+    lane = Lane("", working, waiting, 0.0, ready, blocked)
+    return Times(lane, {stage: working}, {stage: working + ready + blocked}, [])
+
+
+IDLE = times("route", 0.1, waiting=0.9)
+
+
+@pytest.mark.parametrize(
+    ("dispatcher", "readers", "workers", "shares_the_gil", "limit"),
+    [
+        (IDLE, [], [times("match", 0.5, ready=0.5)] * 4, False, "too few cores"),
+        (times("match", 0.5, ready=0.5), [], [], False, "other programs"),
+        (IDLE, [], [times("match", 0.5, blocked=0.5)] * 2, True, "the GIL"),
+        (IDLE, [times("unpack", 0.45)] * 2, [times("match", 0.3)], False, "unpacking"),
+        (IDLE, [times("parse", 0.9)] * 2, [times("match", 0.3)], False, "parsing"),
+        (times("start", 0.1, blocked=0.8), [], [times("match", 0.1)], False, "start-up"),
+        (times("route", 0.1), [], [times("match", 0.1)], False, "hand-overs"),
+    ],
+)
+def test_the_limit_follows_from_the_lanes(dispatcher, readers, workers, shares_the_gil, limit):
+    assert limit_of(Threads(dispatcher, readers, workers), 1.0, "too few workers", shares_the_gil) == limit
