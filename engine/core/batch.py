@@ -139,6 +139,8 @@ def store_id(order_id: OrderId, text: bytearray) -> int:
 
 def load_text(stored: int, text: bytes) -> bytes:
     start, length = divmod(~stored, 1 << _LENGTH_BITS)
+    if stored >= 0 or start + length > len(text):
+        raise ValueError("a book holds values that no run could have given")  # only a saved file can
     return text[start : start + length]
 
 

@@ -71,7 +71,7 @@ class Coordinator:
         self.resumed_books: Sequence[Packed] = resumed.books if resumed else ()
         self.messages = self.scanned = self.trades = self.volume = self.rejected = self.ignored = 0
         self.batches = self.recoveries = 0
-        self.began = self.waited = 0.0  # `waited` is the sum of every message's latency
+        self.waited = 0.0  # the sum of every message's latency
         self.trade_rows: list[TradeRow] = []
         self.rejects: list[Reject] = []
         self.warnings: list[str] = []
@@ -118,7 +118,6 @@ class Coordinator:
         self._plan = ShardPlan(
             options.kernel, rules, forms, options.levels or 0, facts.volume_places, str(options.resume)
         )
-        self.began = perf_counter()
         return self._plan
 
     def rewind(self, warning: str) -> None:

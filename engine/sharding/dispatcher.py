@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import closing
 from typing import NamedTuple
 
-from engine.core.batch import Batch, Origin, Routed, Slot, bytes_before
+from engine.core.batch import PART_BYTES, Batch, Origin, Routed, Slot, bytes_before
 from engine.core.limits import MAX_RECOVERIES
 from engine.core.options import Options
 from engine.errors import InputError, OptionError, WorkerLost
@@ -16,10 +16,10 @@ from engine.formats.scan_threads import blocks_ahead
 from engine.outputs.answers import Marks
 from engine.sharding.coordinator import Coordinator, Finished
 from engine.sharding.inputs import Given, Inputs
-from engine.sharding.pool import DEPTH, Pool, WorkerPool
+from engine.sharding.pool import DEPTH, Pool, WorkerPool, private_slot
 from engine.timing import stopwatch
 from engine.timing.cores import available_cores
-from engine.timing.default_workers import default_workers, reader_threads
+from engine.timing.default_workers import default_workers, is_long_frame, reader_threads
 from engine.timing.stopwatch import Stopwatch
 
 _QUOTED_LEVELS_A_BATCH = 240_000  # so that a batch's quotes stay a few megabytes
@@ -51,12 +51,15 @@ def dispatch(given: Given, options: Options, coordinator: Coordinator, watch: St
         if options.workers is None
         else options.workers
     )
-    threads = reader_threads(workers, cores)
+    threads = reader_threads(workers or is_long_frame(options, given.rows), cores)
     while True:
         try:
             # The workers start up while the input is opened and its first blocks are read.
             with closing(_start(options, workers, threads, watch)) as pool, closing(inputs):
-                plan = coordinator.begin(inputs.open())
+                watch.turn(stopwatch.OPEN)
+                facts = inputs.open()
+                watch.turn(stopwatch.START)
+                plan = coordinator.begin(facts)
                 pool.begin(plan, coordinator.resumed_books)
                 one_pass = _Pass(inputs, pool, coordinator, options, watch, plan.rules.booking)
                 routes = routes_for(options, workers)
@@ -81,7 +84,7 @@ def dispatch(given: Given, options: Options, coordinator: Coordinator, watch: St
 
 def _start(options: Options, workers: int, threads: int, watch: Stopwatch) -> Pool:
     if not workers:
-        return Pool(watch)
+        return Pool(watch, [private_slot(number, PART_BYTES) for number in range(blocks_ahead(threads) + 2)])
     slots = DEPTH + blocks_ahead(threads) + 1
     if options.backend == "thread":
         from engine.sharding.backends.thread import Threads

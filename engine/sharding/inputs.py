@@ -43,6 +43,12 @@ class Given(NamedTuple):
             return cls([], chain([first], items))
         return cls([])
 
+    @property
+    def rows(self) -> int:
+        """Of a frame that is wholly in memory; otherwise 0."""
+        is_whole = any(hasattr(type(self.in_memory), name) for name in ("iloc", "height", "num_rows"))
+        return len(self.in_memory) if is_whole else 0
+
 
 class Facts(NamedTuple):
     """What the opening of a stream settles for all of it."""

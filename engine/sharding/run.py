@@ -1,7 +1,7 @@
 """One replay from start to end, for the library and the command line alike."""
 
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from time import perf_counter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -37,14 +37,14 @@ def replayed(
     source: Any, asked: Options, forms: BookForms, events: Events | None = None
 ) -> Iterator[Replayed]:
     """Run to the end. The output files take their names once the block has ended with no error."""
-    started, asked, given = perf_counter(), asked.checked(), Given.of(source)
-    options = asked._replace(
-        kernel=native.choose("kernel", asked.kernel), parser=native.choose("parser", asked.parser)
-    )
-    with (
-        closing(Stopwatch("dispatcher", stopwatch.START, bool(options.timeline))) as watch,
-        closing(Sinks(options, given.paths)) as sinks,
-    ):
+    started = perf_counter()
+    with ExitStack() as stack:
+        watch = stack.enter_context(closing(Stopwatch("dispatcher", stopwatch.START, bool(asked.timeline))))
+        asked, given = asked.checked(), Given.of(source)
+        options = asked._replace(
+            kernel=native.choose("kernel", asked.kernel), parser=native.choose("parser", asked.parser)
+        )
+        sinks = stack.enter_context(closing(Sinks(options, given.paths)))
         resumed = _resumed(options)
         if resumed and resumed.rules.volume_places and options.volume_places is None:
             options = options._replace(volume_places=resumed.rules.volume_places)

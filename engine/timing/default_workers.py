@@ -19,6 +19,11 @@ def default_workers(options: Options, size: int, cores: int) -> int:
     return min(max(cores // 2, 2), _MOST)
 
 
+def is_long_frame(options: Options, rows: int) -> bool:
+    """It gets reading threads unasked, but no workers: a fork would leave its library's threads behind."""
+    return options.workers is None and options.parser == "native" and rows >= 500_000
+
+
 def reader_threads(workers: int, cores: int) -> int:
     """How many threads unpack and scan ahead of the dispatcher."""
     return min(cores, _MOST) if workers and cores > 1 else 0

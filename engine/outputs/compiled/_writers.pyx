@@ -22,7 +22,7 @@ from engine.outputs.compiled._rows cimport Table, write_events, write_table
 from engine.core.messages import SIDE_NAMES
 from engine.core.numbers import public_volume
 from engine.outputs import answers as shapes
-from engine.outputs.public_values import SAMPLED_ROWS, decimal_prices, prices_with
+from engine.outputs.public_values import SAMPLED_ROWS, prices_for_column, prices_with
 from engine.results import Book, Order
 
 fill_digits()
@@ -77,6 +77,10 @@ cdef list public_orders(PackedBook* book, size_t part, size_t places):
     cdef size_t index
     cdef list orders = []
     prices, new = prices_with[places_for_column(book, part, SAMPLED_ROWS)], tuple.__new__
+    cdef list column = []
+    for index in range(book.starts[part], book.starts[part + 1] if part == 2 else 0):
+        column.append(0 if details_of(book, index).limit == ABSENT else book.orders[index].price)
+    triggers = prices_for_column(column)
     for index in range(book.starts[part], book.starts[part + 1]):
         order, details = book.orders[index], details_of(book, index)
         volume, hidden, peak = <object>order.volume, <object>details.hidden, <object>details.peak
@@ -85,7 +89,7 @@ cdef list public_orders(PackedBook* book, size_t part, size_t places):
         orders.append(new(Order, (
             <object>order.id if order.id >= 0 else id_text(book, order.id).decode(), SIDE_NAMES[details.side],
             prices[shown_price(book, index)], volume, order.arrival, (), hidden, peak,
-            None if details.limit == ABSENT else decimal_prices[order.price],
+            None if details.limit == ABSENT else triggers[order.price],
         )))
     return orders
 
