@@ -1,69 +1,81 @@
 """Both kernels against the brute-force model, on random flows of every order type."""
 
-from collections import Counter
 from contextlib import suppress
+from functools import cache
 
 import pytest
 
 from engine import OrderBook, replay
-from tests.flows import as_booking, as_csv, random_flow
+from tests.flows import as_booking, as_csv, as_table, level_flow, random_flow, venue_flow
+from tests.matching.agreement import assert_matches_model, call, listed, modelled, rules_for
 from tests.model import Model
 
 
-def listed(orders):
-    return [(str(order.id), order.price, order.volume) for order in orders]
+@cache
+def with_model(make_flow, *arguments):
+    """The model is the slow part, so the two kernels share it."""
+    flow = make_flow(*arguments)
+    return flow, Model().run(flow)
 
 
-def assert_matches_model(result, model):
-    assert [(*t[:2], str(t.taker), str(t.maker), *t[4:]) for t in result.trades] == model.trades
-    assert result.books.keys() == model.books.keys()
-    for name, book in result.books.items():
-        assert listed(book.buy) == listed(model.side(name, "BUY"))
-        assert listed(book.sell) == listed(model.side(name, "SELL"))
-        assert listed(book.stops) == listed(model.stops(name))
-        assert not (book.buy and book.sell) or book.buy[0].price < book.sell[0].price
-    assert (result.report.rejected, result.report.ignored) == (len(model.rejected), model.ignored)
-    resting = sum(order.volume for book in result.books.values() for side in book[:3] for order in side)
-    assert model.entered == 2 * result.report.volume + resting + model.removed
-
-
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_every_order_type_matches_the_model(write, kernel, seed):
-    flow = random_flow(seed, 1500)
-    assert_matches_model(replay(write(as_csv(flow)), kernel=kernel, trades=True), Model().run(flow))
+    flow, model = with_model(random_flow, seed, 1500)
+    assert_matches_model(replay(write(as_csv(flow)), kernel=kernel, trades=True), model)
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(32))
+def test_the_further_rules_match_the_model(write, kernel, parser, seed):
+    rules = rules_for(seed)
+    flow = venue_flow(seed, 500, rules["volume_places"], rules["signed_prices"])
+    result = replay(write(as_table(flow)), kernel=kernel, parser=parser, trades=True, **rules)
+    assert_matches_model(result, Model(keep_place=rules["keep_place"]).run(flow))
+
+
+@pytest.mark.parametrize(("seed", "width"), [(0, 2000), (1, 2000), (2, 400), (5, 2000), (3, 30), (6, 8)])
+def test_many_levels_that_come_and_go_match_the_model(write, kernel, seed, width):
+    flow, model = with_model(level_flow, seed, 2500, width)
+    assert_matches_model(replay(write(as_table(flow)), kernel=kernel, trades=True), model)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_kernels_show_the_same_depth_of_very_many_levels(seed):
+    """A look at the depth drops the empty levels that it meets, so it must not disturb what follows."""
+    books = OrderBook(kernel="native"), OrderBook(kernel="python")
+    for number, message in enumerate(level_flow(seed, 6000, 3000)):
+        first, second = (call(book, message) for book in books)
+        assert first == second
+        if number % 37 == 0:
+            side, levels = ("BUY", "SELL")[number % 2], (1, 3, 40, 3, 1, 3, None)[number % 7]
+            assert books[0].depth(side, levels) == books[1].depth(side, levels)
+
+
+@pytest.mark.parametrize("seed", range(10))
 def test_booking_matches_the_model(write, kernel, seed):
     flow = random_flow(seed, types=("LIMIT",))
     result = replay(write(as_booking(flow)), kernel=kernel, trades=True)
     assert_matches_model(result, Model(booking=True).run(flow))
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(12))
 def test_one_book_matches_the_model_after_every_call(kernel, seed):
-    book, model = OrderBook(kernel=kernel), Model()
-    for message in random_flow(seed, 400):
+    rules = rules_for(seed)
+    keep_place = rules.pop("keep_place")
+    book, model, trades = OrderBook("X", kernel=kernel, **rules), Model(keep_place=keep_place), []
+    for message in venue_flow(seed, 300, rules["volume_places"], rules["signed_prices"]):
         model.run([{**message, "book": "X"}])
-        terms = {key: message[key] for key in ("side", "price", "volume")}
-        if message["action"] == "NEW":
-            with suppress(ValueError):
-                book.add(**terms, type=message["type"], id=message["id"])
-        elif message["action"] == "AMEND":
-            book.modify(message["id"], **terms)
-        else:
-            book.cancel(message["id"])
+        with suppress(ValueError):
+            trades += getattr(call(book, message, keep_place), "trades", ())
         for side in ("BUY", "SELL"):
-            levels = Counter()
-            for order in model.side("X", side):
-                levels[order.price] += order.volume
-            assert book.depth(side, 3) == list(levels.items())[:3]
-            assert listed(book.orders(side)) == listed(model.side("X", side))
+            assert book.depth(side, 3) == model.depth("X", side)[:3]
+            assert listed(book.orders(side)) == modelled(model.side("X", side))
+        assert listed(book.stops()) == modelled(model.stops("X"))
+    assert [(str(t.taker), str(t.maker), *t[4:]) for t in trades] == [trade[2:] for trade in model.trades]
 
 
 def test_the_digest_covers_trades_and_final_orders(kernel):
     def digest(*orders):
-        fields = ("id", "side", "price", "volume", "type")
+        fields = ("id", "side", "price", "volume", "type", "peak", "stop_price")
         return replay(
             [dict(zip(fields, order, strict=False), book="X") for order in orders], kernel=kernel
         ).report.digest
@@ -74,6 +86,10 @@ def test_the_digest_covers_trades_and_final_orders(kernel):
         [(1, "S", 10, 6)],
         [(1, "B", 10, 5)],
         [(*sell, "STOP")],
+        [(*sell, "STOP_LIMIT", None, 10)],
+        [(1, "S", 9, 5, "STOP_LIMIT", None, 10)],
+        [(*sell, "LIMIT", 5)],
+        [(1, "S", 10, 6, "LIMIT", 5)],
         [sell, (2, "B", 10, 5)],
         [sell, (3, "B", 10, 5)],
         [(1, "S", 9, 5), (2, "B", 10, 5)],

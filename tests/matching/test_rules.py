@@ -145,12 +145,12 @@ def test_a_live_id_is_refused_until_its_order_is_gone(book, kind):
     assert book.add("SELL", 10, 5, type=kind, id=7).id == 7
 
 
-def booked(write, kernel, *rows):
+def booked(write, kernel, *rows, **options):
     text = "".join(
         f"{key},X,USD,{side},10,{volume},p,{action},a,s,u,2020-01-01T{hour}:00:00,20200101\n"
         for action, key, side, volume, hour in rows
     )
-    return replay(write(f"{BOOKING_HEADER}\n{text}"), kernel=kernel)
+    return replay(write(f"{BOOKING_HEADER}\n{text}"), kernel=kernel, **options)
 
 
 def test_booking_goes_by_time_then_file_order_and_an_amend_takes_its_new_time(write, kernel):
