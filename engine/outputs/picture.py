@@ -1,64 +1,54 @@
 """`--plot`: bid, ask and trades over the run for the busiest few books, and their final depth."""
 
-from collections.abc import Mapping, Sequence
+import warnings
+from collections.abc import Mapping
 from io import BytesIO
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from engine.core.fields import visible
-from engine.core.numbers import UNIT
-from engine.outputs.answers import Column, Columns, quote_fields, trade_fields
-from engine.results import Book
+from engine.outputs.answers import quote_fields, trade_fields
+from engine.outputs.thinning import NO_TIME, Thinned
+from engine.results import Book, Level
 
 SHOWN_BOOKS = 4
-_KEPT_ROWS = 200_000  # of each table. The busiest books keep the most, and only they are drawn
-_DRAWN_ROWS = 1500
-_DEPTH_LEVELS = 25
-_BID, _ASK, _TRADE = "#1b7f5c", "#c23b3b", "#333333"
-_NO_TIME = np.iinfo(np.int64).min
+_DRAWN_ROWS = 500  # more would only blur
+_SIDES = (("BUY", "bid", "#1f6fb5"), ("SELL", "ask", "#d9622b"))
+_STYLE: Any = {
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 10,
+    "axes.formatter.useoffset": False,
+    "date.converter": "concise",
+    "svg.fonttype": "none",
+    "svg.hashsalt": "shardbook",  # or the ids in an SVG differ from run to run
+    "text.parse_math": False,
+}
 
 
-class Thinned:
-    """An even sample of a table's rows. Whenever it is full, it keeps half of what it has and will get."""
+class _Span(NamedTuple):
+    """What all books have along the bottom."""
 
-    def __init__(self, fields: Sequence[str], prices: Sequence[str]) -> None:
-        self._fields, self._prices = list(fields), prices
-        self._row = np.dtype([("seq", "i8"), ("time", "i8"), ("book", "i8"), ("prices", "f8", len(prices))])
-        self._parts: list[Any] = []
-        self._count, self._share = 0, 1.0
-        self._random = np.random.default_rng(1)  # every k-th row would miss books that take turns
-        self._books: dict[bytes, int] = {}
+    field: str  # "time" or "seq"
+    start: int
+    last: int
+    end: int  # a little past the last row, so that the last quote shows
 
-    def add(self, table: Columns) -> None:
-        columns = dict(zip(self._fields, table.columns, strict=True))
-        kept = np.flatnonzero(self._random.random(table.rows) < self._share)
-        rows = np.empty(len(kept), self._row)
-        rows["seq"] = _numbers(columns["seq"], kept, 0)
-        rows["time"] = _numbers(columns["time"], kept, _NO_TIME)
-        for index, name in enumerate(self._prices):
-            rows["prices"][:, index] = _numbers(columns[name], kept, np.nan, words=2) / UNIT
-        ends, text = np.frombuffer(columns["book"].values, "i4"), columns["book"].text
-        names = (
-            text[start:end] for start, end in zip(ends[kept].tolist(), ends[kept + 1].tolist(), strict=True)
-        )
-        rows["book"] = [self._books.setdefault(name, len(self._books)) for name in names]
-        self._parts.append(rows)
-        self._count += len(rows)
-        if self._count > _KEPT_ROWS:
-            rows = np.concatenate(self._parts)
-            self._parts = [rows[self._random.random(len(rows)) < 0.5]]
-            self._count, self._share = len(self._parts[0]), self._share / 2
-
-    def rows_of(self, book: str) -> Any:
-        rows = np.concatenate([np.empty(0, self._row), *self._parts])
-        rows = rows[rows["book"] == self._books.get(book.encode(), -1)]
-        return rows[:: len(rows) // _DRAWN_ROWS + 1]
+    def along(self, values: Any) -> Any:
+        rising = np.maximum.accumulate(values)
+        return rising.astype("datetime64[ns]") if self.field == "time" else rising
 
 
-def _numbers(column: Column, rows: Any, gap: Any, words: int = 1) -> Any:
-    is_there = np.unpackbits(np.frombuffer(column.validity, "u1"), bitorder="little")[rows]
-    return np.where(is_there, np.frombuffer(column.values, "i8")[rows * words], gap)
+def _span_of(tables: list[Any]) -> _Span:
+    """By time, unless most rows have none."""
+    times, seqs = (np.concatenate([rows[field] for rows in tables]) for field in ("time", "seq"))
+    times = times[times != NO_TIME]
+    is_timed = 2 * len(times) > len(seqs) and times.min() < times.max()
+    values = times if is_timed else seqs if len(seqs) else np.zeros(1)
+    start, last = int(values.min()), int(values.max())
+    return _Span("time" if is_timed else "seq", start, last, min(last + (last - start) // 50 + 1, 2**63 - 1))
 
 
 class Picture:
@@ -70,67 +60,73 @@ class Picture:
         from matplotlib import rc_context
         from matplotlib.figure import Figure
 
-        with rc_context({"svg.fonttype": "none", "text.parse_math": False, "date.converter": "concise"}):
-            figure = Figure(figsize=(10, 0.6 + 2.3 * max(len(books), 1)), layout="constrained")
-            grid = figure.subplots(max(len(books), 1), 2, squeeze=False, sharey="row", width_ratios=(4, 1))
-            for (name, book), (history, depth) in zip(books.items(), grid, strict=False):
-                self._draw_history(history, name, book.messages)
-                _draw_depth(depth, book)
+        picture, kind = BytesIO(), path.rpartition(".")[2].lower()
+        with rc_context(_STYLE), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # a book's name may be in any script
+            figure = Figure(figsize=(10, 0.9 + 2.1 * max(len(books), 1)), layout="constrained")
             if books:
-                figure.legend(
-                    *grid[0][0].get_legend_handles_labels(), loc="outside upper right", ncols=3, frameon=False
-                )
-            picture = BytesIO()
-            figure.savefig(picture, format=path.rpartition(".")[2].lower(), dpi=110)
+                self._draw_books(figure, books)
+            else:
+                figure.text(0.5, 0.5, "no books", ha="center")
+            figure.savefig(picture, format=kind, dpi=110, metadata={"Date": None})
         return picture.getvalue()
 
-    def _draw_history(self, axes: Any, name: str, messages: int) -> None:
-        quotes, trades = self.quotes.rows_of(name), self.trades.rows_of(name)
-        times = np.concatenate([quotes["time"], trades["time"]])
-        is_timed = len(times) and (times != _NO_TIME).all() and times.min() < times.max()
-
-        def along(rows: Any) -> Any:
-            return np.maximum.accumulate(rows["time"]).astype("datetime64[ns]") if is_timed else rows["seq"]
-
-        axes.plot(
-            along(trades),
-            trades["prices"][:, 0],
-            ".",
-            color=_TRADE,
-            markersize=2.5,
-            alpha=0.6,
-            label="trades",
-        )
-        for index, (label, colour) in enumerate((("bid", _BID), ("ask", _ASK))):
-            axes.step(
-                along(quotes),
-                quotes["prices"][:, index],
-                where="post",
-                color=colour,
-                linewidth=0.7,
-                label=label,
-            )
-        prices = np.concatenate([quotes["prices"].ravel(), trades["prices"].ravel()])
-        if (
-            len(prices := prices[~np.isnan(prices)]) > 1
-        ):  # a stub quote at an absurd price would flatten the rest
-            low, high = np.percentile(prices, (1, 99))
-            margin = 0.4 * (high - low) or 0.01 * abs(high) or 1
-            axes.set_ylim(low - margin, high + margin)
-        axes.set_title(f"{visible(name)[:60]}: {messages:,} messages", loc="left", fontsize=10)
-        axes.set(xlabel=None if is_timed else "message", ylabel="price")
-        axes.ticklabel_format(axis="y", useOffset=False)
+    def _draw_books(self, figure: Any, books: Mapping[str, Book]) -> None:
+        grid = figure.subplots(len(books), 2, squeeze=False, sharey="row", width_ratios=(4, 1))
+        rows = [[table.rows_of(name, _DRAWN_ROWS) for table in (self.quotes, self.trades)] for name in books]
+        span = _span_of([table for tables in rows for table in tables])
+        for (name, book), (quotes, trades), (history, depth) in zip(books.items(), rows, grid, strict=True):
+            sides = [book.depth(side) for side, _, _ in _SIDES]
+            best = np.array([float(levels[0].price) if levels else np.nan for levels in sides])
+            history.set_ylim(_price_range(np.append(quotes["prices"], trades["prices"]), best))
+            _draw_history(history, span, quotes, trades, best)
+            _draw_depth(depth, sides)
+            count = f"{book.messages:,} message{'s' * (book.messages != 1)}"
+            history.set(title=f"{visible(name)[:60]}: {count}", ylabel="price")
+        grid[-1][0].set_xlabel("time" if span.field == "time" else "message")
+        grid[-1][1].set_xlabel("volume up to the price")
+        handles, labels = grid[0][0].get_legend_handles_labels()
+        figure.legend(handles, labels, loc="outside upper right", ncols=3, frameon=False)
 
 
-def _draw_depth(axes: Any, book: Book) -> None:
-    limits = axes.get_ylim()
-    for side, colour in (("BUY", _BID), ("SELL", _ASK)):
-        levels = book.depth(side, _DEPTH_LEVELS)
-        prices, volumes = (
-            [float(level.price) for level in levels],
-            np.cumsum([float(level.volume) for level in levels]),
-        )
-        axes.fill_betweenx(prices, volumes, step="post", color=colour, alpha=0.35)
-        axes.plot(volumes, prices, ".", color=colour, markersize=3)
-    axes.set_title("final depth", loc="left", fontsize=10)
-    axes.set(xlabel="volume up to the price", xlim=(0, None), ylim=limits)
+def _price_range(prices: Any, best: Any) -> tuple[float, float]:
+    """Without the rarest prices: a stub quote at an absurd one would flatten the rest."""
+    prices = np.append(prices, best)
+    if not len(prices := np.sort(prices[~np.isnan(prices)])):
+        return 0, 1
+    low, high = prices[len(prices) // 100], prices[-1 - len(prices) // 100]
+    margin = 0.3 * (high - low) or 0.01 * abs(high) or 1
+    return low - margin, high + margin
+
+
+def _draw_history(axes: Any, span: _Span, quotes: Any, trades: Any, best: Any) -> None:
+    """The lines end at the final `best` prices, which the sample may lack."""
+    quotes, trades = (rows[rows[span.field] != NO_TIME] for rows in (quotes, trades))
+    is_sparse = max(len(quotes), len(trades)) < 100
+    steps = np.append(quotes[span.field] if len(quotes) else span.start, (span.last, span.end))
+    prices = np.vstack([quotes["prices"] if len(quotes) else best, best, best])
+    for column, (_, label, colour) in zip(prices.T, _SIDES, strict=True):
+        width = 1.5 if is_sparse else 0.8
+        axes.step(span.along(steps), column, where="post", color=colour, linewidth=width, label=label)
+    dots = {"color": "#222222", "markersize": 7 if is_sparse else 2, "label": "trades"}
+    axes.plot(span.along(trades[span.field]), trades["prices"][:, 0], ".", **dots)
+    axes.set_xlim(span.along(np.array([span.start, span.end])))
+    if span.field == "seq":
+        axes.locator_params(axis="x", integer=True, nbins=7)
+        axes.xaxis.set_major_formatter("{x:,.0f}")
+
+
+def _draw_depth(axes: Any, sides: list[list[Level]]) -> None:
+    """Only as far as the prices in view, so that volume outside it does not set the scale."""
+    low, high = axes.get_ylim()
+    for levels, edge, (_, _, colour) in zip(sides, (low, high), _SIDES, strict=True):
+        totals = np.cumsum([float(level.volume) for level in levels])
+        prices = np.array([float(level.price) for level in levels])
+        in_view = prices >= low if edge == low else prices <= high
+        if in_view.any():
+            # More steps than pixels would only make the file large.
+            steps = np.linspace(0, in_view.sum() - 1, min(in_view.sum(), _DRAWN_ROWS)).round().astype(int)
+            prices, totals = np.append(prices[steps], edge), np.append(totals[steps], 0)
+            axes.fill_betweenx(prices, totals, step="post", color=colour, alpha=0.45, linewidth=0)
+    axes.set(title="final depth", xlim=(0, None))
+    axes.locator_params(axis="x", nbins=3)
