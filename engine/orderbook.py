@@ -3,6 +3,7 @@
 import warnings
 from decimal import Decimal
 from functools import partial
+from types import MemberDescriptorType
 from typing import Any
 
 from engine.core import native
@@ -10,6 +11,7 @@ from engine.core.fields import (
     ID_DIGITS,
     Memo,
     cell_text,
+    is_zero,
     parse_cell_id,
     parse_price,
     parse_volume,
@@ -35,10 +37,10 @@ from engine.core.options import Path, check_option
 from engine.core.order_words import NEW, SIDE, TYPE_WORDS, order_terms, parse_kind
 from engine.core.packed_books import messages_of
 from engine.core.position import Position
-from engine.errors import InputError
 from engine.matching import new_book
 from engine.matching.interface import Terms
 from engine.outputs.public_values import (
+    SAMPLED_ROWS,
     decimal_prices,
     packed_from_public,
     prices_for_column,
@@ -69,6 +71,11 @@ def _engine_id(value: Id | None) -> OrderId:
     return parse_cell_id(cell_text(value))
 
 
+def _is_gap(text: str, zero_is_valid: bool = False) -> bool:
+    """As in a table, where the cells that do not apply are empty, NaN or 0."""
+    return not (text := text.strip()) or (not zero_is_valid and is_zero(text))
+
+
 def _side(value: str) -> int:
     return SIDE.parse(cell_text(value))
 
@@ -87,8 +94,8 @@ class OrderBook:
     """
 
     __slots__ = (
-        "_book", "_fills", "_is_signed", "_kernel", "_last_id", "_messages", "_places", "_plain_ceiling", "_price",
-        "name",
+        "_book", "_fills", "_is_signed", "_kernel", "_last_id", "_messages", "_places", "_plain_ceiling",
+        "_price", "name",
     )  # fmt: skip
 
     def __init__(
@@ -121,20 +128,22 @@ class OrderBook:
         signed_prices: bool = False,
     ) -> "OrderBook":
         """Go on from a replayed book. It allows fractions, or prices from 0 down, if that book has any."""
-        packed, places, is_signed = packed_from_public(book, volume_places)
+        packed, places, is_signed = packed_from_public(book, check_option("volume_places", volume_places))
         made = cls(name, kernel=kernel, volume_places=places, signed_prices=signed_prices or is_signed)
         made._go_on_from(packed)
         return made
 
     @classmethod
-    def from_saved(cls, path: Path, name: str = ONLY_BOOK, *, kernel: str = "native") -> "OrderBook":
-        """Go on from one of the books that a replay saved. Raises InputError if the file is not sound."""
+    def from_saved(cls, path: Path, name: str | None = None, *, kernel: str = "native") -> "OrderBook":
+        """Go on from one of the books that a replay saved. If it saved just one, that needs no name.
+
+        Raises InputError if the file is not sound, or has no such book.
+        """
         from engine.outputs import saved
 
         file = check_option("resume", path)
         stored = saved.read(file)
-        if (packed := dict(stored.books).get(name.encode())) is None:
-            raise InputError(f"{file}: none of its {len(stored.books):,} books is named {name!r}")
+        name, packed = saved.one_book(file, stored, name)
         is_signed = stored.rules.signed_prices or stored.rules.matching == "feed"
         made = cls(name, kernel=kernel, volume_places=stored.rules.volume_places, signed_prices=is_signed)
         try:
@@ -205,7 +214,7 @@ class OrderBook:
         a resting order that only shrinks stays where it is. None if the id is not in the book.
         """
         key, code = _engine_id(id), NO_SIDE if side is None else _side(side)
-        units, trigger = (ABSENT if value is None else self._units(value) for value in (price, stop_price))
+        units, trigger = ABSENT if price is None else self._units(price), self._trigger(stop_price)
         size = 0 if volume is None else parse_volume(cell_text(volume), self._places)
         if (old := self._book.find(key)) and (
             answer := self._book.amend(key, code, units, size, trigger, keep_place)
@@ -249,7 +258,10 @@ class OrderBook:
         books = b"".join(
             encode(Saved(rules, Position(self._messages), {}, [(ONLY_BOOK.encode(), self._book.pack())]))
         )
-        own = getattr(self, "__dict__", {})  # a subclass's
+        own = dict(getattr(self, "__dict__", {}))  # a subclass's fields, here or in slots
+        for base in (base for base in type(self).__mro__ if base is not OrderBook):
+            slots = (name for name, value in vars(base).items() if isinstance(value, MemberDescriptorType))
+            own |= {name: getattr(self, name) for name in slots if hasattr(self, name)}
         return {
             "name": self.name,
             "kernel": self._kernel,
@@ -270,7 +282,8 @@ class OrderBook:
         OrderBook.__init__(self, state["name"], **settings)
         self._book.load(books[0][1])
         self._last_id, self._messages = state["last_id"], position.messages
-        getattr(self, "__dict__", {}).update(state["own"])
+        for name, value in state["own"].items():
+            object.__setattr__(self, name, value)
 
     def _go_on_from(self, packed: bytes) -> None:
         self._book.load(packed)
@@ -278,6 +291,11 @@ class OrderBook:
 
     def _units(self, price: Number | None) -> int:
         return self._price(price if price.__class__ in _REMEMBERED else cell_text(price))[0]
+
+    def _trigger(self, price: Number | None) -> int:
+        if price is None or _is_gap(text := cell_text(price), self._is_signed):
+            return ABSENT
+        return parse_price(without_currency(text), self._is_signed, "stop_price")[0]
 
     def _add_any(
         self,
@@ -290,12 +308,9 @@ class OrderBook:
         stop_price: Number | None = None,
         peak: Number | None = None,
     ) -> Order:
-        """As in a table, a stop price or a peak that is empty, NaN or 0 is none."""
         code, kind = _side(side), parse_kind(NEW, cell_text(type), cell_text(time_in_force))
-        has_trigger = cell_text(stop_price) not in (("",) if self._is_signed else ("", "0"))
-        trigger = self._units(stop_price) if has_trigger else ABSENT
-        size = parse_volume(cell_text(volume), self._places)
-        shown = 0 if cell_text(peak) in ("", "0") else parse_volume(cell_text(peak), self._places, "peak")
+        size, trigger = parse_volume(cell_text(volume), self._places), self._trigger(stop_price)
+        shown = 0 if _is_gap(cell_text(peak)) else parse_volume(cell_text(peak), self._places, "peak")
         kind, units, extra = order_terms(kind, partial(self._units, price), size, trigger, shown)
         terms = Terms(limit=extra) if kind == STOP else Terms(peak=shown)
         exact = None if units == ABSENT else decimal_prices[units]
@@ -328,7 +343,9 @@ class OrderBook:
         return _new(Order, (public_id(key), SIDE_NAMES[side], price, none, arrival, trades, none, none, None))
 
     def _take_trades(self) -> tuple[Trade, ...]:
-        trades = []
+        trades, prices = [], decimal_prices
+        if len(self._fills) > SAMPLED_ROWS:
+            prices = prices_for_column([price for _, _, _, price, *_ in self._fills])
         for taker, maker, side, price, volume, _, _, _, _ in self._fills:
             row = (
                 self._messages,
@@ -336,7 +353,7 @@ class OrderBook:
                 taker if isinstance(taker, int) else taker.decode(),
                 maker if isinstance(maker, int) else maker.decode(),
                 SIDE_NAMES[side],
-                decimal_prices[price],
+                prices[price],
                 public_volume(volume, self._places) if self._places else volume,
             )
             trades.append(_new(Trade, row))

@@ -98,6 +98,23 @@ def read(path: str) -> Saved:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
 
 
+def one_book(file: str, saved: Saved, name: str | None) -> tuple[str, bytes]:
+    """The book with this name, or with None the only one."""
+    books = {key.decode(): packed for key, packed in saved.books}
+    if name is None and len(books) == 1:
+        return books.popitem()
+    if name is not None and name in books:
+        return name, books[name]
+    listed = ", ".join(map(repr, list(books)[:5])) + (
+        f" and {len(books) - 5:,} more" if len(books) > 5 else ""
+    )
+    if not books:
+        raise InputError(f"{file}: it holds no book")
+    if name is None:
+        raise InputError(f"{file}: name one of its books: {listed}")
+    raise InputError(f"{file}: it has no book named {name!r}, only {listed}")
+
+
 def damaged(file: str, cause: str) -> InputError:
     return InputError(f"{file}: the saved books are damaged: {cause[:200]}")
 
@@ -131,8 +148,10 @@ def _whole(value: Any, least: int, ceiling: int) -> int:
 
 
 def _header(header: Any) -> tuple[Rules, Position, Sums]:
+    if header["matching"] not in ("orders", "booking", "feed"):
+        raise ValueError(f"there are no rules for {header['matching']!r}")
     rules = Rules(
-        str(header["matching"]),
+        header["matching"],
         bool(header["keep_place"]),
         bool(header["signed_prices"]),
         _whole(header["volume_places"], 0, PLACES + 1),
