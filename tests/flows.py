@@ -74,7 +74,10 @@ def venue_flow(seed, count=500, places=0, signed=False):
 
     messages, clock = [], OPENING_TIME
     for _ in range(count):
-        action, side = random.choice(("NEW",) * 5 + ("AMEND", "AMEND", "CANCEL")), random.choice(("BUY", "SELL"))
+        action, side = (
+            random.choice(("NEW",) * 5 + ("AMEND", "AMEND", "CANCEL")),
+            random.choice(("BUY", "SELL")),
+        )
         lean, terms = ticks // 3 * (1 if side == "SELL" else -1), {"type": None}
         if action == "NEW":
             kind, time_in_force = random.choice(VENUE_KINDS)
@@ -92,7 +95,9 @@ def venue_flow(seed, count=500, places=0, signed=False):
         clock += random.choice((0, 1, 250_000, 250_000, 10**6, 7 * 10**6))
         time = random.choice((clock,) * 8 + (clock - 3 * 10**6, None))
         desk = random.choice(("", "north", "south"))
-        messages.append(message(action, random.choice(books), id=random.choice(ids), time=time, desk=desk, **terms))
+        messages.append(
+            message(action, random.choice(books), id=random.choice(ids), time=time, desk=desk, **terms)
+        )
     return messages
 
 

@@ -1,4 +1,7 @@
-"""Spells a packed book for the digest, the screen, `--json` and the library. `compiled/_books.pxd` is the twin."""
+"""Spells a packed book for the digest, the screen, `--json` and the library.
+
+`compiled/_books.pxd` is the twin.
+"""
 
 import json
 from collections.abc import Sequence
@@ -26,7 +29,7 @@ def _hashed(order: OrderState) -> tuple[object, ...]:
 
 
 def printed_text(packed: bytes, levels: int, volume_places: int) -> bytes:
-    """The lines below a book's name: a row for each order, or for each of the best `levels` if that is not 0."""
+    """The lines below a book's name: a row for each of the best `levels`, or with 0 for each order."""
     book = unpack(packed)
     sides = [_rows(orders, levels) for orders in (book.buys, book.sells)]
     places = places_needed({price for rows in sides for price, _ in rows})

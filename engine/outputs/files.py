@@ -1,5 +1,6 @@
 """Output files that appear whole or not at all, and never in the place of an input."""
 
+import errno
 import os
 import stat
 from collections.abc import Iterable, Iterator
@@ -83,6 +84,10 @@ class OutputFile:
             return os.dup(self._inherited)
         if self.is_stream:
             return os.open(self._path, os.O_WRONLY)
+        if self._path.endswith(os.sep):
+            raise OSError(errno.EISDIR, os.strerror(errno.EISDIR))
+        with suppress(FileNotFoundError):  # a name that is too long, or a loop of links, must show now
+            os.stat(self._target)
         if hasattr(os, "O_TMPFILE") and os.path.isdir("/proc/self/fd"):
             with suppress(OSError):
                 descriptor = os.open(self._folder, os.O_TMPFILE | os.O_WRONLY, 0o666)

@@ -139,7 +139,12 @@ def test_keep_place_is_not_for_stops(book):
 
 
 def test_keep_place_keeps_the_earlier_time_in_booking(write, kernel):
-    rows = ("NEW", "a", "B", 5, 10), ("NEW", "b", "B", 5, 11), ("AMEND", "a", "B", 4, 13), ("NEW", "c", "B", 5, 12)
+    rows = (
+        ("NEW", "a", "B", 5, 10),
+        ("NEW", "b", "B", 5, 11),
+        ("AMEND", "a", "B", 4, 13),
+        ("NEW", "c", "B", 5, 12),
+    )
     result = booked(write, kernel, *rows, keep_place=True)
     assert [(order.id, order.volume) for order in result.books["X"].buy] == [("a", 4), ("b", 5), ("c", 5)]
 
