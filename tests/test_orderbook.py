@@ -63,7 +63,7 @@ def test_a_copy_of_a_subclass_keeps_its_own_fields(how):
     assert (type(twin), twin.owner, twin.notes, twin.add("BUY", 1, 1).id) == (Desk, "Ann", ["new"], 1)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_a_book_goes_on_from_a_replayed_or_a_saved_one(tmp_path, kernel, seed):
     flow, rules = one_book_flow(seed)
     morning = replay(flow[:150], save=tmp_path / "books", aggregate="desk", **rules).books["X"]

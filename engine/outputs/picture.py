@@ -42,10 +42,10 @@ class _Span(NamedTuple):
 
 
 def _span_of(tables: list[Any]) -> _Span:
-    """By time, unless most rows have none."""
+    """By time, unless most rows have none, or all lie closer together than matplotlib can show."""
     times, seqs = (np.concatenate([rows[field] for rows in tables]) for field in ("time", "seq"))
     times = times[times != NO_TIME]
-    is_timed = 2 * len(times) > len(seqs) and times.min() < times.max()
+    is_timed = 2 * len(times) > len(seqs) and int(times.max()) - int(times.min()) >= 10**5
     values = times if is_timed else seqs if len(seqs) else np.zeros(1)
     start, last = int(values.min()), int(values.max())
     return _Span("time" if is_timed else "seq", start, last, min(last + (last - start) // 50 + 1, 2**63 - 1))

@@ -23,6 +23,7 @@ MAGIC = b"shardbook books\n"
 _START = Struct("<16sIIQ")  # magic, version, size of the header, size of the whole file
 _BOOK = Struct("<HQ")  # size of the name, and of the packed book
 _CHECKSUM = Struct("<I")
+_CLOCK_CEILING = 2**63 - 2400 * 3600 * 10**9  # so that the end of the longest interval fits 64 bits
 
 
 class Rules(NamedTuple):
@@ -157,9 +158,7 @@ def _header(header: Any) -> tuple[Rules, Position, Sums]:
         _whole(header["volume_places"], 0, PLACES + 1),
         tuple(map(str, header["aggregate"])),
     )
-    clock = (
-        None if header["clock"] is None else _whole(header["clock"], -(2**63) + 10**16, 2**63 - 87 * 10**14)
-    )
+    clock = None if header["clock"] is None else _whole(header["clock"], -_CLOCK_CEILING, _CLOCK_CEILING)
     position = Position(_whole(header["messages"], 0, 10**17), _whole(header["lines"], 0, 10**17), clock)
     sums: Sums = {}
     for book, price, values, bought, sold in header["traded"]:

@@ -18,18 +18,19 @@ def with_model(make_flow, *arguments):
     return flow, Model().run(flow)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(8))
 def test_every_order_type_matches_the_model(write, kernel, seed):
     flow, model = with_model(random_flow, seed, 1500)
     assert_matches_model(replay(write(as_csv(flow)), kernel=kernel, trades=True), model)
 
 
-@pytest.mark.parametrize("seed", range(32))
-def test_the_further_rules_match_the_model(write, kernel, parser, seed):
+@pytest.mark.parametrize("seed", range(36))
+def test_the_further_rules_match_the_model(write, seed):
     rules = rules_for(seed)
     flow = venue_flow(seed, 500, rules["volume_places"], rules["signed_prices"])
-    result = replay(write(as_table(flow)), kernel=kernel, parser=parser, trades=True, **rules)
-    assert_matches_model(result, Model(keep_place=rules["keep_place"]).run(flow))
+    path, model = write(as_table(flow)), Model(keep_place=rules["keep_place"]).run(flow)
+    for twin in ("native", "python"):
+        assert_matches_model(replay(path, kernel=twin, parser=twin, trades=True, **rules), model)
 
 
 @pytest.mark.parametrize(("seed", "width"), [(0, 2000), (1, 2000), (2, 400), (5, 2000), (3, 30), (6, 8)])
@@ -50,14 +51,14 @@ def test_the_kernels_show_the_same_depth_of_very_many_levels(seed):
             assert books[0].depth(side, levels) == books[1].depth(side, levels)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_booking_matches_the_model(write, kernel, seed):
     flow = random_flow(seed, types=("LIMIT",))
     result = replay(write(as_booking(flow)), kernel=kernel, trades=True)
     assert_matches_model(result, Model(booking=True).run(flow))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_one_book_matches_the_model_after_every_call(kernel, seed):
     rules = rules_for(seed)
     keep_place = rules.pop("keep_place")

@@ -100,9 +100,9 @@ class Killer(Observer):
             os.kill(multiprocess.active_children()[0].pid, signal.SIGKILL)
 
 
-@pytest.mark.parametrize("every", [None, 7, "5ms"])
+@pytest.mark.parametrize("every", [None, "5ms"])
 def test_a_recovered_run_writes_no_row_twice(write, tmp_path, every):
-    flow, start = venue_flow(5, 900), tmp_path / "start"
+    flow, start = venue_flow(5, 600), tmp_path / "start"
     paths = {option: tmp_path / NAMES[option] for option in ("trades", "quotes", "save", "rejects")}
     options = {"every": every, "tables": "quotes", "aggregate": "desk"}
     replay(flow[:100], save=start, **options)

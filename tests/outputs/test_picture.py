@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from engine import replay
 from engine.outputs.picture import Picture
-from tests.flows import as_table, message, small_cuts, venue_flow
+from tests.flows import OPENING_TIME, as_table, message, small_cuts, venue_flow
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 
@@ -25,7 +25,9 @@ def points(line):
 
 def test_the_lines_are_the_quotes_and_trades_and_the_last_quote_shows(tmp_path):
     terms = [("BUY", 9, 5), ("SELL", 11, 5), ("SELL", 9, 2), ("SELL", 10, 1)]
-    orders = [message(id=n, side=s, price=p, volume=v) for n, (s, p, v) in enumerate(terms)]
+    orders = [
+        message(id=n, side=s, price=p, volume=v, time=OPENING_TIME + n) for n, (s, p, v) in enumerate(terms)
+    ]
     history, depth = figure_of(orders, tmp_path).axes
     assert {line.get_label(): points(line) for line in history.lines} == {
         "bid": [(1, 9), (2, 9), (3, 9), (4, 9), (4, 9), (5, 9)],

@@ -26,10 +26,11 @@ def quotes_of(source, **options):
     return file.getvalue()
 
 
-@pytest.mark.parametrize("every", SAMPLINGS)
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize(
+    ("seed", "every"), list(enumerate([None] * 6 + [1, 7, 7, 100, *["1ms", "30ms"] * 3]))
+)
 def test_quotes_match_the_model_wherever_batches_end(write, seed, every):
-    rules, levels = rules_for(seed), (None, 1, 2, 3, 5, 12)[seed]
+    rules, levels = rules_for(seed), (None, 1, 2, 3, 5, 12)[seed % 6]
     flow = venue_flow(seed, 300, rules["volume_places"], rules["signed_prices"])
     expected = model_quotes(flow, levels or 1, keep_place=rules["keep_place"], **SAMPLINGS[every])
     path, options = write(as_table(flow)), {"levels": levels, "every": every, "backend": "thread", **rules}

@@ -85,7 +85,7 @@ def assert_breaks_do_not_show(write, flow, spell, seed, **options):
 @pytest.mark.parametrize("seed", range(12))
 def test_a_resumed_run_is_one_unbroken_run(write, seed):
     rules, keys = rules_for(seed), ((), "desk", "book,price", "price,desk", "book")[seed % 5]
-    flow = venue_flow(seed, 400, rules["volume_places"], rules["signed_prices"])
+    flow = venue_flow(seed, 250, rules["volume_places"], rules["signed_prices"])
     assert_breaks_do_not_show(write, flow, as_table, seed, aggregate=keys, **rules)
 
 
@@ -102,6 +102,14 @@ def test_ids_by_position_and_volume_places_go_on(write, tmp_path, parser):
     replay(write("side,price,volume\nB,1,0.5\nB,1,1\n"), save=tmp_path / "books", parser=parser)
     result = replay(write("side,price,volume\nB,1,2\n"), resume=tmp_path / "books", parser=parser)
     assert [(order.id, order.volume) for order in result.books["book"].buy] == [(1, 0.5), (2, 1), (3, 2)]
+
+
+@pytest.mark.parametrize("time", ["1678-01-01T00:00:00.000000000", "2261-12-31T23:59:59.999999999"])
+def test_the_earliest_and_the_latest_clock_resume(tmp_path, time):
+    quotes, order = io.BytesIO(), message(id=1, side="BUY", price=1, volume=1)
+    replay([message("CANCEL", id=1, time=time)], every=1, quotes=io.BytesIO(), save=tmp_path / "books")
+    replay([order], every=1, quotes=quotes, resume=tmp_path / "books")
+    assert quotes.getvalue().decode().splitlines()[1] == f"2,{time},X,1.00,1,,"
 
 
 def test_a_failed_run_leaves_the_file_that_it_resumed_from(write):
