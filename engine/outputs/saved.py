@@ -23,6 +23,7 @@ MAGIC = b"shardbook books\n"
 _START = Struct("<16sIIQ")  # magic, version, size of the header, size of the whole file
 _BOOK = Struct("<HQ")  # size of the name, and of the packed book
 _CHECKSUM = Struct("<I")
+_CLOCK_CEILING = 2**63 - 2400 * 3600 * 10**9  # so that the end of the longest interval fits 64 bits
 
 
 class Rules(NamedTuple):
@@ -98,6 +99,23 @@ def read(path: str) -> Saved:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
 
 
+def one_book(file: str, saved: Saved, name: str | None) -> tuple[str, bytes]:
+    """The book with this name, or with None the only one."""
+    books = {key.decode(): packed for key, packed in saved.books}
+    if name is None and len(books) == 1:
+        return books.popitem()
+    if name is not None and name in books:
+        return name, books[name]
+    listed = ", ".join(map(repr, list(books)[:5])) + (
+        f" and {len(books) - 5:,} more" if len(books) > 5 else ""
+    )
+    if not books:
+        raise InputError(f"{file}: it holds no book")
+    if name is None:
+        raise InputError(f"{file}: name one of its books: {listed}")
+    raise InputError(f"{file}: it has no book named {name!r}, only {listed}")
+
+
 def damaged(file: str, cause: str) -> InputError:
     return InputError(f"{file}: the saved books are damaged: {cause[:200]}")
 
@@ -131,16 +149,16 @@ def _whole(value: Any, least: int, ceiling: int) -> int:
 
 
 def _header(header: Any) -> tuple[Rules, Position, Sums]:
+    if header["matching"] not in ("orders", "booking", "feed"):
+        raise ValueError(f"there are no rules for {header['matching']!r}")
     rules = Rules(
-        str(header["matching"]),
+        header["matching"],
         bool(header["keep_place"]),
         bool(header["signed_prices"]),
         _whole(header["volume_places"], 0, PLACES + 1),
         tuple(map(str, header["aggregate"])),
     )
-    clock = (
-        None if header["clock"] is None else _whole(header["clock"], -(2**63) + 10**16, 2**63 - 87 * 10**14)
-    )
+    clock = None if header["clock"] is None else _whole(header["clock"], -_CLOCK_CEILING, _CLOCK_CEILING)
     position = Position(_whole(header["messages"], 0, 10**17), _whole(header["lines"], 0, 10**17), clock)
     sums: Sums = {}
     for book, price, values, bought, sold in header["traded"]:
