@@ -134,6 +134,11 @@ def _number(field: str, text: str) -> Decimal:
     return number
 
 
+def is_gap_word(text: str) -> bool:
+    """Whether it is what R, a database or a spreadsheet writes for no value."""
+    return text.upper() in ("NA", "N/A", "#N/A", "NAN", "<NA>", "NULL", "\\N", "NONE", "-", "--")
+
+
 def is_zero(text: str) -> bool:
     return to_number(text.strip()) == 0
 

@@ -63,10 +63,10 @@ def find_kind(action: int, order_type: int, time_in_force: int) -> int | None:
     return _KINDS.get(frozenset(words - {NEW}))
 
 
-def parse_kind(action: int, order_type: str, time_in_force: str) -> int:
+def parse_kind(action: int, order_type: str, time_in_force: str, types: Vocabulary = TYPE) -> int:
     if action == CANCEL:
         return CANCEL
-    codes = action, TYPE.parse(order_type), TIME_IN_FORCE.parse(time_in_force)
+    codes = action, types.parse(order_type), TIME_IN_FORCE.parse(time_in_force)
     if (kind := find_kind(*codes)) is None:
         names = {code: word for word, code in reversed(list(ACTION.codes.items()))}
         words = dict.fromkeys(names[code] for code in codes if code != UNSAID)

@@ -15,6 +15,7 @@ EPOCH = date(1970, 1, 1)
 TIME_CEILING = (date(2262, 1, 1) - EPOCH).days * DAY  # about what 64 bits hold
 
 _MONTHS = "january february march april may june july august september october november december"
+_FIXED_SPACES = {0xA0: " ", 0x202F: " "}  # browsers and macOS put one before AM and PM
 _NUMBERED_DAY = r"\d{4}[-/.]\d\d?[-/.]\d\d?|\d{8}|\d\d?[-/.]\d\d?[-/.]\d{4}"
 _NAMED_DAY = (
     r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +)?"
@@ -35,7 +36,8 @@ def time_text(nanoseconds: int) -> str:
     """
     days, rest = divmod(nanoseconds, DAY)
     seconds, fraction = divmod(rest, SECOND)
-    return f"{EPOCH + timedelta(days)}T{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}.{fraction:09}"
+    clock = f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+    return f"{EPOCH + timedelta(days)}T{clock}.{fraction:09}"
 
 
 class TimeReader:
@@ -55,6 +57,7 @@ class TimeReader:
         [1500000000, 1500000000, 1500000000]
         """
         if (number := to_number(text := text.strip())) is None:
+            text = text.removeprefix("0 days ")  # as pandas writes a time since midnight
             return self._spelt("time", text, _TIME_OF_DAY if ":" in text[:3] else _DATED)
         if 0 <= number < TIME_CEILING:
             shift = 0 if number >= 10**17 else 3 if number >= 10**14 else 6 if number >= 10**11 else 9
@@ -77,7 +80,7 @@ class TimeReader:
     def _spelt(self, field: str, text: str, pattern: str) -> int:
         """A time with no zone is taken as it stands."""
         try:
-            if len(text) > 64 or (match := re.fullmatch(pattern, text)) is None:
+            if len(text) > 64 or (match := re.fullmatch(pattern, text.translate(_FIXED_SPACES))) is None:
                 raise ValueError("write it as 2010-01-01T09:25:34.894774")
             day, *clock, fraction, half, sign, zone_hours, zone_minutes = match.groups("")
             hour, minute, second = (int(part or 0) for part in clock)

@@ -35,7 +35,7 @@ def binary_format(name: str, start: bytes) -> str | None:
 
 
 def text_format(sample: bytes, ended: bool, options: Options) -> str | None:
-    """The format that the first message shows, or a header and the row below it. None if that is yet to come."""
+    """The format that the first message shows, or a header and its first row. None until that has come."""
     if not options.columns and sample.lstrip()[:1] == b"<" and re.match(rb"\s*<[?!A-Za-z_\x80-\xff]", sample):
         return "xml"
     if _is_json(sample):

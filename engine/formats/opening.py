@@ -31,7 +31,7 @@ def open_in_memory(given: Any, options: Options) -> Reader:
     """A data frame, or an iterable of messages."""
     if options.format or options.decimal:
         raise OptionError("format and decimal are for text files: frames and messages follow the csv rules")
-    name = "frame" if hasattr(given, "__arrow_c_stream__") else "messages"
+    name = "frame" if hasattr(given, "__arrow_c_stream__") or hasattr(given, "iloc") else "messages"
     return _new(IN_MEMORY[name].reader, given, options)
 
 

@@ -1,6 +1,7 @@
 """Brings Arrow columns of any type into the few forms that the scanner reads, with no object for a row."""
 
 from collections.abc import Collection
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import pyarrow as pa
@@ -10,6 +11,7 @@ from engine.core.fields import cell_text
 from engine.formats.decimal_marks import without_doubt
 
 TEXT, WHOLE, FLOAT, DECIMAL, NANOSECONDS = range(5)  # `_arrow.pxd` has the same codes
+_NO_CAST = pa.ArrowInvalid, pa.ArrowNotImplementedError
 _PADDING = " " * 64  # the scanner reads a little past the end of a cell
 
 
@@ -40,27 +42,28 @@ class Rows:
 def simplified(array: Any, uses: Collection[str]) -> Any:
     """The same values as int64, float64, decimal128, nanoseconds, text or a dictionary of text.
 
-    `uses` holds "number", "id" or "time" where the column is read as one, and "word" where it is read as text.
+    `uses` holds "number", "id" or "time" where the column is read as one, and "word" where it is text.
     """
     kind = array.type
+    if isinstance(kind, pa.BaseExtensionType):  # such as a UUID, whose storage is not its text
+        return _spelt_by_python(array)
+    if "id" in uses and types.is_floating(kind) and not types.is_float64(kind):
+        return _narrow_float_ids(array)
     if types.is_dictionary(kind) and "word" not in uses and not _is_text(kind.value_type):
         return simplified(array.dictionary_decode(), uses)
     if "word" not in uses:
         for fits, target, allowed in _NUMBER_FORMS:
             if fits(kind) and set(uses) <= allowed:
-                try:
-                    return _as_nanoseconds(array) if target is None else target(array)
-                except (
-                    pa.ArrowInvalid,
-                    pa.ArrowNotImplementedError,
-                ):  # some value is too large for that form
-                    break
+                with suppress(*_NO_CAST):  # some value may be too large for that form
+                    return target(array)
     if not _is_text(kind) and not types.is_dictionary(kind) and "word" in uses and types.is_primitive(kind):
-        array = array.dictionary_encode()  # so that each distinct value is spelt once
+        with suppress(*_NO_CAST):
+            array = array.dictionary_encode()  # so that each distinct value is spelt once
     if types.is_dictionary(array.type):
-        return pa.DictionaryArray.from_arrays(
-            _cast(array.indices, pa.int32()), _as_text(array.dictionary), safe=False
-        )
+        values = array.dictionary
+        is_plain = not types.is_float64(values.type) and not isinstance(values.type, pa.BaseExtensionType)
+        words = _as_text(values) if is_plain else _spelt_by_python(values)  # Arrow has 1e+15 for a whole one
+        return pa.DictionaryArray.from_arrays(_cast(array.indices, pa.int32()), words, safe=False)
     return _as_text(array)
 
 
@@ -78,6 +81,17 @@ def texts(array: Any, is_number: bool) -> list[str]:
     return [without_doubt(cell_text(value)) for value in values]
 
 
+def object_text(value: object) -> str:
+    """Each value is judged alone, so that an id is spelt the same in every batch."""
+    if isinstance(value, bytes):
+        try:
+            return value.decode()
+        except UnicodeDecodeError:
+            return value.hex()
+    text = cell_text(value)
+    return text if text.isascii() else text.encode(errors="backslashreplace").decode()
+
+
 def _cast(array: Any, kind: Any) -> Any:
     return array if array.type == kind else array.cast(kind)
 
@@ -93,9 +107,22 @@ def _as_text(array: Any) -> Any:
 
             array = pc.if_else(pc.is_nan(array), None, array)
         return _cast(array, pa.string())
-    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):  # such as a UUID, or bytes that are not UTF-8
-        values = (v.hex() if isinstance(v, bytes) else v for v in array.to_pylist())
-        return pa.array(map(cell_text, values), pa.string())
+    except _NO_CAST:  # such as bytes that are not UTF-8
+        return _spelt_by_python(array)
+
+
+def _spelt_by_python(array: Any) -> Any:
+    return pa.array(map(object_text, array.to_pylist()), pa.string())
+
+
+def _narrow_float_ids(array: Any) -> Any:
+    """From 2^24 a float32 has lost digits, and an id's rule knows that by the exponent."""
+    import pyarrow.compute as pc
+
+    exact, values = 2**24 if types.is_float32(array.type) else 2**11, array.cast(pa.float64())
+    if (pc.max(pc.abs(values)).as_py() or 0) < exact:
+        return values
+    return pa.array(f"{v:.8e}" if v and abs(v) >= exact else cell_text(v) for v in values.to_pylist())
 
 
 def _as_nanoseconds(array: Any) -> Any:
@@ -122,7 +149,7 @@ _NUMBER_FORMS: tuple[tuple[Any, Any, set[str]], ...] = (
     (types.is_integer, lambda array: _cast(array, pa.int64()), {"number", "id", "time"}),
     (types.is_floating, _as_float, {"number", "id"}),
     (types.is_decimal, _as_decimal, {"number"}),
-    (types.is_temporal, None, {"time"}),
+    (types.is_temporal, _as_nanoseconds, {"time"}),
 )
 
 

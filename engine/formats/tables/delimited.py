@@ -11,7 +11,7 @@ from engine.core.fields import column_name, parse_text
 from engine.core.limits import MAX_TEXT_CHARACTERS
 from engine.core.options import Options
 from engine.core.order_words import ACTION_WORDS, SIDE
-from engine.core.table_fields import FIELD_OF_NAME, FIELDS
+from engine.core.table_fields import FIELDS, field_named
 from engine.errors import InputError, OptionError, at_line
 from engine.formats.decimal_marks import OPENING_ROWS
 from engine.formats.spelling import DELIMITED, Spelling
@@ -73,13 +73,13 @@ class CsvReader(LineReader, TableReader):
             raise OptionError(f"{self.name}: {error}") from None
         except ValueError as error:
             raise InputError(at_line(self.name, line, str(error))) from None
-        self.open_table(meaning, [row for row in rows if len(row) >= len(names)] or rows, layout.delimiter)
+        self.open_table(meaning, rows, layout.delimiter, len(names))
         self._rules = RowRules(self, meaning, self.opening, keys, is_booking)
         self._syntax = Spelling(DELIMITED, width=len(names), widest=usual, delimiter=layout.delimiter)
         self._tag_columns = [index for index in range(len(names)) if index not in meaning.columns.values()]
         # The last column's place in a row that is one cell too long: see `_complete`.
         self._ends_in_field = any(meaning.columns.get(field) == len(names) - 1 for field in list(FIELDS)[:-1])
-        self._delimiter = layout.delimiter
+        self._delimiter, self._keys = layout.delimiter, set(map(column_name, names)) - {""}
 
     def spelling(self) -> Spelling | None:
         if not self._rules or self._is_above_header or self._open_row:
@@ -136,7 +136,7 @@ class CsvReader(LineReader, TableReader):
             if not "".join(cells).strip():
                 return
             layout = find_layout(text, self.options) if self._price_names(text) else None
-            if layout and layout.is_header and layout.is_complete and not self._is_comment(text, cells):
+            if layout and layout.is_header and layout.is_complete and not self._is_comment(layout):
                 self._adopt(layout, self.line, self.line + 1)  # files joined end to end repeat their headers
             elif text.startswith("#"):
                 return
@@ -145,9 +145,11 @@ class CsvReader(LineReader, TableReader):
             else:
                 raise
 
-    def _is_comment(self, text: str, cells: list[str]) -> bool:
-        """One that names columns, unless the table's own header has a # in front."""
-        return text.startswith("#") and column_name(cells[0]) not in FIELD_OF_NAME
+    def _is_comment(self, layout: Layout) -> bool:
+        """A header with a # in front has all the table's columns, or at least as many and a field first."""
+        first, keys = layout.names[0], set(map(column_name, layout.names)) - {""}
+        is_header = keys == self._keys or (field_named(first) and len(keys) >= len(self._keys))
+        return first.startswith("#") and not is_header
 
     @cached_property
     def _price_names(self) -> Callable[[str], object]:

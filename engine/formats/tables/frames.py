@@ -1,14 +1,14 @@
 """Data frames, read through Arrow a batch at a time and by column."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import chain
+from numbers import Number
 from typing import Any
 
-from engine.core.fields import cell_text
 from engine.core.options import Options
 from engine.errors import InputError, OptionError, ReplayError, missing_extra
-from engine.formats.decimal_marks import OPENING_ROWS
+from engine.formats.decimal_marks import OPENING_ROWS, without_doubt
 from engine.formats.spelling import ARROW, Spelling
 from engine.formats.tables.meaning import decide, key_columns
 from engine.formats.tables.row_rules import PRICES, VOLUMES, RowRules, TableReader
@@ -17,11 +17,14 @@ from engine.sources.source import Source
 try:
     import pyarrow as pa
 
-    from engine.formats.tables.arrow_columns import Rows, simplified, texts
+    from engine.formats.tables.arrow_columns import Rows, object_text, simplified, texts
 except ImportError:
     raise missing_extra("reading a frame or Parquet", "pyarrow", "arrow") from None
 
 _USES = {**dict.fromkeys((*PRICES, *VOLUMES), "number"), "id": "id", "time": "time"}
+_ONE_COLUMN = "replay takes a frame, and this is one column"
+# What pandas calls a column of objects that are all of one type. Arrow would bend a mix to its first value's.
+_UNMIXED = ("string", "integer", "floating", "decimal", "boolean", "empty", "datetime", "time")
 _PANDAS_ROWS = 1 << 18
 
 
@@ -140,14 +143,24 @@ def _joined(batches: list[Any]) -> Iterator[tuple[Any, int]]:
 
 
 def _stream_batches(frame: Any) -> tuple[list[str], Iterator[Any]]:
-    stream = pa.RecordBatchReader.from_stream(frame)
+    if type(frame).__module__.startswith("polars.dataframe"):  # it has integers that Arrow lacks
+        wide = [name for name, kind in frame.schema.items() if str(kind).endswith("Int128")]
+        frame = frame.cast(dict.fromkeys(wide, str)) if wide else frame
+    try:
+        stream = pa.RecordBatchReader.from_stream(frame)
+    except pa.ArrowInvalid as error:
+        if "non-struct" in str(error):
+            raise OptionError(_ONE_COLUMN) from None
+        raise
     return stream.schema.names, iter(stream)
 
 
 def _pandas_batches(frame: Any) -> tuple[list[str], Iterator[Any]]:
     """pandas would convert the whole frame at once, and fail on a column that mixes numbers and text."""
     if frame.ndim != 2:
-        raise OptionError("replay takes a frame, and this is one column")
+        raise OptionError(_ONE_COLUMN)
+    if hasattr(type(frame), "compute"):
+        raise OptionError("replay takes a frame that is in memory: compute it first")
     levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
     names = [str(name) for name in (*frame.columns, *levels)]
 
@@ -164,10 +177,15 @@ def _pandas_batches(frame: Any) -> tuple[list[str], Iterator[Any]]:
 
 
 def _from_pandas(series: Any) -> Any:
-    try:
-        return pa.array(series, from_pandas=True)
-    except (pa.ArrowException, OverflowError):
-        return pa.array(map(cell_text, series), pa.string())
+    from pandas.api.types import infer_dtype  # type: ignore[import-untyped]
+
+    if series.dtype != object or infer_dtype(series) in _UNMIXED:
+        with suppress(pa.ArrowException, OverflowError, TypeError, ValueError):
+            array = pa.array(series, from_pandas=True)
+            if not isinstance(array.type, pa.BaseExtensionType):  # such as a period, kept as a bare count
+                return array
+    cells = (without_doubt(object_text(v)) if isinstance(v, Number) else object_text(v) for v in series)
+    return pa.array(cells, pa.string())
 
 
 def _opening_texts(array: Any) -> list[str]:

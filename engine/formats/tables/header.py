@@ -79,12 +79,23 @@ def find_layout(line: str, options: Options) -> Layout | None:
 
 def is_title(layout: Layout, later: Iterable[str], options: Options) -> bool:
     """A line that names columns is only a title if another names others before the first row."""
+    commented = None
     for text in later if layout.is_header else ():
-        if (other := find_layout(text, options)) and other.is_header and other.is_complete:
-            return other.names != layout.names
-        if text.count(layout.delimiter) >= 2 and not text.startswith("#"):
-            break
+        other = find_layout(text, options)
+        if other and other.is_header and other.is_complete:
+            if not text.startswith("#"):
+                return other.names != layout.names
+            commented = other
+        elif text.count((commented or layout).delimiter) >= 2 and not text.startswith("#"):
+            # A header may have a # in front, and a comment may name columns. The first row tells which.
+            return bool(commented and _misfit(commented, text) < _misfit(layout, text))
     return False
+
+
+def _misfit(layout: Layout, row: str) -> tuple[int, int]:
+    """How far a header is from the row's width, and then how few of its names are known."""
+    width = next((len(cells) for delimiter, cells in _splits(row) if delimiter == layout.delimiter), 0)
+    return abs(width - len(layout.names)), -sum(column_name(name) in FIELD_OF_NAME for name in layout.names)
 
 
 def joined_lines(lines: Iterable[str]) -> Iterator[tuple[int, str]]:

@@ -5,21 +5,22 @@ the opening rows. So no column that changes an order's meaning is silently a tag
 """
 
 from collections import Counter
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
-from engine.core.fields import Vocabulary, column_name, visible
+from engine.core.fields import Vocabulary, column_name
 from engine.core.messages import BUY, CANCEL, ONLY_BOOK, SELL
 from engine.core.numbers import to_number
 from engine.core.options import Options
 from engine.core.order_words import ACTION, ACTION_WORDS, SIDE, TIME_IN_FORCE, TYPE_WORDS
 from engine.core.table_fields import FIELDS, REQUIRED
 from engine.errors import OptionError
+from engine.formats.tables import hints
+from engine.formats.tables.cells import Rows, cells_of, count_found, find_number, is_mostly
+from engine.formats.tables.hints import listed
 
-Rows = Sequence[Sequence[str]]
 _BOOKING_NAMES = {"book": "bbgcode", "id": "tradeid", "time": "tradetimeutc"}  # there, a `Book` is a desk's
 _NOT_KEYS = ("action", "type", "side", "id", "price", "volume")  # under their own or usual names
-_MOST_LISTED = 30
 
 
 class Meaning(NamedTuple):
@@ -42,7 +43,7 @@ def meaning_as_far_as_known(
 ) -> Meaning:
     given = options.columns or {}
     if unknown := [str(column) for column in given.values() if column and _index_of(column, names) is None]:
-        raise ValueError(f"--columns names {_listed(unknown)}, but the columns are {_listed(names)}")
+        raise ValueError(f"--columns names {listed(unknown)}, but the columns are {listed(names)}")
     sides = _given_sides(options.sides) if options.sides else SIDE
     columns, by_values = _found(names, rows, options, sides, is_booking)
     guesses = [f"column {names[columns[field]]!r} as the {field.replace('_', ' ')}" for field in by_values]
@@ -53,11 +54,14 @@ def meaning_as_far_as_known(
         guesses.append(f"all as one book, {ONLY_BOOK!r}")
     if "id" not in columns and "id" not in given:
         guesses.append("each order's position as its id")
+    if names and names[0] == "0" and isinstance(given.get("price"), int):  # as pandas labels them
+        guesses.append(f"column numbers from 1, so the price is the one labelled {names[columns['price']]}")
     left = [name for index, name in enumerate(names) if name and index not in columns.values()]
-    note = f"reading {'; '.join(guesses)}. " + (
-        f"Left over: {_listed(left)}" if left else "No column is left over"
-    )
-    return Meaning(columns, sides, tuple(by_values), note if guesses else "")
+    left_over = f"Left over: {listed(left)}" if left else "No column is left over"
+    sentences = [f"reading {'; '.join(guesses)}", left_over] if guesses else []
+    sentences += hints.doubts(names, rows, columns, sides, options)
+    note = ". ".join(sentences)
+    return Meaning(columns, sides, tuple(by_values), note[:1].lower() + note[1:])
 
 
 def named_columns(
@@ -77,9 +81,10 @@ def named_columns(
                 index for index, key in enumerate(keys) if key in choice and index not in columns.values()
             ]
             if len(indexes) > 1 and field != "time":
+                cures = " or ".join(hints.columns_option(names, {field: index}) for index in indexes[:3])
                 raise ValueError(
                     f"columns {' and '.join(keys[index] for index in indexes)} could each be the {field}: "
-                    f"name just one of them {own!r}, or give --columns {field}={names[indexes[0]]}"
+                    f"name just one of them {own!r}, or give {cures}"
                 )
             if indexes:
                 columns[field] = indexes[0]
@@ -108,23 +113,7 @@ def advice(names: Sequence[str], rows: Rows, options: Options) -> str:
         columns, _ = _found(names, rows, options, SIDE, False)
     except ValueError:
         columns = {}
-    has_header = not all(name.isdecimal() for name in names)
-    given = {
-        f: names[index] for f, index in columns.items() if not has_header or f in (options.columns or {})
-    }
-    free = [index for index, name in enumerate(names) if name and index not in columns.values()]
-    numbers = [index for index in free if _is_mostly(_cells(rows, index), _is_number)]
-    # Ids and times come early in a row, and prices have places more often than volumes do.
-    wanted = len({"price", "volume"} - columns.keys())
-    numbers = sorted(numbers[max(len(numbers) - wanted, 0) :], key=lambda index: not _has_places(rows, index))
-    for field in REQUIRED:
-        if field not in columns:
-            given[field] = names[numbers.pop(0)] if numbers and field != "side" else "COLUMN"
-    option = ",".join(f"{field}={name}" for field, name in given.items())
-    more = " and ".join(f"{field}=" for field in ("book", "id") if field not in columns)
-    have = f"its columns are {_listed(names)}" if has_header else f"it has {len(names)} columns and no header"
-    option = option if option.replace("=", "").replace(",", "").replace("_", "").isalnum() else repr(option)
-    return f"{have}. Try --columns {option}" + (f", with {more} if it has such columns" if more else "")
+    return hints.advice(names, rows, columns, options)
 
 
 def _found(
@@ -134,9 +123,11 @@ def _found(
     columns, by_values = named_columns(names, options, is_booking), []
     for field in ("action", "type"):  # brokers and exchanges use both names for the side
         index = None if field in given else columns.get(field)
-        if index is not None and "side" not in columns and _is_mostly(_cells(rows, index), sides.find):
+        if index is not None and "side" not in columns and _holds_sides(cells_of(rows, index), sides):
             columns = named_columns(names, options, is_booking, {"side": index})
             by_values += ["side"] * (field == "type")
+            if field not in columns and CANCEL in map(ACTION.find, set(cells_of(rows, index))):
+                columns[field] = index  # BUY, SELL and CANCEL in one column
     words: dict[str, Collection[str]] = {
         "side": sides.codes,
         "time_in_force": TIME_IN_FORCE.codes,
@@ -145,7 +136,7 @@ def _found(
     }
     candidates = []
     for index in set(range(len(names))) - set(columns.values()):
-        cells = Counter(cell.upper() for cell in _cells(rows, index))
+        cells = Counter(cell.upper() for cell in cells_of(rows, index))
         for rank, (field, own) in enumerate(words.items()):
             allowed = ACTION.codes if field in ("action", "type") else own
             share = sum(count for word, count in cells.items() if word in allowed) / (cells.total() or 1)
@@ -158,14 +149,19 @@ def _found(
     return columns, by_values
 
 
+def _holds_sides(cells: Sequence[str], sides: Vocabulary) -> bool:
+    others = count_found(cells, lambda cell: None if ACTION.find(cell) == CANCEL else ACTION.find(cell))
+    return count_found(cells, sides.find) > others
+
+
 def _numbered_sides(rows: Rows, columns: Mapping[str, int]) -> tuple[str, str] | None:
     """The codes of a buy and a sell, if the sides are numbers."""
     commands = [columns[field] for field in ("action", "type") if field in columns]
     orders = [
         row for row in rows if all(ACTION.find(cell) != CANCEL for n in commands for cell in row[n : n + 1])
     ]
-    cells = _cells(orders, columns["side"])
-    if not _is_mostly(cells, _is_number):
+    cells = cells_of(orders, columns["side"])
+    if not is_mostly(cells, find_number):
         return None
     codes = {to_number(cell) for cell in cells}
     if 0 not in codes and len(sells := codes & {-1, 2}) == 1:
@@ -177,11 +173,15 @@ def _numbered_sides(rows: Rows, columns: Mapping[str, int]) -> tuple[str, str] |
 
 
 def _given_sides(codes: Sequence[str]) -> Vocabulary:
-    """A frame with gaps has 1.0 for 1."""
+    """A frame with gaps has 1.0 for 1. A vocabulary ignores the letter case of ASCII words only."""
     words = {
         spelt: side
         for code, side in zip(codes, (BUY, SELL), strict=True)
-        for spelt in ([code, f"{code}.0", f"+{code}"] if code.lstrip("-").isdecimal() else [code])
+        for spelt in (
+            [code, f"{code}.0", f"+{code}"]
+            if code.lstrip("-").isdecimal()
+            else [code, code.upper(), code.lower(), code.title()]
+        )
     }
     return Vocabulary("side", {**SIDE.codes, **words}, ", ".join(codes))
 
@@ -193,25 +193,3 @@ def _index_of(column: str | int, names: Sequence[str]) -> int | None:
         return None
     alike = [index for index, name in enumerate(names) if column_name(name) == column_name(column)]
     return names.index(column) if column in names else alike[0] if alike else None
-
-
-def _cells(rows: Rows, index: int) -> list[str]:
-    """Those that are not empty."""
-    return [cell for row in rows if index < len(row) and (cell := row[index].strip())]
-
-
-def _is_mostly(cells: Sequence[str], find: Callable[[str], object]) -> bool:
-    return 2 * sum(count for cell, count in Counter(cells).items() if find(cell) is not None) > len(cells)
-
-
-def _is_number(cell: str) -> object:
-    return to_number(cell.replace(",", "").strip("$€£ ")) if not cell.isalpha() else None
-
-
-def _has_places(rows: Rows, index: int) -> bool:
-    return any("." in cell for cell in _cells(rows, index))
-
-
-def _listed(names: Sequence[str]) -> str:
-    shown = [visible(" ".join(name.split())[:40]) for name in names if name]
-    return ", ".join(shown[:_MOST_LISTED]) + (", ..." if len(shown) > _MOST_LISTED else "")

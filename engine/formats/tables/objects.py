@@ -8,9 +8,10 @@ from typing import Any
 
 from engine.core.fields import Memo, cell_text, column_name
 from engine.core.options import Options
+from engine.core.table_fields import REQUIRED
 from engine.errors import InputError, OptionError
 from engine.formats.decimal_marks import OPENING_ROWS, without_doubt
-from engine.formats.tables.meaning import meaning_as_far_as_known, named_columns
+from engine.formats.tables.meaning import advice, meaning_as_far_as_known, named_columns
 from engine.formats.tables.row_rules import PRICES, VOLUMES, RowRules, TableReader
 
 Keys = tuple[object, ...]
@@ -53,6 +54,11 @@ class ObjectReader(TableReader):
         except ValueError as error:
             raise InputError(f"{self.name}: {error}") from None
         self.open_table(self._meaning, rows)
+        # Cancels need no such keys, so this is no reason to refuse the messages.
+        missing = [field for field in REQUIRED if field not in self._meaning.columns]
+        if missing and len(self._names) > len(self._meaning.columns):
+            cure = advice(self._names, rows, options)
+            self.builder.warn("keys", f"{self.name}: there is no key for {', '.join(missing)}: {cure}")
 
     def blocks(self, messages: int) -> Iterator[list[Any]]:
         unread, self._opening_messages = chain(self._opening_messages, self._messages), []
@@ -105,8 +111,8 @@ class ObjectReader(TableReader):
         for name in getattr(message, "_fields", ()):
             if name[0] == "_" and re.fullmatch(r"_\d+", name):
                 raise InputError(
-                    f"{self.name}: a column has lost its name and is now {name}, as pandas does to one with a "
-                    "space in it: pass the frame itself"
+                    f"{self.name}: a column has lost its name and is now {name}, as pandas does to one "
+                    "with a space in it: pass the frame itself"
                 )
 
 

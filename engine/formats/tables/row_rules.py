@@ -1,4 +1,4 @@
-"""Turns a row of any table into a message. `compiled/_settle.pxd` does the same for the rows that it takes."""
+"""Turns a row of any table into a message. `compiled/_settle.pxd` does the same for the rows it takes."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -8,7 +8,7 @@ from operator import itemgetter
 from typing import TYPE_CHECKING
 
 from engine.core.batch import join_tag
-from engine.core.fields import Memo, is_zero, parse_cell_id, parse_text, parse_volume
+from engine.core.fields import Memo, is_gap_word, is_zero, parse_cell_id, parse_text, parse_volume
 from engine.core.messages import ABSENT, AMEND, CANCEL, MARKET, NO_SIDE, ONLY_BOOK, OrderId
 from engine.core.numbers import PLACES, to_number
 from engine.core.order_words import (
@@ -26,7 +26,8 @@ from engine.formats import spelling as spelt
 from engine.formats.decimal_marks import NumberStyle
 from engine.formats.reader import Reader
 from engine.formats.spelling import Spelling
-from engine.formats.tables.meaning import Meaning, Rows
+from engine.formats.tables.cells import Rows
+from engine.formats.tables.meaning import Meaning
 
 if TYPE_CHECKING:
     from engine.core.times import TimeReader
@@ -37,15 +38,19 @@ PRICES, VOLUMES = ("price", "new_price", "stop_price"), ("volume", "new_volume",
 class Opening:
     """What a table's opening rows settle about its values."""
 
-    def __init__(self, meaning: Meaning, rows: Rows, delimiter: str, decimal_mark: str | None) -> None:
-        self._rows, self._columns = rows, meaning.columns
+    def __init__(
+        self, meaning: Meaning, rows: Rows, delimiter: str, decimal_mark: str | None, width: int
+    ) -> None:
+        self._rows, self._columns, self._sides = rows, meaning.columns, meaning.sides
+        whole_rows = [row for row in rows if len(row) >= width] or rows
         self.style = NumberStyle(
-            delimiter, decimal_mark, self._values("price", "new_price", "volume", "new_volume")
+            delimiter, decimal_mark, self._values(whole_rows, "price", "new_price", "volume", "new_volume")
         )
 
     def volume_places(self) -> int:
         """All of them if a volume has a fraction."""
-        for text in self._values(*VOLUMES):
+        doubtful = {text for text in self._values(self._rows, *VOLUMES) if not text.isdigit()} - {""}
+        for text in self._values(list(filter(self._is_order, self._rows)), *VOLUMES) if doubtful else ():
             with suppress(ValueError):
                 number = text if text.isdigit() else copy(self.style).plain("volume", text)
                 if not number.isdigit() and parse_volume(number, PLACES) % 10**PLACES:
@@ -56,11 +61,18 @@ class Opening:
     def times(self) -> "TimeReader":
         from engine.core.times import TimeReader
 
-        return TimeReader(self._values("time"))
+        return TimeReader(self._values(self._rows, "time"))
 
-    def _values(self, *fields: str) -> list[str]:
+    def _is_order(self, row: Sequence[str]) -> bool:
+        """A comment or a row of totals may have a fraction too."""
+        cells = {field: row[index] for field, index in self._columns.items() if index < len(row)}
+        return self._sides.find(cells.get("side", "")) is not None or any(
+            ACTION.find(cells.get(field, "")) == AMEND for field in ("action", "type")
+        )
+
+    def _values(self, rows: Rows, *fields: str) -> list[str]:
         indexes = [self._columns[field] for field in fields if field in self._columns]
-        return list(dict.fromkeys(row[index] for row in self._rows for index in indexes if index < len(row)))
+        return list(dict.fromkeys(row[index] for row in rows for index in indexes if index < len(row)))
 
 
 class RowRules:
@@ -86,6 +98,11 @@ class RowRules:
         # In a column that says it is the action, a gap is more likely a fault than a new order.
         must_say = "action" in columns and "action" not in meaning.by_values and reader.format != "messages"
         self._action = ACTION if must_say else ACTION._replace(codes={**ACTION.codes, "": UNSAID})
+        self._type = TYPE
+        if "side" in columns and columns["side"] in (columns.get("action"), columns.get("type")):
+            sides = dict.fromkeys(meaning.sides.codes, UNSAID)
+            self._action = self._action._replace(codes={**sides, **self._action.codes})
+            self._type = TYPE._replace(codes={**sides, **TYPE.codes})
         self._kind_of = Memo(self._kind).__getitem__
         self._side_of = Memo(meaning.sides.parse).__getitem__
         if meaning.note:
@@ -97,7 +114,7 @@ class RowRules:
         spelling = syntax._replace(
             columns=spelt.columns_of({field: moved(index) for field, index in self._columns.items()}),
             tag_columns=tuple(map(moved, self._key_columns)),
-            words=(self._action.codes, TYPE.codes, TIME_IN_FORCE.codes, self._meaning.sides.codes),
+            words=(self._action.codes, self._type.codes, TIME_IN_FORCE.codes, self._meaning.sides.codes),
             ids=spelt.GIVEN_IDS if self._has_id else spelt.POSITION_IDS,
             times=self._times,
             day_number=self._opening.times.day_number if self._times else None,
@@ -157,7 +174,7 @@ class RowRules:
 
     def _kind(self, words: tuple[str, str, str]) -> int:
         action, order_type, time_in_force = words
-        return parse_kind(self._action.parse(action), order_type, time_in_force)
+        return parse_kind(self._action.parse(action), order_type, time_in_force, self._type)
 
     def _id(self, text: str, kind: int) -> str | OrderId:
         if self._has_id:
@@ -169,9 +186,11 @@ class RowRules:
         return self._reader.builder.earlier_messages + len(self._reader.builder.lines) + 1
 
     def _is_gap(self, field: str, text: str, zero_is_valid: bool) -> bool:
-        """Exports fill the cells that do not apply with 0."""
-        if not (text := text.strip()) or zero_is_valid:
-            return not text
+        """Exports fill the cells that do not apply with 0, or with their word for nothing."""
+        if not (text := text.strip()) or is_gap_word(text):
+            return True
+        if zero_is_valid:
+            return False
         return is_zero(text if to_number(text) is not None else copy(self._opening.style).plain(field, text))
 
     def _price_if_any(self, text: str, field: str) -> int:
@@ -199,10 +218,10 @@ class TableReader(Reader):
     has_tags = True
     opening: Opening
 
-    def open_table(self, meaning: Meaning, rows: Rows, delimiter: str = ",") -> None:
-        """The first table of an input also says what the input has."""
+    def open_table(self, meaning: Meaning, rows: Rows, delimiter: str = ",", width: int = 0) -> None:
+        """The first table of an input also says what the input has. Rows under `width` may be cut off."""
         is_first = not hasattr(self, "opening")
-        self.opening = Opening(meaning, rows, delimiter, self.options.decimal_mark)
+        self.opening = Opening(meaning, rows, delimiter, self.options.decimal_mark, width)
         self.forget_values()
         if is_first:
             self.has_times, self.counts_earlier = "time" in meaning.columns, "id" not in meaning.columns

@@ -1,4 +1,4 @@
-"""Text between the elements of the `xml` format. It may be an order that has lost its `<`, so it is counted."""
+"""Text between the elements of the `xml` format. It is counted: it may be an order that has lost its `<`."""
 
 import re
 from collections.abc import Iterator
