@@ -109,7 +109,9 @@ def test_a_long_comment_is_no_long_tag(write, parser):
 
 
 @pytest.mark.parametrize("workers", [0, 3])
-def test_too_many_books_end_the_run(write, workers):
-    rows = "".join(f"CANCEL,{n},1,,,\n" for n in range(1_000_001))
-    with pytest.raises(InputError, match="more books than the limit of 1,000,000"):
-        replay(write("action,book,id,side,price,volume\n" + rows), workers=workers)
+def test_too_many_books_end_the_run(write, workers, monkeypatch):
+    monkeypatch.setattr("engine.sharding.coordinator.MAX_BOOKS", 1000)
+    text = "action,book,id,side,price,volume\n" + "".join(f"CANCEL,{n},1,,,\n" for n in range(1000))
+    assert len(replay(write(text), workers=workers).books) == 1000
+    with pytest.raises(InputError, match="more books than the limit of 1,000"):
+        replay(write(text + "CANCEL,X,1,,,\n"), workers=workers)

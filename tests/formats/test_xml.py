@@ -160,3 +160,30 @@ def test_any_number_of_odd_namespaces_is_read_and_no_other_value_is_touched(writ
     element = ADD.replace('book="X"', """xmlns:a='é {{}}' book="A xmlns='b c'" """)
     result = replay(write("<o>\n" + "".join(map(element.format, range(300))) + "</o>"), parser=parser)
     assert {name: len(book.buy) for name, book in result.books.items()} == {"A xmlns='b c'": 300}
+
+
+@pytest.mark.parametrize(
+    "name", ["single quotes", "attribute order", "extra attributes", "end tags", "letter case", "indented"]
+)
+def test_common_spellings_are_scanned(write, name):
+    assert replay(write(SPELLINGS[name])).report.scanned > len(FLOW) - 5
+
+
+@pytest.mark.parametrize("before", [1, 100])
+@pytest.mark.parametrize("stray", [GHOST[1:], "note\n", "  &amp; \n", "/>\n"])
+def test_text_between_elements_is_rejected_with_its_line(read_text, stray, before):
+    orders = [ADD.format(n) for n in range(2 * before)]
+    got = read_text("".join(["<Orders>\n", *orders[:before], stray, *orders[before:], "</Orders>"]))
+    assert [(line, "outside any element" in reason) for line, reason in got.rejects] == [(before + 2, True)]
+    assert len(got.orders) == 2 * before
+
+
+def test_a_price_may_have_a_decimal_comma(read_text):
+    def orders(*prices, **options):
+        body = "".join(ADD.format(n).replace('price="1"', f'price="{p}"') for n, p in enumerate(prices))
+        return read_text(f"<Orders>\n{body}</Orders>", **options)
+
+    assert orders("1,250", "99,50").orders == ["X 1 BUY 1@99.5", "X 0 BUY 1@1.25"]
+    assert "ambiguous" in orders("1,250").rejects[0][1]
+    assert orders("1,250", decimal="point").orders == ["X 0 BUY 1@1250"]
+    assert orders("1.250").orders == ["X 0 BUY 1@1.25"]
