@@ -1,54 +1,58 @@
-"""The long run: builds a copy of the project with AddressSanitizer and UBSan, and fuzzes that. Needs gcc."""
+"""The long run: fuzzes a copy of the project that is built with AddressSanitizer and UBSan. Needs gcc."""
 
 import argparse
-import os
 import shutil
-import subprocess
 import sys
 import tempfile
 import time
-from itertools import count
+import traceback
+from collections import Counter
 from pathlib import Path
 
-from tests.commands import ROOT
-
-SANITIZE = "-fsanitize=address,undefined -fno-sanitize-recover=all"
-
-
-def run_sanitized():
-    with tempfile.TemporaryDirectory() as folder:
-        copy, build = Path(folder, "copy"), Path(folder, "build")
-        shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "*.so", "*.c", "build"))
-        flags = {"CC": "gcc", "CFLAGS": f"{SANITIZE} -O1 -g -fno-wrapv {os.environ.get('CFLAGS', '')}"}
-        install = [sys.executable, "-m", "pip", "install", "-qq", "--no-deps", "--target", build, copy]
-        subprocess.run(install, check=True, env={**os.environ, **flags, "LDFLAGS": SANITIZE})
-        assert {b"__asan_report" in module.read_bytes() for module in build.rglob("*.so")} == {True}
-        shutil.copytree(copy / "tests", build / "tests")
-        runtime = subprocess.check_output(["gcc", "-print-file-name=libasan.so"], text=True).strip()
-        # Python's own allocator would hide overruns of its buffers, and it leaks at exit by design.
-        settings = {"LD_PRELOAD": runtime, "PYTHONMALLOC": "malloc", "ASAN_OPTIONS": "detect_leaks=0"}
-        command = [sys.executable, "-m", "tests.fuzz", "--here", *sys.argv[1:]]
-        return subprocess.run(command, cwd=build, env={**os.environ, **settings}).returncode
+from engine.core import native
+from tests.fuzz import sanitizers
+from tests.fuzz.cases import KINDS, check
 
 
-def fuzz(first_seed, seconds):
-    from engine.core import native
-    from tests.fuzz import check
-
+def fuzz(kinds, seeds, seconds):
+    """Goes on after a difference, since one fault should not hide the others. Returns how many there were."""
     assert native.is_built(), "the compiled modules are missing"
-    deadline, readable = time.monotonic() + seconds, 0
-    with tempfile.TemporaryDirectory() as folder:
-        for seed in count(first_seed):
-            readable += check(seed, os.path.join(folder, "mutated"))
-            if time.monotonic() > deadline:
-                break
-    print(f"seeds {first_seed} to {seed}: {readable} files read alike, and the others refused alike")
+    deadline, totals = time.monotonic() + seconds, {kind: Counter() for kind in kinds}
+    folder = Path(tempfile.mkdtemp(prefix="shardbook-fuzz-"))
+    print(f"After a crash, {folder} has the last case's name and input.", flush=True)
+    for seed in seeds:
+        for kind in kinds:
+            (folder / "case").write_text(f"--kinds {kind} --seed {seed} --seeds 1\n")
+            try:
+                totals[kind] += check(kind, seed, folder)
+            except Exception as error:
+                traceback.print_exception(error, limit=0 if isinstance(error, AssertionError) else None)
+                totals[kind].update(cases=1, failed=1)
+        if time.monotonic() > deadline:
+            break
+    shutil.rmtree(folder)
+    totals["all"] = sum(totals.values(), Counter())
+    columns = ("cases", "failed", "refused", "messages", "scanned")
+    print(f"{'':10}", *(f"{column:>10}" for column in columns))
+    for kind, counts in totals.items():
+        print(f"{kind:10}", *(f"{counts[column]:10,}" for column in columns))
+    return totals["all"]["failed"]
 
 
-if __name__ == "__main__":
+def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=600)
     parser.add_argument("--seed", type=int, default=1000, help="the first seed")
+    parser.add_argument("--seeds", type=int, default=10**9, help="the most seeds to try for each kind")
+    parser.add_argument("--kinds", nargs="+", choices=KINDS, default=list(KINDS))
     parser.add_argument("--here", action="store_true", help="use the modules as they are built, with no copy")
     options = parser.parse_args()
-    sys.exit(fuzz(options.seed, options.seconds) if options.here else run_sanitized())
+    if options.here:
+        seeds = range(options.seed, options.seed + options.seeds)
+        return 1 if fuzz(options.kinds, seeds, options.seconds) else 0
+    sanitizers.build(sanitizers.COPY)
+    return sanitizers.run(sanitizers.COPY, ["-m", "tests.fuzz", "--here", *sys.argv[1:]])
+
+
+if __name__ == "__main__":
+    sys.exit(main())

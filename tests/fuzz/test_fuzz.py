@@ -1,6 +1,13 @@
-from tests.fuzz import check
+from collections import Counter
+
+import pytest
+
+from tests.fuzz.cases import KINDS, check
 
 
-def test_the_twins_agree_on_mutated_files(tmp_path):
-    readable = [check(seed, str(tmp_path / "mutated")) for seed in range(600)]
-    assert 200 < sum(readable) < 550  # both kinds of outcome are being compared
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_twins_agree_on_damaged_input(kind, tmp_path):
+    totals = sum((check(kind, seed, tmp_path) for seed in range(40)), Counter())
+    # Or the comparison would be an empty one.
+    assert totals["refused"] < 0.8 * totals["cases"]
+    assert totals["scanned"] > 0.2 * totals["messages"]

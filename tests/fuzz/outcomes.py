@@ -1,0 +1,73 @@
+"""All that a run shows, and the comparison of a compiled run with one in Python."""
+
+import io
+from contextlib import nullcontext, redirect_stderr, redirect_stdout
+from pathlib import Path
+
+from engine import InputError, Observer, OptionError, replay
+from runner.cli import main
+from tests.flows import small_cuts
+from tests.twins import python_twins
+
+
+class Rejects(Observer):
+    """A result has only the first hundred, and a run that fails has none."""
+
+    def __init__(self):
+        self.all = []
+
+    def rejected(self, reject):
+        self.all.append(reject)
+
+
+def replayed(source, folder, **options):
+    rejects, trades, quotes, saved = Rejects(), io.BytesIO(), io.BytesIO(), Path(folder, "after.saved")
+    if "levels" in options:
+        options["quotes"] = quotes
+    try:
+        result = replay(source, trades_csv=trades, observer=rejects, save=saved, backend="thread", **options)
+    except (InputError, OptionError) as error:
+        return {"error": str(error), "rejects": rejects.all, "trades": trades.getvalue().splitlines()}
+    return {
+        "error": None,
+        "rejects": rejects.all,
+        "trades": trades.getvalue().splitlines(),
+        "quotes": quotes.getvalue().splitlines(),
+        "books": list(result.books.items()),
+        "aggregate": result.aggregate,
+        "counts": result.report[:5],
+        "warnings": sorted(result.report.warnings),
+        "digest": result.report.digest,
+        "saved": saved.read_bytes(),
+        "scanned": result.report.scanned,
+    }
+
+
+def printed(source, folder, workers, format, **implementations):
+    """The events of `lines` and `numeric`, which only the command line writes."""
+    flags = [f"--{part}={name}" for part, name in implementations.items()]
+    flags += ["--quiet", "--books", "--backend=thread", f"--workers={workers}", f"--format={format}"]
+    out, err = io.TextIOWrapper(io.BytesIO(), "utf-8"), io.StringIO()
+    with redirect_stdout(out), redirect_stderr(err):
+        status = main([*flags, str(source)])
+    out.flush()
+    return {"status": status, "events": out.buffer.getvalue().splitlines()}
+
+
+def compare(random, run, source, folder, **options):
+    """The compiled run's outcome. Its cuts and shards are drawn, as neither may change anything."""
+    with python_twins():
+        expected = run(source, folder, workers=0, parser="python", kernel="python", **options)
+    workers = random.choice((0, 0, 1, 3))
+    with small_cuts(random.getrandbits(32)) if random.random() < 0.4 else nullcontext():
+        found = run(source, folder, workers=workers, **options)
+    for part, wanted in expected.items():
+        if part != "scanned" and found[part] != wanted:
+            raise AssertionError(f"{part} with {options}: {_first_difference(wanted, found[part])}")
+    return found
+
+
+def _first_difference(wanted, found):
+    if isinstance(wanted, list):
+        wanted, found = next((a, b) for a, b in zip([*wanted, None], [*found, None], strict=False) if a != b)
+    return f"Python gives {wanted!r:.600}, and the compiled modules {found!r:.600}"
