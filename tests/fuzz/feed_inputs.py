@@ -59,7 +59,9 @@ def dbn(random):
     records = [record.packed() for record in _records(random)]
     for at in random.sample(range(len(records)), random.randrange(3)):
         body = records[at][2:]
-        records[at] = random.choice((b"\x0e\x17" + body, b"\x10\xa0" + body + bytes(8), b"\4\xa0" + body[:14]))
+        records[at] = random.choice(
+            (b"\x0e\x17" + body, b"\x10\xa0" + body + bytes(8), b"\4\xa0" + body[:14])
+        )
     rolled = [mapping("OLD", 7), mapping("NEW", 7, date(2024, 1, 3), date(2024, 1, 4)), mapping("OLD2", 8)]
     head = {"version": random.randint(1, 3), "mappings": random.choice((None, rolled))}
     return mbo_records.as_dbn(*records, **head), _options(random, "mbo")

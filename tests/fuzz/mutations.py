@@ -1,5 +1,7 @@
 """Seeded damage to text and to binary data."""
 
+import re
+
 TOKENS = [
     *(bytes([byte]) for byte in b"\0\t\n\r \"'&,-+./0019:;<=>?!|#$eTZ\x0b\x1c\x7f\x80\xe9\xfe\xff"),
     *b"<!-- --> <![CDATA[ ]]> <?p ?> &amp; &#49; <a> </a> /> </Orders> <Orders> </AddOrder> xmlns:".split(),
@@ -15,7 +17,21 @@ EDGES = [
 ]
 
 
+def damage_values(random, data):
+    """Leaves the markup whole, since the first fault in that ends an XML file."""
+    parts = re.split(rb"""(= ?["'])([^"']*)""", data)
+    harmless = [token for token in TOKENS if re.fullmatch(rb"[^\0-\x08\x0b-\x1f\"'&<\x80-\xff]+", token)]
+    for _ in range(random.choice((1, 3, 12)) * (len(parts) > 1)):
+        index = random.randrange(2, len(parts), 3)
+        value, at = parts[index], random.randint(0, len(parts[index]))
+        token = random.choice((*harmless, b"", b"&amp;", b"&#49;", "é".encode()))
+        parts[index] = random.choice((token, value[:at] + token + value[at:], value + token))
+    return b"".join(parts)
+
+
 def damage_text(random, data):
+    if data.startswith(b"<") and random.random() < 0.6:
+        return damage_values(random, data)
     data = bytearray(data)
     for _ in range(random.choice((0, 1, 1, 2, 3, 12))):
         at, other = random.randrange(len(data) + 1), random.randrange(len(data) + 1)

@@ -34,7 +34,7 @@ def check(make, random, folder):
 def outputs(random):
     options = {"times": random.random() < 0.4}
     if random.random() < 0.4:
-        options.update(levels=random.choice((1, 3)), every=random.choice((None, None, None, 7, "500ms")))
+        options.update(levels=random.choice((1, 3)), every=random.choice((None, None, None, 7, 7, "500ms")))
     if random.random() < 0.1:
         options["only"] = ["book-0", "book", "ACME", "ESH4", "7"]
     return options

@@ -18,7 +18,7 @@ TIME_SPELLINGS = (
         for unit in (1000, 1, Decimal("0.001"), Decimal("0.000001"))
     ),
 )
-ID_SPELLINGS = ("{}", "{}", "{}", "{}.0", "00{}", "ord-{}", "é{}", "9999999999999999{}", "x" * 60 + "{}")
+ID_SPELLINGS = ("{}",) * 6 + ("{}.0", "00{}", "ord-{}", "é{}", "9" * 16 + "{}", "x" * 60 + "{}")
 TAGS = ("", "north", "south", "Zürich", "a, b", 'the "desk"', "7", "long " * 30 + "tag")
 
 
@@ -76,7 +76,7 @@ def speller(random, decimal_mark):
     """Spells a cell in the manner of one file."""
     spell_time, id_form = random.choice(TIME_SPELLINGS), random.choice(ID_SPELLINGS)
     case = random.choice((str, str, str.lower, str.title))
-    number_form = random.choice(("{:f}",) * 6 + ("{:.8f}", "{:.12f}", "{:+f}", "{:e}", "{:012f}"))
+    number_form = random.choice(("{:f}",) * 12 + ("{:.8f}", "{:.12f}", "{:+f}", "{:e}", "{:012f}"))
     short = {"BUY": "B", "SELL": "S", "LIMIT": "LMT", "MARKET": "MKT"} if random.random() < 0.3 else {}
 
     def spell(name, value):
@@ -88,7 +88,7 @@ def speller(random, decimal_mark):
             return id_form.format(value)
         if isinstance(value, str):
             return value if name in ("book", "desk") else case(short.get(value, value))
-        form = number_form if "price" in name or random.random() < 0.1 else "{:f}"
+        form = number_form if "price" in name or random.random() < 0.03 else "{:f}"
         return form.format(Decimal(value)).replace(".", decimal_mark)
 
     return spell

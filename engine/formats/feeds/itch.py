@@ -144,15 +144,8 @@ class ItchReader(FeedReader):
             if kind == "C":  # one that is not printable is printed later, in bulk
                 _, _, printable, ticks = _EXECUTION_AT_PRICE(message, _HEAD_BYTES)
                 is_trade, price = printable == b"Y", ticks * _TICK
-            add(
-                line,
-                book,
-                feed_id(reference),
-                EXECUTE if is_trade and shares else REDUCE,
-                NO_SIDE,
-                price,
-                self.units(shares),
-            )
+            command = EXECUTE if is_trade and shares else REDUCE
+            add(line, book, feed_id(reference), command, NO_SIDE, price, self.units(shares))
 
     def _known_book(self, locate: int) -> str:
         return self._day.symbols[8 * locate : 8 * locate + 8].decode().strip(" \0")

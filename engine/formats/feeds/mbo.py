@@ -1,4 +1,4 @@
-"""What a record of Databento's market-by-order schema means, in DBN or CSV. `_mbo.pxd` is the compiled twin."""
+"""What a Databento market-by-order record means, in DBN or CSV. `_mbo.pxd` is the compiled twin."""
 
 from typing import NamedTuple
 
@@ -66,8 +66,8 @@ class MboReader(FeedReader):
             raise self.unusable("is top of book only, and a book cannot be built from such records")
         if (first := self.publishers.setdefault(record.instrument, record.publisher)) != record.publisher:
             raise self.unusable(
-                f"has publisher {record.publisher} for instrument {record.instrument}, which also has publisher "
-                f"{first}: two publishers have two books, so replay one at a time"
+                f"has publisher {record.publisher} for instrument {record.instrument}, which also has "
+                f"publisher {first}: two publishers have two books, so replay one at a time"
             )
         if (kind := _KINDS.get(record.action)) is None:
             raise ValueError(f"action {record.action!r} is not one of {', '.join(_KINDS)}")
@@ -84,9 +84,10 @@ class MboReader(FeedReader):
             self.builder.set_time(record.time if record.time < TIME_CEILING else ABSENT)
 
     def unusable(self, cause: str) -> InputError:
-        return InputError(
-            f"{self.name}: record {self.builder.earlier_messages + len(self.builder.lines) + 1} {cause}"
-        )
+        return InputError(f"{self.name}: record {self.record_number()} {cause}")
+
+    def record_number(self) -> int:
+        return self.builder.earlier_messages + len(self.builder.lines) + 1
 
     def _price(self, billionths: int) -> int:
         if billionths == NO_PRICE:

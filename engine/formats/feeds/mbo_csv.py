@@ -17,8 +17,8 @@ from engine.sources.source import Source
 
 # `_mbo.pxd` has the same order. Only the last may be missing.
 _NAMES = (
-    "rtype", "publisher_id", "instrument_id", "ts_event", "order_id", "price", "size", "flags", "action", "side",
-    "symbol",
+    "rtype", "publisher_id", "instrument_id", "ts_event", "order_id", "price", "size", "flags", "action",
+    "side", "symbol",
 )  # fmt: skip
 
 
@@ -44,6 +44,13 @@ class MboCsvReader(LineReader, MboReader):
     def end(self, rest: bytes) -> None:
         if not self._columns:
             raise InputError(f"{self.name}: it is neither DBN nor a CSV with Databento's header")
+
+    def feed(self, stretch: bytes) -> None:
+        whole = max(stretch.rfind(b"\n"), stretch.rfind(b"\r")) + 1
+        super().feed(stretch[:whole])
+        if (last := stretch[whole:]).strip() and self._columns and last.count(b",") + 1 < self._width:
+            raise self.failure(f"the file is cut off in message {self.record_number()}")
+        super().feed(last)
 
     def parse(self, text: str) -> None:
         cells = [cell.strip() for cell in split_cells(text, ",")]
@@ -109,14 +116,10 @@ class MboCsvReader(LineReader, MboReader):
 
     def _time(self, text: str) -> int:
         """A bare number is nanoseconds, however small."""
+        if text.isdecimal() and len(text) < 21:
+            return int(text)
         try:
-            return (
-                int(text)
-                if text.isdecimal() and len(text) < 21
-                else self._times.any_time(text)
-                if text
-                else TIME_CEILING
-            )
+            return self._times.any_time(text) if text else TIME_CEILING
         except ValueError as error:
             self.builder.warn("times", str(self.failure(f"{error}. Such times are left empty")))
             return TIME_CEILING

@@ -1,0 +1,152 @@
+import sys
+from datetime import date
+
+import pytest
+
+from engine import InputError, ReplayError
+from tests.feeds.mbo_records import (
+    MIDNIGHT,
+    SNAPSHOT,
+    TOP_OF_BOOK,
+    UNIT,
+    Record,
+    as_csv,
+    as_dbn,
+    mapping,
+    metadata,
+)
+
+TEN, ELEVEN = 10 * UNIT, 11 * UNIT
+BIDS = Record("A", 1, "B", 5, TEN), Record("A", 2, "B", 7, TEN)
+
+
+def test_an_add_never_matches_and_a_price_may_be_zero_or_negative(run, spell):
+    done = run(spell(BIDS[0], Record("A", 2**64 - 1, "A", 1, 0), Record("A", 3, "A", 2, -UNIT // 4)))
+    assert done.books == {"ESH4": ("1:5@10", f"3:2@-0.25 {2**64 - 1}:1@0")}
+    assert (done.trades, done.report.format) == ([], "mbo")
+
+
+def test_changes_to_a_resting_order(run, spell):
+    changes = {
+        Record("C", 1, "B", 2, TEN): "1:3@10 2:7@10",
+        Record("C", 1, "B", 5, TEN): "2:7@10",
+        Record("M", 1, "B", 4, TEN): "1:4@10 2:7@10",
+        Record("M", 1, "B", 6, TEN): "2:7@10 1:6@10",
+        Record("M", 2, "B", 1, ELEVEN): "2:1@11 1:5@10",
+        Record("M", 3, "B", 1, TEN): "1:5@10 2:7@10 3:1@10",
+        Record("R"): "",
+        Record("T", 1, "A", 5, TEN): "1:5@10 2:7@10",
+        Record("F", 1, "B", 5, TEN): "1:5@10 2:7@10",
+        Record("N"): "1:5@10 2:7@10",
+    }
+    records = [
+        record._replace(instrument=100 + number)
+        for number, change in enumerate(changes)
+        for record in (*BIDS, change)
+    ]
+    assert run(spell(*records)).books == {str(100 + n): (left, "") for n, left in enumerate(changes.values())}
+
+
+def test_each_t_is_a_trade_at_the_time_of_its_event(run, spell):
+    trades = [Record("T", 1, side, 3, TEN, time=MIDNIGHT + 5) for side in "BAN"]
+    done = run(spell(*BIDS, *trades, Record("F", 1, "B", 3, TEN)), times=True)
+    assert done.trades == [
+        f"{seq},ESH4,,,{side},10.00,3,2024-01-02T00:00:00.000000005"
+        for seq, side in ((3, "BUY"), (4, "SELL"), (5, ""))
+    ]
+
+
+def test_quotes_wait_for_the_last_record_of_an_event(run, spell):
+    snapshot = [record._replace(flags=SNAPSHOT) for record in (Record("R"), *BIDS)]
+    other = Record("A", 1, "A", 1, TEN, instrument=8)
+    done = run(spell(*snapshot, other, Record("N"), Record("C", 1, "B", 5, TEN, flags=0)))
+    assert done.untimed_quotes == ["4,NQH4,,,10.00,1", "5,ESH4,10.00,12,,"]
+
+
+def test_an_unknown_order_is_ignored_and_a_live_id_rejected(run, spell):
+    done = run(spell(*BIDS, Record("C", 9, "B", 1, TEN), Record("A", 2, "A", 1, ELEVEN)))
+    assert done.report[:5] == (4, 0, 0, 1, 1)
+    assert [reason for _, reason in done.rejects] == ["id 2 is still live in this book"]
+
+
+def test_a_reject_names_its_record_and_the_run_goes_on(run, spell):
+    bad = Record("A", 3, "N", 1, TEN), Record("Z", 3, "B", 1, TEN), Record("A", 3, "B", 1)
+    done = run(spell(BIDS[0], *bad, BIDS[1]))
+    reasons = "side 'N' is not B or A", "action 'Z' is not one of A, C, M, R, T, F, N", "price is missing"
+    if spell is as_dbn:
+        assert done.rejects == [(n, f"{reason}, in message {n}") for n, reason in enumerate(reasons, 2)]
+    else:  # a CSV has lines, and the header is the first
+        assert done.rejects == list(enumerate(reasons, 3))
+    assert done.books == {"ESH4": ("1:5@10 2:7@10", "")}
+
+
+def test_a_ninth_place_is_rounded_with_one_warning(run, spell):
+    done = run(spell(*(Record("A", n, "B", 1, TEN + n) for n in (5, 15, 16))))
+    assert done.books == {"ESH4": ("15:1@10.00000002 16:1@10.00000002 5:1@10", "")}
+    assert ["rounded half-even" in warning for warning in done.report.warnings] == [True]
+
+
+def test_records_that_make_no_one_book_end_the_run(run, spell):
+    with pytest.raises(InputError, match="record 3 is top of book only"):
+        run(spell(*BIDS, Record("A", 3, "B", 1, TEN, flags=TOP_OF_BOOK)))
+    with pytest.raises(
+        InputError, match="record 3 has publisher 2 for instrument 7, which also has publisher 1"
+    ):
+        run(spell(*BIDS, Record("A", 3, "B", 1, TEN, publisher=2)))
+    assert len(run(spell(*BIDS, Record("A", 3, "B", 1, TEN, instrument=8, publisher=2))).books) == 2
+
+
+def test_another_schema_ends_the_run(run):
+    with pytest.raises(InputError, match="its schema is trades, and only mbo"):
+        run(metadata("trades"))
+    with pytest.raises(InputError, match="no column order_id, so its schema is not mbo"):
+        run(as_csv(*BIDS).replace(b"order_id", b"depth"))
+    with pytest.raises(InputError, match="record 1 has rtype 1, so its schema is not mbo"):
+        run(as_csv(*BIDS).replace(b",160,", b",1,"))
+
+
+@pytest.mark.parametrize("version", [1, 2, 3])
+def test_other_records_count_and_a_short_one_is_rejected(run, version):
+    status, short = b"\x0a\x12" + bytes(38), b"\x0d" + BIDS[1].packed()[1:52]
+    done = run(as_dbn(BIDS[0], status, short, Record("T", 0, "B", 1, TEN), version=version))
+    assert done.trades == ["4,ESH4,,,BUY,10.00,1"]
+    assert done.rejects == [(3, "52 bytes are too few for an MBO record, which has 56, in message 3")]
+
+
+def test_a_symbol_goes_by_the_date_of_receipt(run):
+    mappings = [mapping("OLD", 7), mapping("NEW", 7, date(2024, 1, 3), date(2024, 1, 4))]
+    done = run(as_dbn(BIDS[0], BIDS[1]._replace(received=MIDNIGHT + 86_400 * UNIT), mappings=mappings))
+    assert done.books == {"NEW": ("2:7@10", ""), "OLD": ("1:5@10", "")}
+
+
+def test_a_csv_without_symbols_names_books_by_number(run):
+    assert run(as_csv(*BIDS, symbols=False)).books == {"7": ("1:5@10 2:7@10", "")}
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (as_dbn(*BIDS)[:-1], "cut off in message 2"),
+        (as_dbn(*BIDS)[:-55], "cut off in message 2"),
+        (as_dbn(*BIDS, bytes(56)), "record 3 has a length of 0 bytes"),
+        (metadata()[:50], "cut off in its metadata"),
+        (b"DBN\3\4\0\0\0junk", "metadata cannot be read"),
+    ],
+    ids=["end", "start", "length", "metadata", "junk"],
+)
+def test_a_damaged_dbn_file_ends_the_run(run, data, cause):
+    with pytest.raises(InputError, match=cause):
+        run(data)
+
+
+def test_a_csv_that_is_cut_off_in_a_row_ends_the_run(run):
+    with pytest.raises(InputError, match="cut off in message 2"):
+        run(as_csv(*BIDS)[:-20])
+    assert run(as_csv(*BIDS)[:-1]).books == {"ESH4": ("1:5@10 2:7@10", "")}
+
+
+def test_dbn_names_its_extra(run, monkeypatch):
+    data = as_dbn(*BIDS)
+    monkeypatch.setitem(sys.modules, "databento_dbn", None)
+    with pytest.raises(ReplayError, match=r"needs databento-dbn: run pip install '\.\[dbn\]'"):
+        run(data)
