@@ -127,7 +127,7 @@ def test_a_reject_names_its_message_and_the_run_goes_on(run, bad, reason):
 
 @pytest.mark.parametrize("kept", [1, 2, 3, 37])
 def test_a_cut_off_message_ends_the_run(run, kept):
-    with pytest.raises(InputError, match="cut off in message 3$"):
+    with pytest.raises(InputError, match=r"cut off in message 3$"):
         run(stream(*BIDS) + stream(add(3, b"B", 1, TEN))[:kept])
 
 

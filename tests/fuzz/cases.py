@@ -3,6 +3,7 @@
 from collections import Counter
 from functools import partial
 from random import Random
+from unittest import mock
 
 from tests.fuzz import saved_books, scanners
 
@@ -13,7 +14,8 @@ KINDS["saved"] = saved_books.check
 def check(kind, seed, folder):
     """Raises if the twins differ. Returns counts that show how far the case got."""
     try:
-        found = KINDS[kind](Random(f"{kind} {seed}"), folder)
+        with mock.patch("os.fsync"):  # waiting for the disk would take longer than the case
+            found = KINDS[kind](Random(f"{kind} {seed}"), folder)
     except Exception as error:
         error.add_note(f"To repeat: python -m tests.fuzz --here --kinds {kind} --seed {seed} --seeds 1")
         raise

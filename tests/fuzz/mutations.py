@@ -21,7 +21,7 @@ def damage_values(random, data):
     """Leaves the markup whole, since the first fault in that ends an XML file."""
     parts = re.split(rb"""(= ?["'])([^"']*)""", data)
     harmless = [token for token in TOKENS if re.fullmatch(rb"[^\0-\x08\x0b-\x1f\"'&<\x80-\xff]+", token)]
-    for _ in range(random.choice((1, 3, 12)) * (len(parts) > 1)):
+    for _ in range(random.choice((1, 3, 12, len(parts) // 20)) * (len(parts) > 1)):
         index = random.randrange(2, len(parts), 3)
         value, at = parts[index], random.randint(0, len(parts[index]))
         token = random.choice((*harmless, b"", b"&amp;", b"&#49;", "é".encode()))
@@ -33,7 +33,7 @@ def damage_text(random, data):
     if data.startswith(b"<") and random.random() < 0.6:
         return damage_values(random, data)
     data = bytearray(data)
-    for _ in range(random.choice((0, 1, 1, 2, 3, 12))):
+    for _ in range(random.choice((0, 1, 2, 3, 12, len(data) // 200, len(data) // 60))):
         at, other = random.randrange(len(data) + 1), random.randrange(len(data) + 1)
         if random.random() < 0.7:  # aim at either end of a value or a line
             found = data.find(random.choice((b'"', b",", b";", b" ", b"\n")), at)

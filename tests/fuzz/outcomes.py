@@ -3,6 +3,7 @@
 import io
 from contextlib import nullcontext, redirect_stderr, redirect_stdout
 from pathlib import Path
+from unittest import mock
 
 from engine import InputError, Observer, OptionError, replay
 from runner.cli import main
@@ -61,7 +62,10 @@ def compare(random, run, source, folder, **options):
     with python_twins():
         expected = run(source, folder, workers=0, parser="python", kernel="python", **options)
     workers = random.choice((0, 0, 1, 3))
-    with small_cuts(random.getrandbits(32)) if random.random() < 0.4 else nullcontext():
+    cuts = small_cuts(random.getrandbits(32)) if random.random() < 0.4 else nullcontext()
+    # A scanner that keeps missing is passed over, and would never see most of the damage.
+    eager = mock.patch("engine.formats.relay._WORTH_SCANNING", 0) if random.random() < 0.7 else nullcontext()
+    with cuts, eager:
         found = run(source, folder, workers=workers, **options)
     for part, wanted in expected.items():
         if part != "scanned" and found[part] != wanted:

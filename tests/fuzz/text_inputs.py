@@ -24,8 +24,10 @@ def any_xml(random):
         if varies or not number:
             random.shuffle(order)
             quote, gap = random.choice("\"'"), random.choice((" ", " ", "  ", "\t", "\n  "))
-            equals = random.choice(("=", "=", " = "))
-            ending = random.choice(("/>", " />", "></{}>", ">\n</{} >")) + random.choice(("\n", "\n  ", ""))
+            equals = random.choice(("=",) * 9 + (" = ",))
+            ending = random.choice(("/>", " />", "></{}>", ">\n</{}>") * 3 + ("></{} >",)) + random.choice(
+                ("\n", "\n  ", "")
+            )
         tag = "AddOrder" if message["action"] == "NEW" else "DeleteOrder"
         values = {
             name: message[key] if key in extras else spell(key, message[key])
