@@ -119,6 +119,31 @@ def test_a_symbol_goes_by_the_date_of_receipt(run):
     assert done.books == {"NEW": ("2:7@10", ""), "OLD": ("1:5@10", "")}
 
 
+def test_a_csv_that_has_been_through_a_spreadsheet_or_a_frame(run):
+    data = as_csv(*BIDS)
+    header, rows = data.split(b"\n", 1)
+    for saved_again in (
+        data.replace(b",", b";"),
+        data.replace(b",", b"\t"),
+        header.replace(b"_", b" ").title() + b"\n" + rows,
+        b"ES, the opening\n\n" + data,
+        data.replace(b",160,1,7,", b",160.0,1.0,7.0,"),
+    ):
+        done = run(saved_again)
+        assert (done.books, done.report[:5]) == ({"ESH4": ("1:5@10 2:7@10", "")}, (2, 0, 0, 0, 0))
+
+
+def test_an_id_that_a_float_may_have_rounded_is_rejected(run):
+    done = run(as_csv(*BIDS).replace(b",0,2,", b",0,9007199254740992.0,"))
+    assert done.rejects == [(3, "order_id '9007199254740992.0' is not a whole number of 64 bits")]
+
+
+@pytest.mark.parametrize("lines", [1, 300])
+def test_other_text_is_refused(run, lines):
+    with pytest.raises(InputError, match="neither DBN nor a CSV with Databento's header"):
+        run(b"side,price,volume\n" * lines, format="mbo")
+
+
 def test_a_csv_without_symbols_names_books_by_number(run):
     assert run(as_csv(*BIDS, symbols=False)).books == {"7": ("1:5@10 2:7@10", "")}
 

@@ -69,4 +69,4 @@ def dbn(random):
 
 def mbo_csv(random):
     data = mbo_records.as_csv(*_records(random), pretty=random.random() < 0.5, symbols=random.random() < 0.5)
-    return data.decode(), _options(random, "mbo")
+    return data.decode().replace(",", random.choice(",,,;\t")), _options(random, "mbo")

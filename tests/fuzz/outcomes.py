@@ -28,7 +28,8 @@ def replayed(source, folder, **options):
     try:
         result = replay(source, trades_csv=trades, observer=rejects, save=saved, backend="thread", **options)
     except (InputError, OptionError) as error:
-        if "saved books are damaged" in str(error):  # the other shards may have begun by then
+        # How much other shards have done by the time that these are found is a matter of chance.
+        if isinstance(error, OptionError) or "saved books are damaged" in str(error):
             return {"error": str(error)}
         return {"error": str(error), "rejects": rejects.all, "trades": trades.getvalue().splitlines()}
     return {

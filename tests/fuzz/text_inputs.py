@@ -50,7 +50,7 @@ def any_csv(random):
     delimiter, mark = random.choice(",,,;\t|"), random.choice("...,")
     spell, names = speller(random, mark), random.sample(list(rows[0]), len(rows[0]))
     quoting, padding = random.choice((0, 0, 0.3, 1)), random.choice(("{}", "{}", " {}", "{:<9}", "{:>40}"))
-    note = random.choice((None, None, "", "x" * 70, "y" * 1100, "two\nlines"))
+    note = random.choice((None, None, "", "x" * 70, "y" * 256) * 3 + ("z" * 257, "two\nlines"))
 
     def line(cells):
         return delimiter.join(map(written, cells)) + "\n"

@@ -1,5 +1,7 @@
 """Exchange feeds, and what is needed to recognise them."""
 
+from engine.core.fields import column_name
+
 # The bytes in each type of ITCH 5.0 message.
 ITCH_LENGTHS = dict(
     zip(
@@ -12,4 +14,6 @@ ITCH_LENGTHS = dict(
 
 def is_mbo_header(line: str) -> bool:
     """Of a Databento CSV, in any schema: the reader says why it cannot take the others."""
-    return all(name in line for name in ("ts_event", "rtype", "publisher_id", "instrument_id"))
+    return "rtype" in line.lower() and all(
+        name in column_name(line) for name in ("tsevent", "publisherid", "instrumentid")
+    )

@@ -2,16 +2,17 @@
 
 from contextlib import suppress
 
-from engine.core.fields import quoted
+from engine.core.fields import column_name, quoted
 from engine.core.numbers import PRICE_CEILING, to_number, to_units
 from engine.core.options import Options
 from engine.core.times import TIME_CEILING, TimeReader
 from engine.errors import InputError
 from engine.formats.decimal_marks import OPENING_ROWS
+from engine.formats.detect import MAX_LINES
 from engine.formats.feeds import is_mbo_header
 from engine.formats.feeds.mbo import MBO_RTYPE, NO_PRICE, MboReader, MboRecord
 from engine.formats.spelling import ANY_TIMES, MBO_CSV, NO_TIMES, Spelling
-from engine.formats.tables.header import split_cells
+from engine.formats.tables.header import DELIMITERS, split_cells
 from engine.formats.text_reader import LineReader, line_text
 from engine.sources.source import Source
 
@@ -28,12 +29,13 @@ class MboCsvReader(LineReader, MboReader):
         self.publishers = {}
         self._times = TimeReader()
         self._columns: list[int] = []
+        self._delimiter = ","
         self._is_raw: bool | None = None  # whether prices are whole billionths; None until one has shown that
 
     def spelling(self) -> Spelling | None:
         if not self._columns or self._is_raw is None:
             return None
-        spelling = Spelling(MBO_CSV, tuple(self._columns), (), self._width, self._width)
+        spelling = Spelling(MBO_CSV, tuple(self._columns), (), self._width, self._width, self._delimiter)
         return self.spelling_of_numbers(spelling)._replace(
             times=ANY_TIMES if self.options.wants_times else NO_TIMES,
             day_number=self._times.day_number,
@@ -48,41 +50,39 @@ class MboCsvReader(LineReader, MboReader):
     def feed(self, stretch: bytes) -> None:
         whole = max(stretch.rfind(b"\n"), stretch.rfind(b"\r")) + 1
         super().feed(stretch[:whole])
-        if (last := stretch[whole:]).strip() and self._columns and last.count(b",") + 1 < self._width:
+        last = stretch[whole:]
+        if last.strip() and self._columns and last.count(self._delimiter.encode()) + 1 < self._width:
             raise self.failure(f"the file is cut off in message {self.record_number()}")
         super().feed(last)
 
     def parse(self, text: str) -> None:
-        cells = [cell.strip() for cell in split_cells(text, ",")]
         if is_mbo_header(text):
-            self._adopt(cells)
-        elif any(cells) and not self._columns:
-            raise self.failure("it is neither DBN nor a CSV with Databento's header")
-        elif any(cells):
+            self._delimiter = max(DELIMITERS, key=text.count)
+            self._adopt(list(map(column_name, split_cells(text, self._delimiter))))
+        elif not self._columns:  # a title
+            if self.line > MAX_LINES and text.strip():
+                self.end(b"")
+        elif any(cells := [cell.strip() for cell in split_cells(text, self._delimiter)]):
             if len(cells) > self._width or len(cells) < max(self._columns[:-1]) + 1:
                 raise ValueError(f"there are {len(cells)} fields for {self._width} columns")
             cells += [""] * (self._width + 1 - len(cells))
             self._take(dict(zip(_NAMES, (cells[index] for index in self._columns), strict=True)))
 
     def _adopt(self, names: list[str]) -> None:
-        if missing := [name for name in _NAMES[:-1] if name not in names]:
+        if missing := [name for name in _NAMES[:-1] if column_name(name) not in names]:
             raise self.failure(
                 f"it has no column {missing[0]}, so its schema is not mbo, the one with single orders"
             )
-        self._columns, self._width = (
-            [names.index(name) if name in names else -1 for name in _NAMES],
-            len(names),
-        )
+        self._columns = [names.index(name) if name in names else -1 for name in map(column_name, _NAMES)]
+        self._width = len(names)
         for raw in self.sample.splitlines()[self.line : self.line + OPENING_ROWS]:
             with suppress(ValueError, IndexError):
-                if "." in split_cells(line_text(raw), ",")[names.index("price")]:
+                if "." in split_cells(line_text(raw), self._delimiter)[names.index("price")]:
                     self._is_raw = False
 
     def _take(self, cells: dict[str, str]) -> None:
-        if cells["rtype"].lower() not in (str(MBO_RTYPE), "mbo"):
-            if not cells["rtype"].isdecimal():
-                raise ValueError(f"rtype {quoted(cells['rtype'])} is not a number")
-            raise self.unusable(f"has rtype {cells['rtype']}, so its schema is not mbo")
+        if cells["rtype"].lower() != "mbo" and (rtype := _whole("rtype", cells["rtype"], 8)) != MBO_RTYPE:
+            raise self.unusable(f"has rtype {rtype}, so its schema is not mbo")
         publisher, instrument, order_id, size, flags = (
             _whole(name, cells[name], bits)
             for name, bits in (
@@ -126,6 +126,8 @@ class MboCsvReader(LineReader, MboReader):
 
 
 def _whole(name: str, text: str, bits: int) -> int:
-    if not (text.isdigit() and text.isascii() and len(text) <= 20 and int(text) < 1 << bits):
+    # A frame writes 7 as 7.0 once its column is of floats, which keep only 15 digits for certain.
+    digits = text.removesuffix(".0") if len(text) <= 17 else text
+    if not (digits.isdigit() and digits.isascii() and len(digits) <= 20 and int(digits) < 1 << bits):
         raise ValueError(f"{name} {quoted(text)} is not a whole number of {bits} bits")
-    return int(text)
+    return int(digits)
