@@ -35,7 +35,8 @@ def imports_in(text, is_cython):
     """Pairs of a module and a name taken from it, which may be a module too."""
     if is_cython:
         for module, names, whole in _CYTHON_IMPORT.findall(text):
-            yield from ((module or whole, name) for name in re.findall(r"\w+", names) or [""])
+            taken = re.findall(r"(\w+)(?: as \w+)?", names.partition("#")[0])
+            yield from ((module or whole, name) for name in taken or [""])
         return
     for node in ast.walk(ast.parse(text)):
         if isinstance(node, ast.Import):
@@ -71,7 +72,7 @@ def graph():
 def test_every_kind_of_import_is_seen(graph):
     assert {"engine.sharding.backends.dask", "engine.outputs.saved"} <= graph["engine.sharding.run"]
     assert "engine.core._records" in graph["engine.matching.compiled._kernel"]
-    cython = "cimport a.b\nfrom c cimport (\n    d,\n    e,\n)\n    from f import g\n"
+    cython = "cimport a.b\nfrom c cimport (\n    d,\n    e,\n)\n    from f import g as h\n"
     assert list(imports_in(cython, True)) == [("a.b", ""), ("c", "d"), ("c", "e"), ("f", "g")]
 
 

@@ -35,7 +35,7 @@ def limit_of(threads: Threads, seconds: float, skew: str, shares_the_gil: bool) 
         return "slow input"
     if demand < seconds / 3:
         return "hand-overs"
-    if lane.ready > _STARVED * demand:
+    if lane.ready > max(_STARVED * demand, lane.blocked):
         return "too few cores" if workers else "other programs"
     if not workers:
         return "output" if stage in ("route", "gather") else _BY_STAGE[stage]

@@ -17,9 +17,8 @@ class Desk:
     def traded(self, fills: list[Fill]) -> None:
         self._answered += len({fill.trade.seq for fill in fills})
         for trade, _, _ in fills:
-            self._say(
-                f"traded: {plain_number(trade.volume)}@{trade.price:f} in {trade.book}, {trade.taker} with {trade.maker}"
-            )
+            amount = f"{plain_number(trade.volume)}@{trade.price:f}"
+            self._say(f"traded: {amount} in {trade.book}, {trade.taker} with {trade.maker}")
 
     def refused(self, reject: Reject) -> None:
         self._answered += 1

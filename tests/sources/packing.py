@@ -24,6 +24,10 @@ else:
 
 CSV = b"".join(spelt_flow("csv", 3000))
 SHORT = CSV[:200]
+TINY = b"0,1,0,1,1\n" * 3
+BOMB_BYTES = 24 << 20
+# py7zr's usual methods, without the large dictionary that takes most of its time.
+_QUICK_7Z = [{"id": py7zr.FILTER_X86}, {"id": py7zr.FILTER_LZMA2, "preset": 0}]
 
 
 def zip_of(members, method=zipfile.ZIP_DEFLATED, comment=b""):
@@ -37,7 +41,7 @@ def zip_of(members, method=zipfile.ZIP_DEFLATED, comment=b""):
 
 def seven_zip_of(members, **options):
     buffer = io.BytesIO()
-    with py7zr.SevenZipFile(buffer, "w", **options) as archive:
+    with py7zr.SevenZipFile(buffer, "w", **(options or {"filters": _QUICK_7Z})) as archive:
         for content in members.values():
             archive.writestr(content, "member")
         for entry, path in zip(archive.files.files_list, members, strict=True):

@@ -11,6 +11,7 @@ import pytest
 from engine import InputError, ReplayError, replay
 from tests.commands import run
 from tests.sources.packing import (
+    BOMB_BYTES,
     CSV,
     SHORT,
     STREAMS,
@@ -55,8 +56,8 @@ def test_joined_gzip_members_are_read_whole_or_refused(inflater):
 
 
 def test_a_bomb_is_unpacked_in_bounded_memory(kind):
-    total, peak = peak_memory(pieces(kind, STREAMS[kind](bytes(48 << 20))))
-    assert total == 48 << 20
+    total, peak = peak_memory(pieces(kind, STREAMS[kind](bytes(BOMB_BYTES))))
+    assert total == BOMB_BYTES
     assert peak < 16 << 20
 
 

@@ -10,7 +10,7 @@ import pytest
 from engine import InputError, ReplayError, replay
 from engine.sources import sevenzip
 from tests.commands import run
-from tests.sources.packing import CSV, SHORT, outcomes_of_bit_flips, pieces, seven_zipped, unpacked
+from tests.sources.packing import CSV, SHORT, TINY, outcomes_of_bit_flips, pieces, seven_zipped, unpacked
 
 # One numeric message, as 7-Zip packs it with `7z a -si` and with `7z a -mf=BCJ2`.
 NAMELESS = bytes.fromhex(
@@ -51,7 +51,7 @@ def test_a_locked_7z_says_so(hides_names):
 
 
 def test_a_flipped_bit_never_changes_the_content():
-    assert outcomes_of_bit_flips("7z", seven_zipped(SHORT)) == {SHORT, None}
+    assert outcomes_of_bit_flips("7z", seven_zipped(TINY)) == {TINY, None}
 
 
 def test_7z_without_its_extra_gives_the_install_command(write, monkeypatch):

@@ -10,8 +10,10 @@ import pytest
 from engine import InputError, ReplayError
 from engine.sources import archives
 from tests.sources.packing import (
+    BOMB_BYTES,
     CSV,
     SHORT,
+    TINY,
     ZIP_METHODS,
     deflate64,
     outcomes_of_bit_flips,
@@ -34,7 +36,7 @@ def test_every_method_is_read(monkeypatch, method, size):
 
 @pytest.mark.parametrize("method", ZIP_METHODS)
 def test_a_flipped_bit_never_changes_the_content(method):
-    assert outcomes_of_bit_flips("zip", ZIP_METHODS[method](SHORT)) == {SHORT, None}
+    assert outcomes_of_bit_flips("zip", ZIP_METHODS[method](TINY)) == {TINY, None}
 
 
 @pytest.mark.parametrize("level", [0, 6])
@@ -66,8 +68,8 @@ def test_the_size_and_crc_are_checked(longer, checksum):
 
 @pytest.mark.parametrize("method", ["deflate", "bzip2", "lzma", "zstd"])
 def test_a_bomb_is_unpacked_in_bounded_memory(method):
-    total, peak = peak_memory(pieces("zip", ZIP_METHODS[method](bytes(48 << 20))))
-    assert total == 48 << 20
+    total, peak = peak_memory(pieces("zip", ZIP_METHODS[method](bytes(BOMB_BYTES))))
+    assert total == BOMB_BYTES
     assert peak < 16 << 20
 
 

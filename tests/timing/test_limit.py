@@ -14,7 +14,6 @@ from engine.timing.limit import Threads, limit_of
 from engine.timing.stopwatch import Times
 from runner.generate.files import spelt_flow
 
-SLEEP = 0.6  # in all, in a run
 HEADER = "book,id,side,price,volume\n"
 
 
@@ -33,37 +32,41 @@ def slowed(kind, method, seconds):
     return mock.patch.object(kind, method, slow)
 
 
-def slow_matching(path, share_of_the_busiest):
-    """Matching takes the same time for each message."""
-    sizes = []
-    with slowed(Shard, "apply", lambda _, batch: sizes.append(len(batch.records)) or 0):
-        replay(path, workers=0)
-    a_byte = SLEEP / share_of_the_busiest / sum(sizes)
-    return slowed(Shard, "apply", lambda _, batch: a_byte * len(batch.records))
+def overwhelmed(run):
+    """The report of a run that sleeps for the seconds it is given, so long that all else is little."""
+    sleep = 0.3
+    while (report := run(sleep)).seconds > 1.25 * sleep and sleep < 30:
+        sleep = 5 * (report.seconds - sleep)
+    return report
 
 
-@pytest.fixture(autouse=True)
-def imported(write):
-    replay(write(orders("X"), "first"), workers=1)
+def with_slow(kind, method, path, share=lambda *_: 1, **options):
+    """`share` says how much of the sleep falls to a call."""
+
+    def run(sleep):
+        with slowed(kind, method, lambda *arguments: sleep * share(*arguments)):
+            return replay(path, **options).report
+
+    return overwhelmed(run)
 
 
 @pytest.mark.parametrize("workers", [0, 2])
 def test_a_slow_reader_is_named(write, workers):
-    with slowed(CsvReader, "read", lambda *_: SLEEP):
-        report = replay(write(orders("XYZ")), workers=workers, parser="python").report
+    report = with_slow(CsvReader, "read", write(orders("XYZ")), workers=workers, parser="python")
     assert report.limit == "parsing"
-    assert all(lane.waiting > SLEEP / 2 for lane in report.lanes[1:])
+    assert all(lane.waiting > report.seconds / 2 for lane in report.lanes[1:])
 
 
-@pytest.mark.parametrize("workers", [0, 2])
-def test_input_that_comes_slowly_is_named(workers):
-    def messages():
-        for number in range(3):
+@pytest.mark.parametrize(("workers", "early"), [(0, 1), (2, 1000)], ids=["while it opens", "later"])
+def test_input_that_comes_slowly_is_named(workers, early):
+    def messages(sleep):
+        for number in range(early + 1):
+            if number == early:
+                time.sleep(sleep)
             yield {"book": "X", "id": number, "side": "B", "price": 1, "volume": 1}
-            time.sleep(SLEEP / 3)
 
-    report = replay(messages(), workers=workers).report
-    assert report.limit == "slow input" and report.lanes[0].waiting > SLEEP / 2
+    report = overwhelmed(lambda sleep: replay(messages(sleep), workers=workers).report)
+    assert report.limit == "slow input" and report.lanes[0].waiting > report.seconds / 2
 
 
 @pytest.mark.parametrize(
@@ -71,29 +74,29 @@ def test_input_that_comes_slowly_is_named(workers):
     [(0, "process", "matching"), (1, "process", "too few workers"), (1, "thread", "too few workers")],
 )
 def test_a_slow_worker_is_named(write, workers, backend, limit):
-    with slow_matching(path := write(orders(list(range(20)) * 5)), 1):
-        report = replay(path, workers=workers, backend=backend).report
-    assert report.limit == limit and report.lanes[-1].blocked > SLEEP / 2
-    assert not workers or report.lanes[0].held > SLEEP / 2
+    report = with_slow(Shard, "apply", write(orders(range(20))), workers=workers, backend=backend)
+    assert report.limit == limit and report.lanes[-1].blocked > report.seconds / 2
+    assert not workers or report.lanes[0].held > report.seconds / 2
 
 
 def test_one_hot_book_is_named_and_its_owner_shown(write):
-    with slow_matching(path := write(orders(["hot"] * 380 + list(range(20)))), 0.95):
-        report = replay(path, workers=3).report
+    path = write(orders(["hot"] * 380 + list(range(20))))
+    with mock.patch.object(Shard, "apply", autospec=True, side_effect=Shard.apply) as apply:
+        replay(path, workers=0)
+    size = len(apply.call_args.args[1].records)
+    report = with_slow(Shard, "apply", path, lambda _, batch: len(batch.records) / size, workers=3)
     busiest = max(report.lanes, key=lambda lane: lane.blocked)
     assert (report.limit, busiest.name) == ("one hot book", f"worker {owner(b'hot', 3)}")
 
 
 @pytest.mark.parametrize(("workers", "limit"), [(0, "output"), (2, "routing and output")])
 def test_a_slow_taker_of_the_results_is_named(write, workers, limit):
-    with slowed(Observer, "progressed", lambda *_: SLEEP):
-        assert replay(write(orders("XYZ")), workers=workers).report.limit == limit
+    assert with_slow(Observer, "progressed", write(orders("XYZ")), workers=workers).limit == limit
 
 
 @pytest.mark.parametrize("workers", [0, 1])
 def test_slow_final_books_are_named(write, workers):
-    with slowed(Shard, "final_books", lambda _: SLEEP):
-        assert replay(write(orders("XYZ")), workers=workers).report.limit == "final books"
+    assert with_slow(Shard, "final_books", write(orders("XYZ")), workers=workers).limit == "final books"
 
 
 @pytest.fixture(scope="module")

@@ -18,9 +18,7 @@ def lanes_of(svg):
     """For each lane, the share of its area that has each colour of the legend."""
     elements = list(ElementTree.fromstring(svg))
     legend = {
-        box.get("fill"): label.text
-        for box, label in pairwise(elements[1:])
-        if box.tag.endswith("rect")
+        box.get("fill"): label.text for box, label in pairwise(elements[1:]) if box.tag.endswith("rect")
     }
     lanes, name = {}, ""
     for element in elements:
