@@ -7,6 +7,7 @@ from numbers import Number
 from typing import Any
 
 from engine.core.options import Options
+from engine.core.table_fields import field_named
 from engine.errors import InputError, OptionError, ReplayError, missing_extra
 from engine.formats.decimal_marks import OPENING_ROWS, without_doubt
 from engine.formats.spelling import ARROW, Spelling
@@ -161,6 +162,10 @@ def _pandas_batches(frame: Any) -> tuple[list[str], Iterator[Any]]:
         raise OptionError(_ONE_COLUMN)
     if hasattr(type(frame), "compute"):
         raise OptionError("replay takes a frame that is in memory: compute it first")
+    has_time = "time" in map(field_named, map(str, frame.columns))
+    if frame.index.names == [None] and frame.index.dtype.kind == "M" and not has_time:
+        frame = frame.copy(deep=False)
+        frame.index = frame.index.rename("time")
     levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
     names = [str(name) for name in (*frame.columns, *levels)]
 
