@@ -100,9 +100,9 @@ def test_the_guess_is_one_line_on_standard_error(write):
     assert "5@10.00" in out and "reading" not in out
 
 
-@pytest.mark.parametrize(("buy", "sell", "sides"), [("1", "-1", None), ("1", "2", None), ("+1", "-1", None)])
-def test_1_buys_when_the_other_code_says_so(read_table, buy, sell, sides):
-    got = read_table(",".join(USUAL), f"X,1,{buy},10,5", f"X,2,{sell},11,5", sides=sides)
+@pytest.mark.parametrize(("buy", "sell"), [("1", "-1"), ("1", "2"), ("+1", "-1")])
+def test_1_buys_when_the_other_code_says_so(read_table, buy, sell):
+    got = read_table(",".join(USUAL), f"X,1,{buy},10,5", f"X,2,{sell},11,5")
     assert got.orders == ["X 1 BUY 5@10", "X 2 SELL 5@11"] and f"1 as a buy and {sell} as a" in got.warning
 
 
@@ -212,14 +212,11 @@ def test_a_column_with_none_of_its_words_gets_a_hint(read_table, header, rows, c
     "comment",
     ["# a note", '# an "open quote', "# the columns: id, side, price, qty", "# price, qty, side", "#,,,,0.5"],
 )
-@pytest.mark.parametrize("place", range(4))
-def test_a_comment_may_be_anywhere_and_say_anything(write, parser, comment, place):
+def test_a_comment_may_be_anywhere_and_say_anything(read_text, comment):
     lines = ["book,id,side,price,volume", "X,1,B,10,5", "#Y,2,B,10,5"]
-    expected = replay(write("\n".join(lines), "clean"))
-    lines.insert(place, comment)
-    got = replay(write("\n".join(lines)), parser=parser)
-    assert list(got.books) == ["#Y", "X"] and repr(got.books) == repr(expected.books)
-    assert (got.report.messages, got.report.warnings) == (2, [])
+    for place in range(4):
+        got = read_text("\n".join([*lines[:place], comment, *lines[place:]]))
+        assert (sorted(got.orders), *got[1:]) == (["#Y 2 BUY 5@10", "X 1 BUY 5@10"], [], [], "")
 
 
 def test_a_later_header_may_have_a_hash_in_front(read_text):

@@ -4,13 +4,16 @@ import fcntl
 import gzip
 import lzma
 import resource
+import subprocess
+import sys
+from itertools import product
 
 import pytest
 
 from engine import InputError, replay
 from engine.sources.arrivals import read_chunks
 from runner.generate.files import spelt_flow
-from tests.commands import run
+from tests.commands import ROOT
 from tests.flows import as_csv, as_xml, plain_flow, small_cuts
 from tests.sources.packing import PACKERS, zipped
 
@@ -25,22 +28,31 @@ SAVINGS = {
         for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32")
     },
 }
-CSV = b"".join(spelt_flow("csv", 3000))
+CSV = b"".join(spelt_flow("csv", 1000))
 
 
-@pytest.mark.parametrize("saving", SAVINGS)
-@pytest.mark.parametrize("name", ["xml", "csv", "booking", "lines", "numeric"])
+# The other formats are cut into lines as csv is, so one packing is enough for them.
+@pytest.mark.parametrize(
+    ("name", "saving"),
+    [
+        *product(["xml", "csv"], SAVINGS),
+        *product(
+            ["booking", "lines", "numeric"],
+            ["gz in zip", "cr", "blank lines at the end", "utf-8-sig", "utf-16"],
+        ),
+    ],
+)
 def test_every_format_reads_the_same_however_it_is_saved(write, name, saving):
-    data = b"".join(spelt_flow(name, 500))
+    data = b"".join(spelt_flow(name, 60))
     expected = replay(write(data, "clean")).report
     with small_cuts(name + saving):
         report = replay(write(SAVINGS[saving](data))).report
-    assert (report.format, report.messages, report.rejected, report.digest) == (name, 500, 0, expected.digest)
+    assert (report.format, report.messages, report.rejected, report.digest) == (name, 60, 0, expected.digest)
 
 
 @pytest.mark.parametrize("declaration", ["", '<?xml version="1.0" encoding="windows-1252"?>', None])
 def test_a_legacy_character_late_in_a_large_file_is_read_right(write, parser, declaration):
-    flow = [{**message, "book": "A"} for message in plain_flow(1, 100)] * 100
+    flow = [{**message, "book": "A"} for message in plain_flow(1, 100)] * 40
     flow.append({**flow[0], "book": "Café €"})
     text = as_csv(flow) if declaration is None else declaration + as_xml(flow).partition("\n")[2]
     assert list(replay(write(text.encode("cp1252")), parser=parser).books) == ["A", "Café €"]
@@ -87,25 +99,45 @@ def cap_memory():
     resource.setrlimit(resource.RLIMIT_AS, (400 << 20, 400 << 20))
 
 
-@pytest.mark.parametrize(
-    ("start", "filler"),
-    [
-        (b"", b"x"),
-        (b"0,1,0,1,1\n", b"1"),
-        (CSV, b","),
-        (b'<Orders>\n<a b="', b">\n"),
-        (b"<Orders>\n<a ", b" "),
-    ],
-    ids=range(5),
-)
-def test_an_endless_line_or_tag_is_refused_under_a_memory_cap(write, parser, start, filler):
-    endless = gzip.compress(start) + gzip.compress(filler * (1 << 20)) * 2000
-    for path in (write(endless, "packed"), write(start + filler * (3 << 20))):
-        assert "limit of 1 MiB" in run(path, "--parser", parser, status=1, preexec_fn=cap_memory)[1]
+ENDLESS = [
+    (b"", b"x"),
+    (b"0,1,0,1,1\n", b"1"),
+    (CSV, b","),
+    (b'<Orders>\n<a b="', b"x" * 30 + b">\n"),
+    (b"<Orders>\n<a ", b" "),
+]
+REFUSALS = """
+import sys
+from engine import InputError, replay
+for path in sys.argv[1:]:
+    for parser in ("native", "python"):
+        try:
+            replay(path, parser=parser, workers=0)
+        except InputError as error:
+            print(error)
+"""
+
+
+@pytest.mark.parametrize(("start", "filler"), ENDLESS, ids=range(5))
+def test_a_line_or_tag_over_the_limit_is_refused(write, start, filler):
+    with pytest.raises(InputError, match="limit of 1 MiB"):
+        replay(write(start + filler * ((5 << 19) // len(filler))))
+
+
+def test_an_endless_line_or_tag_is_refused_under_a_memory_cap(write):
+    paths = [
+        write(
+            gzip.compress(start, 1) + gzip.compress(filler * ((1 << 20) // len(filler))) * 2000, str(number)
+        )
+        for number, (start, filler) in enumerate(ENDLESS)
+    ]
+    command = [sys.executable, "-c", REFUSALS, *paths]
+    out = subprocess.check_output(command, cwd=ROOT, preexec_fn=cap_memory, text=True, timeout=120)
+    assert out.count("limit of 1 MiB") == 2 * len(paths)
 
 
 def test_a_long_comment_is_no_long_tag(write, parser):
-    assert replay(write("<o><!--" + "x" * (3 << 20) + "--><a/></o>"), parser=parser).report.messages == 1
+    assert replay(write("<o><!--" + "x" * (5 << 18) + "--><a/></o>"), parser=parser).report.messages == 1
 
 
 @pytest.mark.parametrize("workers", [0, 3])

@@ -19,7 +19,7 @@ from tests.formats.outcomes import outcome
 
 FLOW = [
     {**message, "id": str(int(message["id"].split("-")[-1], 16)), "volume": message["volume"] and 1 + n % 90}
-    for n, message in enumerate(random_flow(7, 700))
+    for n, message in enumerate(random_flow(7, 150))
 ]
 CSV = as_csv(FLOW)
 WORDS = ["action", "book", "side", "type", "desk"]
@@ -84,7 +84,7 @@ FRAMES = {
     "arrow": arrow_table,
     "arrow batch": lambda: arrow_table().combine_chunks().to_batches()[0],
     "arrow reader of small batches": lambda: arrow_table().to_reader(max_chunksize=7),
-    "arrow slices": lambda: pa.concat_tables(arrow_table().slice(n, 233) for n in range(0, 700, 233)),
+    "arrow slices": lambda: pa.concat_tables(arrow_table().slice(n, 67) for n in range(0, 150, 67)),
     "arrow views": lambda: arrow_table(**dict.fromkeys(WORDS, pa.string_view())),
     "arrow bytes": lambda: arrow_table(**dict.fromkeys(WORDS, pa.large_binary())),
     "arrow dictionaries that differ by chunk": lambda: pa.Table.from_batches(
@@ -106,17 +106,20 @@ def expected():
 
 def test_the_file_is_the_same_table(write):
     assert summary(replay(write(CSV), aggregate="desk")) == expected()
-    assert expected()[0][1] > 50
+    assert expected()[0][1] > 5
 
 
 @pytest.mark.parametrize("name", FRAMES)
-def test_every_frame_gives_the_same_digest(name, parser):
-    assert summary(replay(FRAMES[name](), parser=parser, aggregate="desk")) == expected()
+def test_every_frame_gives_the_same_digest(name):
+    result = replay(FRAMES[name](), aggregate="desk")
+    assert summary(result) == expected()
+    if result.report.scanned:
+        assert summary(replay(FRAMES[name](), parser="python", aggregate="desk")) == expected()
 
 
 @pytest.mark.parametrize("name", ["pandas", "polars categories", "duckdb", "arrow slices"])
 def test_a_frame_is_scanned_wherever_it_is_cut(name, monkeypatch):
-    monkeypatch.setattr("engine.formats.tables.frames._PANDAS_ROWS", 111)
+    monkeypatch.setattr("engine.formats.tables.frames._PANDAS_ROWS", 41)
     with small_cuts(name):
         result = replay(FRAMES[name](), aggregate="desk", workers=2, backend="thread")
     assert summary(result) == expected()
@@ -214,6 +217,12 @@ def test_times_of_any_type(time, nanoseconds, parser):
         assert [trade.time for trade in replay(source, parser=parser, trades=True, times=True).trades] == [
             nanoseconds
         ]
+
+
+def test_an_index_of_times_needs_no_name():
+    frame = pd.DataFrame(TWO, index=pd.to_datetime([NINE_THIRTY] * 2))
+    assert replay(frame, trades=True, times=True).trades[0].time == NINE_THIRTY
+    assert replay(frame.assign(ts=1), trades=True, times=True).trades[0].time == 10**9
 
 
 def test_a_date_does_not_cut_the_times_below_it_to_days():

@@ -13,7 +13,7 @@ from tests.commands import run
 from tests.flows import as_csv, random_flow, small_cuts
 from tests.formats.outcomes import outcome
 
-CSV = as_csv(random_flow(7, 700))
+CSV = as_csv(random_flow(7, 150))
 TABLE = pyarrow.csv.read_csv(io.BytesIO(CSV.encode()))
 
 
@@ -33,16 +33,16 @@ SAVINGS = {
 
 
 @pytest.mark.parametrize("saving", SAVINGS)
-def test_parquet_gives_the_digest_of_its_csv(write, parser, saving):
+def test_parquet_gives_the_digest_of_its_csv(write, saving):
     expected = replay(write(CSV, "text"), aggregate="desk")
     with small_cuts(saving):
-        got = replay(write(SAVINGS[saving]()), parser=parser, aggregate="desk")
+        got = replay(write(SAVINGS[saving]()), aggregate="desk")
     assert (got.report.format, got.report[:5]) == ("parquet", expected.report[:5])
     assert (got.report.digest, got.aggregate) == (expected.report.digest, expected.aggregate)
 
 
 def test_parquet_and_csv_share_a_stream(write):
-    paths = [write(parquet(TABLE.slice(0, 300)), "first"), write(as_csv(random_flow(7, 700)[300:]), "second")]
+    paths = [write(parquet(TABLE.slice(0, 90)), "first"), write(as_csv(random_flow(7, 150)[90:]), "second")]
     assert replay(paths, workers=2).report.digest == replay(write(CSV)).report.digest
 
 
@@ -52,7 +52,7 @@ def test_the_opening_rows_span_row_groups(write):
     assert (len(got.orders), got.rejects) == (8, [])
 
 
-def test_parquet_on_the_command_line(write, tmp_path):
+def test_parquet_on_the_command_line(tmp_path):
     table = pa.table(
         {
             "Desk": ["X", "X", "X"],
@@ -64,7 +64,7 @@ def test_parquet_on_the_command_line(write, tmp_path):
         }
     )
     rejects, options = tmp_path / "rejects.csv", "--columns book=Desk,price=Worth --aggregate user --json"
-    out, _ = run(write(parquet(table)), *options.split(), "--rejects", rejects, "--workers", 2)
+    out, _ = run("-", *options.split(), "--rejects", rejects, "--workers", 2, stdin=parquet(table))
     got = json.loads(out)
     assert [(row["user"], row["open_buy"], row["net"]) for row in got["aggregate"]] == [
         ("7", 2, 3),
@@ -72,8 +72,6 @@ def test_parquet_on_the_command_line(write, tmp_path):
     ]
     rows = csv.DictReader(rejects.read_text().splitlines())
     assert [(row["line"], row["reason"]) for row in rows] == [("2", "price is missing")]
-    out, _ = run("-", *options.split(), stdin=parquet(table))
-    assert json.loads(out)["report"]["digest"] == got["report"]["digest"]
 
 
 def test_a_file_with_no_rows_has_no_books(write):

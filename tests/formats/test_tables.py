@@ -7,8 +7,8 @@ from engine import InputError, OptionError, replay
 from engine.core.times import TimeReader
 from tests.flows import as_booking, as_csv, random_flow, small_cuts
 
-FLOW = random_flow(7)
-TABLES = {"csv": as_csv(FLOW), "booking": as_booking(random_flow(7, types=("LIMIT",)))}
+FLOW = random_flow(7, 60)
+TABLES = {"csv": as_csv(FLOW), "booking": as_booking(random_flow(7, 60, types=("LIMIT",)))}
 HEADER = "action,book,id,side,price,volume,type,note\n"
 
 RESPELLINGS = {
@@ -37,14 +37,22 @@ RESPELLINGS = {
 }
 
 
+@pytest.fixture(scope="module")
+def clean_reports(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("clean")
+    for name, text in TABLES.items():
+        (folder / name).write_bytes(text.encode())
+    return {name: replay(folder / name).report for name in TABLES}
+
+
 @pytest.mark.parametrize("name", RESPELLINGS)
 @pytest.mark.parametrize("table", TABLES)
-def test_every_spelling_gives_the_same_books_wherever_it_is_cut(write, parser, table, name):
-    expected = replay(write(TABLES[table], "clean")).report
+def test_every_spelling_gives_the_same_books_wherever_it_is_cut(write, clean_reports, table, name):
+    expected = clean_reports[table]
     path = write(RESPELLINGS[name](TABLES[table]))
     with small_cuts(name):
-        cut = replay(path, parser=parser, workers=1, backend="thread").report
-    for report in (cut, replay(path, parser=parser).report):
+        cut = replay(path).report
+    for report in (cut, replay(path).report, replay(path, parser="python").report):
         assert (report.format, report[:5], report.digest) == (table, expected[:5], expected.digest)
 
 

@@ -45,10 +45,15 @@ def test_a_mix_with_no_meaning_is_rejected(read_table, cells, reason):
     assert (got.orders, got.rejects) == ([], [(2, reason)])
 
 
-@pytest.mark.parametrize("names", ["new_price,new_volume", "new_px,new_qty", "NewPrice,New Size"])
 @pytest.mark.parametrize(
-    ("cells", "terms"),
-    [("11,7", "7@11"), ("11,", "5@11"), (",7", "7@10"), ("0,0.0", "5@10"), ("NA,7", "7@10")],
+    ("names", "cells", "terms"),
+    [
+        ("new_price,new_volume", "11,7", "7@11"),
+        ("new_px,new_qty", "11,", "5@11"),
+        ("NewPrice,New Size", ",7", "7@10"),
+        ("new_px,new_quantity", "NA,7", "7@10"),
+        ("new_price,new_volume", "0,0.0", "5@10"),
+    ],
 )
 def test_an_amend_takes_the_new_columns(read_table, names, cells, terms):
     got = read_table(f"action,{HEADER},{names}", "NEW,X,1,B,10,5,0,0", f"AMEND,X,1,B,99,99,{cells}")
@@ -159,8 +164,8 @@ def times_of(write, parser, texts, name="time"):
 
 
 @pytest.mark.parametrize("name", ["time", "Timestamp", "ts", "DateTime", "timestamp_ns", "TradeTimeUTC"])
-def test_names_of_the_time(write, parser, name):
-    assert times_of(write, parser, ["2024-11-25 09:30"], name) == ([NINE_THIRTY], [])
+def test_names_of_the_time(write, name):
+    assert times_of(write, "native", ["2024-11-25 09:30"], name) == ([NINE_THIRTY], [])
 
 
 def test_spellings_of_one_time(write, parser):

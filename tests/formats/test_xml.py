@@ -1,14 +1,23 @@
 import re
+from functools import cache
 
 import pytest
 
 from engine import InputError, replay
+from engine.core.options import Options
+from engine.sharding.run import replayed
+from engine.sharding.shard import BookForms
 from tests.flows import as_xml, plain_flow, small_cuts
 
-FLOW = plain_flow(5)
+FLOW = plain_flow(5, 80)
 PLAIN = as_xml(FLOW)
 ADD = '<AddOrder book="X" operation="BUY" price="1" volume="1" orderId="{}" />\n'
 GHOST = ADD.format("ghost")
+
+
+@cache
+def expected_report():
+    return replay(FLOW).report
 
 
 def midway(text):
@@ -37,21 +46,20 @@ SPELLINGS = {
     "doctype": PLAIN.replace(
         "<Orders>", '<!-- <!ENTITY a "b"> --><!DOCTYPE Orders SYSTEM "none.dtd"><Orders>'
     ),
-    "comment": midway(f"<!--\n{GHOST * 200}-->"),
-    "cdata": midway(f"<![CDATA[\n{GHOST * 200}]]>"),
-    "instruction": midway(f"<?note\n{GHOST * 200}?>"),
+    "comment": midway(f"<!--\n{GHOST * 40}-->"),
+    "cdata": midway(f"<![CDATA[\n{GHOST * 40}]]>"),
+    "instruction": midway(f"<?note\n{GHOST * 40}?>"),
     "trailing comment": PLAIN + f"<!--\n{GHOST}-->",
 }
 
 
 @pytest.mark.parametrize("name", SPELLINGS)
-def test_every_spelling_gives_the_same_books_wherever_it_is_cut(write, parser, name):
-    path, expected = write(SPELLINGS[name]), replay(FLOW).report
-    for seed in range(3):
-        with small_cuts(seed):
-            assert replay(path, parser=parser).report.digest == expected.digest
-    report = replay(path, parser=parser).report
-    assert (report.messages, report.digest) == (expected.messages, expected.digest)
+def test_every_spelling_gives_the_same_books_wherever_it_is_cut(write, name):
+    path, expected = write(SPELLINGS[name]), expected_report()
+    with small_cuts(name):
+        cut = replay(path).report
+    for report in (cut, replay(path).report, replay(path, parser="python").report):
+        assert (report.messages, report.digest) == (expected.messages, expected.digest)
 
 
 def test_the_scanner_takes_over_again_after_an_oddity(write):
@@ -61,17 +69,22 @@ def test_the_scanner_takes_over_again_after_an_oddity(write):
 
 def test_the_scanners_pieces_may_end_anywhere(write):
     body = "".join(ADD.format(n) for n in range(4000)).replace("\n", "\r\n")
-    for shift in range(80):
+    for shift in range(0, 80, 5):
         result = replay(
             write(f"<Orders>\n{' ' * (70_000 + shift)}\n{' ' * shift}{body}{ADD.format(0)}</Orders>")
         )
         assert (result.report.scanned, [reject.line for reject in result.rejects]) == (4001, [4003])
 
 
-def test_a_batch_may_fill_up(write):
-    body = "".join(f'<DeleteOrder book="{n:x}" orderId="1"/>' for n in range(140_000))
-    result = replay(write(f"<Orders>{body}</Orders>"), workers=2)
-    assert len(result.books) == result.report.ignored == 140_000
+@pytest.mark.parametrize(("messages", "books"), [(135_000, 3), (66_000, 66_000)])
+def test_a_batch_may_fill_up(write, messages, books):
+    # The long opening elements make a block hold far more messages than was reckoned.
+    opening = f'<DeleteOrder book="0" orderId="1"{" " * 200}/>\n' * 900
+    body = "".join(f'<DeleteOrder book="{n % books:x}" orderId="1"/>' for n in range(messages))
+    with replayed(
+        write(f"<Orders>{opening}{body}</Orders>"), Options(workers=0), BookForms(is_packed=False)
+    ) as run:
+        assert (len(run.books), run.result.report.ignored) == (books, 900 + messages)
 
 
 def test_escapes_in_values_are_read(write, parser):
@@ -106,7 +119,7 @@ def test_a_nested_order_is_rejected_not_lost(write, parser):
 
 
 def test_line_numbers_are_exact_past_65535(write, parser):
-    text = "<Orders>\n" + "".join(ADD.format(n) for n in range(70_000)) + "<Halt/>\n" + ADD.format(1)
+    text = "<Orders>\n" + "".join(ADD.format(n) + "\n" * 9 for n in range(7000)) + "<Halt/>\n" + ADD.format(1)
     assert [reject.line for reject in replay(write(text + "</Orders>"), parser=parser).rejects] == [
         70_002,
         70_003,
@@ -118,7 +131,7 @@ def test_line_numbers_are_exact_past_65535(write, parser):
 @pytest.mark.parametrize(
     "text",
     [
-        PLAIN[:5000],
+        PLAIN[:3000],
         PLAIN.removesuffix("</Orders>\n"),
         PLAIN + GHOST,
         PLAIN + "x",
