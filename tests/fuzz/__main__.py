@@ -33,9 +33,9 @@ def fuzz(kinds, seeds, seconds):
     shutil.rmtree(folder)
     totals["all"] = sum(totals.values(), Counter())
     columns = ("cases", "failed", "refused", "messages", "scanned")
-    print(f"{'':10}", *(f"{column:>10}" for column in columns))
+    print(f"{'':12}", *(f"{column:>10}" for column in columns))
     for kind, counts in totals.items():
-        print(f"{kind:10}", *(f"{counts[column]:10,}" for column in columns))
+        print(f"{kind:12}", *(f"{counts[column]:10,}" for column in columns))
     return totals["all"]["failed"]
 
 

@@ -5,7 +5,10 @@ from contextlib import nullcontext, redirect_stderr, redirect_stdout
 from pathlib import Path
 from unittest import mock
 
-from engine import InputError, Observer, OptionError, replay
+from engine import InputError, Observer, OptionError
+from engine.core.options import Options
+from engine.sharding import run as runs
+from engine.sharding.shard import BookForms
 from runner.cli import main
 from tests.flows import small_cuts
 from tests.twins import python_twins
@@ -21,12 +24,14 @@ class Rejects(Observer):
         self.all.append(reject)
 
 
-def replayed(source, folder, **options):
+def replayed(source, folder, shown="", **options):
     rejects, trades, quotes, saved = Rejects(), io.BytesIO(), io.BytesIO(), Path(folder, "after.saved")
     if "levels" in options:
         options["quotes"] = quotes
+    asked = Options(trades_csv=trades, observer=rejects, save=saved, backend="thread", **options)
     try:
-        result = replay(source, trades_csv=trades, observer=rejects, save=saved, backend="thread", **options)
+        with runs.replayed(source, asked, BookForms(shown)) as (result, final_books):
+            texts = [book.shown for book in final_books]
     except (InputError, OptionError) as error:
         # How much other shards have done by the time that these are found is a matter of chance.
         if isinstance(error, OptionError) or "saved books are damaged" in str(error):
@@ -38,6 +43,8 @@ def replayed(source, folder, **options):
         "trades": trades.getvalue().splitlines(),
         "quotes": quotes.getvalue().splitlines(),
         "books": list(result.books.items()),
+        "shown": texts,
+        "objects": result.trades,
         "aggregate": result.aggregate,
         "counts": result.report[:5],
         "warnings": sorted(result.report.warnings),

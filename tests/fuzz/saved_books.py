@@ -5,7 +5,7 @@ from struct import Struct
 from zlib import crc32
 
 from engine import InputError, replay
-from engine.core.packed_books import HEAD
+from engine.core.packed_books import HEAD, ORDER
 from tests.fuzz import feed_inputs, text_inputs
 from tests.fuzz.mutations import EDGES, damage_binary
 from tests.fuzz.outcomes import compare, replayed
@@ -60,6 +60,12 @@ def _damaged_book(random, packed):
     if random.random() < 0.25:
         return damage_binary(random, packed, "little")
     packed, words = bytearray(packed), range(0, len(packed) - 7, 8)
+    if random.random() < 0.15:  # sound in each order, but the sums pass 64 bits
+        count, price = sum(HEAD.unpack_from(packed)[3:6]), random.choice((1, -1, 10**10, 10**18 - 1))
+        for at in range(HEAD.size, HEAD.size + count * ORDER.size, ORDER.size):
+            key, _, _, arrival = ORDER.unpack_from(packed, at)
+            ORDER.pack_into(packed, at, key, price, 10**18 - 1, arrival)
+        return bytes(packed)
     for _ in range(random.choice((1, 1, 1, 2, 4))):  # nearly every field is one aligned word
         at = random.choice(words[HEAD.size // 8 :] or words if random.random() < 0.8 else words[:5])
         (old,), (other,) = WORD.unpack_from(packed, at), WORD.unpack_from(packed, random.choice(words))

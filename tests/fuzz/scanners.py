@@ -11,6 +11,7 @@ INPUTS = (
     text_inputs.any_xml,
     text_inputs.plain_csv,
     text_inputs.any_csv,
+    text_inputs.crowded_csv,
     text_inputs.booking,
     text_inputs.lines,
     text_inputs.numeric,
@@ -32,7 +33,8 @@ def check(make, random, folder):
 
 
 def outputs(random):
-    options = {"times": random.random() < 0.4}
+    options = {"times": random.random() < 0.4, "trades": random.random() < 0.3}
+    options["shown"] = random.choice(("printed", "json"))
     if random.random() < 0.4:
         options.update(levels=random.choice((1, 3)), every=random.choice((None, None, None, 7, 7, "500ms")))
     if random.random() < 0.1:

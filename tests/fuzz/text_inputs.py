@@ -67,6 +67,18 @@ def any_csv(random):
     return "".join(lines), options
 
 
+def crowded_csv(random):
+    """Texts at their longest, and few of them alike, so that every table and buffer has to grow."""
+    letter, length = random.choice("xé€😀"), random.choice((3, 12, 60, 251))
+    books, tags = random.choice((1, 40, 10**4)), random.choice((3, 10**4))
+    rows = ["book,id,side,price,volume,desk\n"]
+    for _ in range(message_count(random) * 2):
+        book, key, tag = (f"{letter * length}{random.randrange(most)}" for most in (books, 10**5, tags))
+        price = random.choice(("9999999999.99999999", "0.00000001", str(random.randint(1, 999))))
+        rows.append(f"{book},{key},{random.choice('BS')},{price},{10**15 - random.randint(1, 3)},{tag}\n")
+    return "".join(rows), {"aggregate": random.choice(((), ["desk", "book"]))}
+
+
 def booking(random):
     messages = _flow(random, types=("LIMIT",))
     if random.random() < 0.6:
