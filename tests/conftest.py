@@ -1,3 +1,5 @@
+import signal
+
 import pytest
 
 from engine.core import native
@@ -7,6 +9,8 @@ def pytest_sessionstart():
     # Or every comparison of the twins would quietly compare Python with itself.
     if not native.is_built():
         pytest.exit("the compiled modules are missing: run make test", returncode=1)
+    # A shell's background job ignores Ctrl-C, and so would the commands that the tests interrupt.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(params=native.IMPLEMENTATIONS)

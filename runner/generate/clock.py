@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta
+from functools import cache
 from itertools import accumulate, chain, repeat
 from math import exp
 from random import Random
@@ -16,11 +17,16 @@ _MEAN_GAP = SECOND // 1000
 _DRAWS = 4096
 
 
+@cache
+def _spread() -> list[float]:
+    """Log-normal: bursts and lulls."""
+    return list(map(exp, map(NormalDist(0, 2).inv_cdf, ((step + 0.5) / _DRAWS for step in range(_DRAWS)))))
+
+
 def clock(seed: int, messages: int) -> Iterator[int]:
     """Endless rising nanoseconds since midnight. The gaps shrink if the messages would outlast a session."""
     random = Random(f"clock {seed}")  # not the flow's, so that times change no order
-    # Log-normal: bursts and lulls.
-    spread = [exp(NormalDist(0, 2).inv_cdf((step + 0.5) / _DRAWS)) for step in range(_DRAWS)]
+    spread = _spread()
     scale = min(_MEAN_GAP, _SESSION / max(messages, 1)) / fmean(spread)
     gaps = [1 + int(gap * scale) for gap in spread]
     batches = (random.choices(gaps, k=size) for size in repeat(_DRAWS))

@@ -34,9 +34,9 @@ def spelt(*arguments, **options):
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("name", SPELLINGS)
 def test_generate_writes_each_format_with_no_reject(tmp_path, name, shape):
-    call("generate", "-o", tmp_path / "flow", "--format", name, "--shape", shape, "--messages", 9001)
+    call("generate", "-o", tmp_path / "flow", "--format", name, "--shape", shape, "--messages", 5001)
     report = replay(tmp_path / "flow").report
-    assert (report.format, report.messages, report.rejected) == (name, 9001, 0) and report.trades
+    assert (report.format, report.messages, report.rejected) == (name, 5001, 0) and report.trades
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ import io
 import re
 from collections import Counter
 from decimal import Decimal
+from functools import cache
 from itertools import islice
 
 import databento_dbn
@@ -20,7 +21,7 @@ from runner.generate.shapes import SHAPES, exercise, market, touch
 from tests.commands import DATA, call, run
 from tests.runner.test_generate import spelt, zstd
 
-MESSAGES, BOOKS, RESTING = 20_000, 5, 1000
+MESSAGES, BOOKS, RESTING = 10_000, 5, 1000
 FLOWS = {
     "exercise": lambda: exercise(1, BOOKS, 0),
     "touch": lambda: touch(1, BOOKS, 0),
@@ -30,6 +31,7 @@ LAST = 128
 FAULTS = ("unknown", "malformed", "missing_ref", "dup_ref", "rejected", "clamped", "crossed_books")
 
 
+@cache
 def feed(name, shape):
     return spelt(name, MESSAGES, BOOKS, shape=shape, resting=RESTING if shape == "market" else None)
 

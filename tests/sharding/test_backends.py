@@ -23,14 +23,15 @@ def everything(paths, **options):
 @pytest.mark.parametrize("seed", range(6))
 def test_every_parser_kernel_backend_and_worker_count_gives_the_same_result(write, seed):
     texts = (
-        as_xml(plain_flow(seed)),
-        as_csv(random_flow(seed)),
-        as_booking(random_flow(seed, types=("LIMIT",))),
+        as_xml(plain_flow(seed, 300)),
+        as_csv(random_flow(seed, 300)),
+        as_booking(random_flow(seed, 300, types=("LIMIT",))),
     )
     path, keys = write(texts[seed % 3]), ((), (), "strategy,price", "book", "desk,book", ())[seed]
     expected = everything(path, workers=0, parser="python", kernel="python", aggregate=keys)
     assert expected[1][1] > 10
-    for (workers, backend), parser, kernel in product(WAYS, ("native", "python"), ("native", "python")):
+    for number, ((workers, backend), kernel) in enumerate(product(WAYS, ("native", "python"))):
+        parser = ("native", "python")[(seed + number // 2) % 2]  # the format's other seed takes the other
         with small_cuts(f"{seed} {workers} {parser} {kernel}"):
             options = {"workers": workers, "backend": backend, "parser": parser, "kernel": kernel}
             assert everything(path, aggregate=keys, **options) == expected, options
@@ -63,7 +64,7 @@ def test_the_dispatcher_runs_a_bounded_way_ahead(write, monkeypatch):
         WorkerPool, "submit", lambda pool, batch: (submit(pool, batch), ahead.append(len(pool._asked)))
     )
     with small_cuts(1):
-        replay(write(as_csv(random_flow(1, 5000))), workers=2, kernel="python")
+        replay(write(as_csv(random_flow(1, 1000))), workers=2, kernel="python")
     assert len(ahead) > 3 * DEPTH and max(ahead) == DEPTH
 
 

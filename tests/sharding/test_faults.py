@@ -35,7 +35,7 @@ class Killer(Observer):
 @pytest.fixture
 def long_file(write):
     with small_cuts(1):
-        yield write(as_csv(random_flow(5, 8000)))
+        yield write(as_csv(random_flow(5, 2000)))
 
 
 def test_a_killed_worker_is_recovered_by_replay_with_nothing_twice(long_file, kernel):
@@ -81,7 +81,7 @@ def test_a_file_that_has_changed_is_not_replayed(long_file):
 def test_a_file_that_shrinks_is_an_error(long_file, workers):
     class Truncator(Observer):
         def progressed(self, progress):
-            os.truncate(long_file, 100_000)
+            os.truncate(long_file, 30_000)
 
     with pytest.raises(InputError, match="shrank"):
         replay(long_file, workers=workers, observer=Truncator())

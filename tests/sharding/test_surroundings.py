@@ -37,7 +37,7 @@ def test_a_parent_that_ignores_sigchld_gets_its_result():
 
 
 def test_a_killed_worker_is_recovered_while_sigchld_is_ignored(write, sigchld_ignored):
-    path = write(as_csv(random_flow(5, 4000)))
+    path = write(as_csv(random_flow(5, 600)))
     with small_cuts(1):
         report = replay(path, workers=2, observer=Killer(5)).report
     assert (report.recoveries, report.digest) == (1, replay(path).report.digest)

@@ -1,7 +1,15 @@
+import dask
 import pytest
 from distributed import Client
 
 from engine.sharding.backends import dask_cluster
+
+
+@pytest.fixture(scope="package", autouse=True)
+def no_profiler():
+    """Dask would sample each of its threads a hundred times a second."""
+    with dask.config.set({"distributed.worker.profile.enabled": False}):
+        yield
 
 
 @pytest.fixture(scope="package")

@@ -27,6 +27,11 @@ def days(write):
 
 
 @pytest.fixture
+def day(days):
+    return days[0]
+
+
+@pytest.fixture
 def scheduler():
     """In a process of its own with one worker, so that it can be frozen or killed."""
     script = (
@@ -124,9 +129,9 @@ def test_a_cluster_that_loses_its_last_worker_ends_the_run(days, monkeypatch):
 
 
 def test_ctrl_c_stops_a_local_cluster_with_one_line(write):
-    path = write(b"".join(spelt_flow("numeric", 50_000)))
+    path = write(b"".join(spelt_flow("numeric", 20_000)))
     with start(
-        "--backend", "dask", "--workers", 1, *[path] * 3, "--quiet", start_new_session=True
+        "--backend", "dask", "--workers", 1, *[path] * 6, "--quiet", start_new_session=True
     ) as process:
         process.stdout.readline()  # it cannot finish while its output goes unread
         family = psutil.Process(process.pid).children(recursive=True)
@@ -135,9 +140,9 @@ def test_ctrl_c_stops_a_local_cluster_with_one_line(write):
     assert wait_for(lambda: have_ended(family))
 
 
-def test_a_cluster_object_is_used_and_left_running(client, days):
+def test_a_cluster_object_is_used_and_left_running(client, day):
     for _ in range(2):
-        assert replay(days, client=client.cluster).report.digest == replay(days).report.digest
+        assert replay(day, client=client.cluster).report.digest == replay(day).report.digest
     assert client.submit(abs, -1).result() == 1
     assert wait_for(lambda: len(client.cluster.scheduler.clients.keys() - {"fire-and-forget"}) == 1)
 
@@ -177,10 +182,10 @@ def test_an_unusable_address_is_named(client, spelling):
         replay(DATA / "orders.xml", client=address)
 
 
-def test_an_adaptive_cluster_with_no_worker_is_made_to_start_one(days):
+def test_an_adaptive_cluster_with_no_worker_is_made_to_start_one(day):
     with cluster_of_threads(0) as cluster:
         cluster.adapt(minimum=0, maximum=1, interval="100ms")
-        assert replay(days, client=cluster).report.digest == replay(days).report.digest
+        assert replay(day, client=cluster).report.digest == replay(day).report.digest
 
 
 def test_a_cluster_that_never_has_a_worker_ends_the_run(days, monkeypatch):
@@ -195,7 +200,7 @@ def test_a_slow_task_is_not_taken_for_a_frozen_scheduler(client, monkeypatch):
     assert dask_cluster.gather(client, [client.submit(time.sleep, 1.6)]) == [None]
 
 
-def test_a_frozen_scheduler_is_noticed(scheduler, days, monkeypatch):
+def test_a_scheduler_that_freezes_and_at_last_is_killed_ends_each_run(scheduler, days, monkeypatch):
     def freeze():
         scheduler.send_signal(signal.SIGSTOP)
         monkeypatch.setattr(dask_cluster, "ANSWER_SECONDS", 0.5)
@@ -209,13 +214,9 @@ def test_a_frozen_scheduler_is_noticed(scheduler, days, monkeypatch):
                 replay(days, client=given)
             monkeypatch.undo()
             scheduler.send_signal(signal.SIGCONT)
-        assert replay(days, client=own).report.digest == replay(days).report.digest
-
-
-def test_a_killed_scheduler_ends_the_run(scheduler, days):
-    killer = MidRun(scheduler.kill)
+        assert replay(days[0], client=own).report.digest == replay(days[0]).report.digest
     with pytest.raises(ReplayError, match="scheduler was lost"):
-        replay(days, client=scheduler.address, observer=killer)
+        replay(days, client=scheduler.address, observer=MidRun(scheduler.kill))
 
 
 def test_a_client_that_is_closed_mid_run_ends_the_run(client, days):

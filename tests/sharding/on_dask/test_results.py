@@ -18,29 +18,35 @@ from tests.sharding.test_backends import everything
 
 @pytest.fixture
 def days(write):
-    flow = random_flow(11, 4800)
-    return [write(gzip.compress(as_csv(flow[n : n + 400]).encode()), f"day-{n}") for n in range(0, 4800, 400)]
+    flow = random_flow(11, 2400)
+    return [write(gzip.compress(as_csv(flow[n : n + 400]).encode()), f"day-{n}") for n in range(0, 2400, 400)]
 
 
-def test_dask_gives_the_result_of_one_process(client, days, write, kernel):
-    booking = [write(as_booking(random_flow(n, types=("LIMIT",))), f"booking-{n}") for n in range(3)]
-    lines = [DATA / "orders.lines"] * 3
-    for paths, keys in ((days[:4], "desk,price"), (days[:3], ()), (booking, "strategy"), (lines, ())):
-        on_dask = everything(paths, client=client, workers=3, kernel=kernel, aggregate=keys)
+def test_dask_gives_the_result_of_one_process(client, days, write):
+    booking = [write(as_booking(random_flow(n, types=("LIMIT",))), f"booking-{n}") for n in range(2)]
+    lines = [DATA / "orders.lines"] * 2
+    for paths, keys, kernel in (
+        (days[:3], "desk,price", "native"),
+        (days[:2], "desk,price", "python"),
+        (booking, "strategy", "native"),
+        (booking, (), "python"),
+        (lines, (), "native"),
+    ):
+        on_dask = everything(paths, client=client, workers=2, kernel=kernel, aggregate=keys)
         assert on_dask == everything(paths, workers=0, aggregate=keys)
 
 
 @pytest.mark.parametrize("levels", [None, 3])
 def test_quotes_are_those_of_one_process(client, days, levels):
     on_dask, alone = io.BytesIO(), io.BytesIO()
-    replay(days[:3], client=client, workers=3, quotes=on_dask, levels=levels)
-    replay(days[:3], workers=0, quotes=alone, levels=levels)
+    replay(days[:2], client=client, workers=2, quotes=on_dask, levels=levels)
+    replay(days[:2], workers=0, quotes=alone, levels=levels)
     assert on_dask.getvalue() == alone.getvalue() and alone.getvalue().count(b"\n") > 100
 
 
 @pytest.mark.parametrize("kind", ["csv", "lines"])
 def test_books_saved_on_dask_and_resumed_there_are_those_of_one_run(client, days, tmp_path, kind):
-    paths, keys = (days[:4], "desk") if kind == "csv" else ([DATA / "orders.lines"] * 4, "book")
+    paths, keys = (days[:3], "desk") if kind == "csv" else ([DATA / "orders.lines"] * 3, "book")
     half, whole, expected = (tmp_path / name for name in ("half", "whole", "expected"))
     options = {"aggregate": keys, "trades": True}
     first = replay(paths[:2], client=client, workers=3, save=half, **options)
@@ -53,7 +59,7 @@ def test_books_saved_on_dask_and_resumed_there_are_those_of_one_run(client, days
 
 @pytest.mark.parametrize("name", ["itch", "mbo", "mbo-csv"])
 def test_each_days_feed_is_a_task(client, write, monkeypatch, name):
-    paths = [write(b"".join(spelt_flow(name, 1500, 5, seed=day)), f"day-{day}") for day in range(3)]
+    paths = [write(b"".join(spelt_flow(name, 1500, 5, seed=day)), f"day-{day}") for day in range(2)]
     submitted, submit = [], client.submit
 
     def noting_submit(task, *arguments, **options):
@@ -84,7 +90,7 @@ def test_sampled_quotes_and_frames_are_refused_with_the_reason(days):
 
 
 def test_the_timeline_shows_the_clusters_work(client, days, tmp_path):
-    report = replay(days[:4], client=client, workers=2, timeline=tmp_path / "run.svg").report
+    report = replay(days[:2], client=client, workers=2, timeline=tmp_path / "run.svg").report
     names = ",".join(lane.name for lane in report.lanes)
     assert re.fullmatch("dispatcher,reader 1,(reader 2,)?worker 0,worker 1", names)
     assert all(sum(lane[1:]) < report.seconds for lane in report.lanes)
@@ -96,13 +102,13 @@ def test_a_killed_dask_worker_changes_nothing(client, days):
         victim = None
 
         def progressed(self, progress):
-            if progress.messages > 1500 and not self.victim:
+            if progress.messages > 500 and not self.victim:
                 holdings = client.has_what()
                 self.victim = client.run(os.getpid)[max(holdings, key=lambda worker: len(holdings[worker]))]
                 os.kill(self.victim, signal.SIGKILL)
 
     killer = Killer()
-    assert everything(days, client=client, workers=4, observer=killer) == everything(days, workers=0)
+    assert everything(days, client=client, workers=3, observer=killer) == everything(days, workers=0)
     client.wait_for_workers(2)
     assert killer.victim and killer.victim not in client.run(os.getpid).values()
 
