@@ -8,9 +8,9 @@ from typing import Any
 from engine.core.batch import Routed, Slot
 from engine.errors import InputError
 from engine.formats.reader import Reader
-from engine.formats.router import Destination, Scan, new_router
+from engine.formats.router import Destination, new_router
 from engine.formats.scan_threads import Fetched, ScanThreads
-from engine.formats.spelling import LINE_IDS, POSITION_IDS, Spelling
+from engine.formats.spelling import LINE_IDS, POSITION_IDS, Scan, Spelling
 from engine.sources.blocks import Extent
 from engine.sources.source import unreadable
 from engine.timing import stopwatch

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Protocol
 from engine.core import native
 from engine.core.batch import RECORD, Parcel, Routed, Slot, split_names
 from engine.core.hashing import owner
-from engine.formats.spelling import Spelling
+from engine.formats.spelling import Scan, Spelling
 
 
 class Routes(NamedTuple):
@@ -21,12 +21,6 @@ class Destination(NamedTuple):
     take_slot: Callable[[], Slot]
     give_slot: Callable[[Slot], None]  # for one that was not used
     batch_messages: int
-
-
-class Scan(NamedTuple):
-    end: int  # in the block
-    lines: int
-    messages: int
 
 
 class Router(Protocol):

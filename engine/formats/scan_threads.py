@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 from engine.core.batch import Slot
 from engine.formats.reader import Reader
-from engine.formats.router import Destination, Router, Scan, new_router
-from engine.formats.spelling import Spelling
+from engine.formats.router import Destination, Router, new_router
+from engine.formats.spelling import Scan, Spelling
 from engine.timing import stopwatch
 from engine.timing.stopwatch import Stopwatch, Times
 

@@ -1,4 +1,4 @@
-"""What a Python reader tells the compiled scanner about its input."""
+"""What a Python reader tells the compiled scanner about its input, and what it hears back."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -36,3 +36,11 @@ class Spelling(NamedTuple):
 
 def columns_of(columns: Mapping[str, int]) -> tuple[int, ...]:
     return tuple(columns.get(field, -1) for field in FIELDS)
+
+
+class Scan(NamedTuple):
+    """How far the scanner got."""
+
+    end: int  # in the block
+    lines: int
+    messages: int

@@ -108,7 +108,9 @@ def cliffs(bench):
         for kernel, most in (("native", 1_000_000), ("python", 100_000)):
             for path, count in zip(paths, (most // 10, most), strict=True):
                 path.write_text("\n".join(case(count)) + "\n")
-            small, large = bench.medians({path: partial(_seconds, path, kernel) for path in paths}, 3).values()
+            small, large = bench.medians(
+                {path: partial(_seconds, path, kernel) for path in paths}, 3
+            ).values()
             row += large, large / small
         rows.append(row)
     columns = ["case", "native, 1 million: seconds", "ratio", "python, 100,000: seconds", "ratio"]

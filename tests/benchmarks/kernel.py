@@ -30,7 +30,9 @@ def kernel(bench):
     for name, path in files.items():
         digests = set()
         commands = [checkout.python("-c", SCRIPT, path) for checkout in (bench.earlier, bench.this)]
-        earlier, this = bench.medians({each: partial(_nanoseconds, each, digests) for each in commands}).values()
+        earlier, this = bench.medians(
+            {each: partial(_nanoseconds, each, digests) for each in commands}
+        ).values()
         assert len(digests) == 1, "the digests differ"
         rows.append((name, earlier, this, earlier / this))
     show("Matching alone, ns a message", ["flow", "earlier", "this", "speed-up"], rows)

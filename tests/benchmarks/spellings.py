@@ -29,7 +29,9 @@ def spellings(bench):
         "another attribute": respelt(xml, "extra", rb" />", rb' venue="XLON" />'),
     }
     books = run(xml).output()
-    assert all(run(path).output() == books for path in [*others.values(), as_quoted(table), as_parquet(table)])
+    assert all(
+        run(path).output() == books for path in [*others.values(), as_quoted(table), as_parquet(table)]
+    )
     bench.race("2 million XML messages", {"plain": run(xml)} | {name: run(p) for name, p in others.items()})
 
     start_up = run(flow(1, format="csv"))

@@ -7,7 +7,9 @@ from tests.benchmarks import pictures
 from tests.benchmarks.harness import show
 from tests.benchmarks.inputs import as_gzip
 
-READ = "import sys\nfile, block = open(sys.argv[1], 'rb', 0), bytearray(1 << 19)\nwhile file.readinto(block): 0"
+READ = (
+    "import sys\nfile, block = open(sys.argv[1], 'rb', 0), bytearray(1 << 19)\nwhile file.readinto(block): 0"
+)
 
 
 def headline(bench):

@@ -41,7 +41,7 @@ from engine.core.batch import PART_BYTES, Batch, Lines, Origin, Routed
 from engine.core.fields import Vocabulary
 from engine.core.messages import ONLY_BOOK
 from engine.formats.feeds import ITCH_LENGTHS
-from engine.formats.router import Scan
+from engine.formats.spelling import Scan
 from engine.sources.blocks import Extent
 
 cdef enum:
