@@ -46,6 +46,7 @@ def run(copy, arguments):
         # Python's and Arrow's own allocators would hide overruns of their buffers.
         "PYTHONMALLOC": "malloc",
         "ARROW_DEFAULT_MEMORY_POOL": "system",
-        "ASAN_OPTIONS": "detect_leaks=0:malloc_context_size=5",  # Python leaks at exit by design
+        # Python leaks at exit by design, and allocates so often that the rest is needed for speed.
+        "ASAN_OPTIONS": "detect_leaks=0:malloc_context_size=2:quarantine_size_mb=32",
     }
     return subprocess.run([sys.executable, *arguments], cwd=copy, env={**os.environ, **settings}).returncode
