@@ -30,6 +30,9 @@ def report_of(
     start = threads.dispatcher.busy["start"] + loading
     skew = skew_of(messages, [book.messages for book in gathered.books])
     seconds, facts = perf_counter() - started, coordinator.facts
+    limit = limit_of(threads, seconds, skew, options.backend == "thread" and options.kernel == "python")
+    if limit == "slow input" and facts.size and stages.unpack:
+        limit = "unpacking"  # a file is there already, so the wait was for a library's own thread, as for 7z
     return Report(
         messages=coordinator.messages,
         trades=coordinator.trades,
@@ -45,7 +48,7 @@ def report_of(
         digest=gathered.digest,
         scanned=coordinator.scanned,
         recoveries=coordinator.recoveries,
-        limit=limit_of(threads, seconds, skew, options.backend == "thread" and options.kernel == "python"),
+        limit=limit,
         stages=stages._replace(start=start),
         loads=list(map(WorkerLoad, books, messages, matching)),
         warnings=coordinator.warnings,

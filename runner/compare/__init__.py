@@ -3,6 +3,7 @@
 import argparse
 import json
 import sys
+from collections.abc import Sequence
 from contextlib import ExitStack, closing
 from itertools import product
 
@@ -46,9 +47,8 @@ def _parser() -> argparse.ArgumentParser:
     add(
         "--kernel",
         type=implementations,
-        default="native,python",
         metavar="LIST",
-        help="the books (default: native,python)",
+        help="the books (default: native,python; but native alone for the shapes after the first)",
     )
     add(
         "--parser",
@@ -82,12 +82,9 @@ def main(arguments: list[str]) -> None:
     if options.files and options.shape:
         parser.error("--shape is for a generated flow, so give no file with it")
     check_rereadable(options.files)
-    if not native.is_built() and "native" in options.kernel + options.parser:
+    if not native.is_built() and "native" in (options.kernel or ["native"]) + options.parser:
         say(f"warning: {native.NOT_BUILT}")
         options.kernel = options.parser = ["python"]
-    ways = [
-        Way(*choice) for choice in product(options.parser, options.kernel, options.backend, options.workers)
-    ]
     with ExitStack() as stack:
         if options.plot:  # a missing extra or a bad path should not cost a minute to find
             from runner.compare import plot
@@ -96,7 +93,7 @@ def main(arguments: list[str]) -> None:
             check_distinct([options.plot], options.files)
             picture = stack.enter_context(closing(OutputFile(options.plot)))
         bar = stack.enter_context(closing(ProgressBar("measuring", wanted=not options.quiet)))
-        comparisons = _comparisons(options, ways, bar)
+        comparisons = _comparisons(options, bar)
         if options.plot:
             picture.write(plot.draw(list(comparisons.values()), options.plot))
             picture.commit()
@@ -107,16 +104,25 @@ def main(arguments: list[str]) -> None:
         page_of(comparisons).print(sys.stdout)
 
 
-def _comparisons(options: argparse.Namespace, ways: list[Way], bar: ProgressBar) -> dict[str, Comparison]:
+def _ways(options: argparse.Namespace, default_kernels: Sequence[str]) -> list[Way]:
+    choices = product(options.parser, options.kernel or default_kernels, options.backend, options.workers)
+    return [Way(*choice) for choice in choices]
+
+
+def _comparisons(options: argparse.Namespace, bar: ProgressBar) -> dict[str, Comparison]:
     """Of the user's files, or else by shape."""
+    ways = _ways(options, ("native", "python"))
     if options.files:
         name = ", ".join(options.files)
         return {name: compare(name, ways, measure(options.files, ways, options.repeats, bar, BUDGET_SECONDS))}
     shapes, comparisons = options.shape or SHAPES, {}
+    budget = BUDGET_SECONDS * 4 / (len(shapes) + 3)
     for shape in shapes:
         with generated(shape, GENERATED_MESSAGES, _BOOKS[shape]) as path:
-            measured = measure([path], ways, options.repeats, bar, BUDGET_SECONDS / len(shapes))
+            measured = measure([path], ways, options.repeats, bar, budget)
         comparisons[shape] = compare(f"a generated {shape} flow", ways, measured)
+        # With the Python kernel in each, a minute would hold too few messages for workers to pay.
+        ways, budget = _ways(options, ("native",)), BUDGET_SECONDS / (len(shapes) + 3)
     return comparisons
 
 

@@ -55,7 +55,10 @@ def choice(comparison: Comparison) -> Row:
 
 
 def differs_from_one_process(row: Row) -> bool:
-    return max(row.speedup, 1 / row.speedup) - 1 > max(_NOISE, row.speedup_spread)
+    spreads = row.spread, row.speedup_spread - row.spread
+    if row.speedup > 1:
+        return _is_clear(row.speedup, *spreads)
+    return _is_clear(1 / row.speedup, *reversed(spreads))
 
 
 def rate(messages_per_second: float) -> str:
@@ -71,4 +74,9 @@ def _against_one_process(row: Row) -> str:
 
 
 def _is_clearly_faster(row: Row, other: Row) -> bool:
-    return other.seconds / row.seconds - 1 > max(_NOISE, row.spread + other.spread)
+    return _is_clear(other.seconds / row.seconds, row.spread, other.spread)
+
+
+def _is_clear(ratio: float, faster_spread: float, slower_spread: float) -> bool:
+    """Whether two times of this ratio are so far apart that their ranges do not meet."""
+    return ratio > 1 + _NOISE and ratio * (1 - slower_spread) > 1 + faster_spread

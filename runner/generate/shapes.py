@@ -2,6 +2,7 @@
 
 from array import array
 from collections.abc import Iterator
+from functools import cache
 from itertools import accumulate, count
 from math import log
 from random import Random
@@ -48,15 +49,20 @@ def _price_texts(most_cents: int) -> list[str]:
     return [f"{cents // 100}.{cents % 100:02}" for cents in range(most_cents + 1)]
 
 
-def exercise(seed: int, books: int, skew: float) -> Iterator[Message]:
-    """Buys and sells whose prices overlap widely, so that many trade. Every order is cancelled in time."""
-    random = Random(seed)
-    names, weights = book_names(books), _cumulative_weights(books, skew)
-    quotes = [
+@cache
+def _exercise_quotes() -> list[tuple[str, str]]:
+    return [
         (side, f"{round(NormalDist(mean, DEVIATION).inv_cdf((step + 0.5) / _DRAWS) / TICK) * TICK:.2f}")
         for side, mean in MEAN_PRICES.items()
         for step in range(_DRAWS)
     ]
+
+
+def exercise(seed: int, books: int, skew: float) -> Iterator[Message]:
+    """Buys and sells whose prices overlap widely, so that many trade. Every order is cancelled in time."""
+    random = Random(seed)
+    names, weights = book_names(books), _cumulative_weights(books, skew)
+    quotes = _exercise_quotes()
     uncancelled: list[Message] = []
     ids, uniform = count(1), random.random
     while True:

@@ -33,7 +33,7 @@ def test_it_takes_any_format_and_gives_its_answer_first(name):
 
 def test_with_no_file_it_generates_each_shape(monkeypatch):
     monkeypatch.setattr("runner.compare.GENERATED_MESSAGES", 2000)
-    options = "--workers", "0,1", "--kernel", "native", "--repeats", 1
+    options = "--workers", "0,1", "--repeats", 1
     shapes = call_json("compare", *options)["shapes"]
     assert [(name, each["messages"]) for name, each in shapes.items()] == [
         ("exercise", 2000),
@@ -41,6 +41,7 @@ def test_with_no_file_it_generates_each_shape(monkeypatch):
         ("market", 2000),
     ]
     assert len({each["runs"][0]["digest"] for each in shapes.values()}) == 3
+    assert [len(each["runs"]) for each in shapes.values()] == [4, 2, 2]  # the first has both kernels
     assert "a generated touch flow" in call("compare", *options, "--shape", "touch")[0]
 
 

@@ -88,7 +88,7 @@ def test_the_answer_names_no_winner_inside_the_noise(seconds, said, chosen):
 
 
 def test_the_noise_of_one_process_counts_though_its_row_is_not_asked_for():
-    said = answer(compared({0: [1.5, 2.5], 4: [1.7, 1.7]}, shown=[4]))
+    said = answer(compared({0: [1.3, 2.7], 4: [1.4, 1.4]}, shown=[4]))
     assert said.startswith("One process replays 4.0 million messages a second; 4 workers are no different")
 
 

@@ -10,9 +10,11 @@ from engine.core.collector import collector_paused
 from engine.core.hashing import owner
 from engine.formats.tables.delimited import CsvReader
 from engine.sharding.shard import Shard
+from engine.sources import sevenzip
 from engine.timing.limit import Threads, limit_of
 from engine.timing.stopwatch import Times
 from runner.generate.files import spelt_flow
+from tests.sources.packing import seven_zipped
 
 HEADER = "book,id,side,price,volume\n"
 
@@ -87,6 +89,11 @@ def test_one_hot_book_is_named_and_its_owner_shown(write):
     report = with_slow(Shard, "apply", path, lambda _, batch: len(batch.records) / size, workers=3)
     busiest = max(report.lanes, key=lambda lane: lane.blocked)
     assert (report.limit, busiest.name) == ("one hot book", f"worker {owner(b'hot', 3)}")
+
+
+def test_a_slow_7z_archive_is_named_though_its_library_unpacks_on_a_thread_of_its_own(write):
+    path = write(seven_zipped(HEADER.encode() + b"X,1,B,1,1\nX,2,S,1,1\n" * 20_000))
+    assert with_slow(sevenzip._Extraction, "_extract", path, workers=0).limit == "unpacking"
 
 
 @pytest.mark.parametrize(("workers", "limit"), [(0, "output"), (2, "routing and output")])
