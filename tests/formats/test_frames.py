@@ -288,3 +288,12 @@ def test_a_key_that_first_comes_after_the_opening_messages_counts():
     order = {"book": "X", "side": "B", "price": 1, "volume": 1}
     messages = [*({**order, "id": n} for n in range(600)), {**order, "id": "last", "tif": "IOC"}]
     assert len(replay(messages).books["X"].buy) == 600
+
+
+def test_small_chunks_whose_dictionaries_hold_nulls_are_read():
+    def chunk(number):
+        books = pa.array([f"B{number}", None]).dictionary_encode("encode")
+        return pa.record_batch({**TWO, "book": books})
+
+    result = replay(pa.Table.from_batches(map(chunk, range(5))))
+    assert (list(result.books), result.report.rejected) == ([f"B{number}" for number in range(5)], 5)

@@ -137,9 +137,10 @@ class FrameReader(ArrowReader):
 
 
 def _joined(batches: list[Any]) -> Iterator[tuple[Any, int]]:
-    for batch in (
-        batches if len(batches) < 4 else pa.Table.from_batches(batches).combine_chunks().to_batches()
-    ):
+    if len(batches) >= 4:
+        with suppress(pa.ArrowInvalid, pa.ArrowNotImplementedError):  # joining only saves time
+            batches = pa.Table.from_batches(batches).combine_chunks().to_batches()
+    for batch in batches:
         yield batch, 0
 
 
