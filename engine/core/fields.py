@@ -162,7 +162,7 @@ def parse_volume(text: str, places: int = 0, field: str = "volume") -> int:
         if rounded and not _is_float_noise(text.strip(), units, places):
             fault = f"has more than {places} places" if places else "is not a whole number"
             raise ValueError(
-                f"{field} {quoted(text.strip())} {fault}: --volume-places sets how many it may have"
+                f"{field} {quoted(text.strip())} {fault}: --volume-places sets the decimal places"
             )
         if 0 < units < 10 ** (digits + places):
             return units

@@ -149,7 +149,7 @@ class Options(NamedTuple):
         if options.client is not None and (backend != "dask" or options.workers == 0):
             raise OptionError("a Dask scheduler or client needs the dask backend, and at least one worker")
         if options.every and not options.wants_quotes:
-            raise OptionError("every samples the quotes, so it needs quotes, a table of them or a plot")
+            raise OptionError("--every samples the quotes, so it needs --quotes, a table of them or --plot")
         if options.columns and options.format not in (None, "csv", "booking", "parquet"):
             raise OptionError(f"columns are for tables, and {options.format} is none")
         return options._replace(backend=backend)

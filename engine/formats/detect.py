@@ -60,6 +60,8 @@ def text_format(sample: bytes, ended: bool, options: Options) -> str | None:
 
 
 def why_unusable(sample: bytes, options: Options) -> str:
+    if sample.startswith(b"shardbook books\n"):
+        return "it holds saved books: give it to --resume, and name the orders that follow"
     if _is_json(sample):
         return "it is JSON: read it into a frame, and pass that to replay() or save it as CSV or Parquet"
     if len(sample) > MAX_LINE_BYTES and len(sample.splitlines()[-1]) > MAX_LINE_BYTES // 2:

@@ -146,3 +146,15 @@ def test_too_many_books_end_the_run(write, workers, monkeypatch):
     assert len(replay(write(text), workers=workers).books) == 1000
     with pytest.raises(InputError, match="more books than the limit of 1,000"):
         replay(write(text + "CANCEL,X,1,,,\n"), workers=workers)
+
+
+def test_a_mistyped_column_is_named(tmp_path):
+    (path := tmp_path / "export.csv").write_text("Desk,Way,Worth,Lots\nACME,Buy,20.10,1\n")
+    with pytest.raises(InputError, match="it has no column 'Wort': its columns are Desk, Way, Worth, Lots"):
+        replay(path, columns={"price": "Wort", "volume": "Lots"})
+
+
+def test_saved_books_given_as_orders_point_to_resume(tmp_path):
+    replay([{"side": "BUY", "price": 1, "volume": 1}], save=tmp_path / "day")
+    with pytest.raises(InputError, match="it holds saved books: give it to --resume"):
+        replay(tmp_path / "day")

@@ -106,7 +106,7 @@ def test_fractional_volumes_are_exact(read_table, write):
     got = read_table(HEADER, *rows)
     assert got[:2] == (["X 3 SELL 0.00000001@10", "X 4 SELL 0.00001@11"], ["3x1 0.1@10", "3x2 0.2@10"])
     assert got.rejects == [
-        (6, "volume '0.123456789' has more than 8 places: --volume-places sets how many it may have")
+        (6, "volume '0.123456789' has more than 8 places: --volume-places sets the decimal places")
     ]
     assert repr(replay(write("\n".join([HEADER, *rows]))).report.volume) == repr(Decimal("0.30000000"))
 

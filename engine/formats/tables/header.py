@@ -136,4 +136,7 @@ def advice_for_lines(lines: Sequence[str], options: Options) -> str:
     first, *rows = (cells for delimiter, cells in tables if (delimiter, len(cells)) == shape)
     if any(cell.strip().replace(".", "", 1).isdigit() for cell in first):  # then it has no header
         return advice([str(number) for number in range(1, len(first) + 1)], [first, *rows], options)
-    return advice([cell.strip() for cell in first], rows, options)
+    names, given = set(map(column_name, first)), (options.columns or {}).values()
+    unknown = [name for name in given if name and isinstance(name, str) and column_name(name) not in names]
+    cause = f"it has no column {', '.join(map(repr, unknown))}: " if unknown else ""
+    return cause + advice([cell.strip() for cell in first], rows, options)
