@@ -10,7 +10,7 @@ run: build
 	$(BIN)/python -m runner --workers 4 data/orders.xml
 
 test: build .venv/extra-test
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -n auto --maxprocesses 4
 
 lint: build .venv/extra-test .venv/extra-lint
 	$(BIN)/ruff check .
