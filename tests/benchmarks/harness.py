@@ -1,6 +1,7 @@
 """Commands, interleaved timing, memory and tables."""
 
 import os
+import re
 import subprocess
 import sys
 from collections import deque
@@ -48,6 +49,11 @@ class Command:
         self.prepare()
         return subprocess.run(self.words, check=True, capture_output=True, **self.surroundings).stdout
 
+    def digest(self):
+        self.prepare()
+        report = subprocess.run(self.words, check=True, capture_output=True, **self.surroundings).stderr
+        return re.search(rb"[0-9a-f]{64}", report)[0]
+
     def own_seconds(self):
         """For a script that prints the time of its own part."""
         return float(self.output())
@@ -93,9 +99,9 @@ class Bench:
         return Checkout(folder / ".venv/bin/python", folder)
 
     def both(self, *arguments):
-        """The same run in the earlier commit and in this one, which must print the same."""
+        """The same run in the earlier commit and in this one, which must give the same digest."""
         earlier, this = self.earlier.runner(*arguments), self.this.runner(*arguments)
-        assert earlier.output() == this.output(), f"the two commits differ on {arguments}"
+        assert earlier.digest() == this.digest(), f"the two commits differ on {arguments}"
         return earlier, this
 
     def output(self, suffix):

@@ -28,10 +28,8 @@ def spellings(bench):
         "end tags": respelt(xml, "closed", rb"<(\w+Order)([^>]*) />", rb"<\1\2></\1>"),
         "another attribute": respelt(xml, "extra", rb" />", rb' venue="XLON" />'),
     }
-    books = run(xml).output()
-    assert all(
-        run(path).output() == books for path in [*others.values(), as_quoted(table), as_parquet(table)]
-    )
+    paths = (xml, *others.values(), table, as_quoted(table), as_parquet(table))
+    assert len({run(path).digest() for path in paths}) == 1, "the digests differ"
     bench.race("2 million XML messages", {"plain": run(xml)} | {name: run(p) for name, p in others.items()})
 
     start_up = run(flow(1, format="csv"))
