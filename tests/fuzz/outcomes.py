@@ -1,6 +1,7 @@
 """All that a run shows, and the comparison of a compiled run with one in Python."""
 
 import io
+import re
 from contextlib import nullcontext, redirect_stderr, redirect_stdout
 from pathlib import Path
 from unittest import mock
@@ -33,9 +34,9 @@ def replayed(source, folder, shown="", **options):
         with runs.replayed(source, asked, BookForms(shown)) as (result, final_books):
             texts = [book.shown for book in final_books]
     except (InputError, OptionError) as error:
-        # How much other shards have done by the time that these are found is a matter of chance.
+        # It is chance how far other shards have got by then, and which of a book's faults is met first.
         if isinstance(error, OptionError) or "saved books are damaged" in str(error):
-            return {"error": str(error)}
+            return {"error": re.sub(r"(?<=are damaged): (?!the checksum).*", "", str(error))}
         return {"error": str(error), "rejects": rejects.all, "trades": trades.getvalue().splitlines()}
     return {
         "error": None,
