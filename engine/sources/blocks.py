@@ -60,7 +60,9 @@ def stream_blocks(chunks: Chunks, size: int, is_xml: bool) -> Iterator[bytes]:
             length, after_return = length + len(held[-1]), False
             if length < step:
                 continue
-        data = b"".join(held)
+        # If the cut is sure to be in the last chunk, the others are copied only once, into the block.
+        front = held[:-1] if len(held) > 1 and held[-1].rfind(b"\n") > 4096 else []
+        data = b"".join(held[len(front) :])
         cut = max(data.rfind(b"\n"), data.rfind(b"\r", -4096), data.rfind(b">", -4096) if is_xml else -1) + 1
         cut = cut or max(data.rfind(b"\r"), data.rfind(b">") if is_xml else -1) + 1
         if is_xml and chunk:
@@ -70,10 +72,10 @@ def stream_blocks(chunks: Chunks, size: int, is_xml: bool) -> Iterator[bytes]:
             )
         if not cut and length > MAX_LINE_BYTES:
             cut = length
-        held, length = [data[cut:]], length - cut
+        held, length = [data[cut:]], len(data) - cut
         if cut:
             after_return, step = cut == len(data) and data.endswith(b"\r"), min(size, 4 * step)
-            yield data[:cut]
+            yield b"".join([*front, memoryview(data)[:cut]])
         if not chunk:
             yield b""
     if length:

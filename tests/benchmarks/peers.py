@@ -18,7 +18,7 @@ from engine.matching.interface import KernelPlan
 from runner.generate.shapes import exercise
 from tests.benchmarks.harness import show
 
-MESSAGES = 1_000_000
+MESSAGES = 200_000
 CENT = 10**6
 
 

@@ -17,10 +17,10 @@ FOLDER = ROOT / "docs" / "images"
 
 
 def speed_chart(millions_a_second):
-    figure = Figure(figsize=(8, 3.4), layout="constrained")
+    figure = Figure(figsize=(8, 2.4), layout="constrained")
     axes = figure.add_subplot()
     axes.bar_label(axes.barh(list(millions_a_second), list(millions_a_second.values())), fmt=" %.3g")
-    axes.set(xlabel="million messages a second, whole process", title="5 million messages, 3 books")
+    axes.set(xlabel="million messages a second, whole process", title="2 million messages, 3 books")
     axes.invert_yaxis()
     axes.margins(x=0.1)
     with rc_context({"svg.fonttype": "none"}):

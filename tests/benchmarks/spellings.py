@@ -5,14 +5,14 @@ from tests.benchmarks.inputs import as_parquet, as_quoted, respelt
 MESSAGES = 2_000_000
 # Each prints its own time, to which the start-up of a plain run is added: only the imports are left out.
 FRAME = """
-import sys, time, polars, pyarrow, engine
+import sys, time, polars, pyarrow.compute, engine
 frame = polars.read_csv(sys.argv[1])
 started = time.perf_counter()
 engine.replay(frame)
 print(time.perf_counter() - started)
 """
 PARQUET = """
-import sys, time, pyarrow.parquet, engine
+import sys, time, pyarrow.compute, pyarrow.parquet, engine
 started = time.perf_counter()
 engine.replay(sys.argv[1])
 print(time.perf_counter() - started)

@@ -29,7 +29,7 @@ def headline(bench):
 
 
 def baseline(bench):
-    xml, run = bench.inputs.flow(5_000_000), bench.this.runner
+    xml, run = bench.inputs.flow(2_000_000), bench.this.runner
     script = bench.this.python(Path(bench.options.baseline), xml)
     books = json.loads(run(xml, "--json").output())["books"]
     ours = [f"{name} {len(book['buy']) + len(book['sell'])}" for name, book in books.items()]
@@ -40,9 +40,9 @@ def baseline(bench):
         "--workers 0": run(xml, "--workers", 0),
         "--workers 4": run(xml, "--workers", 4),
     }
-    times = bench.race("5 million XML messages, against a plain script", jobs, 3)
+    times = bench.race("2 million XML messages, against a plain script", jobs, 3)
     if bench.options.pictures:
-        pictures.speed_chart({name: 5 / seconds for name, seconds in times.items()})
+        pictures.speed_chart({name: 2 / seconds for name, seconds in times.items()})
 
 
 def workers(bench):

@@ -17,8 +17,9 @@ def check(kind, seed, folder):
         with mock.patch("os.fsync"):  # waiting for the disk would take longer than the case
             found = KINDS[kind](Random(f"{kind} {seed}"), folder)
     except Exception as error:
-        error.add_note(f"To repeat: python -m tests.fuzz --here --kinds {kind} --seed {seed} --seeds 1")
-        raise
+        raise AssertionError(
+            f"To repeat: python -m tests.fuzz --here --kinds {kind} --seed {seed} --seeds 1"
+        ) from error
     if found["error"]:
         return Counter(cases=1, refused=1)
     return Counter(cases=1, messages=found["counts"][0], scanned=found["scanned"])

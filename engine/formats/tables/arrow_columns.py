@@ -1,5 +1,6 @@
 """Brings Arrow columns of any type into the few forms that the scanner reads, with no object for a row."""
 
+import struct
 from collections.abc import Collection
 from contextlib import suppress
 from typing import Any, NamedTuple
@@ -12,7 +13,8 @@ from engine.formats.decimal_marks import without_doubt
 
 TEXT, WHOLE, FLOAT, DECIMAL, NANOSECONDS = range(5)  # `_arrow.pxd` has the same codes
 _NO_CAST = pa.ArrowInvalid, pa.ArrowNotImplementedError
-_PADDING = " " * 64  # the scanner reads a little past the end of a cell
+# The scanner reads a little past the end of a cell. Not `pa.array`, which would import pandas.
+_PADDING = pa.StringArray.from_buffers(1, pa.py_buffer(struct.pack("=ii", 0, 64)), pa.py_buffer(b" " * 64))
 
 
 class Column(NamedTuple):
@@ -163,6 +165,6 @@ def _column(array: Any) -> Column:
     pieces = array.dictionary if types.is_dictionary(kind) else array
     if types.is_dictionary(kind) and pieces.null_count:
         pieces = pieces.fill_null("")
-    _, ends, text = pa.concat_arrays([pieces, pa.array([_PADDING])]).buffers()
+    _, ends, text = pa.concat_arrays([pieces, _PADDING]).buffers()
     indexes = values if types.is_dictionary(kind) else b""
     return Column(TEXT, array.offset, validity, indexes, 0, ends, text, len(pieces))
