@@ -47,13 +47,17 @@ cdef inline size_t words_of(Group* group, size_t row) noexcept nogil:
     return group.values[ACTION][row] | group.values[TYPE][row] | group.values[TIME_IN_FORCE][row]
 
 
+cdef inline int kind_from_python(size_t words) noexcept:
+    from engine.core.order_words import find_kind
+
+    codes = [words >> word_shift(field) & 15 for field in (ACTION, TYPE, TIME_IN_FORCE)]
+    kind = CANCEL if codes[0] == CANCEL else None if NO_MEANING in codes else find_kind(*codes)
+    return NO_MEANING if kind is None else kind
+
+
 cdef inline cold ask_for_kind(Rules* rules, size_t words) noexcept nogil:
     with gil:
-        from engine.core.order_words import find_kind
-
-        codes = [words >> word_shift(field) & 15 for field in (ACTION, TYPE, TIME_IN_FORCE)]
-        kind = CANCEL if codes[0] == CANCEL else None if NO_MEANING in codes else find_kind(*codes)
-        rules.kinds[words] = 1 + (NO_MEANING if kind is None else kind)
+        rules.kinds[words] = 1 + kind_from_python(words)
 
 
 cdef struct Terms:
