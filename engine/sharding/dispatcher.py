@@ -46,11 +46,10 @@ def batch_messages(options: Options) -> int:
 
 def dispatch(given: Given, options: Options, coordinator: Coordinator, watch: Stopwatch) -> Finished:
     inputs, cores = Inputs(given, options), available_cores()
-    workers = (
-        default_workers(options, inputs.unpacked_size(), cores)
-        if options.workers is None
-        else options.workers
-    )
+    workers = options.workers
+    if workers is None:
+        resumed = sum(len(packed) for _, packed in coordinator.resumed_books)
+        workers = default_workers(options, inputs.unpacked_size() + resumed, cores)
     threads = reader_threads(workers or is_long_frame(options, given.rows), cores)
     while True:
         try:
