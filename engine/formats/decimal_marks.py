@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import cache
 
 from engine.core.fields import quoted, without_currency
 from engine.formats.reader import Reader
@@ -11,15 +12,19 @@ OPENING_ROWS = 500  # what is settled by looking at a table is settled by these
 _SPACERS = " '\u2019\u00a0\u202f"
 
 
-def _reading(text: str, mark: str) -> str | None:
-    """`text` in plain notation if `mark` is its decimal mark; None if it cannot be read so."""
-    if (
-        text.replace(".", "", 1).isdigit() and text.isascii() and text[-4:-3] != "."
-    ):  # spares most the pattern
-        return text if mark == "." or "." not in text else None
+@cache
+def _pattern(mark: str) -> re.Pattern[str]:
     separators = _SPACERS + ("," if mark == "." else ".")
     whole = rf"[1-9][0-9]{{0,2}}(?P<by>[{separators}])[0-9]{{3}}(?:(?P=by)[0-9]{{3}})*|[0-9]*"
-    match = re.fullmatch(rf"[+-]?(?:{whole})(?:[{mark}][0-9]*)?(?:[eE][+-]?[0-9]+)?", text)
+    return re.compile(rf"[+-]?(?:{whole})(?:[{mark}][0-9]*)?(?:[eE][+-]?[0-9]+)?")
+
+
+def _reading(text: str, mark: str) -> str | None:
+    """`text` in plain notation if `mark` is its decimal mark; None if it cannot be read so."""
+    is_plain = text.replace(".", "", 1).isdigit() and text.isascii() and text[-4:-3] != "."
+    if is_plain:  # spares most the pattern
+        return text if mark == "." or "." not in text else None
+    match = _pattern(mark).fullmatch(text)
     if match is None:
         return None
     return (text.replace(match["by"], "") if match["by"] else text).replace(mark, ".")
