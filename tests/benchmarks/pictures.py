@@ -6,25 +6,12 @@ import re
 import subprocess
 from contextlib import suppress
 
-from matplotlib import rc_context
-from matplotlib.figure import Figure
 from rich.console import Console
 from rich.text import Text
 
 from tests.commands import ROOT, RUNNER
 
 FOLDER = ROOT / "docs" / "images"
-
-
-def speed_chart(millions_a_second):
-    figure = Figure(figsize=(8, 2.4), layout="constrained")
-    axes = figure.add_subplot()
-    axes.bar_label(axes.barh(list(millions_a_second), list(millions_a_second.values())), fmt=" %.3g")
-    axes.set(xlabel="million messages a second, whole process", title="2 million messages, 3 books")
-    axes.invert_yaxis()
-    axes.margins(x=0.1)
-    with rc_context({"svg.fonttype": "none"}):
-        figure.savefig(FOLDER / "speed.svg")
 
 
 def terminal_picture(arguments, name):

@@ -3,7 +3,6 @@
 import json
 from pathlib import Path
 
-from tests.benchmarks import pictures
 from tests.benchmarks.harness import show
 from tests.benchmarks.inputs import as_gzip
 
@@ -40,9 +39,7 @@ def baseline(bench):
         "--workers 0": run(xml, "--workers", 0),
         "--workers 4": run(xml, "--workers", 4),
     }
-    times = bench.race("2 million XML messages, against a plain script", jobs, 3)
-    if bench.options.pictures:
-        pictures.speed_chart({name: 2 / seconds for name, seconds in times.items()})
+    bench.race("2 million XML messages, against a plain script", jobs, 3)
 
 
 def workers(bench):
