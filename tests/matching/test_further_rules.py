@@ -6,16 +6,7 @@ import pytest
 
 from engine import OrderBook, replay
 from tests.flows import as_table, message
-from tests.matching.test_rules import booked
-
-
-@pytest.fixture
-def book(kernel):
-    return OrderBook(kernel=kernel)
-
-
-def traded(order):
-    return [(trade.taker, trade.maker, trade.price, trade.volume) for trade in order.trades]
+from tests.matching.test_rules import booked, traded
 
 
 def resting(book, side):

@@ -4,13 +4,8 @@ from decimal import Decimal
 
 import pytest
 
-from engine import OrderBook, replay
+from engine import replay
 from engine.formats.tables.header import BOOKING_HEADER
-
-
-@pytest.fixture
-def book(kernel):
-    return OrderBook(kernel=kernel)
 
 
 def traded(order):

@@ -1,0 +1,8 @@
+import pytest
+
+from engine import OrderBook
+
+
+@pytest.fixture
+def book(kernel):
+    return OrderBook(kernel=kernel)
