@@ -13,6 +13,7 @@ from engine.core.limits import MAX_TEXT_CHARACTERS
 from engine.core.messages import ABSENT, BUY, MAX_SLICES, SELL, OrderId
 from engine.core.numbers import PRICE_CEILING
 
+MAGIC = b"shardbook books\n"  # starts a file of saved books
 HEAD = Struct("=qqQIIIBB2x")  # messages, arrivals, trade hash, buys, sells, stops, has details, is unfinished
 ORDER = Struct("=qqqq")  # id, price, volume shown, arrival
 DETAILS = Struct("=qqqqqBB6x")  # hidden, peak, limit, time, tag, side, executed

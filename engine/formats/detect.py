@@ -6,6 +6,7 @@ from itertools import islice
 
 from engine.core.limits import MAX_LINE_BYTES
 from engine.core.options import FORMAT_NAMES, Options
+from engine.core.packed_books import MAGIC
 from engine.formats.feeds import ITCH_LENGTHS, is_mbo_header
 
 MAX_LINES = 200  # of titles and bad lines, before the first that shows a format
@@ -60,7 +61,7 @@ def text_format(sample: bytes, ended: bool, options: Options) -> str | None:
 
 
 def why_unusable(sample: bytes, options: Options) -> str:
-    if sample.startswith(b"shardbook books\n"):
+    if sample.startswith(MAGIC):
         return "it holds saved books: give it to --resume, and name the orders that follow"
     if _is_json(sample):
         return "it is JSON: read it into a frame, and pass that to replay() or save it as CSV or Parquet"

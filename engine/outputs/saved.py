@@ -14,12 +14,12 @@ from engine.core.batch import TAG_SEPARATOR
 from engine.core.fields import parse_book
 from engine.core.limits import MAX_BOOKS
 from engine.core.numbers import PLACES, PRICE_CEILING
+from engine.core.packed_books import MAGIC
 from engine.core.position import Position
 from engine.core.sums import Sums
 from engine.errors import InputError, ReplayError
 
 VERSION = 1
-MAGIC = b"shardbook books\n"
 _START = Struct("<16sIIQ")  # magic, version, size of the header, size of the whole file
 _BOOK = Struct("<HQ")  # size of the name, and of the packed book
 _CHECKSUM = Struct("<I")
