@@ -16,7 +16,10 @@ import engine
 
 CHECKOUT = Path(engine.__file__).parent.parent
 # These depend on the clock, the machine, or which parser took the file. Only their shape is promised.
-UNSTEADY = ("seconds", "messages_per_second", "stages", "loads", "limit", "workers", "parser", "scanned")
+UNSTEADY = (
+    *("seconds", "messages_per_second", "stages", "loads", "limit", "workers", "parser", "scanned"),
+    *("lanes", "batches", "latency"),
+)
 
 
 def shardbook(command):
@@ -81,6 +84,33 @@ def order_book_answers():
     return plain(answers)
 
 
+def varied_book(kernel):
+    book = engine.OrderBook("ACME", kernel=kernel, volume_places=2)
+    book.add("SELL", "10.5", 9, id="iceberg", peak=2)
+    book.add("SELL", "10.5", "1.25")
+    book.add("BUY", 9, 4)
+    book.add("BUY", 12, 2, type="STOP_LIMIT", stop_price="10.5")
+    return book
+
+
+def going_on(book):
+    """What a book holds, and does next."""
+    held = book.name, book.orders("BUY"), book.orders("SELL"), book.stops()
+    return plain([*held, book.add("BUY", 11, 5), book.orders("SELL")])
+
+
+def resumed(data):
+    """What a file of saved books holds."""
+    with tempfile.NamedTemporaryFile() as file:
+        file.write(data)
+        file.flush()
+        result = engine.replay([], resume=file.name)
+    return {
+        "digest": result.report.digest,
+        "books": _text(json.dumps(plain(result.books), indent=0).encode()),
+    }
+
+
 def plain(value):
     if hasattr(value, "_fields"):
         return {name: plain(getattr(value, name)) for name in value._fields}
@@ -105,7 +135,7 @@ def _shape(value):
 
 def _text(data):
     """Lines where they are few enough to read in a diff, and otherwise a hash."""
-    lines = data.decode().split("\n")
+    lines = data.decode(errors="replace").split("\n")
     return lines if len(lines) <= 60 else f"sha256 {hashlib.sha256(data).hexdigest()}"
 
 

@@ -1,6 +1,6 @@
 """Records what a release promises, in VERSION.json beside this file.
 
-Run it with the Python of a built checkout of that release:
+The commands are those of the latest release. Run it with the Python of a built checkout of that release:
 
     RELEASE/.venv/bin/python tests/release/record.py
 """
@@ -9,6 +9,7 @@ import base64
 import json
 import pickle
 import subprocess
+import zlib
 from pathlib import Path
 
 FORMATS = ("xml", "csv", "booking", "lines", "numeric")
@@ -35,7 +36,17 @@ COMMANDS = (
     "generate",
     "compare orders.xml --json --workers 0,1 --kernel native --repeats 1",
     "race --json --messages 300 --threads 2",
+    "orders.csv --quotes quotes.csv --levels 3 --trades trades.csv --times",
+    "orders.csv --columns book= --keep-place --signed-prices --volume-places 2",
+    "orders.xml --only book-1 --levels 2 --quotes quotes.csv --every 100",
+    "orders.itch --quotes quotes.csv --levels 5 --every 1s --trades trades.csv --times --workers 2",
+    "orders.dbn --quotes quotes.csv --trades trades.csv --times --kernel python --parser python",
+    "orders.csv --every 1s",
+    "orders.csv --resume bad.csv",
+    *(f"generate --format {name} --messages 2000 --shape market" for name in ("csv", "mbo")),
+    "generate --format csv --messages 2000 --times",
 )
+SAVED = ("orders.csv", "orders.xml", "booking.csv", "orders.lines", "orders.itch", "orders.dbn")
 
 
 def family(error):
@@ -50,6 +61,10 @@ def record():
     def pickled(value):
         return base64.b64encode(pickle.dumps(value, protocol=4)).decode()
 
+    def saved(sample):
+        data = probes.shardbook(f"{sample} --save books.saved")[2]["books.saved"]
+        return {"file": base64.b64encode(zlib.compress(data)).decode(), "value": probes.resumed(data)}
+
     samples = sorted(path.name for path in (probes.CHECKOUT / "data").iterdir())
     ways = ("", " --json --trades trades.csv", " --aggregate book")
     commands = [*(sample + way for sample in samples for way in ways), *COMMANDS]
@@ -63,6 +78,12 @@ def record():
         "order book": probes.order_book_answers(),
         "result": {**probes.plain(result), "report": probes.steady(probes.plain(result.report))},
         "pickled result": {"pickle": pickled(with_rejects), "value": probes.plain(with_rejects)},
+        "saved books": {sample: saved(sample) for sample in SAVED},
+        "pickled books": {
+            kernel: {"pickle": pickled(book), "value": probes.going_on(book)}
+            for kernel in ("native", "python")
+            for book in [probes.varied_book(kernel)]
+        },
         "pickled errors": {each.__name__: pickled(each("a cause")) for each in family(engine.ReplayError)},
     }
     Path(__file__).with_name(f"{engine.__version__}.json").write_text(json.dumps(promise, indent=1) + "\n")

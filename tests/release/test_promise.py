@@ -6,6 +6,7 @@ Each VERSION.json here was made by record.py from that release. If a test fails,
 import base64
 import json
 import pickle
+import zlib
 from pathlib import Path
 
 import pytest
@@ -21,7 +22,7 @@ def each(section):
     cases = [
         pytest.param(key, promised, id=f"{version} {key}")
         for version, release in RELEASES.items()
-        for key, promised in release[section].items()
+        for key, promised in release.get(section, {}).items()
     ]
     return pytest.mark.parametrize(("key", "promised"), cases)
 
@@ -38,8 +39,9 @@ def without_additions(now, promised):
     return now
 
 
-def test_the_first_release_is_on_record():
-    assert RELEASES["0.1.0"]["commit"] == "cb4fe97"
+def test_every_release_is_on_record():
+    commits = {version: release["commit"] for version, release in RELEASES.items()}
+    assert commits == {"0.1.0": "cb4fe97", "0.2.0": "bd9bf3a"}
 
 
 def test_only_additions_are_forgiven():
@@ -91,3 +93,14 @@ def test_a_pickled_error_still_loads(key, promised):
     error = pickle.loads(base64.b64decode(promised))
     assert isinstance(error, engine.ReplayError) and isinstance(error, getattr(engine, key, Exception))
     assert (type(error).__name__, str(error)) == (key, "a cause")
+
+
+@each("saved books")
+def test_saved_books_still_open_whole(key, promised):
+    assert probes.resumed(zlib.decompress(base64.b64decode(promised["file"]))) == promised["value"]
+
+
+@each("pickled books")
+def test_a_pickled_order_book_still_goes_on(key, promised):
+    book = pickle.loads(base64.b64decode(promised["pickle"]))
+    assert without_additions(probes.going_on(book), promised["value"]) == promised["value"]
