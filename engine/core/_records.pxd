@@ -24,7 +24,6 @@ cdef extern from *:
     #define PREFETCH(address, offset) \\
         do { __builtin_prefetch((const char*)(address) + (offset)); __asm__ volatile(""); } while (0)
     #define ASSUME(condition) do { if (!(condition)) __builtin_unreachable(); } while (0)
-    #pragma GCC diagnostic ignored "-Wattributes"
     #else
     #define HOT void
     #define COLD void
@@ -39,7 +38,8 @@ cdef extern from *:
     };
     """
     # The loops are written as many small helpers. A function that returns `hot` has all those that it calls
-    # compiled into it, except the ones that return `cold`. Both mean void.
+    # compiled into it, except the ones that return `cold`. Both mean void. A method may return neither:
+    # Cython would copy the attributes into its table of methods, and clang refuses them there.
     ctypedef void hot "HOT"
     ctypedef void cold "COLD"
     bint rarely "RARELY"(bint condition) nogil

@@ -2,19 +2,25 @@
 
 
 @cython.final
-cdef class NativeBook(Books):
+cdef class NativeBook:
     """One book, driven a call at a time."""
 
+    cdef Books books
+    cdef Matcher* matcher
     cdef Book* book
     cdef Record no_record
     cdef readonly list fills
     cdef readonly int64_t last_entered
 
-    def __init__(self):
-        self.book = self.book_named(b"book")
+    def __cinit__(self):
+        start_books(&self.books)
+        self.matcher, self.book = &self.books.matcher, book_named(&self.books, b"book")
         self.matcher.record_fills = True
         self.matcher.record = &self.no_record
         self.fills = []
+
+    def __dealloc__(self):
+        free_books(&self.books)
 
     def enter(self, order_id, int kind, int side, int64_t price, int64_t volume, terms=None):
         cdef Message message = Message(self.id_from(order_id), price, volume, NULL, kind, side)
@@ -31,23 +37,23 @@ cdef class NativeBook(Books):
 
     def cancel(self, order_id):
         cdef Id id = self.id_from(order_id)
-        self.check_memory()
-        return cancel(&self.matcher, find_order(&self.matcher.storage, &id))
+        check_memory(&self.books)
+        return cancel(self.matcher, find_order(&self.matcher.storage, &id))
 
     def find(self, order_id):
         cdef Id id = self.id_from(order_id)
-        self.check_memory()
+        check_memory(&self.books)
         cdef Order* order = find_order(&self.matcher.storage, &id)
         return self.state_of(order) if order != NULL else None
 
     def orders(self, int side):
-        self.listed.size = 0
-        list_side(&self.matcher.storage.levels, self.book, side, &self.listed)
+        self.books.listed.size = 0
+        list_side(&self.matcher.storage.levels, self.book, side, &self.books.listed)
         return self.listed_states()
 
     def stops(self):
-        self.listed.size = 0
-        list_stops(&self.matcher.storage.levels, self.book, &self.listed)
+        self.books.listed.size = 0
+        list_stops(&self.matcher.storage.levels, self.book, &self.books.listed)
         return self.listed_states()
 
     def depth(self, int side, size_t levels):
@@ -60,20 +66,20 @@ cdef class NativeBook(Books):
         return depth
 
     def pack(self):
-        self.check_memory()
-        return pack_book(&self.matcher, self.book, &self.listed, &self.packed)
+        check_memory(&self.books)
+        return pack_book(self.matcher, self.book, &self.books.listed, &self.books.packed)
 
     def load(self, bytes packed):
-        load_book(&self.matcher, self.book, text_of(packed))
+        load_book(self.matcher, self.book, text_of(packed))
 
     cdef Id id_from(self, order_id) except *:
         """A text id borrows the bytes of `order_id`."""
         return text_id(0, text_of(order_id)) if isinstance(order_id, bytes) else number_id(0, order_id)
 
     cdef list listed_states(self):
-        self.check_memory()
-        cdef Order** orders = <Order**>self.listed.data
-        return [self.state_of(orders[index]) for index in range(self.listed.size // sizeof(Order*))]
+        check_memory(&self.books)
+        cdef Order** orders = <Order**>self.books.listed.data
+        return [self.state_of(orders[index]) for index in range(self.books.listed.size // sizeof(Order*))]
 
     cdef object state_of(self, Order* order):
         cdef Terms terms = terms_of(order)
@@ -86,11 +92,11 @@ cdef class NativeBook(Books):
 
     cdef int submit(self, Message* message, int64_t trigger) except -1:
         """Move the trades that the message causes to `fills`, and return the book's answer."""
-        self.check_memory()
+        check_memory(&self.books)
         self.last_entered = self.book.arrivals + 1
-        cdef int answer = submit(&self.matcher, self.book, message, message.kind == AMEND, trigger)
+        cdef int answer = submit(self.matcher, self.book, message, message.kind == AMEND, trigger)
         cdef Fill* fills = <Fill*>self.matcher.fills.data
-        self.check_memory()
+        check_memory(&self.books)
         if self.matcher.fills.size:
             text = vector_bytes(&self.matcher.text)
             for fill in fills[:self.matcher.fills.size // sizeof(Fill)]:

@@ -1,0 +1,123 @@
+# Runs through a batch's records, with the loop that suits the batch and the size of the books.
+
+from libc.stdint cimport uint32_t
+
+from engine.core._records cimport Record, hot, prefetch, rarely
+from engine.matching.compiled._apply cimport RUN, Columns, Kernel, Slot, apply_record, id_in
+from engine.matching.compiled._books cimport open_book
+from engine.matching.compiled._look_ahead cimport (
+    LEVELS_IN_CACHE, ORDERS_IN_CACHE, STEP, fetch_book, fetch_entry, fetch_level, fetch_neighbours,
+    fetch_order, fetch_tail, note_level,
+)
+from engine.matching.compiled._quotes cimport look_at_changed
+from engine.matching.compiled._storage cimport Id, Storage
+
+
+cdef inline hot prepare(Kernel* kernel, const Record* records, size_t count) noexcept nogil:
+    """Find each message's book and hash, in a loop with no branch that is hard to predict."""
+    cdef Slot* slots = <Slot*>kernel.slots.data
+    cdef Slot* slot
+    cdef Id id
+    cdef size_t index
+    for index in range(count):
+        prefetch(&records[index], 2048)  # another core wrote it
+        slot = &slots[records[index].book]
+        if rarely(slot.book == NULL):
+            open_book(&kernel.books, slot.name, &slot.book)
+            if slot.book == NULL:
+                return
+            slot.number = slot.book.number
+        id = id_in(kernel, slot.number, records[index].id)
+        kernel.coming[index].book = slot.book
+        kernel.coming[index].key, kernel.coming[index].hash = id.key, id.hash
+    for index in range(count, count + 3 * STEP if count <= RUN else RUN + 3 * STEP):
+        kernel.coming[index] = kernel.coming[count - 1]
+
+
+cdef inline hot apply_plain(Kernel* kernel, const Record* records, size_t count) noexcept nogil:
+    cdef size_t index
+    for index in range(count):
+        fetch_entry(&kernel.books.matcher.storage, &kernel.coming[index + STEP])
+        apply_record(kernel, &records[index], &kernel.coming[index], True)
+
+
+cdef inline hot apply_any(Kernel* kernel, const Record* records, size_t count) noexcept nogil:
+    cdef Storage* storage = &kernel.books.matcher.storage
+    cdef size_t index
+    for index in range(count):
+        fetch_entry(storage, &kernel.coming[index + STEP])
+        apply_record(kernel, &records[index], &kernel.coming[index], False)
+        if rarely(storage.out_of_memory):  # an order may have been left without its details
+            return
+
+
+cdef inline hot apply_to_long_queues(Kernel* kernel, const Record* records, size_t count) noexcept nogil:
+    cdef Storage* storage = &kernel.books.matcher.storage
+    cdef size_t index
+    for index in range(2 * STEP):
+        fetch_order(storage, &kernel.coming[index])
+    for index in range(count):
+        fetch_entry(storage, &kernel.coming[index + 3 * STEP])
+        fetch_order(storage, &kernel.coming[index + 2 * STEP])
+        fetch_neighbours(&kernel.coming[index + STEP])
+        apply_record(kernel, &records[index], &kernel.coming[index], True)
+
+
+cdef inline hot apply_to_large_books(
+    Kernel* kernel, const Record* records, size_t count, size_t known
+) noexcept nogil:
+    """`known` records have been prepared."""
+    cdef Storage* storage = &kernel.books.matcher.storage
+    cdef size_t index
+    for index in range(count + 3 * STEP):
+        note_level(storage, &kernel.coming[index], &records[min(index, known - 1)])
+    for index in range(2 * STEP):
+        fetch_order(storage, &kernel.coming[index])
+    for index in range(count):
+        fetch_entry(storage, &kernel.coming[index + 3 * STEP])
+        fetch_book(storage, &kernel.coming[index + 3 * STEP])
+        fetch_order(storage, &kernel.coming[index + 2 * STEP])
+        fetch_level(storage, &kernel.coming[index + 2 * STEP])
+        fetch_neighbours(&kernel.coming[index + STEP])
+        fetch_tail(storage, &kernel.coming[index + STEP], &records[min(index + STEP, known - 1)])
+        apply_record(kernel, &records[index], &kernel.coming[index], False)
+        if rarely(storage.out_of_memory):
+            return
+
+
+cdef inline void apply_records(Kernel* kernel, const Record* records, size_t count) noexcept nogil:
+    """A run at a time, by a loop that is compiled with what it cannot meet left out."""
+    cdef Storage* storage = &kernel.books.matcher.storage
+    cdef Columns* columns = &kernel.columns
+    cdef bint is_plain = not (
+        columns.text or columns.extras or columns.times or columns.tags or kernel.quoter.levels
+    )
+    cdef size_t run
+    while count:
+        run = min(count, <size_t>RUN)
+        prepare(kernel, records, min(count, <size_t>RUN + 3 * STEP))
+        if storage.out_of_memory:
+            return
+        if storage.index.count <= ORDERS_IN_CACHE and is_plain:
+            apply_plain(kernel, records, run)
+        elif storage.index.count <= ORDERS_IN_CACHE:
+            apply_any(kernel, records, run)
+        elif storage.levels.count <= LEVELS_IN_CACHE and is_plain:
+            apply_to_long_queues(kernel, records, run)
+        else:
+            apply_to_large_books(kernel, records, run, min(count, <size_t>RUN + 3 * STEP))
+        records += run
+        count -= run
+
+
+cdef inline void apply_marked(
+    Kernel* kernel, const Record* records, size_t count, const uint32_t* marks, size_t mark_count
+) noexcept nogil:
+    cdef size_t start = 0, end = 0, mark
+    for mark in range(mark_count):
+        while end < count and records[end].position < marks[mark]:
+            end += 1
+        apply_records(kernel, records + start, end - start)
+        look_at_changed(&kernel.quoter, &kernel.books.matcher, mark)
+        start = end
+    apply_records(kernel, records + start, count - start)
