@@ -107,13 +107,15 @@ class _Extraction:
             archive = py7zr.SevenZipFile(self._file)
             if archive.needs_password():
                 raise locked(self._name)
-            files = ((entry.filename, entry.id) for entry in archive.files if not entry.is_directory)
+            files = ((entry.filename, entry) for entry in archive.files if not entry.is_directory)
             wanted = only_member(self._name, files)
             # py7zr picks by name, and refuses one that would be unsafe on disk, such as an absolute path.
             for number, entry in enumerate(archive.files.files_list):
                 entry["filename"] = str(number)
             self._file.longest_read = 1 << 13
-            archive.extract(targets=[str(wanted)], factory=cast(Any, _Writer(self)))
+            archive.extract(targets=[str(wanted.id)], factory=cast(Any, writer := _Writer(self)))
+            if writer.size != wanted.uncompressed:  # py7zr skips a member that is marked as a socket
+                raise ValueError(f"it gave {writer.size:,} of its file's {wanted.uncompressed:,} bytes")
         except py7zr.PasswordRequired:
             raise locked(self._name) from None
         except py7zr.UnsupportedCompressionMethodError as error:
@@ -131,13 +133,14 @@ class _Writer:
     """Both the file that py7zr extracts into, and the factory that it asks for one."""
 
     def __init__(self, extraction: _Extraction) -> None:
-        self._extraction = extraction
+        self._extraction, self.size = extraction, 0
 
     def create(self, filename: str) -> "_Writer":
         return self
 
     def write(self, data: bytes) -> int:
         self._extraction.hand_over(data)
+        self.size += len(data)
         return len(data)
 
     def seek(self, offset: int, whence: int = 0) -> int:

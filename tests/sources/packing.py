@@ -9,6 +9,7 @@ import sys
 import tracemalloc
 import zipfile
 import zlib
+from functools import partial
 
 import inflate64
 import py7zr
@@ -28,6 +29,7 @@ TINY = b"0,1,0,1,1\n" * 3
 BOMB_BYTES = 24 << 20
 # py7zr's usual methods, without the large dictionary that takes most of its time.
 _QUICK_7Z = [{"id": py7zr.FILTER_X86}, {"id": py7zr.FILTER_LZMA2, "preset": 0}]
+_NEW_YEAR_2024 = py7zr.helpers.ArchiveTimestamp.from_datetime(1_704_067_200)
 
 
 def zip_of(members, method=zipfile.ZIP_DEFLATED, comment=b""):
@@ -46,6 +48,7 @@ def seven_zip_of(members, **options):
             archive.writestr(content, "member")
         for entry, path in zip(archive.files.files_list, members, strict=True):
             entry["filename"] = path  # `writestr` refuses some names that 7-Zip writes
+            entry.update(dict.fromkeys(("creationtime", "lastwritetime", "lastaccesstime"), _NEW_YEAR_2024))
     return buffer.getvalue()
 
 
@@ -74,7 +77,12 @@ def zstd_with_checksum(data):
     return zstd.compress(data, options={zstd.CompressionParameter.checksum_flag: 1})
 
 
-STREAMS = {"gzip": gzip.compress, "bzip2": bz2.compress, "xz": lzma.compress, "zstd": zstd_with_checksum}
+STREAMS = {
+    "gzip": partial(gzip.compress, mtime=0),
+    "bzip2": bz2.compress,
+    "xz": lzma.compress,
+    "zstd": zstd_with_checksum,
+}
 ARCHIVES = {"zip": zipped, "7z": seven_zipped}
 PACKERS = STREAMS | ARCHIVES
 ZIP_METHODS = {

@@ -24,6 +24,13 @@ BCJ2 = bytes.fromhex(
     "00140303011b0401050004010302020601000c00000a0a00080a01b690c5f100000501190100110900640061007900000015"
     "0601002080a4810000"
 )
+# TINY, as py7zr packs it. Its index has no checksum, and one flip there marks the file as a socket.
+UNCHECKED_INDEX = bytes.fromhex(
+    "377abcaf271c000454c354106b0000000000000014000000000000007d2ff16ee0001d000e5d00180b0287417a7d00518206"
+    "d84000000100500104060001091600070b0100022121010c040303010301000c1e1e00080a019badce7d0000050119030000"
+    "00110d006400610079002d0030000000140a0100a20cd9fe4cf5d401150601002080808100000017061601095500070b0100"
+    "01212101180c510000"
+)
 SPIN_AFTER_SIGTERM = """
 import os, signal, py7zr
 def spin(*arguments, **options):
@@ -51,7 +58,7 @@ def test_a_locked_7z_says_so(hides_names):
 
 
 def test_a_flipped_bit_never_changes_the_content():
-    assert outcomes_of_bit_flips("7z", seven_zipped(TINY)) == {TINY, None}
+    assert outcomes_of_bit_flips("7z", UNCHECKED_INDEX) == {TINY, None}
 
 
 def test_7z_without_its_extra_gives_the_install_command(write, monkeypatch):
