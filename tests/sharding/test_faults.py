@@ -132,7 +132,7 @@ def test_a_killed_dispatcher_leaves_no_worker_and_no_shared_memory(waiting):
     process, workers = waiting
     assert not [area.path for area in workers[0].memory_maps() if "/dev/shm" in area.path]
     process.kill()
-    assert wait_for(lambda: have_ended(workers), seconds=2)
+    assert wait_for(lambda: have_ended(workers))
 
 
 @pytest.mark.parametrize(

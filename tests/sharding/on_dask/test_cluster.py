@@ -1,17 +1,18 @@
 """Starting, joining and losing a cluster: real schedulers and workers, on loopback."""
 
 import asyncio
+import itertools
 import os
 import signal
 import socket
 import subprocess
 import sys
-import time
+import threading
 from multiprocessing import resource_tracker
 
 import psutil
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client, Event, LocalCluster
 
 from engine import Observer, OptionError, ReplayError, replay
 from engine.sharding.backends import dask_cluster
@@ -195,9 +196,17 @@ def test_a_cluster_that_never_has_a_worker_ends_the_run(days, monkeypatch):
 
 
 def test_a_slow_task_is_not_taken_for_a_frozen_scheduler(client, monkeypatch):
-    monkeypatch.setattr(dask_cluster, "ANSWER_SECONDS", 1)
-    monkeypatch.setattr(dask_cluster, "WORKER_WAIT_SECONDS", 1)
-    assert dask_cluster.gather(client, [client.submit(time.sleep, 1.6)]) == [None]
+    done, ticks = Event(client=client), itertools.count()
+
+    def clock():
+        """A second passes at each look, and the task ends once it has outlasted the patience."""
+        if (now := next(ticks)) == 6:
+            threading.Thread(target=done.set).start()
+        return now
+
+    monkeypatch.setattr(dask_cluster, "monotonic", clock)
+    monkeypatch.setattr(dask_cluster, "WORKER_WAIT_SECONDS", 2)
+    assert dask_cluster.gather(client, [client.submit(Event.wait, done)]) == [True]
 
 
 def test_a_scheduler_that_freezes_and_at_last_is_killed_ends_each_run(scheduler, days, monkeypatch):
