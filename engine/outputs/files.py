@@ -87,13 +87,22 @@ class OutputFile:
         if self._path.endswith(os.sep):
             raise OSError(errno.EISDIR, os.strerror(errno.EISDIR))
         with suppress(FileNotFoundError):  # a name that is too long, or a loop of links, must show now
-            os.stat(self._target)
+            self._check_replaceable(os.stat(self._target))
         if hasattr(os, "O_TMPFILE") and os.path.isdir("/proc/self/fd"):
             with suppress(OSError):
                 descriptor = os.open(self._folder, os.O_TMPFILE | os.O_WRONLY, 0o666)
                 self._is_nameless = True
                 return descriptor
         return os.open(self._draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666)
+
+    def _check_replaceable(self, old: os.stat_result) -> None:
+        """Renaming heeds the folder's rights and not the file's, and would fail only after the run."""
+        if not old.st_mode & (stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH):  # which would not stop root
+            raise OSError(errno.EACCES, "it is read-only")
+        os.close(os.open(self._target, os.O_WRONLY))
+        folder = os.stat(self._folder)
+        if folder.st_mode & stat.S_ISVTX and os.geteuid() not in (0, old.st_uid, folder.st_uid):
+            raise OSError(errno.EPERM, "it is another user's, in a folder where only they may replace it")
 
     @contextmanager
     def _explained(self) -> Iterator[None]:

@@ -55,6 +55,26 @@ def test_an_unwritable_path_is_found_before_the_run(tmp_path, option):
         begin(**{option: folder})
 
 
+@pytest.mark.parametrize("option", NAMES)
+def test_a_read_only_file_is_kept(tmp_path, option):
+    (path := tmp_path / NAMES[option]).write_text("earlier")
+    path.chmod(0o444)
+    with pytest.raises(ReplayError, match="cannot be written: it is read-only"):
+        begin(**{option: path})
+    assert path.read_text() == "earlier"
+
+
+def test_another_users_file_in_a_sticky_folder_is_found_before_the_run(tmp_path, monkeypatch):
+    (path := tmp_path / "books").write_text("earlier")
+    monkeypatch.setattr(os, "geteuid", lambda: path.stat().st_uid + 1)
+    tmp_path.chmod(0o1777)
+    with pytest.raises(ReplayError, match="cannot be written: it is another user's"):
+        begin(save=path)
+    tmp_path.chmod(0o777)
+    replay([], save=path)
+    assert path.read_bytes().startswith(b"shardbook books")
+
+
 def test_the_name_of_a_folder_does_not_become_a_file(tmp_path):
     with pytest.raises(ReplayError, match="cannot be written: Is a directory"):
         begin(save=f"{tmp_path}/new/")
