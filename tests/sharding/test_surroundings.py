@@ -59,6 +59,20 @@ def test_the_programs_start_method_is_honoured(library, method):
     assert run_json(SAMPLE, "--workers", 2, prelude=prelude)["report"]["digest"] == digest_of(0)
 
 
+@pytest.mark.parametrize("default", ["spawn", "forkserver"], ids=["macOS", "Python 3.14"])
+def test_a_script_with_a_lock_and_no_guard_runs_once(write, default):
+    script = f"""
+import engine, multiprocessing
+multiprocessing.context._default_context._default_context = multiprocessing.get_context({default!r})
+multiprocessing.RLock()
+print("started", flush=True)
+for _ in range(2):
+    print(engine.replay({str(SAMPLE)!r}, workers=2).report.digest)
+"""
+    out = subprocess.check_output([sys.executable, write(script, "script.py")], cwd=ROOT, text=True)
+    assert out.split() == ["started", *[digest_of(0)] * 2]
+
+
 def test_a_replay_leaves_the_start_method_for_the_program_to_choose():
     script = (
         f"import engine, multiprocess, multiprocessing; engine.replay({str(SAMPLE)!r}, workers=1);"

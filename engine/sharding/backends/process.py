@@ -6,6 +6,7 @@ import pickle
 import signal
 import socket
 import sys
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Any
@@ -75,9 +76,31 @@ def _nameless_file() -> int:
 
 
 def _start_method() -> str:
-    """Unless the program has chosen, fork: it is quick, and needs no `__main__` guard in a script."""
-    libraries = filter(None, (multiprocess, sys.modules.get("multiprocessing")))
-    return next(filter(None, (library.get_start_method(allow_none=True) for library in libraries)), "fork")
+    """Fork, which is quick, unless the program has set another way: it may know that forking is unsafe."""
+    libraries = filter(None, (sys.modules.get("multiprocessing"), multiprocess))
+    methods = (library.get_start_method(allow_none=True) for library in libraries)
+    return next((method for method in methods if method not in (None, "fork")), "fork")
+
+
+@contextmanager
+def _without_main_module() -> Iterator[None]:
+    """A worker that is not forked would first run the program's script, of which it needs nothing.
+
+    The script may have no `__main__` guard: a mere lock sets the start method, just as a choice does.
+    """
+    from multiprocess import spawn
+
+    usual, our_thread = spawn.get_preparation_data, threading.get_ident()
+
+    def prepare(name: str) -> dict[str, Any]:
+        is_ours = threading.get_ident() == our_thread
+        return {key: value for key, value in usual(name).items() if not (is_ours and "main" in key)}
+
+    spawn.get_preparation_data = prepare
+    try:
+        yield
+    finally:
+        spawn.get_preparation_data = usual
 
 
 @contextmanager
@@ -117,6 +140,7 @@ class Processes:
             else:  # multiprocess passes a descriptor to a new process if it is wrapped as a Connection
                 from multiprocess.connection import Connection
 
+                stack.enter_context(_without_main_module())
                 memory = stack.enter_context(Connection(_nameless_file()))
                 os.ftruncate(memory.fileno(), slots * size)
                 self.slots = _slots_in(memory.fileno(), workers)
