@@ -185,6 +185,8 @@ def cell_text(value: object) -> str:
     if value is None or type(value).__name__ in ("NAType", "NaTType"):
         return ""
     text = value.decode() if isinstance(value, bytes) else str(value)
+    if isinstance(value, Decimal) and re.search(r"E-\d\d?$", text):  # as 0 with nine places is 0E-9
+        return f"{value:f}"
     return "" if text in ("nan", "NaN", "NaT") and not isinstance(value, str | bytes) else text
 
 

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pyarrow as pa
+import pyarrow.compute as pc
 import pytest
 
 from engine import InputError, OptionError, replay
@@ -142,6 +143,31 @@ def test_ids_of_any_type(ids, taker, parser):
     (trade,) = replay(pa.table({**TWO, "id": ids}), parser=parser, trades=True).trades
     assert str(trade.taker) == taker
     assert str(trade.maker) in ("1", str(uuid.UUID(int=1)))
+
+
+@pytest.mark.parametrize("kind", [pa.decimal128(38, 9), pa.decimal256(40, 20)], ids=str)
+def test_a_decimal_id_of_zero_is_zero(kind, parser):
+    ids = pa.array([Decimal(0), Decimal(7)], kind)
+    for column in (ids, ids.dictionary_encode()):
+        frame = pa.table({**TWO, "id": column})
+        for source in (frame, frame.to_pylist()):
+            assert outcome(source, parser=parser).trades == ["7x0 3@10.5"]
+
+
+@pytest.mark.parametrize("start", [0, 1])
+def test_columns_of_runs_are_read_as_their_values(start, parser):
+    plain = pa.table(
+        {
+            "what": ["NEW", "NEW", "NEW", "NEW", "CANCEL"],
+            "id": [9, 1, 2, 3, 1],
+            "side": [1, 1, 1, -1, None],
+            "price": [Decimal("10.5")] * 5,
+            "volume": [1, 1, 1, 0.5, None],
+        }
+    )
+    runs = pa.table({name: pc.run_end_encode(plain[name]) for name in plain.column_names})
+    assert outcome(runs.slice(start), parser=parser) == outcome(plain.slice(start))
+    assert outcome(runs.slice(1), parser=parser)[:3] == (["book 2 BUY 1@10.5"], ["3x1 0.5@10.5"], [])
 
 
 @pytest.mark.parametrize(("kind", "large"), [("float64", 2**53), ("float32", 2**24)])

@@ -47,6 +47,8 @@ def simplified(array: Any, uses: Collection[str]) -> Any:
     `uses` holds "number", "id" or "time" where the column is read as one, and "word" where it is text.
     """
     kind = array.type
+    if types.is_run_end_encoded(kind):
+        return simplified(_without_runs(array), uses)
     if isinstance(kind, pa.BaseExtensionType):  # such as a UUID, whose storage is not its text
         return _spelt_by_python(array)
     if "id" in uses and types.is_floating(kind) and not types.is_float64(kind):
@@ -98,6 +100,16 @@ def _cast(array: Any, kind: Any) -> Any:
     return array if array.type == kind else array.cast(kind)
 
 
+def _without_runs(array: Any) -> Any:
+    """Arrow decodes runs of few types, so this decodes their numbers and takes the values by those."""
+    import pyarrow.compute as pc
+
+    numbers = pc.indices_nonzero(pc.is_valid(array.run_ends))  # 0, 1, 2 and so on
+    runs = pa.RunEndEncodedArray.from_arrays(array.run_ends, numbers).slice(array.offset, len(array))
+    values = array.values.cast(pa.large_string()) if _is_text(array.values.type) else array.values
+    return values.take(pc.run_end_decode(runs))
+
+
 def _is_text(kind: Any) -> bool:
     return bool(types.is_string(kind) or types.is_large_string(kind) or types.is_string_view(kind))
 
@@ -108,7 +120,10 @@ def _as_text(array: Any) -> Any:
             import pyarrow.compute as pc
 
             array = pc.if_else(pc.is_nan(array), None, array)
-        return _cast(array, pa.string())
+        text = _cast(array, pa.string())
+        if types.is_decimal(array.type) and b"E" in bytes(text.buffers()[2] or b""):  # 0 may be 0E-9
+            return pa.array((v if v is None else f"{v:f}" for v in array.to_pylist()), pa.string())
+        return text
     except _NO_CAST:  # such as bytes that are not UTF-8
         return _spelt_by_python(array)
 

@@ -196,6 +196,7 @@ def _from_pandas(series: Any) -> Any:
 
 def _opening_texts(array: Any) -> list[str]:
     """Before it is known what the column means."""
-    if pa.types.is_nested(array.type):
+    kind = array.type.value_type if pa.types.is_run_end_encoded(array.type) else array.type
+    if pa.types.is_nested(kind):
         return [""] * len(array)
-    return texts(simplified(array, {"time" if pa.types.is_temporal(array.type) else "number"}), True)
+    return texts(simplified(array, {"time" if pa.types.is_temporal(kind) else "number"}), True)
