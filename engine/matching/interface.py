@@ -45,6 +45,9 @@ class Kernel(Protocol):
 
     def names(self) -> list[bytes]: ...
 
+    def level_count(self) -> int:
+        """How many price levels are held, empty ones too."""
+
     def pack(self, name: bytes) -> bytes:
         """One book, in the form of `packed_books`."""
 

@@ -34,6 +34,7 @@ from engine.matching.interface import PLAIN, KernelPlan, Terms
 from engine.matching.quotes import Quoter
 
 _OPEN, _EXECUTED = 0, 2  # where each pair of a buy and a sell volume lies in a row of `Sums`
+_SPARE_LEVELS = 1 << 14
 
 
 def values_beside(batch: Batch, tag_names: list[bytes], position: int, kind: int) -> tuple[int, Terms]:
@@ -50,6 +51,7 @@ class PythonKernel:
         self._books: dict[bytes, PythonBook] = {}
         self._quoter = Quoter(plan.quoted_levels)
         self._sums: Sums = defaultdict(lambda: [0, 0, 0, 0])
+        self._messages_to_sweep = _SPARE_LEVELS
 
     def apply(self, batch: Batch) -> Outcome:
         self._trades = self._volume = self._ignored = 0
@@ -64,8 +66,18 @@ class PythonKernel:
             self._quoter.look_at_changed(number, self._text)
             start = end
         self._apply_records(records[start:], batch)
+        self._limit_empty_levels(len(records) // RECORD.size)
         counts = self._trades, self._volume, self._ignored, len(self._books)
         return Outcome(*counts, self._refusals, bytes(self._text), self._fills, self._quoter.rows)
+
+    def _limit_empty_levels(self, messages: int) -> None:
+        """A ladder prunes itself only as it grows. This costs O(1) a message."""
+        self._messages_to_sweep -= messages
+        if self._messages_to_sweep < 0:
+            for book in self._books.values():
+                for ladder in book.ladders:
+                    ladder.prune()
+            self._messages_to_sweep = 4 * (self.level_count() + 4 * len(self._books)) + _SPARE_LEVELS
 
     def _apply_records(self, records: Buffer, batch: Batch) -> None:
         plan, names, books = self._plan, self._names, self._named
@@ -124,6 +136,9 @@ class PythonKernel:
 
     def names(self) -> list[bytes]:
         return list(self._books)
+
+    def level_count(self) -> int:
+        return sum(ladder.level_count for book in self._books.values() for ladder in book.ladders)
 
     def pack(self, name: bytes) -> bytes:
         return self._books[name].pack()

@@ -88,7 +88,7 @@ class Ladder:
         level = self._known.get(price)
         if level is None:
             if len(self._known) >= self._prune_at:
-                self._prune()
+                self.prune()
             level = self._known[price] = Level(self, price)
         if not level.is_listed:
             level.is_listed = True
@@ -122,7 +122,12 @@ class Ladder:
                 return
             self.unlist(place)
 
-    def _prune(self) -> None:
+    @property
+    def level_count(self) -> int:
+        return len(self._known)
+
+    def prune(self) -> None:
+        """Forget the empty levels."""
         self._known = {price: level for price, level in self._known.items() if level.volume}
         self._listed = SortedList(entry for entry in self._listed if entry[1].volume)
         self.front = self._listed[0][1] if self._listed else None

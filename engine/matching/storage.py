@@ -48,6 +48,10 @@ class Storage:
         level.hidden -= order.hidden
         del level.queue[order_id], self.live[order_id]
 
+    @property
+    def ladders(self) -> tuple[Ladder, ...]:
+        return *self.sides, *self.waiting
+
     def find(self, order_id: OrderId) -> OrderState | None:
         order = self.live.get(order_id)
         return None if order is None else self._state(order_id, order)

@@ -4,9 +4,9 @@ from libc.stdint cimport int64_t
 from libc.stdlib cimport free
 
 from engine.core._names cimport Names, free_names, number_of, size_names
-from engine.core._records cimport Text, Vector, append, cold, text_of
+from engine.core._records cimport Text, Vector, append, cold, rarely, text_of
 from engine.matching.compiled._ladder cimport free_ladder
-from engine.matching.compiled._levels cimport grow_recent
+from engine.matching.compiled._levels cimport drop_empty_levels, grow_recent
 from engine.matching.compiled._matcher cimport Matcher
 from engine.matching.compiled._memory cimport add_slab, free_pool, new_block
 from engine.matching.compiled._order_index cimport grow_index
@@ -14,6 +14,9 @@ from engine.matching.compiled._storage cimport Book, Storage, free_times, order_
 
 cdef enum:
     SHELF = 256  # books. The first has a shelf to itself, so that an OrderBook stays small
+    # So many empty levels may stay, beyond one for each order: in all, and for each book.
+    SPARE_LEVELS = 1 << 14
+    SPARE_LEVELS_A_BOOK = 16
 
 cdef struct Books:
     Matcher matcher
@@ -74,6 +77,23 @@ cdef inline Book* book_named(Books* books, bytes name) except NULL:
     open_book(books, text_of(name), &book)
     check_memory(books)
     return book
+
+
+cdef inline cold sweep_levels(Books* books) noexcept nogil:
+    cdef Storage* storage = &books.matcher.storage
+    cdef size_t index, side
+    for index in range(books.count):
+        for side in range(4):
+            if not drop_empty_levels(&storage.levels, &book_at(books, index).sides[side].levels):
+                storage.out_of_memory = True
+
+
+cdef inline void limit_empty_levels(Books* books) noexcept nogil:
+    """Between messages. A sweep drops at least half of all levels, so it costs O(1) for each."""
+    cdef Storage* storage = &books.matcher.storage
+    cdef size_t spare = SPARE_LEVELS + SPARE_LEVELS_A_BOOK * books.count
+    if rarely(storage.levels.count > 2 * storage.index.count + spare):
+        sweep_levels(books)
 
 
 cdef inline void free_books(Books* books) noexcept nogil:

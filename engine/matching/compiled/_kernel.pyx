@@ -12,7 +12,9 @@ from engine.core._records cimport (
     whole_number,
 )
 from engine.matching.compiled._apply cimport Columns, Kernel, Refused, Slot
-from engine.matching.compiled._books cimport Books, book_at, book_named, check_memory, free_books, start_books
+from engine.matching.compiled._books cimport (
+    Books, book_at, book_named, check_memory, free_books, limit_empty_levels, start_books,
+)
 from engine.matching.compiled._ladder cimport Walk, walk_down
 from engine.matching.compiled._levels cimport Level, level_price, next_level
 from engine.matching.compiled._loops cimport apply_marked
@@ -122,6 +124,9 @@ cdef class NativeKernel:
 
     def names(self):
         return [bytes_of(name_at(&self.books.names, number)) for number in range(self.books.count)]
+
+    def level_count(self):
+        return self.matcher.storage.levels.count
 
     def pack(self, bytes name):
         cdef Book* book = book_named(self.books, name)

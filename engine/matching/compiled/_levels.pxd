@@ -1,15 +1,16 @@
 # The levels of a compiled book: a queue of orders for each price, on a ladder for each side.
 #
 # A side's best level always holds an order. Any other that empties stays, since the next order at its price
-# is seldom far off. It goes when it is uncovered, when a walk meets it, or when its room is needed.
+# is seldom far off. It goes when it is uncovered, when a walk meets it, when its room is needed, or when
+# empty levels far outnumber the orders.
 
 from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t, uintptr_t
 from libc.stdlib cimport free
 
 from engine.core._records cimport Total, cold, rarely
 from engine.matching.compiled._ladder cimport (
-    Chunk, Ladder, Rung, Walk, best_rung, chunk_for, drop_chunk, drop_rung, drop_walked, make_room, next_item,
-    pop_rung, push_rung, rung_for,
+    Chunk, Ladder, Rung, Walk, best_rung, chunk_for, drop_chunk, drop_rung, drop_walked, free_ladder,
+    make_room, next_item, pop_rung, push_rung, rung_for, start_ladder,
 )
 from engine.matching.compiled._memory cimport Pool, give_item, item_at, new_block, take_item
 
@@ -84,6 +85,28 @@ cdef inline cold prune(Levels* levels, Ladder* ladder, Chunk* chunk) noexcept no
         drop_chunk(ladder, chunk)
     elif 4 * kept > 3 * chunk.capacity or chunk.capacity < 16:
         make_room(ladder, chunk)
+
+
+cdef inline bint drop_empty_levels(Levels* levels, Ladder* ladder) noexcept nogil:
+    """Build the ladder anew, so that its chunks go too. O(levels). False if memory ran out."""
+    cdef Ladder old = ladder[0]
+    cdef Chunk* chunk
+    cdef Rung* rung
+    cdef size_t number, index
+    cdef bint fitted = True
+    start_ladder(ladder)
+    for number in range(old.deeper_count + 1):
+        chunk = old.deeper + number if number < old.deeper_count else &old.front
+        for index in range(chunk.size):
+            if is_empty(<Level*>chunk.rungs[index].item):
+                free_level(levels, <Level*>chunk.rungs[index].item)
+                continue
+            rung = rung_for(ladder, chunk.rungs[index].key)
+            fitted &= rung != NULL
+            if rung != NULL:
+                rung.item = chunk.rungs[index].item
+    free_ladder(&old)
+    return fitted
 
 
 cdef inline Rung* search_for(Levels* levels, Ladder* ladder, int64_t key) noexcept nogil:

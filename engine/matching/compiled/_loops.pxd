@@ -4,7 +4,7 @@ from libc.stdint cimport uint32_t
 
 from engine.core._records cimport Record, hot, prefetch, rarely
 from engine.matching.compiled._apply cimport RUN, Columns, Kernel, Slot, apply_record, id_in
-from engine.matching.compiled._books cimport open_book
+from engine.matching.compiled._books cimport limit_empty_levels, open_book
 from engine.matching.compiled._look_ahead cimport (
     LEVELS_IN_CACHE, ORDERS_IN_CACHE, STEP, fetch_book, fetch_entry, fetch_level, fetch_neighbours,
     fetch_order, fetch_tail, note_level,
@@ -95,6 +95,7 @@ cdef inline void apply_records(Kernel* kernel, const Record* records, size_t cou
     cdef size_t run
     while count:
         run = min(count, <size_t>RUN)
+        limit_empty_levels(&kernel.books)
         prepare(kernel, records, min(count, <size_t>RUN + 3 * STEP))
         if storage.out_of_memory:
             return

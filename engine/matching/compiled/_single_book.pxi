@@ -92,6 +92,7 @@ cdef class NativeBook:
 
     cdef int submit(self, Message* message, int64_t trigger) except -1:
         """Move the trades that the message causes to `fills`, and return the book's answer."""
+        limit_empty_levels(&self.books)
         check_memory(&self.books)
         self.last_entered = self.book.arrivals + 1
         cdef int answer = submit(self.matcher, self.book, message, message.kind == AMEND, trigger)
