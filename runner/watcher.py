@@ -5,7 +5,7 @@ import sys
 
 from engine import Fill, Observer, Progress, Reject
 from engine.outputs import answers
-from engine.sharding.coordinator import Events
+from engine.sharding.outlet import Events
 from runner.text import counted, say
 from runner.views.desk import Desk
 from runner.views.progress import ProgressBar

@@ -161,13 +161,15 @@ def as_xml(messages):
 
 @contextmanager
 def small_cuts(seed):
-    """Make reads, blocks and stretches, and so batches, a few bytes to a few lines long."""
+    """Make reads, blocks and stretches, and so batches, a few bytes to a few lines long; and so with rows."""
     random = Random(seed)
     most = {
         "sources.arrivals.CHUNK_BYTES": 2000,
         "sources.archives.CHUNK_BYTES": 2000,
         "formats.reader.Reader.longest_stretch": 2000,
         "sharding.dispatcher.BATCH_MESSAGES": 80,
+        "sharding.outlet.ROW_BYTES": 2000,
+        "sharding.outlet.CELLS": 300,
     }
     with ExitStack() as stack:
         for name, size in most.items():

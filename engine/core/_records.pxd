@@ -62,6 +62,7 @@ cdef enum:
 
 cdef enum:
     MAX_BATCH_MESSAGES = 1 << 17
+    WHOLE_BATCH = MAX_BATCH_MESSAGES + 1
     MAX_BATCH_BOOKS = 65535
     MAX_SLICES = 10000
     MAX_TEXT = 256

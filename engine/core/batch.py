@@ -19,6 +19,7 @@ QUOTE = Struct("=qIHH")
 QUOTED_LEVEL = Struct("=qQQ")  # price, and the low and high words of the volume
 
 MAX_BATCH_MESSAGES = 1 << 17
+WHOLE_BATCH = MAX_BATCH_MESSAGES + 1  # a position after every message and mark
 # Pages count only once they are used. The odd size keeps the parts from competing for lines of the cache.
 PART_BYTES = MAX_BATCH_MESSAGES * RECORD.size + 4096 + 576
 NAME_END, TAG_SEPARATOR = b"\xff", b"\xfe"  # neither is ever part of UTF-8
@@ -103,21 +104,26 @@ class Refusal(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """What one batch did to one kernel's books."""
+    """What a batch did to one kernel's books, or a part of that if it gave many rows."""
 
-    trades: int
-    volume: int
-    ignored: int
-    books: int  # how many there are now
-    refusals: list[Refusal]
+    reached: int  # the messages before this position are done, as is a mark at it. At last, WHOLE_BATCH
     text: bytes  # the ids and names that fills and quotes refer to
     fills: Buffer  # FILL records, in order of position
     quotes: Buffer  # QUOTE records, likewise
+    trades: int = 0
+    volume: int = 0
+    ignored: int = 0
+    new_books: int = 0
+    refusals: Sequence[Refusal] = ()
 
 
 def bytes_before(records: Buffer, position: int) -> int:
     """How much of the records comes before a position."""
     return bisect_left(memoryview(records).cast("I")[6 :: RECORD.size // 4], position) * RECORD.size
+
+
+def fill_bytes_before(fills: Buffer, position: int) -> int:
+    return bisect_left(memoryview(fills).cast("I")[14 :: FILL.size // 4], position) * FILL.size
 
 
 def split_names(names: bytes) -> list[bytes]:

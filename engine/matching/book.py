@@ -1,5 +1,6 @@
 """The rules of matching, in Python. `compiled/_rules.pxd` is the twin."""
 
+from collections.abc import Callable
 from heapq import heappop, heappush
 from itertools import zip_longest
 
@@ -29,13 +30,14 @@ _RESTING_KINDS = (LIMIT, POST)
 
 
 class PythonBook(Storage):
-    """One book. It appends its trades to `fills`, and never prints."""
+    """One book. It tells `traded` of each trade as it happens, or else appends it to `fills`."""
 
-    __slots__ = ("_triggered", "fills", "last_entered")
+    __slots__ = ("_triggered", "fills", "last_entered", "traded")
 
-    def __init__(self, booking: bool = False) -> None:
+    def __init__(self, booking: bool = False, traded: Callable[[FillRow], None] | None = None) -> None:
         super().__init__(booking)
         self.fills: list[FillRow] = []
+        self.traded = traded or self.fills.append
         self.last_entered = 0
         self._triggered: list[tuple[int, OrderId, Resting]] = []  # a heap, oldest first
 
@@ -141,9 +143,7 @@ class PythonBook(Storage):
             level.volume -= traded
             maker.executed = True
             left = maker.volume + maker.hidden
-            self.fills.append(
-                (taker, maker_id, side, level.price, traded, volume, left, tag, maker.terms.tag)
-            )
+            self.traded((taker, maker_id, side, level.price, traded, volume, left, tag, maker.terms.tag))
             if not left:
                 del level.queue[maker_id], self.live[maker_id]
             elif not maker.volume:

@@ -26,7 +26,7 @@ def apply_reported(
 ) -> int:
     """Apply one message, and return the book's answer. An order with no volume is gone."""
     if kind == PRINT:
-        book.fills.append((ABSENT, ABSENT, side, price, volume, 0, 0, b"", b""))
+        book.traded((ABSENT, ABSENT, side, price, volume, 0, 0, b"", b""))
     elif kind == CLEAR:
         for live_id, live in list(book.live.items()):
             book.remove(live_id, live)
@@ -49,7 +49,7 @@ def apply_reported(
     left = volume if kind == MOVE else max(order.volume - volume, 0)
     if kind == EXECUTE:
         price = level.price if price == ABSENT else price
-        book.fills.append((ABSENT, order_id, 1 - level.side, price, volume, 0, left, b"", b""))
+        book.traded((ABSENT, order_id, 1 - level.side, price, volume, 0, left, b"", b""))
     if left:
         book.resize(order, left, 0)
     else:

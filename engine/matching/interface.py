@@ -1,6 +1,6 @@
 """What both kernels offer, and the plain values that they exchange with the rest of the engine."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
 from engine.core.batch import Batch, Outcome
@@ -23,6 +23,7 @@ class KernelPlan(NamedTuple):
     aggregates: bool = False
     by_book: bool = False
     by_price: bool = False
+    row_bytes: int = 1 << 62  # it hands its fills and quotes over whenever it has more of them
 
 
 class Terms(NamedTuple):
@@ -40,8 +41,11 @@ PLAIN = Terms()
 class Kernel(Protocol):
     """Any number of books, driven by batches."""
 
-    def apply(self, batch: Batch) -> Outcome:
-        """Apply the records in order."""
+    def apply(self, batch: Batch, take: Callable[[Outcome], object]) -> None:
+        """Apply the records in order, and give `take` the outcome, in parts if it has many rows.
+
+        A part may end among the fills of one message, but never among the quotes of one position.
+        """
 
     def names(self) -> list[bytes]: ...
 

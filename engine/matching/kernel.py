@@ -1,10 +1,12 @@
 """The Python kernel: applies batches to Python books. `compiled/_kernel.pyx` is the twin."""
 
 from collections import defaultdict
+from collections.abc import Callable
 
 from engine.core.batch import (
     FILL,
     RECORD,
+    WHOLE_BATCH,
     Batch,
     Buffer,
     Outcome,
@@ -30,7 +32,7 @@ from engine.core.messages import (
 from engine.core.sums import Sums
 from engine.matching.book import PythonBook
 from engine.matching.feed_commands import apply_reported
-from engine.matching.interface import PLAIN, KernelPlan, Terms
+from engine.matching.interface import PLAIN, FillRow, KernelPlan, Terms
 from engine.matching.quotes import Quoter
 
 _OPEN, _EXECUTED = 0, 2  # where each pair of a buy and a sell volume lies in a row of `Sums`
@@ -53,10 +55,9 @@ class PythonKernel:
         self._sums: Sums = defaultdict(lambda: [0, 0, 0, 0])
         self._messages_to_sweep = _SPARE_LEVELS
 
-    def apply(self, batch: Batch) -> Outcome:
-        self._trades = self._volume = self._ignored = 0
-        self._refusals: list[Refusal] = []
-        self._fills, self._text, self._quoter.rows = bytearray(), bytearray(), bytearray()
+    def apply(self, batch: Batch, take: Callable[[Outcome], object]) -> None:
+        self._take = take
+        self._start_outcome()
         self._names, self._tags = split_names(batch.names), split_names(batch.tag_names)
         self._named = [self._books.get(name) for name in self._names]
         records, start = memoryview(batch.records), 0
@@ -64,11 +65,27 @@ class PythonKernel:
             end = bytes_before(records, mark)
             self._apply_records(records[start:end], batch)
             self._quoter.look_at_changed(number, self._text)
+            self._hand_over_if_full(mark)
             start = end
         self._apply_records(records[start:], batch)
         self._limit_empty_levels(len(records) // RECORD.size)
-        counts = self._trades, self._volume, self._ignored, len(self._books)
-        return Outcome(*counts, self._refusals, bytes(self._text), self._fills, self._quoter.rows)
+        self._hand_over(WHOLE_BATCH)
+
+    def _start_outcome(self) -> None:
+        self._trades = self._volume = self._ignored = 0
+        self._counted_books = len(self._books)
+        self._refusals: list[Refusal] = []
+        self._fills, self._text, self._quoter.rows = bytearray(), bytearray(), bytearray()
+
+    def _hand_over_if_full(self, reached: int) -> None:
+        if len(self._fills) + len(self._text) + len(self._quoter.rows) > self._plan.row_bytes:
+            self._hand_over(reached)
+
+    def _hand_over(self, reached: int) -> None:
+        rows = bytes(self._text), self._fills, self._quoter.rows
+        counts = self._trades, self._volume, self._ignored, len(self._books) - self._counted_books
+        self._take(Outcome(reached, *rows, *counts, self._refusals))
+        self._start_outcome()
 
     def _limit_empty_levels(self, messages: int) -> None:
         """A ladder prunes itself only as it grows. This costs O(1) a message."""
@@ -86,8 +103,9 @@ class PythonKernel:
         for order_id, price, volume, position, slot, kind, side in RECORD.iter_unpack(records):
             book = books[slot]
             if book is None:
-                book = books[slot] = self._books.setdefault(names[slot], PythonBook(plan.booking))
+                book = books[slot] = self._books.get(names[slot]) or self._new_book(names[slot])
             book.messages += 1
+            self._applying = book, slot, position
             if order_id < 0:
                 order_id = load_id(order_id, batch.text)
             if has_terms:
@@ -109,27 +127,29 @@ class PythonKernel:
                 self._ignored += 1
             elif answer:
                 self._refusals.append(Refusal(position, answer, order_id))
-            elif book.fills:
-                self._take_fills(book, position, slot)
             if is_quoted:
                 self._quoter.note(names[slot], book)
                 if not plan.is_sampled:
                     self._quoter.look_at_changed(position, self._text)
+                    self._hand_over_if_full(position)
 
-    def _take_fills(self, book: PythonBook, position: int, slot: int) -> None:
-        self._trades += len(book.fills)
-        for taker, maker, side, price, volume, taker_left, maker_left, taker_tag, maker_tag in book.fills:
-            self._volume += volume
-            book.trade_hash = hash_trade(book.trade_hash, taker, maker, side, price, volume)
-            if self._plan.returns_fills:
-                ids = store_id(taker, self._text), store_id(maker, self._text)
-                self._fills += FILL.pack(
-                    *ids, price, volume, taker_left, maker_left, 0, 0, position, slot, side
-                )
-            if self._plan.aggregates:
-                self._row(self._names[slot], price, taker_tag)[_EXECUTED + (side == SELL)] += volume
-                self._row(self._names[slot], price, maker_tag)[_EXECUTED + (side != SELL)] += volume
-        book.fills.clear()
+    def _new_book(self, name: bytes) -> PythonBook:
+        book = self._books[name] = PythonBook(self._plan.booking, self._traded)
+        return book
+
+    def _traded(self, fill: FillRow) -> None:
+        taker, maker, side, price, volume, taker_left, maker_left, taker_tag, maker_tag = fill
+        book, slot, position = self._applying
+        self._trades += 1
+        self._volume += volume
+        book.trade_hash = hash_trade(book.trade_hash, taker, maker, side, price, volume)
+        if self._plan.aggregates:
+            self._row(self._names[slot], price, taker_tag)[_EXECUTED + (side == SELL)] += volume
+            self._row(self._names[slot], price, maker_tag)[_EXECUTED + (side != SELL)] += volume
+        if self._plan.returns_fills:
+            ids = store_id(taker, self._text), store_id(maker, self._text)
+            self._fills += FILL.pack(*ids, price, volume, taker_left, maker_left, 0, 0, position, slot, side)
+            self._hand_over_if_full(position)
 
     def _row(self, name: bytes, price: int, tag: bytes) -> list[int]:
         return self._sums[name if self._plan.by_book else b"", price if self._plan.by_price else 0, tag]
@@ -146,7 +166,7 @@ class PythonKernel:
     def load(self, name: bytes, packed: bytes) -> None:
         if name in self._books:
             raise ValueError("a book is there twice")
-        book = self._books[name] = PythonBook(self._plan.booking)
+        book = self._new_book(name)
         book.load(packed)
         if self._plan.quoted_levels and not book.is_unfinished:
             self._quoter.take_as_shown(name, book)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Protocol, cast
 
 from engine.core import native
+from engine.core.batch import Buffer
 from engine.results import Book
 
 if TYPE_CHECKING:
@@ -29,9 +30,18 @@ def fastest_book_texts() -> BookTexts:
     return cast(BookTexts, book_texts)
 
 
-def fastest_row_writer(levels: int, volume_places: int) -> "RowWriter":
+class RowTexts(Protocol):
+    """What `row_texts` and its compiled twin offer."""
+
+    RowWriter: Callable[[int, int], "RowWriter"]
+    quote_bytes_before: Callable[[Buffer, int], int]
+
+
+def fastest_row_texts() -> RowTexts:
     if native.is_built():
-        from engine.outputs.compiled._writers import RowWriter
-    else:
-        from engine.outputs.row_texts import RowWriter
-    return RowWriter(levels, volume_places)
+        from engine.outputs.compiled import _writers
+
+        return cast(RowTexts, _writers)
+    from engine.outputs import row_texts
+
+    return cast(RowTexts, row_texts)

@@ -1,4 +1,4 @@
-"""The workers' answers to one batch, and the shapes of the tables that are made of them."""
+"""The workers' answers to a stretch of one batch, and the shapes of the tables that are made of them."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -20,7 +20,6 @@ class Marks(NamedTuple):
 
 class Answers(NamedTuple):
     first_seq: int
-    end: int  # trades from this position on are left out
     names: bytes
     times: bytes  # by position; empty if no message has one
     marks: Marks | None  # None unless quotes are sampled. A quote's position then is the number of its mark

@@ -6,10 +6,11 @@
 import sys
 from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from itertools import accumulate
 from typing import Any, NamedTuple
 
-from engine.core.batch import FILL, QUOTE, QUOTED_LEVEL, load_id, load_text, split_names
+from engine.core.batch import FILL, QUOTE, QUOTED_LEVEL, Buffer, load_id, load_text, split_names
 from engine.core.fields import visible
 from engine.core.messages import ABSENT, SELL, SIDE_NAMES, public_id
 from engine.core.natural_order import natural
@@ -44,20 +45,9 @@ def trade_rows(answers: Answers) -> list[TradeRow]:
                 taker, maker = (
                     None if key == ABSENT else public_id(load_id(key, outcome.text)) for key in (taker, maker)
                 )
-            if position < answers.end:
-                time = _time_at(answers.times, position)
-                terms = SIDE_NAMES[side] or None, price, volume, time
-                rows.append(
-                    TradeRow(
-                        answers.first_seq + position,
-                        books[book],
-                        taker,
-                        maker,
-                        *terms,
-                        taker_left,
-                        maker_left,
-                    )
-                )
+            terms = SIDE_NAMES[side] or None, price, volume, _time_at(answers.times, position)
+            seq = answers.first_seq + position
+            rows.append(TradeRow(seq, books[book], taker, maker, *terms, taker_left, maker_left))
     return sorted(rows, key=lambda row: row.seq)
 
 
@@ -66,47 +56,70 @@ def _time_at(times: bytes, index: int) -> int | None:
     return None if time == ABSENT else time
 
 
-def _quote_rows(answers: Answers, levels: int) -> Iterator[Row]:
-    """The rows of one mark come in natural order."""
-    found = []
-    for outcome in answers.outcomes:
-        start = 0
-        while start < len(outcome.quotes):
-            name, position, bids, asks = QUOTE.unpack_from(outcome.quotes, start)
-            start, first = start + QUOTE.size + (bids + asks) * QUOTED_LEVEL.size, start + QUOTE.size
-            shown = [
-                (p, carry << 64 | low)
-                for p, low, carry in QUOTED_LEVEL.iter_unpack(outcome.quotes[first:start])
-            ]
-            found.append((position, load_text(name, outcome.text).decode(), shown[:bids], shown[bids:]))
-    for position, book, *sides in sorted(found, key=lambda quote: (quote[0], natural(quote[1]))):
+def _quotes_in(quotes: Buffer) -> Iterator[tuple[int, int, int]]:
+    """Where each starts, its name and its position."""
+    start = 0
+    while start < len(quotes):
+        name, position, bids, asks = QUOTE.unpack_from(quotes, start)
+        yield start, name, position
+        start += QUOTE.size + (bids + asks) * QUOTED_LEVEL.size
+
+
+def quote_bytes_before(quotes: Buffer, position: int) -> int:
+    return next((start for start, _, at in _quotes_in(quotes) if at >= position), len(quotes))
+
+
+def _quote_rows(answers: Answers, levels: int) -> list[Callable[[], Row]]:
+    """Those of one position come in natural order. A row is wide, so each is made only when it is wanted."""
+
+    def row(position: int, book: str, quotes: Buffer, start: int) -> Row:
+        _, _, bids, asks = QUOTE.unpack_from(quotes, start)
+        packed = quotes[start + QUOTE.size : start + QUOTE.size + (bids + asks) * QUOTED_LEVEL.size]
+        shown = [(price, carry << 64 | low) for price, low, carry in QUOTED_LEVEL.iter_unpack(packed)]
         if marks := answers.marks:
             seq, time = memoryview(marks.positions).cast("I")[position] - 1, _time_at(marks.times, position)
         else:
             seq, time = position, _time_at(answers.times, position)
+        sides = shown[:bids], shown[bids:]
         cells = (side[n] if n < len(side) else (None, None) for n in range(levels) for side in sides)
-        yield answers.first_seq + seq, time, book, *(cell for pair in cells for cell in pair)
+        return answers.first_seq + seq, time, book, *(cell for pair in cells for cell in pair)
+
+    found = [
+        (position, load_text(name, outcome.text).decode(), outcome.quotes, start)
+        for outcome in answers.outcomes
+        for start, name, position in _quotes_in(outcome.quotes)
+    ]
+    return [partial(row, *quote) for quote in sorted(found, key=lambda quote: (quote[0], natural(quote[1])))]
 
 
 class RowWriter:
+    """`merge` puts one table's rows in order, and the other methods then spell some of them."""
+
     def __init__(self, levels: int, volume_places: int) -> None:
         self._levels, self._places = levels, volume_places
+        self._trades: list[TradeRow] = []
+        self._quotes: list[Callable[[], Row]] = []
 
-    def trades_csv(self, answers: Answers, with_times: bool) -> bytes:
-        return self._csv(trade_fields(with_times).values(), trade_rows(answers))
+    def merge(self, answers: Answers, are_quotes: bool) -> int:
+        """Returns how many rows there are."""
+        self._trades = [] if are_quotes else trade_rows(answers)
+        self._quotes = _quote_rows(answers, self._levels) if are_quotes else []
+        return len(self._trades or self._quotes)
 
-    def quotes_csv(self, answers: Answers) -> bytes:
-        return self._csv(quote_fields(self._levels).values(), _quote_rows(answers, self._levels))
+    def csv(self, rows: slice, with_times: bool) -> bytes:
+        return self._csv(*self._table(rows, with_times))
 
-    def trade_columns(self, answers: Answers) -> Columns:
-        return self._columns(trade_fields(True).values(), trade_rows(answers))
-
-    def quote_columns(self, answers: Answers) -> Columns:
+    def columns(self, rows: slice) -> Columns:
         """Raises OverflowError for a whole volume past 63 bits."""
-        return self._columns(quote_fields(self._levels).values(), list(_quote_rows(answers, self._levels)))
+        return self._columns(*self._table(rows, True))
 
-    def events(self, answers: Answers, style: int) -> bytes:
-        return "".join(self._event(row, style) for row in trade_rows(answers)).encode()
+    def events(self, rows: slice, style: int) -> bytes:
+        return "".join(self._event(row, style) for row in self._trades[rows]).encode()
+
+    def _table(self, rows: slice, with_times: bool) -> tuple[Iterable[int], Sequence[Row]]:
+        if self._quotes:
+            return quote_fields(self._levels).values(), [make() for make in self._quotes[rows]]
+        return trade_fields(with_times).values(), self._trades[rows]
 
     def _event(self, row: TradeRow, style: int) -> str:
         volume = volume_text(row.volume, self._places)

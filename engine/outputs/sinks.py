@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 from engine.core.checks import Writer
 from engine.core.options import DECLARED, Options
 from engine.errors import ReplayError, missing_extra
-from engine.outputs import fastest_row_writer
-from engine.outputs.answers import Answers, Columns, csv_cell, quote_fields, trade_fields
+from engine.outputs import fastest_row_texts
+from engine.outputs.answers import Columns, csv_cell, quote_fields, trade_fields
 from engine.outputs.files import OutputFile, check_distinct
 from engine.results import Reject
 
@@ -60,7 +60,7 @@ class Sinks:
 
     def begin(self, volume_places: int) -> None:
         options, levels = self._options, self._options.levels or 1
-        self.writer = fastest_row_writer(levels, volume_places)
+        self.writer = fastest_row_texts().RowWriter(levels, volume_places)
         for name, table, csv_fields, fields, stream in (
             ("trades", self.trades, trade_fields(options.times), trade_fields(True), options.trades_csv),
             ("quotes", self.quotes, quote_fields(levels), quote_fields(levels), options.quotes),
@@ -101,26 +101,18 @@ class Sinks:
             self._endings.append(packed.end)
         table.as_csv.append(packed or file)
 
-    def write_trades(self, answers: Answers) -> None:
-        if self.trades.as_csv:
-            _to_each(
-                (file.write for file in self.trades.as_csv),
-                self.writer.trades_csv(answers, self._options.times),
-            )
-        if self.trades.as_columns:
-            _to_each(self.trades.as_columns, self.writer.trade_columns(answers))
-
-    def write_quotes(self, answers: Answers) -> None:
-        if self.quotes.as_csv:
-            _to_each((file.write for file in self.quotes.as_csv), self.writer.quotes_csv(answers))
-        if self.quotes.as_columns:
+    def write_rows(self, table: _Table, rows: slice) -> None:
+        """Some of those that `writer` has merged."""
+        if table.as_csv:
+            _to_each((file.write for file in table.as_csv), self.writer.csv(rows, self._options.times))
+        if table.as_columns:
             try:
-                columns = self.writer.quote_columns(answers)
+                columns = self.writer.columns(rows)
             except OverflowError:
                 raise ReplayError(
                     "a price has more volume than an int64 holds: write the quotes as CSV"
                 ) from None
-            _to_each(self.quotes.as_columns, columns)
+            _to_each(table.as_columns, columns)
 
     def write_reject(self, reject: Reject) -> None:
         if file := self.files.get("rejects"):

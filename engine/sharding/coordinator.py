@@ -1,6 +1,6 @@
 """Passes on the workers' answers batch by batch, in stream order. Last it gathers the books."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from hashlib import sha256
 from itertools import repeat
 from time import perf_counter
@@ -20,22 +20,31 @@ from engine.observer import Observer
 from engine.outputs.answers import Answers, Marks
 from engine.outputs.sinks import Sinks
 from engine.results import Progress, Reject
+from engine.sharding import outlet
 from engine.sharding.inputs import Facts
+from engine.sharding.merge import split
+from engine.sharding.outlet import Events, Once, Outlet
 from engine.sharding.shard import BookForms, FinalBook, Packed, ShardPlan
 from engine.timing.stopwatch import Times
 
 if TYPE_CHECKING:
-    from engine.outputs.row_texts import TradeRow
     from engine.outputs.saved import Rules, Saved
 
-KEPT_REJECTS = 100
+
+class Submitted(NamedTuple):
+    """A batch that the workers have been given."""
+
+    origin: Origin
+    marks: Marks | None
+    bytes_read: int
+    arrived: float
 
 
-class Events(NamedTuple):
-    """Trades as lines of text, for the formats that print those."""
+class Counts:
+    """Of one pass over the stream."""
 
-    styles: Mapping[str, int]  # by format
-    write: Callable[[bytes], None]
+    messages = scanned = trades = volume = rejected = ignored = new_books = batches = 0
+    waited = 0.0  # the sum of every message's latency
 
 
 class Gathered(NamedTuple):
@@ -60,20 +69,17 @@ class Coordinator:
     def __init__(
         self, options: Options, sinks: Sinks, forms: BookForms, events: Events | None, resumed: "Saved | None"
     ) -> None:
-        self._options, self._sinks, self._forms, self._events = options, sinks, forms, events
+        self._options, self._forms = options, forms
         self._observer: Observer = options.observer or Observer()
         self._plan: ShardPlan | None = None
-        self._to_skip = 0
-        self._books: dict[int, int] = {}  # how many each worker has
+        self._refused: list[tuple[int, str]] = []  # in the batch in hand: position and reason
+        self._progress = Once()
         self._topics: set[str] = set()
+        self.outlet = Outlet(options, sinks, self._observer, events)
         self.resumed = resumed
         self.start = resumed.position if resumed else Position()
         self.resumed_books: Sequence[Packed] = resumed.books if resumed else ()
-        self.messages = self.scanned = self.trades = self.volume = self.rejected = self.ignored = 0
-        self.batches = self.recoveries = 0
-        self.waited = 0.0  # the sum of every message's latency
-        self.trade_rows: list[TradeRow] = []
-        self.rejects: list[Reject] = []
+        self.counts, self.recoveries = Counts(), 0
         self.warnings: list[str] = []
 
     def rules(self) -> "Rules":
@@ -89,7 +95,7 @@ class Coordinator:
         """Start the outputs, and say what the shards must do to feed them. After a rewind it only says."""
         if self._plan:
             return self._plan
-        self.facts, options, sinks = facts, self._options, self._sinks
+        self.facts, options = facts, self._options
         matching = format_named(facts.format).rules
         if self.resumed:
             from engine.outputs.saved import check_rules
@@ -100,19 +106,17 @@ class Coordinator:
             raise OptionError(
                 "every was given a time, but the input has no times: give it a number of messages"
             )
-        self._observer.started(facts.format)
-        sinks.begin(facts.volume_places)
-        self._event_style = self._events.styles.get(facts.format) if self._events else None
-        self._makes_rows = options.trades is True or self._observer.wants_fills
+        self.outlet.begin(facts.format, facts.volume_places)
         rules = KernelPlan(
             booking=matching == "booking",
             keep_place=options.keep_place,
-            returns_fills=self._makes_rows or bool(sinks.trades) or self._event_style is not None,
-            quoted_levels=(options.levels or 1) if sinks.quotes else 0,
+            returns_fills=self.outlet.wants_fills,
+            quoted_levels=(options.levels or 1) if self.outlet.wants_quotes else 0,
             is_sampled=bool(options.every),
             aggregates=bool(options.keys),
             by_book=any(key in BOOK_KEYS for key in options.keys),
             by_price=PRICE_KEY in options.keys,
+            row_bytes=outlet.ROW_BYTES,
         )
         forms = self._forms._replace(is_packed=self._forms.is_packed or bool(options.save or options.plot))
         self._plan = ShardPlan(
@@ -123,68 +127,61 @@ class Coordinator:
     def rewind(self, warning: str) -> None:
         """The stream will come again from its start. What has been passed on is not passed on twice."""
         self.recoveries += 1
-        self._to_skip = self.batches
-        self._skipped_messages = 0
+        self.counts, self._refused, self._progress.seen = Counts(), [], 0
+        self.outlet.rewind()
         self.warn(warning)
 
     def warn(self, warning: str) -> None:
         self.warnings.append(warning)
         self._observer.warned(warning)
 
-    def pause(self) -> None:
-        """The input is waiting."""
-        self._sinks.flush_streams()
+    def take(self, batch: Submitted, outcomes: Sequence[Outcome]) -> None:
+        """Pass on the next stretch of a batch, given all that any worker has to say of that stretch."""
+        counts, origin = self.counts, batch.origin
+        for outcome in outcomes:
+            counts.trades += outcome.trades
+            counts.volume += outcome.volume
+            counts.ignored += outcome.ignored
+            counts.new_books += outcome.new_books
+            self._refused += [(each.position, refusal(each.answer, each.id)) for each in outcome.refusals]
+        if self._options.strict and (self._refused or origin.rejects):
+            end, _ = min([*self._refused, *origin.rejects])
+            outcomes = [split(outcome, end, end, batch.marks)[0] for outcome in outcomes]
+        first_seq = self.start.messages + counts.messages + 1
+        self.outlet.pass_on_rows(Answers(first_seq, origin.names, origin.times, batch.marks, outcomes))
 
-    def settle(
-        self,
-        origin: Origin,
-        by_worker: Mapping[int, Outcome],
-        marks: Marks | None,
-        bytes_read: int,
-        arrived: float,
-    ) -> None:
-        """Account for one batch, given the outcome of each worker that had a part of it."""
-        if self._to_skip:
-            self._to_skip -= 1
-            self._skipped_messages += origin.messages
-            if not self._to_skip and self._skipped_messages != self.messages:
-                raise InputError(f"{origin.file}: the file changed while it was being read")
-            return
+    def settle(self, batch: Submitted) -> None:
+        """Account for a batch, once all of it has been taken."""
+        counts, origin = self.counts, batch.origin
         for topic, warning in origin.warnings:
             if topic not in self._topics:
                 self._topics.add(topic)
                 self.warn(warning)
-        rejects, outcomes = list(origin.rejects), list(by_worker.values())
-        for worker, outcome in by_worker.items():
-            self.trades += outcome.trades
-            self.volume += outcome.volume
-            self.ignored += outcome.ignored
-            self._books[worker] = outcome.books
-            rejects += [
-                (position, refusal(answer, order_id)) for position, answer, order_id in outcome.refusals
-            ]
-        rejects.sort()
-        end = rejects[0][0] if rejects and self._options.strict else origin.messages
-        first_seq = self.start.messages + self.messages + 1
-        self._pass_on_rows(
-            Answers(first_seq, end, origin.names, origin.times, marks, outcomes), end == origin.messages
-        )
+        rejects, self._refused = sorted([*self._refused, *origin.rejects]), []
         for position, reason in rejects:
-            self._pass_on_reject(Reject(origin.file, origin.first_line + origin.lines[position], reason))
-        if sum(self._books.values()) > MAX_BOOKS:
+            reject = Reject(origin.file, origin.first_line + origin.lines[position], reason)
+            if self._options.strict:
+                raise InputError(f"{reject} (strict: the first rejected message ends the run)")
+            self.outlet.pass_on_reject(reject)
+        if len(self.resumed_books) + counts.new_books > MAX_BOOKS:
             raise InputError(f"{origin.file}: there are more books than the limit of {MAX_BOOKS:,}")
-        self.messages += origin.messages
-        self.scanned += origin.scanned
-        self.ignored += len(origin.ignored)
-        self.batches += 1
-        self.waited += origin.messages * (perf_counter() - arrived)
-        if origin.messages:
-            self._observer.progressed(Progress(self.messages, self.ignored, bytes_read, self.facts.size))
+        counts.messages += origin.messages
+        counts.scanned += origin.scanned
+        counts.rejected += len(rejects)
+        counts.ignored += len(origin.ignored)
+        counts.batches += 1
+        counts.waited += origin.messages * (perf_counter() - batch.arrived)
+        if self._progress.new_among(origin.messages):
+            self._observer.progressed(
+                Progress(counts.messages, counts.ignored, batch.bytes_read, self.facts.size)
+            )
 
     def gather(self, workers: Sequence[Iterable[FinalBook]]) -> Gathered:
         """Hash the books as they come, while the workers are still spelling later ones."""
         from heapq import merge
 
+        if self._progress.seen < self._progress.most:
+            raise InputError("the input changed while it was being read")
         streams = (zip(books, repeat(worker)) for worker, books in enumerate(workers))
         books, owners, digest = [], [], sha256()
         for book, worker in merge(*streams, key=lambda pair: natural(pair[0].name)):
@@ -192,30 +189,3 @@ class Coordinator:
             books.append(FinalBook(book.name, book.messages, b"", book.shown, book.packed))
             owners.append(worker)
         return Gathered(books, owners, digest.hexdigest())
-
-    def _pass_on_reject(self, reject: Reject) -> None:
-        if self._options.strict:
-            raise InputError(f"{reject} (strict: the first rejected message ends the run)")
-        self.rejected += 1
-        if len(self.rejects) < KEPT_REJECTS:
-            self.rejects.append(reject)
-        self._sinks.write_reject(reject)
-        self._observer.rejected(reject)
-
-    def _pass_on_rows(self, answers: Answers, is_whole: bool) -> None:
-        if is_whole and any(outcome.quotes for outcome in answers.outcomes):
-            self._sinks.write_quotes(answers)
-        if not any(outcome.fills for outcome in answers.outcomes):
-            return
-        self._sinks.write_trades(answers)
-        if self._events and self._event_style is not None:
-            self._events.write(self._sinks.writer.events(answers, self._event_style))
-        if self._makes_rows:
-            from engine.outputs.row_texts import trade_rows
-            from engine.outputs.trade_objects import fills_of
-
-            rows = trade_rows(answers)
-            if self._options.trades is True:
-                self.trade_rows += rows
-            if self._observer.wants_fills and rows:
-                self._observer.filled(fills_of(rows, self.facts.volume_places))

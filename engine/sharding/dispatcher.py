@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections import deque
 from collections.abc import Iterator
 from contextlib import closing
-from typing import NamedTuple
+from functools import partial
 
 from engine.core.batch import PART_BYTES, Batch, Origin, Routed, Slot, bytes_before
 from engine.core.limits import MAX_RECOVERIES
@@ -14,23 +14,13 @@ from engine.formats.reader import BATCH_MESSAGES
 from engine.formats.router import Destination, Routes
 from engine.formats.scan_threads import blocks_ahead
 from engine.outputs.answers import Marks
-from engine.sharding.coordinator import Coordinator, Finished
+from engine.sharding.coordinator import Coordinator, Finished, Submitted
 from engine.sharding.inputs import Given, Inputs
 from engine.sharding.pool import DEPTH, Pool, WorkerPool, private_slot
 from engine.timing import stopwatch
 from engine.timing.cores import available_cores
 from engine.timing.default_workers import default_workers, is_long_frame, reader_threads
 from engine.timing.stopwatch import Stopwatch
-
-_QUOTED_LEVELS_A_BATCH = 240_000  # so that a batch's quotes stay a few megabytes
-
-
-class _InFlight(NamedTuple):
-    slot: Slot
-    origin: Origin
-    marks: Marks | None
-    bytes_read: int
-    arrived: float
 
 
 def routes_for(options: Options, workers: int) -> Routes:
@@ -39,9 +29,7 @@ def routes_for(options: Options, workers: int) -> Routes:
 
 
 def batch_messages(options: Options) -> int:
-    is_sparse = options.every and not 0 < options.every.messages < 100
-    levels = (options.levels or 1) if options.wants_quotes and not is_sparse else 1
-    return min(BATCH_MESSAGES, _QUOTED_LEVELS_A_BATCH // levels, options.limit or BATCH_MESSAGES)
+    return min(BATCH_MESSAGES, options.limit or BATCH_MESSAGES)
 
 
 def dispatch(given: Given, options: Options, coordinator: Coordinator, watch: Stopwatch) -> Finished:
@@ -108,7 +96,7 @@ class _Pass:
     ) -> None:
         self._inputs, self._pool, self._coordinator, self._watch = inputs, pool, coordinator, watch
         self._options, self._is_booking = options, is_booking
-        self._in_flight: deque[_InFlight] = deque()
+        self._in_flight: deque[tuple[Slot, Submitted]] = deque()
         self.clock = coordinator.start.clock
 
     def run(self, destination: Destination, threads: int) -> None:
@@ -124,7 +112,7 @@ class _Pass:
                 for routed in batches if options.limit is None else first_messages(batches, options.limit):
                     if routed is None:  # the input is waiting, so whoever reads the output may be waiting too
                         self._settle(keep=0)
-                        self._coordinator.pause()
+                        self._coordinator.outlet.pause()
                         self._pool.check()
                     else:
                         self._watch.turn(stopwatch.ROUTE)
@@ -150,19 +138,16 @@ class _Pass:
             )
         self._pool.submit(routed)
         inputs = self._inputs
-        self._in_flight.append(
-            _InFlight(routed.slot, routed.origin, marks, inputs.bytes_read, inputs.arrived)
-        )
+        batch = Submitted(routed.origin, marks, inputs.bytes_read, inputs.arrived)
+        self._in_flight.append((routed.slot, batch))
         self._settle(keep=self._pool.depth - 1)
 
     def _settle(self, keep: int) -> None:
         while len(self._in_flight) > keep:
-            slot, origin, marks, bytes_read, arrived = self._in_flight.popleft()
+            slot, batch = self._in_flight.popleft()
             try:
-                self._watch.turn(stopwatch.AWAIT_ROOM)
-                outcomes = self._pool.collect()
-                self._watch.turn(stopwatch.GATHER)
-                self._coordinator.settle(origin, outcomes, marks, bytes_read, arrived)
+                self._pool.collect(partial(self._coordinator.take, batch), batch.marks)
+                self._coordinator.settle(batch)
             except InputError:  # it ends the run here, so no later batch may be reported
                 self._in_flight.clear()
                 raise

@@ -6,10 +6,12 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Protocol
 
-from engine.core.batch import PART_BYTES, Outcome, Routed, Slot
+from engine.core.batch import PART_BYTES, WHOLE_BATCH, Outcome, Routed, Slot
 from engine.core.hashing import owner
 from engine.core.sums import Sums
 from engine.errors import WorkerLost
+from engine.outputs.answers import Marks
+from engine.sharding.merge import in_step
 from engine.sharding.shard import FinalBook, Packed, Shard, ShardPlan
 from engine.sharding.worker import Farewell, Link, Orders
 from engine.timing import stopwatch
@@ -65,12 +67,19 @@ class Pool:
         self._shard = Shard(plan, books)
 
     def submit(self, routed: Routed) -> None:
-        self._watch.turn(stopwatch.MATCH)
-        self._outcome = self._shard.apply(routed.batch_of(0))
+        self._batch = routed.batch_of(0)
 
-    def collect(self) -> dict[int, Outcome]:
-        """Wait for the oldest batch's outcomes, by worker. They are valid until its slot is given back."""
-        return {0: self._outcome}
+    def collect(self, take: Callable[[list[Outcome]], None], marks: Marks | None) -> None:
+        """Give `take` the oldest batch's outcomes, stretch by stretch. They are valid while its slot is."""
+
+        def take_one(outcome: Outcome) -> None:
+            self._watch.turn(stopwatch.GATHER)
+            take([outcome])
+            if outcome.reached < WHOLE_BATCH:
+                self._watch.turn(stopwatch.MATCH)
+
+        self._watch.turn(stopwatch.MATCH)
+        self._shard.apply(self._batch, take_one)
 
     def check(self) -> None:
         """Raise WorkerLost if a worker has died."""
@@ -107,14 +116,11 @@ class WorkerPool(Pool):
             self._send(worker, (slot.number, routed.sizes[worker], len(beside)))
         self._asked.append((slot, asked))
 
-    def collect(self) -> dict[int, Outcome]:
-        (slot, asked), outcomes = self._asked.popleft(), {}
-        for worker in asked:
-            *counts, fills, quotes = self._receive(worker)
-            if isinstance(fills, slice):
-                fills, quotes = slot.part(worker, PART_BYTES)[fills], slot.part(worker, PART_BYTES)[quotes]
-            outcomes[worker] = Outcome._make((*counts, fills, quotes))
-        return outcomes
+    def collect(self, take: Callable[[list[Outcome]], None], marks: Marks | None) -> None:
+        slot, asked = self._asked.popleft()
+        for outcomes in in_step((self._outcomes_of(worker, slot) for worker in asked), marks):
+            self._watch.turn(stopwatch.GATHER)
+            take(outcomes)
 
     def check(self) -> None:
         self._crew.check()
@@ -131,6 +137,15 @@ class WorkerPool(Pool):
 
     def close(self) -> None:
         self._crew.close()
+
+    def _outcomes_of(self, worker: int, slot: Slot) -> Iterator[Outcome]:
+        while True:
+            self._watch.turn(stopwatch.AWAIT_ROOM)
+            outcome, in_slot = self._receive(worker)
+            if in_slot:
+                part = slot.part(worker, PART_BYTES)
+                outcome = outcome._replace(fills=part[in_slot.fills], quotes=part[in_slot.quotes])
+            yield outcome
 
     def _books_of(self, worker: int) -> Iterator[FinalBook]:
         while True:

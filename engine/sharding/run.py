@@ -14,9 +14,10 @@ from engine.errors import ReplayError
 from engine.outputs import fastest_book_texts
 from engine.outputs.sinks import Sinks
 from engine.results import Result, Trade
-from engine.sharding.coordinator import Coordinator, Events, Finished
+from engine.sharding.coordinator import Coordinator, Finished
 from engine.sharding.dispatcher import dispatch
 from engine.sharding.inputs import Given
+from engine.sharding.outlet import Events
 from engine.sharding.shard import BookForms, FinalBook
 from engine.sharding.summary import aggregate_of, report_of
 from engine.timing import stopwatch
@@ -91,10 +92,10 @@ def _result(
     watch.turn(stopwatch.GATHER)
     tables = sinks.end()
     trades: list[Trade] = []
-    if coordinator.trade_rows:
+    if coordinator.outlet.trade_rows:
         from engine.outputs.trade_objects import trades_of
 
-        trades = trades_of(coordinator.trade_rows, places, options.times)
+        trades = trades_of(coordinator.outlet.trade_rows, places, options.times)
     if sinks.picture:
         from engine.outputs.picture import SHOWN_BOOKS
 
@@ -114,13 +115,15 @@ def _result(
         from engine.timing.timeline import draw
 
         sinks.files["timeline"].write(draw(threads, report).encode())
-    return Result(books, report, trades, aggregate, coordinator.rejects, tables)
+    return Result(books, report, trades, aggregate, coordinator.outlet.rejects, tables)
 
 
 def _save(coordinator: Coordinator, finished: Finished, sums: Sums, sinks: Sinks) -> None:
     from engine.outputs.saved import Saved, encode
 
-    position = Position(coordinator.start.messages + coordinator.messages, finished.lines, finished.clock)
+    position = Position(
+        coordinator.start.messages + coordinator.counts.messages, finished.lines, finished.clock
+    )
     books = [(book.name.encode(), book.packed) for book in finished.gathered.books]
     for piece in encode(Saved(coordinator.rules(), position, sums, books)):
         sinks.files["save"].write(piece)

@@ -1,6 +1,7 @@
 """Some books and their one owner. It is all that a worker, or a Dask task, runs."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import nullcontext
 from typing import NamedTuple
 
 from engine.core.batch import Batch, Outcome
@@ -51,11 +52,9 @@ class Shard:
         except ValueError as error:
             raise InputError(f"{plan.resumed_from}: the saved books are damaged: {error}") from None
 
-    def apply(self, batch: Batch) -> Outcome:
-        if self._plan.kernel == "native":
-            return self._kernel.apply(batch)
-        with collector_paused():
-            return self._kernel.apply(batch)
+    def apply(self, batch: Batch, take: Callable[[Outcome], object]) -> None:
+        with nullcontext() if self._plan.kernel == "native" else collector_paused():
+            self._kernel.apply(batch, take)
 
     def packed_books(self) -> list[Packed]:
         return [(name, self._kernel.pack(name)) for name in self._kernel.names()]

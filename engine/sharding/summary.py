@@ -29,16 +29,16 @@ def report_of(
     loading = max((times.stages.get("start", 0.0) for times in threads.workers), default=0.0)
     start = threads.dispatcher.busy["start"] + loading
     skew = skew_of(messages, [book.messages for book in gathered.books])
-    seconds, facts = perf_counter() - started, coordinator.facts
+    seconds, facts, counts = perf_counter() - started, coordinator.facts, coordinator.counts
     limit = limit_of(threads, seconds, skew, options.backend == "thread" and options.kernel == "python")
     if limit == "slow input" and facts.size and stages.unpack:
         limit = "unpacking"  # a file is there already, so the wait was for a library's own thread, as for 7z
     return Report(
-        messages=coordinator.messages,
-        trades=coordinator.trades,
-        volume=public_volume(coordinator.volume, facts.volume_places),
-        rejected=coordinator.rejected,
-        ignored=coordinator.ignored,
+        messages=counts.messages,
+        trades=counts.trades,
+        volume=public_volume(counts.volume, facts.volume_places),
+        rejected=counts.rejected,
+        ignored=counts.ignored,
         seconds=seconds,
         format=facts.format,
         parser="python" if facts.format == "messages" else options.parser,
@@ -46,15 +46,15 @@ def report_of(
         backend=str(options.backend),
         workers=finished.workers,
         digest=gathered.digest,
-        scanned=coordinator.scanned,
+        scanned=counts.scanned,
         recoveries=coordinator.recoveries,
         limit=limit,
         stages=stages._replace(start=start),
         loads=list(map(WorkerLoad, books, messages, matching)),
         warnings=coordinator.warnings,
         lanes=[times.lane for times in everyone],
-        batches=coordinator.batches,
-        latency=coordinator.waited / max(coordinator.messages, 1),
+        batches=counts.batches,
+        latency=counts.waited / max(counts.messages, 1),
     )
 
 

@@ -6,9 +6,10 @@ on sending one, and a worker whose answer is large simply waits to be read: the 
 
 import pickle
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple, Protocol
 
-from engine.core.batch import PART_BYTES, Batch, Slot
+from engine.core.batch import PART_BYTES, WHOLE_BATCH, Batch, Outcome, Slot
 from engine.core.sums import Sums
 from engine.errors import ReplayError
 from engine.sharding.shard import FinalBook, Packed, Shard, ShardPlan
@@ -35,6 +36,13 @@ class Orders(NamedTuple):
     keeps_spans: bool
 
 
+class InSlot(NamedTuple):
+    """Where in a worker's part of the slot the rows of its outcome lie."""
+
+    fills: slice
+    quotes: slice
+
+
 class Farewell(NamedTuple):
     """The last thing that a worker says."""
 
@@ -54,9 +62,11 @@ def serve(link: Link, slots: Sequence[Slot], number: int, workers: int) -> None:
             watch.turn(stopwatch.AWAIT_INPUT)
             while job := link.receive():
                 watch.turn(stopwatch.MATCH)
-                answer = _apply(shard, slots[job[0]], number, workers, *job[1:])
-                watch.turn(stopwatch.AWAIT_ROOM)
-                link.send(answer)
+                slot_number, size, beside_size = job
+                slot = slots[slot_number]
+                beside = pickle.loads(slot.memory[workers * PART_BYTES :][:beside_size])
+                answer = partial(_answer, link, slot.part(number, PART_BYTES), watch)
+                shard.apply(Batch(slot.part(number, size), *beside), answer)
                 watch.turn(stopwatch.AWAIT_INPUT)
             _hand_over(shard, link, watch)
         except (ReplayError, MemoryError) as error:
@@ -69,18 +79,17 @@ def serve(link: Link, slots: Sequence[Slot], number: int, workers: int) -> None:
         watch.close()
 
 
-def _apply(
-    shard: Shard, slot: Slot, number: int, workers: int, size: int, beside_size: int
-) -> tuple[Any, ...]:
-    """The outcome, with a slice in place of the rows if they went back in the slot."""
-    beside = pickle.loads(slot.memory[workers * PART_BYTES :][:beside_size])
-    *counts, fills, quotes = shard.apply(Batch(slot.part(number, size), *beside))
-    middle, end = len(fills), len(fills) + len(quotes)
-    if not 0 < end <= PART_BYTES:
-        return *counts, fills, quotes
-    part = slot.part(number, end)  # the records are done with
-    part[:middle], part[middle:] = fills, quotes
-    return *counts, slice(middle), slice(middle, end)
+def _answer(link: Link, part: memoryview, watch: Stopwatch, outcome: Outcome) -> None:
+    """Once the batch's records are done with, its last rows go back in their place if they fit."""
+    middle, end, in_slot = len(outcome.fills), len(outcome.fills) + len(outcome.quotes), None
+    if outcome.reached == WHOLE_BATCH and 0 < end <= len(part):
+        in_slot = InSlot(slice(middle), slice(middle, end))
+        part[in_slot.fills], part[in_slot.quotes] = outcome.fills, outcome.quotes
+        outcome = outcome._replace(fills=b"", quotes=b"")
+    watch.turn(stopwatch.AWAIT_ROOM)
+    link.send((outcome, in_slot))
+    if outcome.reached < WHOLE_BATCH:
+        watch.turn(stopwatch.MATCH)
 
 
 def _hand_over(shard: Shard, link: Link, watch: Stopwatch) -> None:

@@ -64,7 +64,7 @@ def kernel_on_batches():
 
     def run(batches):
         for batch in batches:
-            kernel.apply(batch)
+            kernel.apply(batch, lambda outcome: None)
 
     def depth():
         levels, book = Counter(), unpack(kernel.pack(b"X"))

@@ -148,6 +148,17 @@ def test_too_many_books_end_the_run(write, workers, monkeypatch):
         replay(write(text + "CANCEL,X,1,,,\n"), workers=workers)
 
 
+@pytest.mark.parametrize("workers", [0, 3])
+def test_resumed_books_count_against_the_limit(write, tmp_path, workers, monkeypatch):
+    monkeypatch.setattr("engine.sharding.coordinator.MAX_BOOKS", 30)
+    cancels, books = [{"action": "CANCEL", "book": n, "id": 1} for n in range(31)], tmp_path / "books"
+    replay(cancels[:30], save=books)
+    assert len(replay(cancels[:1], resume=books, workers=workers).books) == 30
+    with pytest.raises(InputError, match="more books than the limit of 30"):
+        replay(cancels[30:], resume=books, save=books, workers=workers)
+    assert len(replay([], resume=books).books) == 30
+
+
 def test_a_mistyped_column_is_named(tmp_path):
     (path := tmp_path / "export.csv").write_text("Desk,Way,Worth,Lots\nACME,Buy,20.10,1\n")
     with pytest.raises(InputError, match="it has no column 'Wort': its columns are Desk, Way, Worth, Lots"):

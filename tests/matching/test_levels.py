@@ -10,7 +10,7 @@ from engine.matching.interface import KernelPlan
 def apply(kernel, book, messages):
     """Each message is a kind and a number, which is both the id and the price of a bid."""
     records = (RECORD.pack(number, number, 1, n, 0, kind, BUY) for n, (kind, number) in enumerate(messages))
-    kernel.apply(Batch(b"".join(records), book + b"\xff"))
+    kernel.apply(Batch(b"".join(records), book + b"\xff"), lambda outcome: None)
 
 
 def bids(kernel, book):

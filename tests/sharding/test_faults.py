@@ -5,6 +5,7 @@ import os
 import resource
 import signal
 import subprocess
+from contextlib import ExitStack
 from unittest import mock
 
 import multiprocess
@@ -59,6 +60,25 @@ def test_a_feed_is_recovered_by_replay_with_no_trade_or_quote_twice(write, name)
         return report.recoveries, report[:5], report.digest, trades.getvalue(), quotes.getvalue()
 
     assert outputs(Killer(3)) == (1, *outputs(Killer())[1:])
+
+
+def test_recovery_does_not_lean_on_where_the_batches_were_cut(write):
+    """A pause of the machine cuts those of a 7z archive elsewhere."""
+    path = write(as_csv(random_flow(5, 2000)))
+
+    class Recutter(Killer):
+        def warned(self, warning):
+            patches.enter_context(small_cuts(2))
+
+    def outputs(observer):
+        trades, quotes = io.BytesIO(), io.BytesIO()
+        patches.enter_context(small_cuts(1))
+        result = replay(path, workers=2, trades=True, trades_csv=trades, quotes=quotes, observer=observer)
+        rows = result.trades, trades.getvalue(), quotes.getvalue(), observer.rejects
+        return result.report.recoveries, result.report[:5], result.report.digest, rows
+
+    with ExitStack() as patches:
+        assert outputs(Recutter(9)) == (1, *outputs(Killer())[1:])
 
 
 def test_recovery_gives_up_after_three_tries(long_file):

@@ -86,7 +86,7 @@ def test_one_hot_book_is_named_and_its_owner_shown(write):
     with mock.patch.object(Shard, "apply", autospec=True, side_effect=Shard.apply) as apply:
         replay(path, workers=0)
     size = len(apply.call_args.args[1].records)
-    report = with_slow(Shard, "apply", path, lambda _, batch: len(batch.records) / size, workers=3)
+    report = with_slow(Shard, "apply", path, lambda _, batch, take: len(batch.records) / size, workers=3)
     busiest = max(report.lanes, key=lambda lane: lane.blocked)
     assert (report.limit, busiest.name) == ("one hot book", f"worker {owner(b'hot', 3)}")
 

@@ -1,6 +1,6 @@
 # Some compiled books, found by name, and the memory that they own.
 
-from libc.stdint cimport int64_t
+from libc.stdint cimport SIZE_MAX, int64_t
 from libc.stdlib cimport free
 
 from engine.core._names cimport Names, free_names, number_of, size_names
@@ -35,6 +35,7 @@ cdef inline int check_memory(Books* books) except -1:
 cdef inline int start_books(Books* books) except -1:
     """Its memory is zeroed."""
     cdef Storage* storage = &books.matcher.storage
+    books.matcher.row_bytes = SIZE_MAX
     add_slab(&storage.orders)
     add_slab(&storage.levels.pool)
     grow_index(&storage.index)

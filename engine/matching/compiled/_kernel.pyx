@@ -8,8 +8,8 @@ from libc.string cimport memcpy
 
 from engine.core._names cimport find_name, free_names, name_at, name_key, number_of, size_names
 from engine.core._records cimport (
-    ABSENT, AMEND, Fill, Record, Text, Total, append, column_of, next_name, text_of, vector_bytes,
-    whole_number,
+    ABSENT, AMEND, WHOLE_BATCH, Fill, Record, Text, Total, append, column_of, next_name, text_of,
+    vector_bytes, whole_number,
 )
 from engine.matching.compiled._apply cimport Columns, Kernel, Refused, Slot
 from engine.matching.compiled._books cimport (
@@ -35,6 +35,10 @@ cdef bytes bytes_of(Text text):
     return text.data[:text.size]
 
 
+cdef void hand_over_rows(void* kernel, uint32_t reached) noexcept nogil:
+    (<NativeKernel>kernel).hand_over(reached)
+
+
 @cython.final
 cdef class NativeKernel:
     cdef Kernel kernel
@@ -42,6 +46,8 @@ cdef class NativeKernel:
     cdef Matcher* matcher
     cdef Sums totals
     cdef bint returns_fills, aggregates
+    cdef size_t counted_books, counted_trades  # in the outcomes so far
+    cdef object take, ids, error  # of the batch in hand
 
     def __cinit__(self):
         self.books, self.matcher = &self.kernel.books, &self.kernel.books.matcher
@@ -51,6 +57,8 @@ cdef class NativeKernel:
         self.matcher.storage.booking, self.matcher.keep_place = plan.booking, plan.keep_place
         self.returns_fills, self.aggregates = plan.returns_fills, plan.aggregates
         self.matcher.record_fills = self.returns_fills or self.aggregates
+        self.matcher.row_bytes = plan.row_bytes
+        self.matcher.hand_over, self.matcher.owner = hand_over_rows, <void*>self
         self.totals.by_book, self.totals.by_price = plan.by_book, plan.by_price
         self.kernel.quoter.levels, self.kernel.quoter.is_sampled = plan.quoted_levels, plan.is_sampled
         self.kernel.quoter.book_names = &self.books.names
@@ -67,38 +75,61 @@ cdef class NativeKernel:
         free(self.kernel.tag_numbers.data)
         free(self.kernel.refusals.data)
 
-    def apply(self, batch):
-        cdef Matcher* matcher = self.matcher
+    def apply(self, batch, take):
         cdef Text records = text_of(batch.records), marks = text_of(batch.marks)
         cdef Text names = text_of(batch.names), tag_names = text_of(batch.tag_names)
         self.kernel.columns = Columns(
             <const uint8_t*>column_of(batch.text), <const int64_t*>column_of(batch.extras),
             <const int64_t*>column_of(batch.times), <const uint32_t*>column_of(batch.tags),
         )
-        matcher.trades, matcher.traded, self.kernel.ignored = 0, Total(0, 0), 0
-        matcher.fills.size = matcher.text.size = self.kernel.quoter.rows.size = self.kernel.refusals.size = 0
+        self.take, self.ids = take, batch.text
+        self.start_outcome()
         with nogil:
             self.read_names(names, tag_names)
             apply_marked(
                 &self.kernel, <const Record*>records.data, records.size // sizeof(Record),
                 <const uint32_t*>marks.data, marks.size // sizeof(uint32_t),
             )
-            if self.aggregates:
-                self.add_fills()
-        check_memory(self.books)
+            self.hand_over(WHOLE_BATCH)
+        error, self.error, self.take = self.error, None, None
+        if error is not None:
+            raise error
+
+    cdef void start_outcome(self) noexcept nogil:
+        self.counted_books, self.counted_trades = self.books.count, self.matcher.trades
+        self.matcher.traded, self.kernel.ignored = Total(0, 0), 0
+        self.matcher.fills.size = self.matcher.text.size = 0
+        self.kernel.quoter.rows.size = self.kernel.refusals.size = 0
+
+    cdef void hand_over(self, uint32_t reached) noexcept nogil:
+        """A message cannot be left half done, so after an error the batch goes on, and drops its rows."""
+        if self.aggregates:
+            self.add_fills()
+        with gil:
+            try:
+                if self.error is None:
+                    self.take(self.outcome(reached))
+            except BaseException as error:
+                self.error = error
+        self.start_outcome()
+
+    cdef object outcome(self, uint32_t reached):
+        cdef Matcher* matcher = self.matcher
         cdef Refused* refusals = <Refused*>self.kernel.refusals.data
+        check_memory(self.books)
         return Outcome(
-            matcher.trades,
-            whole_number(matcher.traded.low, matcher.traded.carry),
-            self.kernel.ignored,
-            self.books.count,
-            [
-                Refusal(each.position, each.answer, load_id(each.id, batch.text))
-                for each in refusals[:self.kernel.refusals.size // sizeof(Refused)]
-            ],
+            reached,
             vector_bytes(&matcher.text) if self.returns_fills or self.kernel.quoter.levels else b"",
             vector_bytes(&matcher.fills) if self.returns_fills else b"",
             vector_bytes(&self.kernel.quoter.rows),
+            matcher.trades - self.counted_trades,
+            whole_number(matcher.traded.low, matcher.traded.carry),
+            self.kernel.ignored,
+            self.books.count - self.counted_books,
+            [
+                Refusal(each.position, each.answer, load_id(each.id, self.ids))
+                for each in refusals[:self.kernel.refusals.size // sizeof(Refused)]
+            ],
         )
 
     cdef void read_names(self, Text names, Text tag_names) noexcept nogil:

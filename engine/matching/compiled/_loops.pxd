@@ -9,6 +9,7 @@ from engine.matching.compiled._look_ahead cimport (
     LEVELS_IN_CACHE, ORDERS_IN_CACHE, STEP, fetch_book, fetch_entry, fetch_level, fetch_neighbours,
     fetch_order, fetch_tail, note_level,
 )
+from engine.matching.compiled._matcher cimport hand_over_if_full
 from engine.matching.compiled._quotes cimport look_at_changed
 from engine.matching.compiled._storage cimport Id, Storage
 
@@ -120,5 +121,6 @@ cdef inline void apply_marked(
             end += 1
         apply_records(kernel, records + start, end - start)
         look_at_changed(&kernel.quoter, &kernel.books.matcher, mark)
+        hand_over_if_full(&kernel.books.matcher, kernel.quoter.rows.size, marks[mark])
         start = end
     apply_records(kernel, records + start, count - start)

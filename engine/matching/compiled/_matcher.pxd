@@ -1,10 +1,10 @@
 # What a compiled kernel works with, and how it records a trade.
 
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 from engine.core._names cimport Names
 from engine.core._records cimport (
-    ABSENT, Fill, Record, Total, Vector, add_to, append, hash_trade, rarely, reserve, stored_id,
+    ABSENT, Fill, Record, Total, Vector, add_to, append, cold, hash_trade, rarely, reserve, stored_id,
 )
 from engine.matching.compiled._storage cimport Book, Id, Order, Storage, Terms, hidden_of, id_of, terms_of
 
@@ -23,6 +23,18 @@ cdef struct Matcher:
     const Record* record  # the one being applied
     uint64_t trades
     Total traded
+    size_t row_bytes  # with more than this, `hand_over` is asked to take the rows so far
+    void (*hand_over)(void* owner, uint32_t reached) noexcept nogil
+    void* owner
+
+
+cdef inline cold hand_over(Matcher* matcher, uint32_t reached) noexcept nogil:
+    matcher.hand_over(matcher.owner, reached)
+
+
+cdef inline void hand_over_if_full(Matcher* matcher, size_t quote_bytes, uint32_t reached) noexcept nogil:
+    if rarely(matcher.fills.size + matcher.text.size + quote_bytes > matcher.row_bytes):
+        hand_over(matcher, reached)
 
 
 cdef inline int64_t stored(Matcher* matcher, Id id) noexcept nogil:
@@ -56,3 +68,4 @@ cdef inline void record_trade(
     else:
         fill.maker = stored(matcher, id_of(maker))
         fill.maker_left, fill.maker_tag = maker.volume + hidden_of(maker), terms_of(maker).tag
+    hand_over_if_full(matcher, 0, fill.position)

@@ -16,8 +16,12 @@ cdef struct Merge:
     size_t count, workers, positions
 
 
+cdef inline size_t quote_size(const Quote* quote) noexcept nogil:
+    return sizeof(Quote) + (quote.counts[0] + quote.counts[1]) * sizeof(QuotedLevel)
+
+
 cdef inline bint list_rows(Merge* merge, Text records, const uint8_t* text, bint are_quotes) noexcept nogil:
-    """Add one worker's rows. False if memory ran out."""
+    """Add one outcome's rows. False if memory ran out."""
     cdef const uint8_t* record = records.data
     cdef const Quote* quote
     cdef size_t least_size = sizeof(Quote) if are_quotes else sizeof(Fill)
@@ -27,9 +31,7 @@ cdef inline bint list_rows(Merge* merge, Text records, const uint8_t* text, bint
     while record < records.data + records.size:
         quote = <const Quote*>record
         row[0] = Row(record, text, quote.position if are_quotes else (<const Fill*>record).position)
-        record += least_size + (
-            (quote.counts[0] + quote.counts[1]) * sizeof(QuotedLevel) if are_quotes else 0
-        )
+        record += quote_size(quote) if are_quotes else sizeof(Fill)
         row += 1
     if records.size:
         merge.workers, merge.positions = merge.workers + 1, max(merge.positions, <size_t>row[-1].position + 1)

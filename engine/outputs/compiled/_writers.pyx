@@ -8,7 +8,7 @@ from libc.string cimport memset
 
 from engine.core._packed_books cimport PackedBook, PackedDetails, PackedOrder, open_packed
 from engine.core._records cimport (
-    ABSENT, Text, Vector, append, column_of, next_name, text_of, vector_bytes,
+    ABSENT, Quote, Text, Vector, append, column_of, next_name, text_of, vector_bytes,
 )
 from engine.outputs.compiled._books cimport (
     Rows, details_of, id_text, places_for_column, room, shown_price, spell_for_digest, spell_json,
@@ -16,7 +16,7 @@ from engine.outputs.compiled._books cimport (
 )
 from engine.outputs.compiled._cells_out cimport MAX_CELL, Column
 from engine.outputs.compiled._digits cimport fill_digits
-from engine.outputs.compiled._merge cimport Merge, Row, by_position, list_rows, sort_each_mark
+from engine.outputs.compiled._merge cimport Merge, Row, by_position, list_rows, quote_size, sort_each_mark
 from engine.outputs.compiled._rows cimport Table, write_events, write_table
 
 from engine.core.messages import SIDE_NAMES
@@ -94,12 +94,23 @@ cdef list public_orders(PackedBook* book, size_t part, size_t places):
     return orders
 
 
+def quote_bytes_before(quotes, uint32_t position):
+    cdef Text records = text_of(quotes)
+    cdef size_t start = 0
+    while start < records.size and (<const Quote*>(records.data + start)).position < position:
+        start += quote_size(<const Quote*>(records.data + start))
+    return start
+
+
 @cython.final
 cdef class RowWriter:
     """Keeps its buffers from batch to batch."""
 
     cdef Table table
-    cdef Merge merge
+    cdef Merge merged
+    cdef Row* in_order
+    cdef object answers  # whose memory the rows lie in
+    cdef bint are_quotes
     cdef Vector books
     cdef size_t column_count
     cdef list trade_kinds, quote_kinds
@@ -122,84 +133,84 @@ cdef class RowWriter:
             free(self.table.columns[index].text.data)
         free(self.table.columns)
         free(self.table.csv.data)
-        free(self.merge.rows.data)
-        free(self.merge.sorted.data)
-        free(self.merge.starts.data)
+        free(self.merged.rows.data)
+        free(self.merged.sorted.data)
+        free(self.merged.starts.data)
         free(self.books.data)
 
-    def trades_csv(self, answers, bint with_times):
-        self.put_in_order(answers, False)
+    def merge(self, answers, bint are_quotes):
+        self.answers, self.are_quotes = answers, are_quotes
+        self.put_in_order(answers, are_quotes)
+        return self.merged.count
+
+    def csv(self, rows, bint with_times):
+        self.select(rows)
         self.table.with_times = with_times
-        self.write(False, True)
+        self.write(True)
         return vector_bytes(&self.table.csv)
 
-    def quotes_csv(self, answers):
-        self.put_in_order(answers, True)
-        self.write(True, True)
-        return vector_bytes(&self.table.csv)
-
-    def trade_columns(self, answers):
-        self.put_in_order(answers, False)
-        self.table.with_times = True
-        return self.columns(self.trade_kinds, False)
-
-    def quote_columns(self, answers):
-        self.put_in_order(answers, True)
-        return self.columns(self.quote_kinds, True)
-
-    def events(self, answers, int style):
-        if not all([outcome.text.decode().isprintable() for outcome in answers.outcomes]):
+    def events(self, rows, int style):
+        if not all([outcome.text.decode().isprintable() for outcome in self.answers.outcomes]):
             from engine.outputs.row_texts import RowWriter as Twin  # which knows how to escape an id
 
-            return Twin(self.table.levels, self.table.volume_places).events(answers, style)
-        self.put_in_order(answers, False)
+            twin = Twin(self.table.levels, self.table.volume_places)
+            twin.merge(self.answers, False)
+            return twin.events(rows, style)
+        self.select(rows)
         with nogil:
             write_events(&self.table, style)
         if self.table.out_of_memory:
             raise MemoryError
         return vector_bytes(&self.table.csv)
 
+    cdef int select(self, rows) except -1:
+        cdef size_t start, stop
+        start, stop, _ = rows.indices(self.merged.count)
+        self.table.rows, self.table.count = self.in_order + start, max(start, stop) - start
+        self.table.csv.size = self.table.out_of_memory = 0
+        return 0
+
     cdef int put_in_order(self, answers, bint are_quotes) except -1:
         cdef Table* table = &self.table
         cdef Text names = text_of(answers.names), records, name
         cdef const unsigned char* text
         cdef bint fitted = True, is_sampled = are_quotes and answers.marks is not None
-        cdef size_t end = answers.end
         cdef Row* rows
-        self.merge.rows.size = self.merge.count = self.merge.workers = self.merge.positions = 0
-        self.books.size = table.csv.size = table.out_of_memory = 0
+        self.merged.rows.size = self.merged.count = self.merged.workers = self.merged.positions = 0
+        self.books.size = 0
         for outcome in answers.outcomes:
             records = text_of(outcome.quotes if are_quotes else outcome.fills)
             text = text_of(outcome.text).data
             with nogil:
-                fitted &= list_rows(&self.merge, records, text, are_quotes)
+                fitted &= list_rows(&self.merged, records, text, are_quotes)
         with nogil:
             while names.size and not are_quotes:
                 name = next_name(&names)
                 fitted &= append(&self.books, &name, sizeof(Text))
-            rows = by_position(&self.merge)
+            rows = by_position(&self.merged)
             if rows != NULL and is_sampled:
-                sort_each_mark(rows, self.merge.count)
-        if not fitted or rows == NULL and self.merge.count:
+                sort_each_mark(rows, self.merged.count)
+        if not fitted or rows == NULL and self.merged.count:
             raise MemoryError
-        table.rows, table.count, table.books = rows, self.merge.count, <Text*>self.books.data
-        while table.count and not are_quotes and rows[table.count - 1].position >= end:
-            table.count -= 1
+        self.in_order, table.books = rows, <Text*>self.books.data
         table.first_seq = answers.first_seq
         table.times = <const int64_t*>column_of(answers.marks.times if is_sampled else answers.times)
         table.marks = <const uint32_t*>column_of(answers.marks.positions) if is_sampled else NULL
         return 0
 
-    cdef int write(self, bint are_quotes, bint is_csv) except -1:
+    cdef int write(self, bint is_csv) except -1:
         with nogil:
-            write_table(&self.table, are_quotes, is_csv)
+            write_table(&self.table, self.are_quotes, is_csv)
         if self.table.out_of_memory:
             raise MemoryError
         if self.table.is_too_large:
             raise OverflowError
         return 0
 
-    cdef object columns(self, list kinds, bint are_quotes):
+    def columns(self, selected):
+        self.select(selected)
+        self.table.with_times = True
+        cdef list kinds = self.quote_kinds if self.are_quotes else self.trade_kinds
         cdef size_t rows = self.table.count, index
         cdef Column* column
         for index, kind in enumerate(kinds):
@@ -208,7 +219,7 @@ cdef class RowWriter:
             memset(room(&column.validity, rows // 8 + 1), 0xFF, rows // 8 + 1)
             (<int32_t*>room(&column.values, 16 * (rows + 1)))[0] = 0
             room(&column.text, MAX_CELL if kind == shapes.TEXT else 0)
-        self.write(are_quotes, False)
+        self.write(False)
         columns = []
         for index, kind in enumerate(kinds):
             column = &self.table.columns[index]

@@ -16,9 +16,10 @@ from engine.core.position import Position
 from engine.errors import OptionError, ReplayError
 from engine.sharding.backends import dask_tasks as tasks
 from engine.sharding.backends.dask_cluster import connected, gather, thread_count
-from engine.sharding.coordinator import Coordinator, Finished
+from engine.sharding.coordinator import Coordinator, Finished, Submitted
 from engine.sharding.dispatcher import batch_messages, routes_for
 from engine.sharding.inputs import Given, check_same_stream
+from engine.sharding.merge import in_step
 from engine.sharding.pool import by_owner
 from engine.sources.source import STANDARD_INPUT
 from engine.timing import stopwatch
@@ -137,7 +138,9 @@ class _Graph:
                 if shard.fault:
                     raise shard.fault
             for origin, *outcomes in zip(index.origins, *(shard.outcomes for shard in shards), strict=True):
-                by_shard = {shard: outcome for shard, outcome in enumerate(outcomes) if outcome}
-                self._coordinator.settle(origin, by_shard, None, file.bytes_read, file.submitted)
+                batch = Submitted(origin, None, file.bytes_read, file.submitted)
+                for stretch in in_step(map(iter, filter(None, outcomes)), None):
+                    self._coordinator.take(batch, stretch)
+                self._coordinator.settle(batch)
             if index.fault:
                 raise index.fault

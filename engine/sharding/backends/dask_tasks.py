@@ -39,7 +39,7 @@ class Index(NamedTuple):
 
 
 class Applied(NamedTuple):
-    outcomes: list[Outcome | None]
+    outcomes: list[list[Outcome]]  # of each batch, in parts
     times: Times
     fault: ReplayError | None = None
 
@@ -130,7 +130,10 @@ def apply(
     except InputError as fault:
         return state_of(before.rules, [], {}), Applied([], _stop(watch), fault.with_traceback(None))
     watch.turn(stopwatch.MATCH)
-    outcomes = [part and shard.apply(part) for part in parts]
+    outcomes: list[list[Outcome]] = [[] for _ in parts]
+    for part, its_outcomes in zip(parts, outcomes, strict=True):
+        if part:
+            shard.apply(part, its_outcomes.append)
     watch.turn(stopwatch.ROUTE)
     state = state_of(before.rules, shard.packed_books(), add_sums([before.sums, shard.sums()]))
     return state, Applied(outcomes, _stop(watch))

@@ -1,60 +1,84 @@
 """Workers as threads. They run side by side only while the kernel has released the GIL."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from queue import SimpleQueue
 from threading import Thread
-from typing import Any
+from typing import Any, NamedTuple
 
 from engine.core.batch import Slot
 from engine.errors import ReplayError, WorkerLost
-from engine.sharding.pool import private_slot, slot_bytes
+from engine.sharding.pool import DEPTH, private_slot, slot_bytes
 from engine.sharding.worker import serve
 
 
-class _QueueLink:
-    def __init__(self, incoming: SimpleQueue[Any], outgoing: SimpleQueue[Any]) -> None:
-        self._incoming, self._outgoing = incoming, outgoing
+class _Channel:
+    """One way between two threads. As with a socket, a sender that is far ahead waits."""
+
+    def __init__(self) -> None:
+        self._messages: SimpleQueue[Any] = SimpleQueue()
+        self._room: SimpleQueue[None] = SimpleQueue()  # quicker than a semaphore
         self._is_closed = False
+        for _ in range(DEPTH + 1):  # the batches in flight, and the plan before them
+            self._room.put(None)
 
-    def send(self, message: Any) -> None:
-        self._outgoing.put(message)
+    def put(self, message: Any) -> None:
+        self._wait_for(self._room)
+        self._messages.put(message)
 
-    def receive(self) -> Any:
-        message = self._incoming.get()
-        if self._is_closed:
-            raise EOFError
+    def get(self) -> Any:
+        message = self._wait_for(self._messages)
+        self._room.put(None)
         return message
 
     def close(self) -> None:
         """Whoever waits on it, or has jobs left, gives up."""
         self._is_closed = True
-        self._incoming.put(None)
+        self._messages.put(None)
+        self._room.put(None)
+
+    def _wait_for(self, queue: SimpleQueue[Any]) -> Any:
+        item = None if self._is_closed else queue.get()
+        if self._is_closed:
+            raise EOFError
+        return item
 
 
-def _serve(link: Any, slots: Sequence[Slot], number: int, workers: int) -> None:
+class _Link(NamedTuple):
+    incoming: _Channel
+    outgoing: _Channel
+
+    def send(self, message: Any) -> None:
+        self.outgoing.put(message)
+
+    def receive(self) -> Any:
+        return self.incoming.get()
+
+
+def _serve(link: _Link, slots: Sequence[Slot], number: int, workers: int) -> None:
     try:
         serve(link, slots, number, workers)
     except Exception as error:  # a thread cannot die unseen, as a process can
-        link.send(error)
+        with suppress(EOFError):
+            link.send(error)
 
 
 class Threads:
     def __init__(self, workers: int, slots: int) -> None:
         self.slots: Sequence[Slot] = [private_slot(number, slot_bytes(workers)) for number in range(slots)]
-        self.links: list[_QueueLink] = []
-        self._running: list[tuple[Thread, _QueueLink]] = []
+        self.links: list[_Link] = []
+        self._running: list[Thread] = []
         for number in range(workers):
-            jobs: SimpleQueue[Any] = SimpleQueue()
-            answers: SimpleQueue[Any] = SimpleQueue()
-            theirs = _QueueLink(jobs, answers)
-            thread = Thread(target=_serve, args=(theirs, self.slots, number, workers), daemon=True)
+            jobs, answers = _Channel(), _Channel()
+            arguments = _Link(jobs, answers), self.slots, number, workers
+            thread = Thread(target=_serve, args=arguments, daemon=True)
             try:
                 thread.start()
             except RuntimeError as error:
                 self.close()
                 raise ReplayError(f"cannot start {workers} workers: {error}") from None
-            self._running.append((thread, theirs))
-            self.links.append(_QueueLink(answers, jobs))
+            self._running.append(thread)
+            self.links.append(_Link(answers, jobs))
 
     def lost(self, worker: int) -> WorkerLost:
         return WorkerLost(f"worker {worker} ended")
@@ -63,7 +87,8 @@ class Threads:
         """A thread cannot be killed, and answers with its exception."""
 
     def close(self) -> None:
-        for _, link in self._running:
-            link.close()
-        for thread, _ in self._running:
+        for link in self.links:
+            link.incoming.close()
+            link.outgoing.close()
+        for thread in self._running:
             thread.join()
