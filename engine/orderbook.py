@@ -273,15 +273,15 @@ class OrderBook:
     def __setstate__(self, state: dict[str, Any]) -> None:
         from engine.outputs.saved import decode
 
-        rules, position, _, books = decode("a pickled OrderBook", state["books"])
+        stored = decode("a pickled OrderBook", state["books"])
         settings = {
             "kernel": state["kernel"],
-            "volume_places": rules.volume_places,
-            "signed_prices": rules.signed_prices,
+            "volume_places": stored.rules.volume_places,
+            "signed_prices": stored.rules.signed_prices,
         }
         OrderBook.__init__(self, state["name"], **settings)
-        self._book.load(books[0][1])
-        self._last_id, self._messages = state["last_id"], position.messages
+        self._book.load(stored.books[0][1])
+        self._last_id, self._messages = state["last_id"], stored.position.messages
         for name, value in state["own"].items():
             object.__setattr__(self, name, value)
 

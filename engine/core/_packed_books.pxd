@@ -1,15 +1,14 @@
 # The layout of packed_books.py.
 
-from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 
-from engine.core._records cimport Text
+from engine.core._records cimport QuotedLevel, Text
 
 cdef packed struct PackedHead:
     int64_t messages, arrivals
     uint64_t trade_hash
     uint32_t counts[3]  # of buys, sells and stops
-    uint8_t has_details, is_unfinished
-    uint8_t padding[2]
+    uint8_t has_details, is_unfinished, has_midway, padding
 
 cdef packed struct PackedOrder:
     int64_t id, price, volume, arrival
@@ -19,10 +18,18 @@ cdef packed struct PackedDetails:
     uint8_t side, executed
     uint8_t padding[6]
 
+# The levels of the last quote follow it.
+cdef packed struct PackedMidway:
+    int64_t snapshot
+    uint16_t levels
+    uint16_t counts[2]  # of bids and asks
+    uint16_t padding
+
 cdef struct PackedBook:
     const PackedHead* head
     const PackedOrder* orders
     const PackedDetails* details  # NULL if there are none
+    const PackedMidway* midway  # likewise
     size_t starts[4]  # of the buys, sells and stops among the orders, and their end
     Text text
 
@@ -36,6 +43,12 @@ cdef inline int open_packed(PackedBook* book, Text packed) except -1:
     for part in range(3):
         book.starts[part + 1] = book.starts[part] + book.head.counts[part]
     size += book.starts[3] * (sizeof(PackedOrder) + (sizeof(PackedDetails) if book.head.has_details else 0))
+    book.midway = NULL
+    if book.head.has_midway:
+        book.midway = <const PackedMidway*>(packed.data + min(size, packed.size))
+        size += sizeof(PackedMidway)
+        if packed.size >= size:
+            size += (book.midway.counts[0] + book.midway.counts[1]) * sizeof(QuotedLevel)
     if packed.size < size:
         raise ValueError("a book is shorter than its head says")
     book.details = <const PackedDetails*>(book.orders + book.starts[3]) if book.head.has_details else NULL

@@ -4,7 +4,7 @@
 """
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from struct import Struct
 from typing import NamedTuple
 
@@ -55,6 +55,14 @@ class Lines:
         return position + pairs[2 * bisect_right(pairs[::2], position) - 1]
 
 
+class Caution(NamedTuple):
+    """A warning. A run gives one for each topic."""
+
+    topic: str
+    text: str
+    earlier_messages: int  # of the stream, before the one that caused it
+
+
 class Origin(NamedTuple):
     """Where a batch's messages came from. It stays with the coordinator."""
 
@@ -64,7 +72,7 @@ class Origin(NamedTuple):
     lines: Sequence[int] | Lines  # by position, counted from `first_line`
     first_line: int = 0
     rejects: Sequence[tuple[int, str]] = ()  # position and reason
-    warnings: Sequence[tuple[str, str]] = ()  # topic and text. A run gives one for each topic
+    warnings: Sequence[Caution] = ()
     times: bytes = b""
     scanned: int = 0  # of the messages, those that the compiled scanner read
     ignored: Sequence[int] = ()  # the positions of those that can name no order in any book
@@ -124,6 +132,14 @@ def bytes_before(records: Buffer, position: int) -> int:
 
 def fill_bytes_before(fills: Buffer, position: int) -> int:
     return bisect_left(memoryview(fills).cast("I")[14 :: FILL.size // 4], position) * FILL.size
+
+
+def pack_levels(levels: Iterable[tuple[int, int]]) -> bytes:
+    return b"".join(QUOTED_LEVEL.pack(price, volume % 2**64, volume >> 64) for price, volume in levels)
+
+
+def unpack_levels(packed: Buffer) -> list[tuple[int, int]]:
+    return [(price, carry << 64 | low) for price, low, carry in QUOTED_LEVEL.iter_unpack(packed)]
 
 
 def split_names(names: bytes) -> list[bytes]:

@@ -1,22 +1,33 @@
 """A book as bytes: how it leaves a worker, travels on Dask and is saved. `_packed_books.pxd` is the twin.
 
 After the head come the buys and sells (best first) and the stops (oldest first); then, if any order needs
-them, the details of each; and last the text that they refer to.
+them, the details of each; then, if it is in the middle of a feed's event or snapshot, what it needs to go on;
+and last the text that they refer to.
 """
 
 from collections.abc import Sequence
 from struct import Struct
 from typing import NamedTuple
 
-from engine.core.batch import TAG_SEPARATOR, load_id, load_text, store_id
+from engine.core.batch import (
+    QUOTED_LEVEL,
+    TAG_SEPARATOR,
+    load_id,
+    load_text,
+    pack_levels,
+    store_id,
+    unpack_levels,
+)
 from engine.core.limits import MAX_TEXT_CHARACTERS
 from engine.core.messages import ABSENT, BUY, MAX_SLICES, SELL, OrderId
 from engine.core.numbers import PRICE_CEILING
 
 MAGIC = b"shardbook books\n"  # starts a file of saved books
-HEAD = Struct("=qqQIIIBB2x")  # messages, arrivals, trade hash, buys, sells, stops, has details, is unfinished
+# messages, arrivals, trade hash, buys, sells, stops, has details, is unfinished, has a MIDWAY
+HEAD = Struct("=qqQIIIBBBx")
 ORDER = Struct("=qqqq")  # id, price, volume shown, arrival
 DETAILS = Struct("=qqqqqBB6x")  # hidden, peak, limit, time, tag, side, executed
+MIDWAY = Struct("=qHHH2x")  # snapshot, and of the last quote: levels, bids, asks. Their QUOTED_LEVELs follow
 _CEILING = 10**18  # of ids, volumes and counts
 
 
@@ -38,6 +49,14 @@ class OrderState(NamedTuple):
         return bool(self.peak or self.limit != ABSENT or self.time or self.tag or self.executed)
 
 
+class LastQuote(NamedTuple):
+    """Each side has prices and volumes, best first."""
+
+    levels: int = 0  # that the run quoted. With 0 there is no quote
+    bids: Sequence[tuple[int, int]] = ()
+    asks: Sequence[tuple[int, int]] = ()
+
+
 class BookState(NamedTuple):
     buys: Sequence[OrderState] = ()
     sells: Sequence[OrderState] = ()
@@ -46,20 +65,43 @@ class BookState(NamedTuple):
     arrivals: int = 0
     trade_hash: int = 0
     is_unfinished: bool = False  # a feed's event has begun and not ended
+    snapshot: int = ABSENT  # the time of the feed's snapshot that it is in
+    last_quote: LastQuote = LastQuote()  # of an unfinished book. Any other's follows from its orders
 
 
 def pack(book: BookState) -> bytes:
     orders, text = [*book.buys, *book.sells, *book.stops], bytearray()
     has_details = bool(book.stops) or any(order.has_details for order in orders)
     counts = len(book.buys), len(book.sells), len(book.stops)
-    head = HEAD.pack(book.messages, book.arrivals, book.trade_hash, *counts, has_details, book.is_unfinished)
+    midway = _packed_midway(book) if book.last_quote.levels or book.snapshot != ABSENT else b""
+    flags = has_details, book.is_unfinished, bool(midway)
+    head = HEAD.pack(book.messages, book.arrivals, book.trade_hash, *counts, *flags)
     plain, details = [], []
     for o in orders:
         plain.append(ORDER.pack(store_id(o.id, text), o.price, o.volume, o.arrival))
         if has_details:
             tag = store_id(o.tag, text)
             details.append(DETAILS.pack(o.hidden, o.peak, o.limit, o.time, tag, o.side, o.executed))
-    return b"".join([head, *plain, *details, text])
+    return b"".join([head, *plain, *details, midway, text])
+
+
+def _packed_midway(book: BookState) -> bytes:
+    levels, bids, asks = book.last_quote
+    return MIDWAY.pack(book.snapshot, levels, len(bids), len(asks)) + pack_levels([*bids, *asks])
+
+
+def _unpacked_midway(packed: bytes, start: int) -> tuple[int, LastQuote, int]:
+    """Last, where it ends."""
+    snapshot, levels, bids, asks = MIDWAY.unpack(_part(packed, start, MIDWAY.size))
+    size = (bids + asks) * QUOTED_LEVEL.size
+    shown = unpack_levels(_part(packed, start + MIDWAY.size, size))
+    return snapshot, LastQuote(levels, shown[:bids], shown[bids:]), start + MIDWAY.size + size
+
+
+def _part(packed: bytes, start: int, size: int) -> bytes:
+    if len(packed) < start + size:
+        raise ValueError("a book is shorter than its head says")
+    return packed[start : start + size]
 
 
 def messages_of(packed: bytes) -> int:
@@ -68,12 +110,14 @@ def messages_of(packed: bytes) -> int:
 
 
 def unpack(packed: bytes) -> BookState:
-    messages, arrivals, trade_hash, buys, sells, stops, has_details, is_unfinished = HEAD.unpack_from(packed)
+    head = HEAD.unpack_from(packed)
+    messages, arrivals, trade_hash, buys, sells, stops, has_details, is_unfinished, has_midway = head
     count = buys + sells + stops
     details_start = HEAD.size + count * ORDER.size
-    text_start = details_start + count * DETAILS.size * bool(has_details)
-    if len(packed) < text_start:
-        raise ValueError("a book is shorter than its head says")
+    packed_details = _part(packed, details_start, count * DETAILS.size * bool(has_details))
+    snapshot, last_quote, text_start = ABSENT, LastQuote(), details_start + len(packed_details)
+    if has_midway:
+        snapshot, last_quote, text_start = _unpacked_midway(packed, text_start)
     text = packed[text_start:]
     orders = [
         OrderState(load_id(key, text), BUY if number < buys else SELL, price, volume, arrival)
@@ -81,7 +125,7 @@ def unpack(packed: bytes) -> BookState:
             ORDER.iter_unpack(packed[HEAD.size : details_start])
         )
     ]
-    for number, details in enumerate(DETAILS.iter_unpack(packed[details_start:text_start])):
+    for number, details in enumerate(DETAILS.iter_unpack(packed_details)):
         hidden, peak, limit, time, tag, side, executed = details
         key, _, price, volume, arrival, *_ = orders[number]
         tag = load_text(tag, text)
@@ -89,7 +133,7 @@ def unpack(packed: bytes) -> BookState:
             key, side, price, volume, arrival, hidden, peak, limit, time, tag, executed > 0
         )
     sides = orders[:buys], orders[buys : buys + sells], orders[buys + sells :]
-    return BookState(*sides, messages, arrivals, trade_hash, bool(is_unfinished))
+    return BookState(*sides, messages, arrivals, trade_hash, bool(is_unfinished), snapshot, last_quote)
 
 
 def unpack_checked(packed: bytes) -> BookState:

@@ -2,7 +2,7 @@
 
 from array import array
 
-from engine.core.batch import NAME_END, RECORD, Batch, Origin, Parcel, store_id
+from engine.core.batch import NAME_END, RECORD, Batch, Caution, Origin, Parcel, store_id
 from engine.core.fields import ID_DIGITS, parse_book, parse_id
 from engine.core.messages import ABSENT, NO_SIDE, OrderId
 
@@ -10,11 +10,11 @@ _pack = RECORD.pack
 
 
 class BatchBuilder:
-    def __init__(self, file: str) -> None:
+    def __init__(self, file: str, earlier_messages: int) -> None:
         self._file = file
-        self.earlier_messages = 0  # in the stream, before those here
+        self.earlier_messages = earlier_messages  # in the stream, before those here
         self.warned: set[str] = set()
-        self._warnings: list[tuple[str, str]] = []
+        self._warnings: list[Caution] = []
         self._clear()
 
     def _clear(self) -> None:
@@ -66,7 +66,7 @@ class BatchBuilder:
     def warn(self, topic: str, text: str) -> None:
         if topic not in self.warned:
             self.warned.add(topic)
-            self._warnings.append((topic, text))
+            self._warnings.append(Caution(topic, text, self.earlier_messages + len(self.lines)))
 
     # Each of the next three gives the last message a value beside its record.
 
@@ -83,7 +83,7 @@ class BatchBuilder:
         """Forget the messages since the last `take`."""
         self._clear()
 
-    def take_warnings(self) -> list[tuple[str, str]]:
+    def take_warnings(self) -> list[Caution]:
         warnings, self._warnings = self._warnings, []
         return warnings
 

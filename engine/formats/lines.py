@@ -14,7 +14,7 @@ _SPELLING = Spelling(LINES, _COLUMNS, (), 4, 4, " ", (_KINDS, {}, {}, SIDE.codes
 
 class LinesReader(LineReader):
     format = "lines"
-    counts_earlier = True
+    needs_start = True
 
     def spelling(self) -> Spelling:
         return self.spelling_of_numbers(_SPELLING)
@@ -31,4 +31,4 @@ class LinesReader(LineReader):
         else:
             side, volume = SIDE.parse(fields[1]), self.volume_of(fields[2])
             price = ABSENT if kind == MARKET else self.price_of(fields[3])
-            self.builder.add(self.line, ONLY_BOOK, self.earlier_lines + self.line, kind, side, price, volume)
+            self.builder.add(self.line, ONLY_BOOK, self.start.lines + self.line, kind, side, price, volume)

@@ -5,6 +5,7 @@ from typing import Any
 
 from engine.core.limits import MAX_LINE_BYTES
 from engine.core.options import Options
+from engine.core.position import Position
 from engine.errors import InputError, OptionError
 from engine.formats import FORMATS, IN_MEMORY, MBO_CSV_READER, detect
 from engine.formats.reader import Reader
@@ -13,12 +14,12 @@ from engine.sources.source import Source, unreadable
 _SAMPLE_LINES = 800  # the opening rows, and titles above them
 
 
-def open_file(path: str, options: Options, name: str = "") -> Reader:
+def open_file(path: str, options: Options, start: Position, name: str = "") -> Reader:
     """It waits for no more than the first message. Closing the reader closes the file."""
     source = None
     try:
         source = Source(path, name)
-        return _reader_of(source, options)
+        return _reader_of(source, options, start)
     except BaseException as error:
         if source:
             source.close()
@@ -27,12 +28,12 @@ def open_file(path: str, options: Options, name: str = "") -> Reader:
         raise
 
 
-def open_in_memory(given: Any, options: Options) -> Reader:
+def open_in_memory(given: Any, options: Options, start: Position) -> Reader:
     """A data frame, or an iterable of messages."""
     if options.format or options.decimal:
         raise OptionError("format and decimal are for text files: frames and messages follow the csv rules")
     name = "frame" if hasattr(given, "__arrow_c_stream__") or hasattr(given, "iloc") else "messages"
-    return _new(IN_MEMORY[name].reader, given, options)
+    return _new(IN_MEMORY[name].reader, given, options, start)
 
 
 def _new(reader: str, *arguments: object) -> Reader:
@@ -41,10 +42,10 @@ def _new(reader: str, *arguments: object) -> Reader:
     return made
 
 
-def _reader_of(source: Source, options: Options) -> Reader:
+def _reader_of(source: Source, options: Options, position: Position) -> Reader:
     found = detect.binary_format(source.name, source.peek(lambda start: len(start) < 4))
     if options.format in ("itch", "parquet") or (found and options.format in (None, found)):
-        return _new(FORMATS[options.format or found or ""].reader, source, options)
+        return _new(FORMATS[options.format or found or ""].reader, source, options, position)
     source.decode()
 
     def needs_more(start: bytes) -> bool:
@@ -62,7 +63,7 @@ def _reader_of(source: Source, options: Options) -> Reader:
         lambda ready: len(ready) < MAX_LINE_BYTES and not _opening(ready)[1]
     )
     reader = MBO_CSV_READER if name == "mbo" else FORMATS[name].reader
-    return _new(reader, source, _opening(sample + b"\n" * has_ended)[0], options)
+    return _new(reader, source, _opening(sample + b"\n" * has_ended)[0], options, position)
 
 
 def _opening(start: bytes) -> tuple[bytes, bool]:

@@ -5,8 +5,10 @@ from typing import Any
 
 from engine.core.fields import Memo, parse_price, parse_volume, quoted
 from engine.core.options import Options
+from engine.core.position import Position
 from engine.errors import InputError, OptionError, at_line
 from engine.formats.builder import BatchBuilder
+from engine.formats.learnt import Learnt
 from engine.formats.spelling import Spelling
 from engine.sources.source import Source
 
@@ -19,18 +21,18 @@ class Reader:
 
     format: str
     has_tags = has_times = False
-    counts_earlier = False  # its ids depend on how much of the stream came before it
+    needs_start = False  # how it reads depends on the stream before it
     scans_ahead = True  # a block can be scanned before those in front of it
     longest_stretch = 1 << 16  # too little for its messages to overflow a batch
 
-    def __init__(self, name: str, options: Options, source: Source | None = None) -> None:
+    def __init__(self, name: str, options: Options, start: Position, source: Source | None = None) -> None:
         if options.tags and not self.has_tags:
             raise OptionError(f"{name} has no {options.tags[0]!r} to aggregate by: use book or price")
         self.name, self.options, self.source = name, options, source
         self.unpacks = bool(source and source.is_compressed)  # getting a block is work in itself
-        self.builder = BatchBuilder(name)
+        self.builder = BatchBuilder(name, start.messages)
         self.line = 1  # the line, row or message being read
-        self.earlier_lines = 0  # in the files before this one
+        self.start, self.learnt = start, Learnt(start.learnt)  # where the stream was before this input
         self.volume_places = options.volume_places or 0
         self.forget_values()
 

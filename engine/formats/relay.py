@@ -6,6 +6,7 @@ from contextlib import closing
 from typing import Any
 
 from engine.core.batch import Routed, Slot
+from engine.core.position import Position
 from engine.errors import InputError
 from engine.formats.reader import Reader
 from engine.formats.router import Destination, new_router
@@ -21,20 +22,20 @@ _WORTH_SCANNING = 8  # a shorter run of plain messages saves less than the chang
 
 class Relay:
     def __init__(self, reader: Reader, destination: Destination, threads: int, watch: Stopwatch) -> None:
-        self._reader, self._destination, self._threads, self._watch = reader, destination, threads, watch
+        self.reader, self._destination, self._threads, self._watch = reader, destination, threads, watch
         self._scans = reader.options.parser == "native"
         self._router = new_router(destination.routes)
         self._slot: Slot | None = None  # while a batch is being filled
         self._first_line = self._misses = 0
         self._rest = b""  # the first part of a message that the last block ended in
-        self.messages = reader.builder.earlier_messages  # in the batches given so far, and before this input
+        self.messages = reader.start.messages  # in the batches given so far, and before this input
         self.bytes_read = 0
         self.arrived = 0.0  # when the reading of the latest batch's block began
         self.thread_times: list[Times] = []
 
     def batches(self) -> Generator[Routed | None, None, None]:
         """With None wherever the input waits."""
-        reader = self._reader
+        reader = self.reader
         try:
             with closing(self._fetched()) as blocks:
                 for fetched in blocks:
@@ -49,8 +50,17 @@ class Relay:
         yield from self._add_parsed()
         yield from self._flush()
 
+    def position(self) -> Position:
+        """After the last batch."""
+        reader = self.reader
+        return Position(self.messages, reader.start.lines + reader.line - 1, None, reader.learnt.now)
+
+    def position_at(self, messages: int, line: int) -> Position:
+        """For a stream that ends early, with so many messages, of which the last is on this line."""
+        return Position(messages, self.reader.start.lines + line, None, self.reader.learnt.after(line))
+
     def _fetched(self) -> Generator[Fetched, None, None]:
-        reader, destination = self._reader, self._destination
+        reader, destination = self.reader, self._destination
         ahead = ScanThreads(reader, destination, self._watch)
         try:
             while (fetched := ahead.next_block()) is not None:
@@ -61,7 +71,7 @@ class Relay:
             self.thread_times = ahead.stop()
 
     def _spelling(self) -> Spelling | None:
-        return self._reader.spelling() if self._scans else None
+        return self.reader.spelling() if self._scans else None
 
     def _read_block(self, fetched: Fetched) -> Iterator[Routed]:
         block: Any = self._rest + fetched.block if self._rest else fetched.block
@@ -69,7 +79,7 @@ class Relay:
         if guess := fetched.guess:
             if guess.spelling == self._spelling():
                 self._router, guess.router = guess.router, self._router
-                self._slot, self._first_line = guess.slot, self._reader.line
+                self._slot, self._first_line = guess.slot, self.reader.line
                 start = self._accept(guess.spelling, guess.scan)
             else:
                 self._destination.give_slot(guess.slot)
@@ -84,10 +94,10 @@ class Relay:
             else:
                 if isinstance(block, Extent):
                     block, start, size = self._load(block, start), 0, size - start
-                self._reader.builder.earlier_messages = self.messages + (
+                self.reader.builder.earlier_messages = self.messages + (
                     self._router.messages if self._slot else 0
                 )
-                end = self._reader.read(block, start, self._stretch())
+                end = self.reader.read(block, start, self._stretch())
                 yield from self._add_parsed()
                 if end == start:
                     self._rest = block[start:]
@@ -99,13 +109,13 @@ class Relay:
     def _stretch(self) -> int:
         """One message while the scanner does well, and ever more while it does not."""
         if not self._scans:
-            return self._reader.longest_stretch
+            return self.reader.longest_stretch
         self._misses = min(self._misses + 1, 16)
-        return 0 if self._misses < 5 else self._reader.longest_stretch >> min(16 - self._misses, 8)
+        return 0 if self._misses < 5 else self.reader.longest_stretch >> min(16 - self._misses, 8)
 
     def _begin(self) -> None:
         if self._slot is None:
-            self._slot, self._first_line = self._destination.take_slot(), self._reader.line
+            self._slot, self._first_line = self._destination.take_slot(), self.reader.line
             self._router.begin(self._slot)
 
     def _scan(self, block: Any, start: int) -> int:
@@ -113,21 +123,21 @@ class Relay:
             return start
         self._begin()
         return self._accept(
-            spelling, self._router.scan(spelling, block, start, self._reader.line - self._first_line)
+            spelling, self._router.scan(spelling, block, start, self.reader.line - self._first_line)
         )
 
     def _accept(self, spelling: Spelling, scan: Scan) -> int:
-        self._reader.skip(scan.lines)
+        self.reader.skip(scan.lines)
         if spelling.ids == POSITION_IDS:
             self._router.renumber(self.messages + 1)
         elif spelling.ids == LINE_IDS:
-            self._router.renumber(self._reader.earlier_lines + self._first_line)
+            self._router.renumber(self.reader.start.lines + self._first_line)
         if scan.messages >= _WORTH_SCANNING:
             self._misses = 0
         return scan.end
 
     def _add_parsed(self) -> Iterator[Routed]:
-        if parcel := self._reader.builder.take():
+        if parcel := self.reader.builder.take():
             self._begin()
             while not self._router.add(parcel, self._first_line):
                 yield from self._flush()
@@ -139,8 +149,8 @@ class Relay:
         slot, self._slot = self._slot, None
         if slot and self._router.messages:
             self.messages += self._router.messages
-            routed = self._router.take(self._reader.name, self._first_line)
-            if warnings := self._reader.builder.take_warnings():
+            routed = self._router.take(self.reader.name, self._first_line)
+            if warnings := self.reader.builder.take_warnings():
                 routed = routed._replace(origin=routed.origin._replace(warnings=warnings))
             yield routed
             self._watch.turn(stopwatch.PARSE)
@@ -150,5 +160,5 @@ class Relay:
     def _load(self, block: Extent, start: int) -> bytes:
         data = os.pread(block.descriptor, block.size - start, block.start + start)
         if len(data) < block.size - start:
-            raise InputError(f"{self._reader.name}: the file shrank while it was being read")
+            raise InputError(f"{self.reader.name}: the file shrank while it was being read")
         return data

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from engine.core.limits import MAX_LINE_BYTES
 from engine.core.options import Options
+from engine.core.position import Position
 from engine.errors import InputError, OptionError
 from engine.formats.reader import Reader
 from engine.sources.blocks import Block, boundary
@@ -17,8 +18,8 @@ class TextReader(Reader):
     source: Source
     is_xml = False
 
-    def __init__(self, source: Source, sample: bytes, options: Options) -> None:
-        super().__init__(source.name, options, source)
+    def __init__(self, source: Source, sample: bytes, options: Options, start: Position) -> None:
+        super().__init__(source.name, options, start, source)
         self.sample = sample  # its first lines
         self._boundary = boundary(self.is_xml).search
 

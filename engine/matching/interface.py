@@ -94,5 +94,5 @@ class Book(Protocol):
 
     def pack(self) -> bytes: ...
 
-    def load(self, packed: bytes) -> None:
+    def load(self, packed: bytes) -> object:
         """Fill an empty book. Raises ValueError as `Kernel.load` does."""

@@ -161,15 +161,16 @@ class PythonKernel:
         return sum(ladder.level_count for book in self._books.values() for ladder in book.ladders)
 
     def pack(self, name: bytes) -> bytes:
-        return self._books[name].pack()
+        book = self._books[name]
+        return book.pack(self._quoter.last_row(name)) if book.is_unfinished else book.pack()
 
     def load(self, name: bytes, packed: bytes) -> None:
         if name in self._books:
             raise ValueError("a book is there twice")
         book = self._new_book(name)
-        book.load(packed)
-        if self._plan.quoted_levels and not book.is_unfinished:
-            self._quoter.take_as_shown(name, book)
+        last_quote = book.load(packed)
+        if self._plan.quoted_levels:
+            self._quoter.recall_last_row(name, book, last_quote)
 
     def sums(self) -> Sums:
         for name, book in self._books.items():

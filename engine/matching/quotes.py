@@ -1,7 +1,8 @@
 """Records a book's best levels when they differ from its last row. `compiled/_quotes.pxd` is the twin."""
 
-from engine.core.batch import QUOTE, QUOTED_LEVEL, store_id
+from engine.core.batch import QUOTE, pack_levels, store_id
 from engine.core.messages import BUY, SELL
+from engine.core.packed_books import LastQuote
 from engine.matching.book import PythonBook
 
 Depth = list[tuple[int, int]]
@@ -14,9 +15,17 @@ class Quoter:
         self._changed: dict[bytes, PythonBook] = {}
         self.rows = bytearray()
 
-    def take_as_shown(self, name: bytes, book: PythonBook) -> None:
-        """A resumed book's last row was that of the run that saved it."""
-        self._shown[name] = self._best(book)
+    def last_row(self, name: bytes) -> LastQuote:
+        return LastQuote(self._levels, *self._shown.get(name, ([], [])))
+
+    def recall_last_row(self, name: bytes, book: PythonBook, saved: LastQuote) -> None:
+        """For a book that has just been loaded: its last row was that of the run that saved it."""
+        if not book.is_unfinished:
+            self._shown[name] = self._best(book)
+        elif saved.levels == self._levels:
+            self._shown[name] = list(saved.bids), list(saved.asks)
+        else:  # a row that no book can have, so that the next one is written
+            self._shown[name] = [(0, 0)], []
 
     def note(self, name: bytes, book: PythonBook) -> None:
         """The book may have changed."""
@@ -28,9 +37,7 @@ class Quoter:
             if not book.is_unfinished and (best := self._best(book)) != self._shown.get(name, ([], [])):
                 bids, asks = self._shown[name] = best
                 self.rows += QUOTE.pack(store_id(name, text), position, len(bids), len(asks))
-                for price, volume in bids + asks:
-                    carry, low = divmod(volume, 1 << 64)
-                    self.rows += QUOTED_LEVEL.pack(price, low, carry)
+                self.rows += pack_levels(bids + asks)
         self._changed.clear()
 
     def _best(self, book: PythonBook) -> tuple[Depth, Depth]:

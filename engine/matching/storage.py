@@ -4,19 +4,32 @@ from collections.abc import Sequence
 from itertools import islice
 
 from engine.core import packed_books
-from engine.core.messages import BUY, SELL, OrderId
-from engine.core.packed_books import BookState, OrderState
+from engine.core.messages import ABSENT, BUY, SELL, OrderId
+from engine.core.packed_books import BookState, LastQuote, OrderState
 from engine.matching.interface import Terms
 from engine.matching.ladder import Ladder, Resting
 
+_NO_QUOTE = LastQuote()
+
 
 class Storage:
-    __slots__ = ("arrivals", "booking", "is_unfinished", "live", "messages", "sides", "trade_hash", "waiting")
+    __slots__ = (
+        "arrivals",
+        "booking",
+        "is_unfinished",
+        "live",
+        "messages",
+        "sides",
+        "snapshot",
+        "trade_hash",
+        "waiting",
+    )
 
     def __init__(self, booking: bool = False) -> None:
         self.booking = booking
         self.arrivals = self.messages = self.trade_hash = 0
         self.is_unfinished = False
+        self.snapshot = ABSENT  # the time of the feed's snapshot that it is in
         self.live: dict[OrderId, Resting] = {}
         self.sides = Ladder(BUY, -1, by_time=booking), Ladder(SELL, 1, by_time=booking)
         self.waiting: tuple[Ladder, ...] = ()  # the buy and sell stops, once there has been one
@@ -66,12 +79,12 @@ class Storage:
     def depth(self, side: int, levels: int) -> list[tuple[int, int]]:
         return [(level.price, level.volume) for level in islice(self.sides[side], levels)]
 
-    def pack(self) -> bytes:
+    def pack(self, last_quote: LastQuote = _NO_QUOTE) -> bytes:
         orders = self.orders(BUY), self.orders(SELL), self.stops()
         counts = self.messages, self.arrivals, self.trade_hash
-        return packed_books.pack(BookState(*orders, *counts, self.is_unfinished))
+        return packed_books.pack(BookState(*orders, *counts, self.is_unfinished, self.snapshot, last_quote))
 
-    def load(self, packed: bytes) -> None:
+    def load(self, packed: bytes) -> LastQuote:
         book = packed_books.unpack_checked(packed)
         for states, is_stop in ((book.buys, False), (book.sells, False), (book.stops, True)):
             for state in states:
@@ -80,7 +93,8 @@ class Storage:
                 self.resize(order, state.volume, state.hidden)
                 order.arrival, order.executed = state.arrival, state.executed
         self.messages, self.arrivals, self.trade_hash = book.messages, book.arrivals, book.trade_hash
-        self.is_unfinished = book.is_unfinished
+        self.is_unfinished, self.snapshot = book.is_unfinished, book.snapshot
+        return book.last_quote
 
     def _state(self, order_id: OrderId, order: Resting) -> OrderState:
         place = order_id, order.level.side, order.level.price, order.volume, order.arrival

@@ -10,7 +10,16 @@ from functools import partial
 from itertools import accumulate
 from typing import Any, NamedTuple
 
-from engine.core.batch import FILL, QUOTE, QUOTED_LEVEL, Buffer, load_id, load_text, split_names
+from engine.core.batch import (
+    FILL,
+    QUOTE,
+    QUOTED_LEVEL,
+    Buffer,
+    load_id,
+    load_text,
+    split_names,
+    unpack_levels,
+)
 from engine.core.fields import visible
 from engine.core.messages import ABSENT, SELL, SIDE_NAMES, public_id
 from engine.core.natural_order import natural
@@ -75,7 +84,7 @@ def _quote_rows(answers: Answers, levels: int) -> list[Callable[[], Row]]:
     def row(position: int, book: str, quotes: Buffer, start: int) -> Row:
         _, _, bids, asks = QUOTE.unpack_from(quotes, start)
         packed = quotes[start + QUOTE.size : start + QUOTE.size + (bids + asks) * QUOTED_LEVEL.size]
-        shown = [(price, carry << 64 | low) for price, low, carry in QUOTED_LEVEL.iter_unpack(packed)]
+        shown = unpack_levels(packed)
         if marks := answers.marks:
             seq, time = memoryview(marks.positions).cast("I")[position] - 1, _time_at(marks.times, position)
         else:

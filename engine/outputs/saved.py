@@ -15,11 +15,11 @@ from engine.core.fields import parse_book
 from engine.core.limits import MAX_BOOKS
 from engine.core.numbers import PLACES, PRICE_CEILING
 from engine.core.packed_books import MAGIC
-from engine.core.position import Position
+from engine.core.position import Position, checked_lessons
 from engine.core.sums import Sums
 from engine.errors import InputError, ReplayError
 
-VERSION = 1
+VERSION = 2
 _START = Struct("<16sIIQ")  # magic, version, size of the header, size of the whole file
 _BOOK = Struct("<HQ")  # size of the name, and of the packed book
 _CHECKSUM = Struct("<I")
@@ -41,6 +41,7 @@ class Saved(NamedTuple):
     position: Position
     sums: Sums  # only what was bought and sold is stored: the open volumes follow from the books
     books: Sequence[tuple[bytes, bytes]]  # the name, and the book in the form of `packed_books`
+    version: int = VERSION  # of the file that it came from
 
 
 def encode(saved: Saved) -> Iterator[bytes]:
@@ -51,7 +52,8 @@ def encode(saved: Saved) -> Iterator[bytes]:
         for (book, price, tag), (_, _, bought, sold) in sorted(saved.sums.items())
         if bought or sold
     ]
-    header = json.dumps({**saved.rules._asdict(), **saved.position._asdict(), "traded": traded}).encode()
+    position = saved.position._replace(learnt=dict(sorted(saved.position.learnt.items())))
+    header = json.dumps({**saved.rules._asdict(), **position._asdict(), "traded": traded}).encode()
     size = sum(_BOOK.size + len(name) + len(packed) for name, packed in saved.books)
     pieces = [
         _START.pack(MAGIC, VERSION, len(header), _START.size + len(header) + size + _CHECKSUM.size),
@@ -76,7 +78,7 @@ def decode(file: str, data: bytes) -> Saved:
     _, version, header_size, size = _START.unpack_from(data)
     if version > VERSION:
         raise InputError(
-            f"{file}: it is of version {version}, and needs a later shardbook: this one reads {VERSION}"
+            f"{file}: it is of version {version}, and needs a later shardbook: this one reads up to {VERSION}"
         )
     if len(data) < size:
         raise InputError(f"{file}: the saved books are cut off, at {len(data):,} of {size:,} bytes")
@@ -85,7 +87,10 @@ def decode(file: str, data: bytes) -> Saved:
         raise damaged(file, "the checksum does not match")
     try:
         books_start = _START.size + header_size
-        return Saved(*_header(json.loads(data[_START.size : books_start])), list(_books(body[books_start:])))
+        header = json.loads(data[_START.size : books_start])
+        if version == 1:  # it differs only in what it lacks
+            header = {**header, "learnt": {}}
+        return Saved(*_header(header), list(_books(body[books_start:])), version)
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:
         raise damaged(file, str(error)) from None
 
@@ -159,7 +164,8 @@ def _header(header: Any) -> tuple[Rules, Position, Sums]:
         tuple(map(str, header["aggregate"])),
     )
     clock = None if header["clock"] is None else _whole(header["clock"], -_CLOCK_CEILING, _CLOCK_CEILING)
-    position = Position(_whole(header["messages"], 0, 10**17), _whole(header["lines"], 0, 10**17), clock)
+    messages, lines = _whole(header["messages"], 0, 10**17), _whole(header["lines"], 0, 10**17)
+    position = Position(messages, lines, clock, checked_lessons(header["learnt"]))
     sums: Sums = {}
     for book, price, values, bought, sold in header["traded"]:
         tag = TAG_SEPARATOR.join(value.encode() for value in values)

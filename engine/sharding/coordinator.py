@@ -59,8 +59,7 @@ class Finished(NamedTuple):
     gathered: Gathered
     sums: list[Sums]
     workers: int
-    lines: int
-    clock: int | None
+    position: Position
     reader_times: Sequence[Times]
     worker_times: Sequence[Times]
 
@@ -153,7 +152,7 @@ class Coordinator:
     def settle(self, batch: Submitted) -> None:
         """Account for a batch, once all of it has been taken."""
         counts, origin = self.counts, batch.origin
-        for topic, warning in origin.warnings:
+        for topic, warning, _ in origin.warnings:
             if topic not in self._topics:
                 self._topics.add(topic)
                 self.warn(warning)

@@ -1,12 +1,10 @@
 """Feeds batches to workers on this machine, a bounded number at a time, and replays if one dies."""
 
-from bisect import bisect_left
 from collections import deque
-from collections.abc import Iterator
 from contextlib import closing
 from functools import partial
 
-from engine.core.batch import PART_BYTES, Batch, Origin, Routed, Slot, bytes_before
+from engine.core.batch import PART_BYTES, Batch, Origin, Routed, Slot
 from engine.core.limits import MAX_RECOVERIES
 from engine.core.options import Options
 from engine.errors import InputError, OptionError, WorkerLost
@@ -33,7 +31,7 @@ def batch_messages(options: Options) -> int:
 
 
 def dispatch(given: Given, options: Options, coordinator: Coordinator, watch: Stopwatch) -> Finished:
-    inputs, cores = Inputs(given, options), available_cores()
+    inputs, cores = Inputs(given, options, coordinator.start), available_cores()
     workers = options.workers
     if workers is None:
         resumed = sum(len(packed) for _, packed in coordinator.resumed_books)
@@ -57,9 +55,8 @@ def dispatch(given: Given, options: Options, coordinator: Coordinator, watch: St
                 books = coordinator.gather(pool.final_books())
                 sums = pool.sums()
                 times = [farewell.times for farewell in pool.farewells]
-                return Finished(
-                    books, sums, workers, inputs.lines, one_pass.clock, inputs.thread_times, times
-                )
+                position = inputs.position._replace(clock=one_pass.clock)
+                return Finished(books, sums, workers, position, inputs.thread_times, times)
         except WorkerLost as loss:
             if not inputs.can_replay():
                 raise WorkerLost(f"{loss}, and the input cannot be read again to recover") from None
@@ -106,10 +103,8 @@ class _Pass:
 
             sampler = Sampler(options.every, start.messages, start.clock)
         try:
-            with closing(
-                self._inputs.batches(destination, threads, self._watch, start.messages, start.lines)
-            ) as batches:
-                for routed in batches if options.limit is None else first_messages(batches, options.limit):
+            with closing(self._inputs.batches(destination, threads, self._watch)) as batches:
+                for routed in batches:
                     if routed is None:  # the input is waiting, so whoever reads the output may be waiting too
                         self._settle(keep=0)
                         self._coordinator.outlet.pause()
@@ -152,22 +147,3 @@ class _Pass:
                 self._in_flight.clear()
                 raise
             self._pool.give_slot(slot)
-
-
-def first_messages(batches: Iterator[Routed | None], limit: int) -> Iterator[Routed | None]:
-    for routed in batches:
-        if routed is None or routed.origin.messages < limit:
-            limit -= routed.origin.messages if routed else 0
-            yield routed
-            continue
-        slot, sizes, beside, origin = routed
-        origin = origin._replace(
-            messages=limit,
-            rejects=[reject for reject in origin.rejects if reject[0] < limit],
-            ignored=origin.ignored[: bisect_left(origin.ignored, limit)],
-            scanned=min(origin.scanned, limit),
-        )
-        yield Routed(
-            slot, [bytes_before(slot.part(n, size), limit) for n, size in enumerate(sizes)], beside, origin
-        )
-        return

@@ -2,13 +2,16 @@
 
 import os
 import stat
+import sys
+from bisect import bisect_left
 from collections.abc import Generator, Iterable
 from contextlib import closing, suppress
 from itertools import chain
 from typing import Any, NamedTuple
 
-from engine.core.batch import Routed
+from engine.core.batch import Routed, bytes_before
 from engine.core.options import Options
+from engine.core.position import Position
 from engine.errors import InputError, OptionError
 from engine.formats import format_named
 from engine.formats.opening import open_file, open_in_memory
@@ -86,12 +89,13 @@ def _fingerprint(path: str) -> tuple[int, int] | None:
 class Inputs:
     """Making one opens nothing, so no thread starts before the workers are forked."""
 
-    def __init__(self, given: Given, options: Options) -> None:
-        self._given, self._options = given, options
+    def __init__(self, given: Given, options: Options, start: Position) -> None:
+        self._given, self._options, self._start = given, options, start
         self._fingerprints = list(map(_fingerprint, given.paths))  # also finds a missing file at once
         self._sizes = [fingerprint[0] if fingerprint else 0 for fingerprint in self._fingerprints]
         self._first: Reader | None = None
-        self.bytes_read = self.lines = 0
+        self.bytes_read = 0
+        self.position = start  # after the last file that was read to its end, or to the limit
         self.arrived = 0.0  # when the reading of the latest batch began
         self.thread_times: list[Times] = []
 
@@ -114,9 +118,9 @@ class Inputs:
     def open(self) -> Facts:
         paths, in_memory = self._given
         self._first = (
-            open_file(paths[0], self._options)
+            open_file(paths[0], self._options, self._start)
             if paths
-            else open_in_memory(() if in_memory is None else in_memory, self._options)
+            else open_in_memory(() if in_memory is None else in_memory, self._options, self._start)
         )
         facts = Facts.of(self._first, sum(self._sizes) if all(self._sizes) else 0)
         return facts._replace(is_empty=not paths and in_memory is None)
@@ -126,23 +130,43 @@ class Inputs:
             self._first.close()
 
     def batches(
-        self, destination: Destination, threads: int, watch: Stopwatch, messages: int = 0, lines: int = 0
+        self, destination: Destination, threads: int, watch: Stopwatch
     ) -> Generator[Routed | None, None, None]:
-        """After `open`. `messages` and `lines` count what came before the stream; with None it waits."""
+        """After `open`, and as far as the option `limit`. With None the input waits."""
         assert self._first
-        first, earlier_bytes, self.lines, self.thread_times = self._first, 0, lines, []
+        first, earlier_bytes, self.position, self.thread_times = self._first, 0, self._start, []
         options = self._options._replace(volume_places=first.volume_places)
+        end = self._start.messages + options.limit if options.limit else sys.maxsize
         for number, size in enumerate(self._sizes or [0]):
-            with closing(open_file(self._given.paths[number], options) if number else first) as reader:
+            reader = open_file(self._given.paths[number], options, self.position) if number else first
+            with closing(reader):
                 check_same_stream(first.format, reader.name, reader.format)
-                reader.earlier_lines, reader.builder.earlier_messages = self.lines, messages
                 relay = Relay(reader, destination, threads, watch)
                 try:
                     with closing(relay.batches()) as batches:
                         for routed in batches:
                             self.bytes_read, self.arrived = earlier_bytes + relay.bytes_read, relay.arrived
+                            if routed and relay.messages >= end:
+                                last = _cut_short(routed, relay.messages - end, end)
+                                line = last.origin.first_line + last.origin.lines[last.origin.messages - 1]
+                                self.position = relay.position_at(end, line)
+                                yield last
+                                return
                             yield routed
                 finally:
                     self.thread_times += relay.thread_times
-            messages, earlier_bytes = relay.messages, earlier_bytes + size
-            self.lines += reader.line - 1
+            self.position, earlier_bytes = relay.position(), earlier_bytes + size
+
+
+def _cut_short(routed: Routed, excess: int, stream_end: int) -> Routed:
+    slot, sizes, beside, origin = routed
+    kept = origin.messages - excess
+    origin = origin._replace(
+        messages=kept,
+        rejects=[reject for reject in origin.rejects if reject[0] < kept],
+        warnings=[warning for warning in origin.warnings if warning.earlier_messages < stream_end],
+        ignored=origin.ignored[: bisect_left(origin.ignored, kept)],
+        scanned=min(origin.scanned, kept),
+    )
+    sizes = [bytes_before(slot.part(worker, size), kept) for worker, size in enumerate(sizes)]
+    return Routed(slot, sizes, beside, origin)

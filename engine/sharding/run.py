@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from engine.core import native
 from engine.core.collector import collector_paused
 from engine.core.options import Options
-from engine.core.position import Position
 from engine.core.sums import Sums, add_sums
 from engine.errors import ReplayError
 from engine.outputs import fastest_book_texts
@@ -121,9 +120,6 @@ def _result(
 def _save(coordinator: Coordinator, finished: Finished, sums: Sums, sinks: Sinks) -> None:
     from engine.outputs.saved import Saved, encode
 
-    position = Position(
-        coordinator.start.messages + coordinator.counts.messages, finished.lines, finished.clock
-    )
     books = [(book.name.encode(), book.packed) for book in finished.gathered.books]
-    for piece in encode(Saved(coordinator.rules(), position, sums, books)):
+    for piece in encode(Saved(coordinator.rules(), finished.position, sums, books)):
         sinks.files["save"].write(piece)

@@ -13,6 +13,7 @@ from engine.core.batch import RECORD, load_id, split_names
 from engine.core.hashing import owner
 from engine.core.messages import AMEND, CANCEL, OrderId
 from engine.core.options import Options
+from engine.core.position import Position
 from engine.errors import InputError
 from engine.formats import FORMATS
 from engine.formats.reader import BATCH_MESSAGES
@@ -20,7 +21,6 @@ from engine.formats.router import Destination, Routes
 from engine.matching.book import PythonBook
 from engine.matching.interface import Terms
 from engine.matching.kernel import values_beside
-from engine.sharding.dispatcher import first_messages
 from engine.sharding.inputs import Given, Inputs
 from engine.sharding.pool import Pool
 from engine.timing.stopwatch import PARSE, Stopwatch
@@ -51,13 +51,13 @@ Discipline = Callable[[list[Message], Apply, int], list[Callable[[], None]]]
 
 
 def load(paths: list[str], limit: int) -> list[Message]:
-    messages, options = [], Options(parser=native.choose("parser", "native"))
-    with closing(Inputs(Given(paths), options)) as inputs, closing(Stopwatch("", PARSE)) as watch:
+    messages, options = [], Options(parser=native.choose("parser", "native"), limit=limit)
+    with closing(Inputs(Given(paths), options, Position())) as inputs, closing(Stopwatch("", PARSE)) as watch:
         rules, pool = FORMATS[inputs.open().format].rules, Pool(watch)
         if rules == "feed":
             raise InputError(f"{paths[0]}: a feed is applied and not matched, so it has no race to show")
         destination = Destination(Routes(1), pool.take_slot, pool.give_slot, BATCH_MESSAGES)
-        for routed in filter(None, first_messages(inputs.batches(destination, 0, watch), limit)):
+        for routed in filter(None, inputs.batches(destination, 0, watch)):
             batch = routed.batch_of(0)
             names = split_names(batch.names)
             for stored, price, volume, position, book, kind, side in RECORD.iter_unpack(batch.records):

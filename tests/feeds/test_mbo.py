@@ -175,3 +175,19 @@ def test_dbn_names_its_extra(run, monkeypatch):
     monkeypatch.setitem(sys.modules, "databento_dbn", None)
     with pytest.raises(ReplayError, match=r"needs databento-dbn: run pip install '\.\[dbn\]'"):
         run(data)
+
+
+@pytest.mark.parametrize(
+    ("event", "rows"),
+    [
+        ([Record("C", 1, "B", 5, TEN, flags=0), Record("N")], ["3,ESH4,,,,"]),
+        ([Record("T", 0, "A", 5, TEN, flags=0), Record("N")], []),
+        ([Record("C", 1, "B", 5, TEN, flags=0), BIDS[0]], []),
+    ],
+    ids=["emptied", "untouched", "put back"],
+)
+def test_a_save_inside_an_event_keeps_the_last_quote(run, spell, tmp_path, event, rows):
+    assert run(spell(BIDS[0], event[0]), save=tmp_path / "books").untimed_quotes == ["1,ESH4,10.00,5,,"]
+    assert run(spell(event[1]), resume=tmp_path / "books").untimed_quotes == rows
+    deeper = run(spell(event[1]), resume=tmp_path / "books", levels=2)
+    assert len(deeper.quotes) == 1  # what that depth last showed is unknown

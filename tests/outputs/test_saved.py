@@ -104,6 +104,18 @@ def test_ids_by_position_and_volume_places_go_on(write, tmp_path, parser):
     assert [(order.id, order.volume) for order in result.books["book"].buy] == [(1, 0.5), (2, 1), (3, 2)]
 
 
+def test_a_limit_saves_the_lines_that_it_has_read(write, tmp_path, parser):
+    """In this format, an order's id is its line."""
+    start, rest = (
+        "limit buy 1 1\n\nlimit buy 2 1\n",
+        "\nlimit buy 3 1\ncancel na 3\nlimit buy 4 1.123456789\n",
+    )
+    first = replay(write(start + rest), limit=2, save=tmp_path / "books", parser=parser)
+    result = replay(write(rest), resume=tmp_path / "books", parser=parser)
+    assert [order.id for order in result.books["book"].buy] == [7, 1, 5]
+    assert (len(first.report.warnings), len(result.report.warnings)) == (0, 1)
+
+
 @pytest.mark.parametrize("time", ["1678-01-01T00:00:00.000000000", "2261-12-31T23:59:59.999999999"])
 def test_the_earliest_and_the_latest_clock_resume(tmp_path, time):
     quotes, order = io.BytesIO(), message(id=1, side="BUY", price=1, volume=1)
@@ -153,8 +165,8 @@ def test_a_file_that_is_not_whole_is_refused_with_the_reason(write, tmp_path):
     for other in (b"", b"book,id,side\n", b"\x80\x04N."):
         assert refusal_of(write(other)) == "it is not a file of saved books"
     assert refusal_of(write(data * 2)) == "the saved books are damaged: the checksum does not match"
-    assert refusal_of(write(data[:16] + b"\2" + data[17:])).startswith(
-        "it is of version 2, and needs a later"
+    assert refusal_of(write(data[:16] + b"\3" + data[17:])).startswith(
+        "it is of version 3, and needs a later"
     )
     assert refusal_of(tmp_path / "nowhere").startswith("cannot be read: No such file")
 
@@ -173,9 +185,10 @@ def sealed(body):
 
 
 def with_header(**changes):
-    body = VERSION_1.read_bytes()[:-4]
+    """As version 2."""
+    body = VERSION_1.read_bytes()[:-4].replace(b"\n\1", b"\n\2", 1)
     end = 32 + struct.unpack_from("<I", body, 20)[0]
-    header = json.dumps({**json.loads(body[32:end]), **changes}).encode()
+    header = json.dumps({**json.loads(body[32:end]), "learnt": {}, **changes}).encode()
     return sealed(body[:20] + struct.pack("<I", len(header)) + body[24:32] + header + body[end:])
 
 
@@ -187,11 +200,16 @@ def with_header(**changes):
         {"clock": "noon"},
         {"volume_places": 9},
         {"traded": [["", 0, ["north"], 1]]},
+        {"learnt": []},
+        {"learnt": {"weather": ["fine"]}},
+        {"learnt": {"locate 1": [7]}},
+        {"learnt": {"book X": [1, 2**64, 1]}},
         {"traded": [["", 0, ["\ud800"], 1, 1]]},
     ],
     ids=ascii,
 )
 def test_a_header_that_no_run_wrote_is_refused(write, change):
+    assert len(replay([], resume=write(with_header()), **ITS_RULES).books) == 3
     assert refusal_of(write(with_header(**change))).startswith("the saved books are damaged")
 
 

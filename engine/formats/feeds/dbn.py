@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from engine.core.options import Options
+from engine.core.position import Position
 from engine.core.times import DAY, EPOCH
 from engine.errors import InputError, missing_extra
 from engine.formats.feeds.mbo import MBO_RTYPE, Instrument, MboReader, MboRecord
@@ -18,8 +19,8 @@ _MAX_METADATA_BYTES = 1 << 29
 class DbnReader(MboReader):
     source: Source
 
-    def __init__(self, source: Source, options: Options) -> None:
-        super().__init__(source.name, options, source)
+    def __init__(self, source: Source, options: Options, start: Position) -> None:
+        super().__init__(source.name, options, start, source)
         try:
             import databento_dbn
         except ImportError:
@@ -29,11 +30,11 @@ class DbnReader(MboReader):
         self._metadata_bytes = _PRELUDE_BYTES + int.from_bytes(prelude[4:8], "little")
         if self._metadata_bytes > _MAX_METADATA_BYTES:
             raise InputError(f"{self.name}: its DBN metadata is damaged")
-        start = source.peek(lambda start: len(start) < self._metadata_bytes)
-        if len(start) < self._metadata_bytes:
+        head = source.peek(lambda head: len(head) < self._metadata_bytes)
+        if len(head) < self._metadata_bytes:
             raise InputError(f"{self.name}: the file is cut off in its metadata")
         try:
-            metadata = databento_dbn.Metadata.decode(start[: self._metadata_bytes])
+            metadata = databento_dbn.Metadata.decode(head[: self._metadata_bytes])
             schema, self._symbols = metadata.schema, _symbols_by_instrument(metadata)
         except (KeyboardInterrupt, MemoryError):
             raise

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from engine.core.messages import ABSENT, BUY, CANCEL, EXECUTE, NO_SIDE, PRINT, REDUCE, REPLACE, REST, SELL
 from engine.core.options import Options
+from engine.core.position import Position
 from engine.core.times import DAY, EPOCH
 from engine.errors import InputError
 from engine.formats.feeds import ITCH_LENGTHS
@@ -59,8 +60,8 @@ class ItchReader(FeedReader):
     format = "itch"
     source: Source
 
-    def __init__(self, source: Source, options: Options) -> None:
-        super().__init__(source.name, options, source)
+    def __init__(self, source: Source, options: Options, start: Position) -> None:
+        super().__init__(source.name, options, start, source)
         self._day = Day((date_in_name(source.name) - EPOCH).days * DAY, bytearray(8 << 16))
         times = ANY_TIMES if options.wants_times else NO_TIMES
         self._spelling = Spelling(ITCH, times=times, volume_places=self.volume_places, feed=self._day)

@@ -5,6 +5,7 @@ from contextlib import suppress
 from engine.core.fields import column_name, quoted
 from engine.core.numbers import PRICE_CEILING, to_number, to_units
 from engine.core.options import Options
+from engine.core.position import Position
 from engine.core.times import TIME_CEILING, TimeReader
 from engine.errors import InputError
 from engine.formats.decimal_marks import OPENING_ROWS
@@ -24,8 +25,8 @@ _NAMES = (
 
 
 class MboCsvReader(LineReader, MboReader):
-    def __init__(self, source: Source, sample: bytes, options: Options) -> None:
-        super().__init__(source, sample, options)
+    def __init__(self, source: Source, sample: bytes, options: Options, start: Position) -> None:
+        super().__init__(source, sample, options, start)
         self.publishers = {}
         self._times = TimeReader()
         self._columns: list[int] = []

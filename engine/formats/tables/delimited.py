@@ -11,6 +11,7 @@ from engine.core.fields import column_name, parse_text
 from engine.core.limits import MAX_TEXT_CHARACTERS
 from engine.core.options import Options
 from engine.core.order_words import ACTION_WORDS, SIDE
+from engine.core.position import Position
 from engine.core.table_fields import FIELDS, field_named
 from engine.errors import InputError, OptionError, at_line
 from engine.formats.decimal_marks import OPENING_ROWS
@@ -29,8 +30,8 @@ _MAX_TITLE_LINES = 1000
 class CsvReader(LineReader, TableReader):
     format = "csv"
 
-    def __init__(self, source: Source, sample: bytes, options: Options) -> None:
-        super().__init__(source, sample, options)
+    def __init__(self, source: Source, sample: bytes, options: Options, start: Position) -> None:
+        super().__init__(source, sample, options, start)
         self._rules: RowRules | None = None
         self._titles: list[tuple[int, str]] = []
         self._open_row: list[str] = []  # the lines so far of a row with a line break inside quotes

@@ -7,6 +7,7 @@ from numbers import Number
 from typing import Any
 
 from engine.core.options import Options
+from engine.core.position import Position
 from engine.core.table_fields import field_named
 from engine.errors import InputError, OptionError, ReplayError, missing_extra
 from engine.formats.decimal_marks import OPENING_ROWS, without_doubt
@@ -30,8 +31,8 @@ _PANDAS_ROWS = 1 << 18
 
 
 class ArrowReader(TableReader):
-    def __init__(self, name: str, options: Options, source: Source | None = None) -> None:
-        super().__init__(name, options, source)
+    def __init__(self, name: str, options: Options, start: Position, source: Source | None = None) -> None:
+        super().__init__(name, options, start, source)
         self.unpacks = True
         # Even with the longest text, the rows of a stretch fit a batch.
         self.longest_stretch = 1024 // (1 + len(options.tags))
@@ -109,8 +110,8 @@ class ArrowReader(TableReader):
 class FrameReader(ArrowReader):
     format = "frame"
 
-    def __init__(self, frame: Any, options: Options) -> None:
-        super().__init__("<frame>", options)
+    def __init__(self, frame: Any, options: Options, start: Position) -> None:
+        super().__init__("<frame>", options, start)
         with self.explained():
             names, self._batches = (
                 _pandas_batches(frame) if hasattr(frame, "iloc") else _stream_batches(frame)

@@ -8,6 +8,7 @@ from typing import Any
 
 from engine.core.fields import Memo, cell_text, column_name
 from engine.core.options import Options
+from engine.core.position import Position
 from engine.core.table_fields import REQUIRED
 from engine.errors import InputError, OptionError
 from engine.formats.decimal_marks import OPENING_ROWS, without_doubt
@@ -31,8 +32,8 @@ class ObjectReader(TableReader):
 
     format = "messages"
 
-    def __init__(self, messages: Iterable[Any], options: Options) -> None:
-        super().__init__("<messages>", options)
+    def __init__(self, messages: Iterable[Any], options: Options, start: Position) -> None:
+        super().__init__("<messages>", options, start)
         # Even with the longest text, the messages of a stretch fit a batch.
         self.longest_stretch = 1024 // (1 + len(options.tags))
         self._messages = iter(messages)

@@ -5,6 +5,7 @@ from itertools import islice
 from typing import Any
 
 from engine.core.options import Options
+from engine.core.position import Position
 from engine.errors import InputError, OptionError
 from engine.formats.decimal_marks import OPENING_ROWS
 from engine.formats.tables.frames import ArrowReader
@@ -17,8 +18,8 @@ class ParquetReader(ArrowReader):
     format = "parquet"
     source: Source
 
-    def __init__(self, source: Source, options: Options) -> None:
-        super().__init__(source.name, options, source)
+    def __init__(self, source: Source, options: Options, start: Position) -> None:
+        super().__init__(source.name, options, start, source)
         if options.decimal:
             raise OptionError(f"{self.name}: decimal is for text files, and this is Parquet")
         self._file = source.seekable()

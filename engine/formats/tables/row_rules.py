@@ -224,7 +224,7 @@ class TableReader(Reader):
         self.opening = Opening(meaning, rows, delimiter, self.options.decimal_mark, width)
         self.forget_values()
         if is_first:
-            self.has_times, self.counts_earlier = "time" in meaning.columns, "id" not in meaning.columns
+            self.has_times, self.needs_start = "time" in meaning.columns, "id" not in meaning.columns
             if self.options.volume_places is None and self.line == 1:
                 self.volume_places = self.opening.volume_places()
 

@@ -9,6 +9,7 @@ from typing import Any
 from engine.core.messages import CANCEL, LIMIT
 from engine.core.options import Options
 from engine.core.order_words import SIDE
+from engine.core.position import Position
 from engine.formats.spelling import XML, Spelling, columns_of
 from engine.formats.xml.elements import Attributes, ElementReader
 from engine.formats.xml.guard import XmlGuard
@@ -51,8 +52,8 @@ class XmlReader(ElementReader):
 
     format = "xml"
 
-    def __init__(self, source: Source, sample: bytes, options: Options) -> None:
-        super().__init__(source, sample, options)
+    def __init__(self, source: Source, sample: bytes, options: Options, start: Position) -> None:
+        super().__init__(source, sample, options, start)
         self._guard = XmlGuard(source.name)
         self._text = StrayText(self.builder)
         self._parser: Any = None

@@ -7,6 +7,7 @@ from engine.core.fields import Memo, quoted
 from engine.core.messages import CANCEL, LIMIT
 from engine.core.options import Options
 from engine.core.order_words import SIDE
+from engine.core.position import Position
 from engine.errors import InputError
 from engine.formats.decimal_marks import OPENING_ROWS, NumberStyle
 from engine.formats.text_reader import TextReader
@@ -43,10 +44,10 @@ def _respelling(shape: tuple[str, ...]) -> tuple[str, dict[str, str]]:
 class ElementReader(TextReader):
     is_xml = True
 
-    def __init__(self, source: Source, sample: bytes, options: Options) -> None:
+    def __init__(self, source: Source, sample: bytes, options: Options, start: Position) -> None:
         prices = re.findall(rb"""(?i)price\s*=\s*["']([^"'<]*)""", sample)[:OPENING_ROWS]
         self.style = NumberStyle("", options.decimal_mark, (text.decode("latin-1") for text in set(prices)))
-        super().__init__(source, sample, options)
+        super().__init__(source, sample, options, start)
         self.lines_per_element = 0  # 1 while counting elements is how lines are counted
         self._respellings = Memo(_respelling)
         self.side_of = Memo(SIDE.parse).__getitem__

@@ -7,6 +7,7 @@ from libc.stdlib cimport free
 from libc.string cimport memcpy
 
 from engine.core._names cimport find_name, free_names, name_at, name_key, number_of, size_names
+from engine.core._packed_books cimport PackedBook, open_packed
 from engine.core._records cimport (
     ABSENT, AMEND, WHOLE_BATCH, Fill, Record, Text, Total, append, column_of, next_name, text_of,
     vector_bytes, whole_number,
@@ -20,7 +21,7 @@ from engine.matching.compiled._levels cimport Level, level_price, next_level
 from engine.matching.compiled._loops cimport apply_marked
 from engine.matching.compiled._matcher cimport Matcher, Message
 from engine.matching.compiled._packing cimport list_side, list_stops, load_book, pack_book
-from engine.matching.compiled._quotes cimport look
+from engine.matching.compiled._quotes cimport recall_last_row
 from engine.matching.compiled._rules cimport cancel, submit
 from engine.matching.compiled._storage cimport (
     Book, Id, Order, Storage, Terms, find_order, hidden_of, id_of, is_held, number_id, terms_of, text_id,
@@ -160,18 +161,17 @@ cdef class NativeKernel:
         return self.matcher.storage.levels.count
 
     def pack(self, bytes name):
-        cdef Book* book = book_named(self.books, name)
-        return pack_book(self.matcher, book, &self.books.listed, &self.books.packed)
+        return pack_book(self.books, book_named(self.books, name), self.kernel.quoter.levels)
 
     def load(self, bytes name, bytes packed):
         if find_name(&self.books.names, text_of(name), name_key(text_of(name))) >= 0:
             raise ValueError("a book is there twice")
         cdef Book* book = book_named(self.books, name)
-        load_book(self.matcher, book, text_of(packed))
-        book.is_changed = book.is_unfinished
-        if self.kernel.quoter.levels and not book.is_unfinished:  # its last row was that of the run that saved it
-            look(&self.kernel.quoter, self.matcher, book, 0)
-            self.kernel.quoter.rows.size = 0
+        cdef PackedBook opened
+        open_packed(&opened, text_of(packed))
+        load_book(self.matcher, book, &opened)
+        if self.kernel.quoter.levels:
+            recall_last_row(&self.kernel.quoter, self.matcher, book, opened.midway)
         check_memory(self.books)
 
     def sums(self):

@@ -5,11 +5,12 @@ from libc.stdlib cimport qsort
 from libc.string cimport memcpy, memset
 
 from engine.core._names cimport name_at, number_of
-from engine.core._packed_books cimport PackedBook, PackedDetails, PackedHead, PackedOrder, open_packed
+from engine.core._packed_books cimport PackedBook, PackedDetails, PackedHead, PackedMidway, PackedOrder
 from engine.core._records cimport (
-    ABSENT, BUY, CEILING, LENGTH_BITS, MAX_TEXT, SELL, Text, Vector, append, has_too_many_slices, loaded_id,
-    prefetch, reserve, stored_id,
+    ABSENT, BUY, CEILING, LENGTH_BITS, MAX_TEXT, SELL, QuotedLevel, Text, Vector, append, has_too_many_slices,
+    loaded_id, prefetch, reserve, stored_id,
 )
+from engine.matching.compiled._books cimport Books
 from engine.matching.compiled._ladder cimport Walk, item_ahead, walk_down
 from engine.matching.compiled._matcher cimport Matcher, stored
 from engine.matching.compiled._order_index cimport home_entry
@@ -60,8 +61,21 @@ cdef inline bint needs_details(Storage* storage, Order* order) noexcept nogil:
     return terms.peak or terms.limit != ABSENT or terms.time or terms.tag or is_held(storage, order)
 
 
-cdef inline bytes pack_book(Matcher* matcher, Book* book, Vector* listed, Vector* packed):
-    """`listed` and `packed` are room to work in."""
+cdef inline bint add_midway(Vector* packed, Book* book, size_t quoted_levels) noexcept nogil:
+    """False if memory ran out."""
+    cdef PackedMidway midway
+    memset(&midway, 0, sizeof(midway))
+    midway.snapshot, midway.levels = book.snapshot, quoted_levels if book.is_unfinished else 0
+    if midway.levels and book.shown != NULL:
+        midway.counts[BUY], midway.counts[SELL] = book.shown.counts[BUY], book.shown.counts[SELL]
+    cdef size_t size = (midway.counts[BUY] + midway.counts[SELL]) * sizeof(QuotedLevel)
+    return append(packed, &midway, sizeof(midway)) and (size == 0 or append(packed, book.shown + 1, size))
+
+
+cdef inline bytes pack_book(Books* books, Book* book, size_t quoted_levels):
+    cdef Matcher* matcher = &books.matcher
+    cdef Vector* listed = &books.listed
+    cdef Vector* packed = &books.packed
     cdef PackedHead head
     cdef PackedOrder plain
     cdef PackedDetails details
@@ -81,6 +95,7 @@ cdef inline bytes pack_book(Matcher* matcher, Book* book, Vector* listed, Vector
     cdef Order** orders = <Order**>listed.data
     head.messages, head.arrivals, head.trade_hash = book.messages, book.arrivals, book.trade_hash
     head.has_details, head.is_unfinished = head.counts[STOPS] > 0, book.is_unfinished
+    head.has_midway = book.is_unfinished and quoted_levels > 0 or book.snapshot != ABSENT
     for index in range(count if matcher.storage.details_count else 0):
         head.has_details |= needs_details(&matcher.storage, orders[index])
 
@@ -104,6 +119,8 @@ cdef inline bytes pack_book(Matcher* matcher, Book* book, Vector* listed, Vector
             details.side, details.executed = order.level.side.index & 1, is_held(&matcher.storage, order)
             matcher.storage.out_of_memory |= not append(&matcher.text, tag.data, tag.size)
             memcpy(out + details_start + index * sizeof(details), &details, sizeof(details))
+    if head.has_midway and not add_midway(packed, book, quoted_levels):
+        raise MemoryError
     if matcher.storage.out_of_memory or matcher.text.size and not append(
         packed, matcher.text.data, matcher.text.size
     ):
@@ -184,11 +201,9 @@ cdef inline int load_order(
     return 0
 
 
-cdef inline int load_book(Matcher* matcher, Book* book, Text data) except -1:
+cdef inline int load_book(Matcher* matcher, Book* book, PackedBook* packed) except -1:
     """The bytes may come from anywhere, so every value is checked."""
-    cdef PackedBook packed
     cdef size_t part, at
-    open_packed(&packed, data)
     require(0 <= packed.head.messages < CEILING and 0 <= packed.head.arrivals < CEILING)
     for part in range(3):
         for at in range(packed.starts[part], packed.starts[part + 1]):
@@ -196,7 +211,8 @@ cdef inline int load_book(Matcher* matcher, Book* book, Text data) except -1:
                 prefetch(
                     home_entry(&matcher.storage.index, hash_in_book(book.number, packed.orders[at + 8].id)), 0
                 )
-            load_order(matcher, book, &packed, part, at)
+            load_order(matcher, book, packed, part, at)
     book.messages, book.arrivals = packed.head.messages, packed.head.arrivals
     book.trade_hash, book.is_unfinished = packed.head.trade_hash, packed.head.is_unfinished > 0
+    book.snapshot = packed.midway.snapshot if packed.midway != NULL else ABSENT
     return 0

@@ -1,10 +1,11 @@
 # Records a book's best levels when they differ from its last row. quotes.py is the Python twin.
 
 from libc.stdint cimport int64_t, uint32_t
-from libc.stdlib cimport realloc
+from libc.stdlib cimport malloc, realloc
 from libc.string cimport memcpy
 
 from engine.core._names cimport Names, name_at
+from engine.core._packed_books cimport PackedMidway
 from engine.core._records cimport (
     ABSENT, BUY, SELL, Quote, QuotedLevel, Text, Vector, append, rarely, reserve, stored_id,
 )
@@ -83,6 +84,28 @@ cdef inline void look(Quoter* quoter, Matcher* matcher, Book* book, uint32_t pos
     row.position, row.name = position, stored_id(matcher.text.size, name.size)
     matcher.storage.out_of_memory |= not append(&matcher.text, name.data, name.size)
     quoter.rows.size += size
+
+
+cdef inline void recall_last_row(
+    Quoter* quoter, Matcher* matcher, Book* book, const PackedMidway* midway
+) noexcept nogil:
+    """For a book that has just been loaded: its last row was that of the run that saved it."""
+    cdef bint is_known = midway != NULL and midway.levels == quoter.levels
+    cdef size_t count = midway.counts[BUY] + midway.counts[SELL] if is_known else 1
+    if not book.is_unfinished:
+        look(quoter, matcher, book, 0)
+        quoter.rows.size = 0
+        return
+    book.is_changed, book.shown = True, <Quote*>malloc(sizeof(Quote) + count * sizeof(QuotedLevel))
+    if book.shown == NULL:
+        matcher.storage.out_of_memory = True
+    elif is_known:
+        book.shown.position = count
+        book.shown.counts[BUY], book.shown.counts[SELL] = midway.counts[BUY], midway.counts[SELL]
+        memcpy(book.shown + 1, midway + 1, count * sizeof(QuotedLevel))
+    else:  # a row that no book can have, so that the next one is written
+        book.shown.position, book.shown.counts[BUY], book.shown.counts[SELL] = 1, 1, 0
+        (<QuotedLevel*>(book.shown + 1))[0] = QuotedLevel(0, 0, 0)
 
 
 cdef inline bint is_in_sight(Order* order) noexcept nogil:

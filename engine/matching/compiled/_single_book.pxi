@@ -67,10 +67,12 @@ cdef class NativeBook:
 
     def pack(self):
         check_memory(&self.books)
-        return pack_book(self.matcher, self.book, &self.books.listed, &self.books.packed)
+        return pack_book(&self.books, self.book, 0)
 
     def load(self, bytes packed):
-        load_book(self.matcher, self.book, text_of(packed))
+        cdef PackedBook opened
+        open_packed(&opened, text_of(packed))
+        load_book(self.matcher, self.book, &opened)
 
     cdef Id id_from(self, order_id) except *:
         """A text id borrows the bytes of `order_id`."""

@@ -52,7 +52,8 @@ cdef struct Book:
     uint8_t is_unfinished  # a feed's event has begun and not ended
     uint8_t is_changed, is_listed  # for the quotes: during that event; among those to look at
     Quote* shown  # its last row of quotes
-    uint8_t padding[24]  # so that each side is one cache line
+    int64_t snapshot  # the time of the feed's snapshot that it is in, or ABSENT
+    uint8_t padding[16]  # so that each side is one cache line
     Side sides[4]
 
 cdef struct Storage:
@@ -276,7 +277,7 @@ cdef inline void start_book(Book* book, uint32_t number) noexcept nogil:
     """Its memory is zeroed."""
     cdef size_t index
     cdef Side* side
-    book.number = number
+    book.number, book.snapshot = number, ABSENT
     for index in range(4):
         side = &book.sides[index]
         start_ladder(&side.levels)

@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 
 from engine.core.limits import MAX_WORKERS
 from engine.core.options import Options
-from engine.core.position import Position
 from engine.errors import OptionError, ReplayError
 from engine.sharding.backends import dask_tasks as tasks
 from engine.sharding.backends.dask_cluster import connected, gather, thread_count
@@ -71,13 +70,14 @@ class _Graph:
         self._reader_names: dict[str, str] = {}  # by thread of the cluster
         self._reader_times: list[Times] = []
         self._worker_times: list[Times] = []
-        self._lines = coordinator.start.lines
+        self._position = coordinator.start
 
     def run(self, names: list[str]) -> Finished:
         coordinator, options, shards = self._coordinator, self._options.portable(), self._shards
         spans = self._watch.keeps_spans
         files = [(os.path.abspath(name), name) for name in names]
-        probes = gather(self._client, [self._submit(tasks.probe, *file, options) for file in files])
+        probing = [self._submit(tasks.probe, *file, options, coordinator.start) for file in files]
+        probes = gather(self._client, probing)
         for name, probe in zip(names, probes, strict=True):
             if isinstance(probe, ReplayError):
                 raise probe
@@ -88,15 +88,17 @@ class _Graph:
             routes_for(options, shards),
             batch_messages(self._options),
         )
-        # Where ids are positions or line numbers, a file must know how much came before it.
-        is_chained = any(probe.counts_earlier for probe in probes)
+        # In a feed, and where ids are positions or line numbers, a file must know what came before it.
+        is_chained = any(probe.needs_start for probe in probes)
 
         rules = coordinator.rules()
         states = [tasks.state_of(rules, books, {}) for books in by_owner(coordinator.resumed_books, shards)]
         index, bytes_read = coordinator.start, 0
         for file, probe in zip(files, probes, strict=True):
             self._watch.turn(stopwatch.ROUTE)
-            parsed = self._submit(tasks.parse, *file, *reading, index if is_chained else Position(), spans)
+            parsed = self._submit(
+                tasks.parse, *file, *reading, index if is_chained else coordinator.start, spans
+            )
             index = self._submit(getitem, parsed, shards)
             steps = [
                 self._submit(tasks.apply, plan, shard, state, self._submit(getitem, parsed, shard), spans)
@@ -115,7 +117,7 @@ class _Graph:
         self._watch.turn(stopwatch.FINISH)
         books, sums = coordinator.gather([final.books for final in finals]), [final.sums for final in finals]
         times = by_lane([*self._worker_times, *(_on_our_clock(final.times) for final in finals)])
-        return Finished(books, sums, shards, self._lines, coordinator.start.clock, self._reader_times, times)
+        return Finished(books, sums, shards, self._position, self._reader_times, times)
 
     def _submit(self, task: Any, *arguments: Any) -> Any:
         # To Dask, "pure" would mean that a path stands for its content from one run to the next.
@@ -133,7 +135,11 @@ class _Graph:
             self._watch.turn(stopwatch.GATHER)
             self._reader_times.append(self._as_reader(_on_our_clock(index.times)))
             self._worker_times += [_on_our_clock(shard.times) for shard in shards]
-            self._lines += index.lines
+            self._position = self._position._replace(
+                messages=self._position.messages + index.end.messages - index.start.messages,
+                lines=self._position.lines + index.end.lines - index.start.lines,
+                learnt=index.end.learnt,
+            )
             for shard in shards:
                 if shard.fault:
                     raise shard.fault

@@ -25,15 +25,15 @@ from engine.timing.stopwatch import Stopwatch, Times
 
 class Probe(NamedTuple):
     facts: Facts
-    counts_earlier: bool
+    needs_start: bool
 
 
 class Index(NamedTuple):
     """What the coordinator needs of a parsed file."""
 
     origins: list[Origin]
-    counted: Position  # the messages and lines of the stream so far, if those before it were given
-    lines: int  # in this file
+    start: Position  # that it was parsed from, which is the true one if that matters to it
+    end: Position
     times: Times
     fault: ReplayError | None  # what ended the file early. The messages before it still count
 
@@ -63,15 +63,15 @@ def _stop(watch: Stopwatch) -> Times:
     return shifted(watch.stop(), time() - perf_counter())
 
 
-def probe(path: str, name: str, options: Options) -> Probe | ReplayError:
+def probe(path: str, name: str, options: Options, start: Position) -> Probe | ReplayError:
     """Faults are returned, not raised, so that Dask neither logs nor retries them."""
     if not os.path.isfile(path):
         return InputError(
             f"{name}: the cluster cannot see a file at {path}; it must be there on every worker"
         )
     try:
-        with closing(open_file(path, options, name)) as reader:
-            return Probe(Facts.of(reader, os.path.getsize(path)), reader.counts_earlier)
+        with closing(open_file(path, options, start, name)) as reader:
+            return Probe(Facts.of(reader, os.path.getsize(path)), reader.needs_start)
     except ReplayError as fault:
         return fault
 
@@ -88,13 +88,12 @@ def parse(
     """The parts of each shard, and last the index."""
     thread = f"{os.uname().nodename} {threading.get_native_id()}"
     watch = Stopwatch(thread, stopwatch.PARSE, keeps_spans)
-    counted = earlier if isinstance(earlier, Position) else earlier.counted
+    start = end = earlier if isinstance(earlier, Position) else earlier.end
     pool = Pool(watch, [private_slot(0, slot_bytes(routes.workers))])
     parts: list[Parts] = [[] for _ in range(routes.workers)]
-    origins, lines, fault = [], 0, None
+    origins, fault = [], None
     try:
-        with closing(open_file(path, options, name)) as reader:
-            reader.builder.earlier_messages, reader.earlier_lines = counted.messages, counted.lines
+        with closing(open_file(path, options, start, name)) as reader:
             relay = Relay(
                 reader, Destination(routes, pool.take_slot, pool.give_slot, batch_messages), 0, watch
             )
@@ -107,11 +106,10 @@ def parse(
                     )
                 origins.append(routed.origin)
                 pool.give_slot(routed.slot)
-            lines = reader.line - 1
-            counted = Position(relay.messages, counted.lines + lines)
+            end = relay.position()
     except ReplayError as error:
         fault = error.with_traceback(None)
-    return [*parts, Index(origins, counted, lines, _stop(watch), fault)]
+    return [*parts, Index(origins, start, end, _stop(watch), fault)]
 
 
 def state_of(rules: Rules, books: list[Packed], sums: Sums) -> bytes:
