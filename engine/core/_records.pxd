@@ -52,6 +52,7 @@ cdef extern from *:
 cdef enum:
     LIMIT, MARKET, IOC, FOK, STOP, POST, AMEND, CANCEL
     REST, REDUCE, EXECUTE, REPLACE, MOVE, CLEAR, PRINT, NOTE
+    AFRESH = 0x40
     UNFINISHED = 0x80
 
 cdef enum:

@@ -4,6 +4,8 @@ LIMIT, MARKET, IOC, FOK, STOP, POST, AMEND, CANCEL = range(8)
 # What an exchange's feed reports. Such a message is applied to the order that it names, and never matched.
 REST, REDUCE, EXECUTE, REPLACE, MOVE, CLEAR, PRINT, NOTE = range(8, 16)
 UNFINISHED = 0x80  # added to a feed's kind while the exchange's event goes on
+# Added if its book is emptied first. A snapshot's messages all have it, with its time as their extra value.
+AFRESH = 0x40
 
 BUY, SELL, NO_SIDE = range(3)
 DONE, UNKNOWN_ID, LIVE_ID, EXECUTED, TOO_MANY_SLICES = range(5)
@@ -13,6 +15,7 @@ ABSENT = -(1 << 63)
 
 SIDE_NAMES = ("BUY", "SELL", "")
 ONLY_BOOK = "book"  # the book's name where the input names none
+EVERY_BOOK = b""  # in place of a name, for a CLEAR that goes to every worker
 MAX_SLICES = 10_000  # of one iceberg
 SLICES_REFUSAL = f"an iceberg may have at most {MAX_SLICES:,} slices: raise its peak"
 

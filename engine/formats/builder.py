@@ -4,7 +4,7 @@ from array import array
 
 from engine.core.batch import NAME_END, RECORD, Batch, Caution, Origin, Parcel, store_id
 from engine.core.fields import ID_DIGITS, parse_book, parse_id
-from engine.core.messages import ABSENT, NO_SIDE, OrderId
+from engine.core.messages import ABSENT, CLEAR, EVERY_BOOK, NO_SIDE, OrderId
 
 _pack = RECORD.pack
 
@@ -51,6 +51,11 @@ class BatchBuilder:
         else:
             key = store_id(parse_id(order_id), self._text)
         self._records.append(_pack(key, price, volume, len(self.lines), slot, kind, side))
+        self.lines.append(line)
+
+    def clear_every_book(self, line: int) -> None:
+        slot = self._slots.setdefault(EVERY_BOOK, len(self._slots))
+        self._records.append(_pack(0, ABSENT, 0, len(self.lines), slot, CLEAR, NO_SIDE))
         self.lines.append(line)
 
     def pass_over(self, line: int, is_ignored: bool = False) -> None:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Protocol
 from engine.core import native
 from engine.core.batch import RECORD, Parcel, Routed, Slot, split_names
 from engine.core.hashing import owner
+from engine.core.messages import EVERY_BOOK
 from engine.formats.spelling import Scan, Spelling
 
 
@@ -70,14 +71,17 @@ class PythonRouter:
 
     def take(self, file: str, first_line: int) -> Routed:
         (workers, only), (batch, origin) = self._routes, self._parcel
-        names = split_names(batch.names)
-        owners = [owner(name, workers) if only is None or name in only else workers for name in names]
-        parts = [bytearray() for _ in range(workers + 1)]
+        parts = [bytearray() for _ in range(workers)]
+        parts_of = [
+            parts if name == EVERY_BOOK else [parts[owner(name, workers)]] * (only is None or name in only)
+            for name in split_names(batch.names)
+        ]
         for number, (_, _, _, _, book, _, _) in enumerate(RECORD.iter_unpack(batch.records)):
-            parts[owners[book]] += batch.records[number * RECORD.size : (number + 1) * RECORD.size]
-        for worker, part in enumerate(parts[:workers]):
+            for part in parts_of[book]:
+                part += batch.records[number * RECORD.size : (number + 1) * RECORD.size]
+        for worker, part in enumerate(parts):
             self._slot.part(worker, len(part))[:] = part
-        return Routed(self._slot, list(map(len, parts[:workers])), batch._replace(records=b""), origin)
+        return Routed(self._slot, list(map(len, parts)), batch._replace(records=b""), origin)
 
 
 def new_router(routes: Routes) -> Router:

@@ -5,6 +5,7 @@
 
 from engine.core.messages import (
     ABSENT,
+    AFRESH,
     CLEAR,
     DONE,
     EXECUTE,
@@ -14,11 +15,14 @@ from engine.core.messages import (
     PRINT,
     REPLACE,
     REST,
+    UNFINISHED,
     UNKNOWN_ID,
     OrderId,
 )
 from engine.matching.book import PythonBook
 from engine.matching.interface import PLAIN
+
+_DAY = 86_400 * 10**9
 
 
 def apply_reported(
@@ -28,8 +32,7 @@ def apply_reported(
     if kind == PRINT:
         book.traded((ABSENT, ABSENT, side, price, volume, 0, 0, b"", b""))
     elif kind == CLEAR:
-        for live_id, live in list(book.live.items()):
-            book.remove(live_id, live)
+        clear(book)
     if kind in (PRINT, CLEAR, NOTE):
         return DONE
 
@@ -55,6 +58,26 @@ def apply_reported(
     else:
         book.remove(order_id, order)
     return DONE
+
+
+def clear(book: PythonBook) -> None:
+    for order_id, order in list(book.live.items()):
+        book.remove(order_id, order)
+
+
+def follow_snapshot(book: PythonBook, marked_kind: int, time: int) -> None:
+    """Before a message is applied: empty the book if the message opens a snapshot.
+
+    A snapshot's messages share a time. One whose event has not ended also goes on within its day, since to
+    take its rest for a new snapshot would lose orders.
+    """
+    if marked_kind & AFRESH:
+        goes_on = time == book.snapshot or (book.is_unfinished and time // _DAY == book.snapshot // _DAY)
+        if ABSENT in (time, book.snapshot) or not goes_on:
+            clear(book)
+        book.snapshot = time
+    elif marked_kind & ~UNFINISHED <= CLEAR:  # a change from outside it ends it
+        book.snapshot = ABSENT
 
 
 def _rest(book: PythonBook, order_id: OrderId, side: int, price: int, volume: int) -> int:

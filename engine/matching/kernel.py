@@ -19,9 +19,11 @@ from engine.core.batch import (
 from engine.core.hashing import hash_trade
 from engine.core.messages import (
     ABSENT,
+    AFRESH,
     AMEND,
     BUY,
     CANCEL,
+    EVERY_BOOK,
     REPLACE,
     SELL,
     STOP,
@@ -31,7 +33,7 @@ from engine.core.messages import (
 )
 from engine.core.sums import Sums
 from engine.matching.book import PythonBook
-from engine.matching.feed_commands import apply_reported
+from engine.matching.feed_commands import apply_reported, clear, follow_snapshot
 from engine.matching.interface import PLAIN, FillRow, KernelPlan, Terms
 from engine.matching.quotes import Quoter
 
@@ -103,6 +105,9 @@ class PythonKernel:
         for order_id, price, volume, position, slot, kind, side in RECORD.iter_unpack(records):
             book = books[slot]
             if book is None:
+                if names[slot] == EVERY_BOOK:
+                    self._clear_every_book(position)
+                    continue
                 book = books[slot] = self._books.get(names[slot]) or self._new_book(names[slot])
             book.messages += 1
             self._applying = book, slot, position
@@ -118,7 +123,8 @@ class PythonKernel:
             elif kind == AMEND:
                 answer = book.amend(order_id, side, price, volume, extra, plan.keep_place, terms)
             else:
-                book.is_unfinished, kind = kind >= UNFINISHED, kind & ~UNFINISHED
+                follow_snapshot(book, kind, extra)
+                book.is_unfinished, kind = kind >= UNFINISHED, kind & ~(UNFINISHED | AFRESH)
                 new_id: OrderId = load_id(extra, batch.text) if kind == REPLACE else order_id
                 answer = apply_reported(book, order_id, kind, side, price, volume, new_id)
                 order_id = new_id
@@ -132,6 +138,15 @@ class PythonKernel:
                 if not plan.is_sampled:
                     self._quoter.look_at_changed(position, self._text)
                     self._hand_over_if_full(position)
+
+    def _clear_every_book(self, position: int) -> None:
+        for name, book in self._books.items():
+            clear(book)
+            book.is_unfinished, book.snapshot = False, ABSENT
+            if self._plan.quoted_levels:
+                self._quoter.note(name, book)
+        if not self._plan.is_sampled:
+            self._quoter.look_at_changed(position, self._text)
 
     def _new_book(self, name: bytes) -> PythonBook:
         book = self._books[name] = PythonBook(self._plan.booking, self._traded)

@@ -3,7 +3,7 @@
 from libc.stdint cimport int64_t, uint32_t
 from libc.stdlib cimport free
 
-from engine.core._names cimport add_name, find_name
+from engine.core._names cimport add_name, find_name, name_at
 from engine.core._records cimport (
     ABSENT, LENGTH_BITS, MAX_BATCH_BOOKS, MAX_BATCH_MESSAGES, REPLACE, Record, Text, Vector, append,
     column_of, next_name, text_of,
@@ -24,6 +24,16 @@ cdef inline bint has_room(Output* out, object batch, size_t messages) except -1:
 
 cdef inline int64_t moved(int64_t id, size_t text_start) noexcept nogil:
     return id if id >= 0 else id - <int64_t>(text_start << LENGTH_BITS)
+
+
+cdef inline void route_parsed(Output* out, Record* record) noexcept nogil:
+    """One for every book, which has no name, goes to each worker in turn."""
+    cdef bint is_for_all = name_at(&out.books, record.book).size == 0
+    cdef size_t worker
+    for worker in range(out.workers if is_for_all else 1):
+        if is_for_all:
+            out.owners[record.book] = worker
+        route(out, out.count, record.book, record.id, record.kind, record.side, record.price, record.volume)
 
 
 cdef inline int add_parcel(Output* out, object batch, list lines, int64_t first_line) except -1:
@@ -62,11 +72,8 @@ cdef inline int add_parcel(Output* out, object batch, list lines, int64_t first_
                     )
                 if tags != NULL:
                     set_tag(out, out.count, (<int64_t*>tag_numbers.data)[tags[position]])
-                route(
-                    out, out.count, (<int64_t*>books.data)[record.book], moved(record.id, text_start),
-                    record.kind,
-                    record.side, record.price, record.volume,
-                )
+                record.book, record.id = (<int64_t*>books.data)[record.book], moved(record.id, text_start)
+                route_parsed(out, &record)
             pass_over(out, <int64_t>lines[position] - first_line)
     finally:
         free(books.data)

@@ -3,13 +3,13 @@
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
 from engine.core._records cimport (
-    ABSENT, AMEND, CANCEL, CLEAR, DONE, REPLACE, STOP, UNFINISHED, UNKNOWN_ID, Record, Text, Vector, append,
-    assume, cold, loaded_id, rarely,
+    ABSENT, AFRESH, AMEND, CANCEL, CLEAR, DONE, REPLACE, STOP, UNFINISHED, UNKNOWN_ID, Record, Text, Vector,
+    append, assume, cold, loaded_id, rarely,
 )
-from engine.matching.compiled._books cimport Books
-from engine.matching.compiled._feed_commands cimport apply_reported
+from engine.matching.compiled._books cimport Books, book_at
+from engine.matching.compiled._feed_commands cimport apply_reported, clear, follow_snapshot
 from engine.matching.compiled._look_ahead cimport STEP, Coming
-from engine.matching.compiled._matcher cimport Matcher, Message
+from engine.matching.compiled._matcher cimport Matcher, Message, hand_over_if_full
 from engine.matching.compiled._quotes cimport Quoter, after_message, is_in_sight, would_be_in_sight
 from engine.matching.compiled._rules cimport cancel, submit
 from engine.matching.compiled._storage cimport Book, Id, Terms, find_order, number_id, text_id
@@ -41,6 +41,7 @@ cdef struct Kernel:
     Coming coming[RUN + 3 * STEP]
     Vector slots, tag_numbers, refusals
     uint64_t ignored
+    Book every_book  # stands for them all in a slot, and stays empty
 
 
 cdef inline Id id_in(Kernel* kernel, uint32_t book_number, int64_t stored) noexcept nogil:
@@ -71,6 +72,17 @@ cdef inline Terms* read_terms(
     if kernel.columns.tags != NULL:
         terms.tag = (<int64_t*>kernel.tag_numbers.data)[kernel.columns.tags[record.position]]
     return terms if extra != ABSENT or terms.tag or kernel.books.matcher.storage.booking else NULL
+
+
+cdef inline cold clear_every_book(Kernel* kernel) noexcept nogil:
+    cdef Book* book
+    cdef size_t number
+    for number in range(kernel.books.count):
+        book = book_at(&kernel.books, number)
+        clear(&kernel.books.matcher.storage, book)
+        book.is_unfinished, book.snapshot = False, ABSENT
+        if kernel.quoter.levels:
+            after_message(&kernel.quoter, &kernel.books.matcher, book)
 
 
 cdef inline void apply_record(
@@ -104,7 +116,13 @@ cdef inline void apply_record(
                 message.terms = read_terms(kernel, record, extra, &terms)
             answer = submit(matcher, book, &message, record.kind == AMEND, extra)
         else:
-            book.is_unfinished, message.kind = record.kind >= UNFINISHED, record.kind & ~UNFINISHED
+            if rarely(book == &kernel.every_book):
+                clear_every_book(kernel)
+                return
+            if rarely(record.kind & AFRESH or book.snapshot != ABSENT):
+                follow_snapshot(&matcher.storage, book, record.kind, extra_of(kernel, record))
+                was_in_sight = True
+            book.is_unfinished, message.kind = record.kind >= UNFINISHED, record.kind & ~(UNFINISHED | AFRESH)
             if message.kind == REPLACE:
                 named = extra_of(kernel, record)
                 id = id_in(kernel, book.number, named)
@@ -120,3 +138,4 @@ cdef inline void apply_record(
         | would_be_in_sight(book, message.side, message.price)
     ):
         after_message(&kernel.quoter, matcher, book)
+        hand_over_if_full(matcher, kernel.quoter.rows.size, record.position)

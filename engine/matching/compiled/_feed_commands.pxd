@@ -3,7 +3,8 @@
 from libc.stdint cimport int64_t
 
 from engine.core._records cimport (
-    ABSENT, CLEAR, DONE, EXECUTE, LIVE_ID, MOVE, PRINT, REPLACE, REST, UNKNOWN_ID, Text, cold, rarely,
+    ABSENT, AFRESH, CLEAR, DONE, EXECUTE, LIVE_ID, MOVE, PRINT, REPLACE, REST, UNFINISHED, UNKNOWN_ID, Text,
+    cold, rarely,
 )
 from engine.matching.compiled._ladder cimport Ladder, best_rung
 from engine.matching.compiled._matcher cimport Matcher, Message, record_trade
@@ -20,6 +21,18 @@ cdef inline cold clear(Storage* storage, Book* book) noexcept nogil:
         ladder = &book.sides[side].levels
         while ladder.front.size:
             remove(storage, first_order(<Level*>best_rung(ladder).item))
+
+
+cdef inline cold follow_snapshot(Storage* storage, Book* book, int marked_kind, int64_t time) noexcept nogil:
+    cdef int64_t day = 86_400_000_000_000LL
+    if marked_kind & AFRESH:
+        if time == ABSENT or book.snapshot == ABSENT or not (
+            time == book.snapshot or book.is_unfinished and time // day == book.snapshot // day
+        ):
+            clear(storage, book)
+        book.snapshot = time
+    elif marked_kind & ~UNFINISHED <= CLEAR:
+        book.snapshot = ABSENT
 
 
 cdef inline void reduce(Matcher* matcher, Book* book, Order* order, Message* message) noexcept nogil:

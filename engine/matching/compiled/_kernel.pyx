@@ -24,7 +24,8 @@ from engine.matching.compiled._packing cimport list_side, list_stops, load_book,
 from engine.matching.compiled._quotes cimport recall_last_row
 from engine.matching.compiled._rules cimport cancel, submit
 from engine.matching.compiled._storage cimport (
-    Book, Id, Order, Storage, Terms, find_order, hidden_of, id_of, is_held, number_id, terms_of, text_id,
+    Book, Id, Order, Storage, Terms, find_order, hidden_of, id_of, is_held, number_id, start_book, terms_of,
+    text_id,
 )
 from engine.matching.compiled._sums cimport Group, Sums, add_fill, add_resting
 
@@ -53,6 +54,7 @@ cdef class NativeKernel:
     def __cinit__(self):
         self.books, self.matcher = &self.kernel.books, &self.kernel.books.matcher
         start_books(self.books)
+        start_book(&self.kernel.every_book, 0)
 
     def __init__(self, plan):
         self.matcher.storage.booking, self.matcher.keep_place = plan.booking, plan.keep_place

@@ -24,7 +24,10 @@ cdef inline hot prepare(Kernel* kernel, const Record* records, size_t count) noe
         prefetch(&records[index], 2048)  # another core wrote it
         slot = &slots[records[index].book]
         if rarely(slot.book == NULL):
-            open_book(&kernel.books, slot.name, &slot.book)
+            if slot.name.size:
+                open_book(&kernel.books, slot.name, &slot.book)
+            else:
+                slot.book = &kernel.every_book
             if slot.book == NULL:
                 return
             slot.number = slot.book.number

@@ -10,7 +10,7 @@ from engine.core._records cimport (
     ABSENT, BUY, SELL, Quote, QuotedLevel, Text, Vector, append, rarely, reserve, stored_id,
 )
 from engine.matching.compiled._ladder cimport Walk, walk_down
-from engine.matching.compiled._matcher cimport Matcher, hand_over_if_full
+from engine.matching.compiled._matcher cimport Matcher
 from engine.matching.compiled._levels cimport Level, Levels, next_level
 from engine.matching.compiled._storage cimport Book, Order
 
@@ -125,7 +125,6 @@ cdef inline void after_message(Quoter* quoter, Matcher* matcher, Book* book) noe
             matcher.storage.out_of_memory |= not append(&quoter.changed, &book, sizeof(Book*))
     elif not book.is_unfinished:
         look(quoter, matcher, book, matcher.record.position)
-        hand_over_if_full(matcher, quoter.rows.size, matcher.record.position)
     book.is_changed = book.is_unfinished
 
 

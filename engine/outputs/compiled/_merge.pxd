@@ -101,9 +101,10 @@ cdef inline int in_natural_order(const void* first_row, const void* second_row) 
             return order
 
 
-cdef inline void sort_each_mark(Row* rows, size_t count) noexcept nogil:
+cdef inline void sort_each_position(Row* rows, size_t count) noexcept nogil:
     cdef size_t start = 0, end
     for end in range(1, count + 1):
         if end == count or rows[end].position != rows[start].position:
-            qsort(rows + start, end - start, sizeof(Row), in_natural_order)
+            if end - start > 1:
+                qsort(rows + start, end - start, sizeof(Row), in_natural_order)
             start = end

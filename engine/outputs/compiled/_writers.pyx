@@ -16,7 +16,7 @@ from engine.outputs.compiled._books cimport (
 )
 from engine.outputs.compiled._cells_out cimport MAX_CELL, Column
 from engine.outputs.compiled._digits cimport fill_digits
-from engine.outputs.compiled._merge cimport Merge, Row, by_position, list_rows, quote_size, sort_each_mark
+from engine.outputs.compiled._merge cimport Merge, Row, by_position, list_rows, quote_size, sort_each_position
 from engine.outputs.compiled._rows cimport Table, write_events, write_table
 
 from engine.core.messages import SIDE_NAMES
@@ -188,8 +188,8 @@ cdef class RowWriter:
                 name = next_name(&names)
                 fitted &= append(&self.books, &name, sizeof(Text))
             rows = by_position(&self.merged)
-            if rows != NULL and is_sampled:
-                sort_each_mark(rows, self.merged.count)
+            if rows != NULL and are_quotes:
+                sort_each_position(rows, self.merged.count)
         if not fitted or rows == NULL and self.merged.count:
             raise MemoryError
         self.in_order, table.books = rows, <Text*>self.books.data
