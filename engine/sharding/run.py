@@ -10,6 +10,7 @@ from engine.core.collector import collector_paused
 from engine.core.options import Options
 from engine.core.sums import Sums, add_sums
 from engine.errors import ReplayError
+from engine.formats import format_named
 from engine.outputs import fastest_book_texts
 from engine.outputs.sinks import Sinks
 from engine.results import Result, Trade
@@ -88,6 +89,8 @@ def _result(
     final, places, texts = finished.gathered.books, coordinator.facts.volume_places, fastest_book_texts()
     if missing := sorted(set(options.only or ()) - {book.name for book in final if options.only}):
         coordinator.warn(f"--only names {', '.join(map(repr, missing))}, and no message has such a book")
+    if coordinator.counts.ignored and format_named(coordinator.facts.format).rules == "feed":
+        coordinator.warn(_unknown_orders(coordinator))
     watch.turn(stopwatch.GATHER)
     tables = sinks.end()
     trades: list[Trade] = []
@@ -115,6 +118,17 @@ def _result(
 
         sinks.files["timeline"].write(draw(threads, report).encode())
     return Result(books, report, trades, aggregate, coordinator.outlet.rejects, tables)
+
+
+def _unknown_orders(coordinator: Coordinator) -> str:
+    count = coordinator.counts.ignored
+    warning = (
+        f"{count:,} message{' is' if count == 1 else 's are'} about unknown orders: "
+        "the input starts late, and its books lack those orders"
+    )
+    if coordinator.facts.format == "itch" and coordinator.resumed and coordinator.resumed.version == 1:
+        return f"{warning}. Or the books are wrong: version 1 of the saved books has no locates, so save anew"
+    return warning
 
 
 def _save(coordinator: Coordinator, finished: Finished, sums: Sums, sinks: Sinks) -> None:

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import databento_dbn
 
-LAST, TOP_OF_BOOK, SNAPSHOT = 128, 64, 32
+LAST, TOP_OF_BOOK, SNAPSHOT, PRICE_LEVEL, GAP = 128, 64, 32, 16, 4
 NO_PRICE = 2**63 - 1
 UNIT = 10**9
+DAY = 86_400 * UNIT
 MIDNIGHT = 1_704_153_600 * UNIT  # of 2024-01-02
 SYMBOLS = {7: "ESH4", 8: "NQH4"}
 HEADER = "ts_recv,ts_event,rtype,publisher_id,instrument_id,action,side,price,size,channel_id,order_id,flags"
@@ -39,8 +40,15 @@ def mapping(symbol, instrument, start=date(2024, 1, 2), end=date(2024, 1, 3)):
     return SimpleNamespace(raw_symbol=symbol, intervals=[interval])
 
 
+def mapping_record(symbol, instrument, version=3):
+    """As a live recording has them."""
+    names = pack("22s22s4x", b"ES.FUT", symbol) if version == 1 else pack("x71sx71s", b"ES.FUT", symbol)
+    return pack("<BBHIQ", (32 + len(names)) // 4, 22, 0, instrument, MIDNIGHT) + names + b"\xff" * 16
+
+
 def metadata(schema="mbo", version=3, mappings=None):
-    mappings = mappings or [mapping(symbol, number) for number, symbol in SYMBOLS.items()]
+    if mappings is None:
+        mappings = [mapping(symbol, number, end=date(2024, 2, 1)) for number, symbol in SYMBOLS.items()]
     kinds = databento_dbn.SType.RAW_SYMBOL, databento_dbn.SType.INSTRUMENT_ID
     schema = databento_dbn.Schema(schema)
     head = databento_dbn.Metadata("GLBX.MDP3", MIDNIGHT, *kinds, schema, mappings=mappings, version=version)
@@ -51,7 +59,7 @@ def as_dbn(*records, **head):
     return metadata(**head) + b"".join(each if isinstance(each, bytes) else each.packed() for each in records)
 
 
-def as_csv(*records, pretty=True, symbols=True):
+def as_csv(*records, pretty=True, symbols=SYMBOLS):
     def time(value):
         moment = datetime(1970, 1, 1) + timedelta(seconds=value // UNIT)
         return f"{moment.isoformat()}.{value % UNIT:09}Z" if pretty else value
@@ -59,9 +67,11 @@ def as_csv(*records, pretty=True, symbols=True):
     def price(value):
         return value if not pretty else "" if value == NO_PRICE else f"{Decimal(value).scaleb(-9):f}"
 
-    lines = [HEADER + ",symbol" * symbols]
+    lines = [HEADER + ",symbol" * bool(symbols)]
     for r in records:
         cells = [time(r.received), time(r.time), 160, r.publisher, r.instrument, r.action, r.side]
-        cells += [price(r.price), r.size, 0, r.id, r.flags] + [SYMBOLS.get(r.instrument, "")] * symbols
+        cells += [price(r.price), r.size, 0, r.id, r.flags] + (
+            [symbols.get(r.instrument, "")] if symbols else []
+        )
         lines.append(",".join(map(str, cells)))
     return "".join(line + "\n" for line in lines).encode()

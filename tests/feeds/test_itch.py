@@ -1,6 +1,8 @@
 import pytest
 
 from engine import InputError
+from engine.formats.feeds.itch import ItchReader
+from tests.feeds.conftest import Run
 from tests.feeds.itch_messages import (
     add,
     cancel,
@@ -134,3 +136,44 @@ def test_a_cut_off_message_ends_the_run(run, kept):
 def test_an_unknown_type_with_no_length_ends_the_run(run):
     with pytest.raises(InputError, match="message 3 has no length and an unknown type, 'z'"):
         run(stream(*BIDS, message(b"z"), lengths=False))
+
+
+def test_a_day_in_two_files_or_two_runs_keeps_its_locates_and_its_date(run, write, parser, tmp_path):
+    start, rest = stream(directory(b"ACME"), *BIDS), stream(delete(1), execute(2, 50, time=7))
+    whole = run(start + rest, "20240102.itch", times=True)
+    assert whole.trades == ["5,ACME,,2,SELL,10.00,50,2024-01-02T00:00:00.000000007"]
+    both = Run([write(start, "20240102.itch"), write(rest, "rest")], parser=parser, times=True)
+    run(start, "20240102.itch", save=tmp_path / "books")
+    for cut in (both, run(rest, resume=tmp_path / "books", times=True)):
+        assert (cut.books, cut.trades, cut.report.warnings) == ({"ACME": ("2:150@10", "")}, whole.trades, [])
+
+
+def test_a_limit_saves_the_locates_as_they_were_there(run, tmp_path):
+    rest = delete(1), system(), directory(b"OTHER"), add(1, b"S", 1, TEN, b"OTHER")
+    run(stream(*BIDS, *rest), limit=2, save=tmp_path / "books")
+    assert run(stream(rest[0]), resume=tmp_path / "books").books == {"ACME": ("2:200@10", "")}
+
+
+@pytest.mark.parametrize("workers", [0, 3])
+def test_a_new_day_empties_every_book_and_forgets_the_locates(run, workers):
+    first = [add(1, b"B", 1, TEN, b"S%d" % n, locate=n) for n in (10, 9, 2, 1)]
+    second = system(), delete(1, locate=2), add(1, b"S", 5, TEN, b"S9", locate=1), system(b"Q")
+    done = run(stream(*first, *second), workers=workers, backend="thread")
+    assert done.books == {"S1": ("", ""), "S2": ("", ""), "S9": ("", "1:5@10"), "S10": ("", "")}
+    assert done.untimed_quotes[4:] == [*(f"5,S{n},,,," for n in (1, 2, 9, 10)), "7,S9,,,10.00,5"]
+    assert done.report[:5] == (8, 0, 0, 0, 1)
+
+
+def test_unknown_orders_get_one_warning_with_their_count(run):
+    (warning,) = run(stream(*BIDS, delete(7), delete(8, locate=5))).report.warnings
+    assert warning.startswith("2 messages are about unknown orders: the input starts late")
+
+
+def test_an_interrupt_while_the_scanner_asks_the_reader_is_not_lost(write, monkeypatch):
+    def interrupted(*arguments):
+        monkeypatch.undo()
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(ItchReader, "_name", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        Run(write(stream(*BIDS)))

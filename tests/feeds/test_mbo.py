@@ -1,18 +1,20 @@
 import sys
-from datetime import date
 
 import pytest
 
 from engine import InputError, ReplayError
 from tests.feeds.mbo_records import (
+    DAY,
+    GAP,
+    LAST,
     MIDNIGHT,
+    PRICE_LEVEL,
     SNAPSHOT,
     TOP_OF_BOOK,
     UNIT,
     Record,
     as_csv,
     as_dbn,
-    mapping,
     metadata,
 )
 
@@ -96,6 +98,85 @@ def test_records_that_make_no_one_book_end_the_run(run, spell):
     assert len(run(spell(*BIDS, Record("A", 3, "B", 1, TEN, instrument=8, publisher=2))).books) == 2
 
 
+def test_a_price_level_ends_the_run_and_a_gap_gets_one_warning(run, spell):
+    with pytest.raises(InputError, match="record 3 is a price level and no single order"):
+        run(spell(*BIDS, Record("A", 0, "B", 1, TEN, flags=PRICE_LEVEL)))
+    done = run(spell(BIDS[0], *(Record("A", n, "B", 1, TEN, flags=GAP | LAST) for n in (3, 4))))
+    assert ["record 2 follows a gap in the feed" in warning for warning in done.report.warnings] == [True]
+    assert done.books == {"ESH4": ("1:5@10 3:1@10 4:1@10", "")}
+
+
+def test_a_trade_may_have_another_publisher_or_no_price(run, spell):
+    off_market, leg = Record("T", 0, "N", 9, ELEVEN, publisher=84), Record("T", 0, "N", 3)
+    done = run(spell(off_market, BIDS[0]._replace(flags=0), leg, off_market))
+    assert done.trades == ["1,ESH4,,,,11.00,9", "4,ESH4,,,,11.00,9"]
+    assert (done.untimed_quotes, done.rejects) == (["3,ESH4,10.00,5,,"], [])
+
+
+def snapshot(*ids, received=MIDNIGHT + DAY, last=0):
+    records = [Record("A", n, "A", 1, ELEVEN, SNAPSHOT, time=MIDNIGHT - n, received=received) for n in ids]
+    return [*records[:-1], records[-1]._replace(flags=SNAPSHOT | last)]
+
+
+@pytest.mark.parametrize(
+    ("records", "asks"),
+    [
+        (snapshot(2, 3), "2 3"),
+        ([Record("R", flags=SNAPSHOT, received=MIDNIGHT + DAY), *snapshot(2, 3)], "2 3"),
+        ([*snapshot(2, 3), *snapshot(3, 4, received=MIDNIGHT + 2 * DAY)], "3 4"),
+        ([*snapshot(2, 3, last=LAST), *snapshot(3, 4, received=MIDNIGHT + DAY + 5)], "3 4"),
+        ([*snapshot(2, 3), Record("C", 2, "A", 1), *snapshot(3, 4)], "3 4"),
+        ([*snapshot(2, 3, last=LAST), Record("T", 0, "B", 1, TEN), *snapshot(4)], "2 3 4"),
+        ([*snapshot(2, 3), *snapshot(4, received=MIDNIGHT + DAY + 5)], "2 3 4"),
+    ],
+    ids=["no R", "R", "next day", "same day", "after a change", "round a trade", "times that differ"],
+)
+def test_a_snapshot_replaces_its_book_wherever_the_run_is_cut(run, spell, tmp_path, records, asks):
+    books = {"ESH4": ("", " ".join(f"{n}:1@11" for n in asks.split())), "NQH4": ("1:5@10", "")}
+    records = [*BIDS, BIDS[0]._replace(instrument=8), *records]
+    for cut in range(3, len(records)):
+        run(spell(*records[:cut]), save=tmp_path / "books")
+        done = run(spell(*records[cut:]), resume=tmp_path / "books")
+        assert (done.books, done.rejects) == (books, [])
+    assert run(spell(*records)).books == books
+
+
+def test_a_snapshot_has_its_time_of_receipt(run, spell):
+    assert run(spell(*snapshot(2, 3, last=LAST))).quotes == ["2,2024-01-03T00:00:00.000000000,ESH4,,,11.00,2"]
+
+
+@pytest.mark.parametrize(
+    ("prices", "books", "doubts"),
+    [
+        (["100000", "1510000000"], "2:1@1.51 1:1@0.0001", False),
+        (["100000.0", "4800250000000.0"], "2:1@4800.25 1:1@0.0001", False),
+        (["100000", "200000"], "2:1@0.0002 1:1@0.0001", True),
+        (["4800", "4801"], "2:1@4801 1:1@4800", True),
+        (["20000000", "4800.25"], "1:1@20000000 2:1@4800.25", False),
+    ],
+)
+def test_raw_or_formatted_is_told_from_all_the_opening_prices(run, prices, books, doubts):
+    done = run(priced(*prices))
+    assert done.books == {"ESH4": (books, "")}
+    assert ["raw or formatted" in warning for warning in done.report.warnings] == [True] * doubts
+
+
+def priced(*prices):
+    text = as_csv(*(Record("A", n, "B", 1, 777) for n in range(1, len(prices) + 1)), pretty=False).decode()
+    return text.replace(",777,", ",{},").format(*prices)
+
+
+def test_doubtful_prices_are_settled_by_an_option_an_earlier_file_or_an_error(run, tmp_path):
+    assert run(priced("100000"), decimal="point").books == {"ESH4": ("1:1@100000", "")}
+    run(priced("0.5").replace(",A,B,", ",T,B,"), save=tmp_path / "books")
+    assert run(priced("100000"), resume=tmp_path / "books").books == {"ESH4": ("1:1@100000", "")}
+    for prices in (["100000"] * 500 + ["100000.5"], ["4801"] * 500 + ["4801000000000"]):
+        with pytest.raises(
+            InputError, match=r"line 502: price '.*' shows that the earlier ones were misread"
+        ):
+            run(priced(*prices))
+
+
 def test_another_schema_ends_the_run(run):
     with pytest.raises(InputError, match="its schema is trades, and only mbo"):
         run(metadata("trades"))
@@ -111,12 +192,6 @@ def test_other_records_count_and_a_short_one_is_rejected(run, version):
     done = run(as_dbn(BIDS[0], status, short, Record("T", 0, "B", 1, TEN), version=version))
     assert done.trades == ["4,ESH4,,,BUY,10.00,1"]
     assert done.rejects == [(3, "52 bytes are too few for an MBO record, which has 56, in message 3")]
-
-
-def test_a_symbol_goes_by_the_date_of_receipt(run):
-    mappings = [mapping("OLD", 7), mapping("NEW", 7, date(2024, 1, 3), date(2024, 1, 4))]
-    done = run(as_dbn(BIDS[0], BIDS[1]._replace(received=MIDNIGHT + 86_400 * UNIT), mappings=mappings))
-    assert done.books == {"NEW": ("2:7@10", ""), "OLD": ("1:5@10", "")}
 
 
 def test_a_csv_that_has_been_through_a_spreadsheet_or_a_frame(run):

@@ -4,7 +4,7 @@ from datetime import date
 
 from tests.feeds import itch_messages as m
 from tests.feeds import mbo_records
-from tests.feeds.mbo_records import LAST, MIDNIGHT, NO_PRICE, UNIT, Record, mapping
+from tests.feeds.mbo_records import DAY, LAST, MIDNIGHT, NO_PRICE, UNIT, Record, mapping, mapping_record
 from tests.fuzz.values import message_count
 
 IDS = (*range(12), 10**18 - 1, 10**18, 2**63, 2**64 - 1)
@@ -34,6 +34,7 @@ def itch(random):
             m.hidden_trade(shares, price, symbol, **head),
             m.cross(random.choice((shares, shares, 2**32, 2**64 - 1)), price, symbol, **head),
             random.choice((m.directory(symbol, **head), m.halt(symbol, **head))),
+            m.system(random.choice((b"O", b"Q", b"Q", b"C")), time=time),
         )
         messages.append(random.choice((added,) * 4 + others))
     if has_lengths := random.random() < 0.8:
@@ -48,10 +49,15 @@ def _records(random):
     for _ in range(message_count(random)):
         time += random.choice((0, 1, -5, 10**8, 10**13))
         price = random.choice(edges) if random.random() < 0.1 else random.randint(398, 402) * UNIT // 4
-        side, flags = random.choice("BA" * 9 + "N"), random.choice((LAST, LAST, 0, 32, LAST | 2))
+        side, flags = (
+            random.choice("BA" * 9 + "N"),
+            random.choice((LAST,) * 9 + (0, 0, 0, 32, 32, LAST | 32, LAST | 4)),
+        )
         terms = random.choice(IDS), side, random.choice(SIZES), price, flags
         action, instrument = random.choice("AAAACCMMTFN" * 3 + "R"), random.choice((7, 7, 8, 0, 2**32 - 1))
-        records.append(Record(action, *terms, instrument, time=time, received=time + 9))
+        publisher = 84 if action == "T" and random.random() < 0.3 else 1
+        received = random.choice((time + 9,) * 30 + (time - DAY, 2**64 - 1))
+        records.append(Record(action, *terms, instrument, publisher, time, received))
     return records
 
 
@@ -63,10 +69,17 @@ def dbn(random):
             (b"\x0e\x17" + body, b"\x10\xa0" + body + bytes(8), b"\4\xa0" + body[:14])
         )
     rolled = [mapping("OLD", 7), mapping("NEW", 7, date(2024, 1, 3), date(2024, 1, 4)), mapping("OLD2", 8)]
+    rolled[2].intervals += mapping("OLD2", 0, date(2024, 1, 3), date(2024, 1, 9)).intervals
+    for _ in range(random.randrange(4)):
+        named = mapping_record(
+            random.choice((b"OLD", b"7", b"\xff")), random.choice((7, 8)), random.randint(1, 3)
+        )
+        records.insert(random.randrange(len(records)), random.choice((named, mbo_records.metadata())))
     head = {"version": random.randint(1, 3), "mappings": random.choice((None, rolled))}
     return mbo_records.as_dbn(*records, **head), _options(random, "mbo")
 
 
 def mbo_csv(random):
-    data = mbo_records.as_csv(*_records(random), pretty=random.random() < 0.5, symbols=random.random() < 0.5)
+    symbols = random.choice((mbo_records.SYMBOLS, {}, {7: "ES", 8: "ES", 0: "8"}))
+    data = mbo_records.as_csv(*_records(random), pretty=random.random() < 0.5, symbols=symbols)
     return data.decode().replace(",", random.choice(",,,;\t")), _options(random, "mbo")

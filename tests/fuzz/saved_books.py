@@ -76,7 +76,7 @@ def _damaged_book(random, packed):
 
 def _damage_value(random, container):
     key = random.choice(list(container) if isinstance(container, dict) else range(len(container)))
-    if isinstance(container[key], list) and container[key] and random.random() < 0.8:
+    if isinstance(container[key], list | dict) and container[key] and random.random() < 0.8:
         _damage_value(random, container[key])
     else:
         container[key] = random.choice(ODD_VALUES)

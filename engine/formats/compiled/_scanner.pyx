@@ -95,19 +95,27 @@ def _word_code(vocabulary, int field, text):
     return (NO_MEANING if code is None else code) << word_shift(field)
 
 
+def _answer_or_none(list errors, ask, *arguments):
+    """The loops cannot raise, and a signal's handler may do so in any Python code. None stops the scan."""
+    try:
+        return ask(*arguments)
+    except BaseException as error:
+        errors.append(error)
+
+
 @cython.final
 cdef class Scanner:
     cdef State* state
     cdef Output* out
-    cdef object slot, spelling, askers
-    cdef list rejects
+    cdef object slot, spelling
+    cdef list rejects, askers, errors
     cdef size_t scanned, groups_to_next_try
 
     def __cinit__(self, routes):
         cdef State* state = <State*>calloc(1, sizeof(State))
         if state == NULL:
             raise MemoryError
-        self.state, self.out = state, &state.out
+        self.state, self.out, self.errors = state, &state.out, []
         state.itch.out = state.mbo.out = self.out
         state.mbo.rules = &state.rules
         if not 0 < routes.workers <= MAX_WORKERS:
@@ -184,20 +192,25 @@ cdef class Scanner:
         elif self.state.rules.syntax == ITCH:
             memset(self.state.itch.books, 0, sizeof(self.state.itch.books))
 
+    cdef PyObject* asker(self, ask) except NULL:
+        self.askers.append(partial(_answer_or_none, self.errors, ask))
+        return <PyObject*>self.askers[len(self.askers) - 1]
+
     cdef int adopt(self, spelling) except -1:
         cdef State* state = self.state
         set_rules(&state.rules, &state.group, spelling)
         work_out_needs(state.needs, &state.rules, &state.group)
-        self.askers = [
-            partial(_word_code, Vocabulary("", codes, ""), field)
-            for field, codes in enumerate(spelling.words)
-        ]
-        for field, ask in enumerate(self.askers):
-            consult(&state.rules.words[field], ask)
-        consult(&state.rules.days, spelling.day_number)
+        self.askers = []
+        for field, codes in enumerate(spelling.words):
+            ask = partial(_word_code, Vocabulary("", codes, ""), field)
+            consult(&state.rules.words[field], self.asker(ask))
+        consult(&state.rules.days, self.asker(spelling.day_number))
         state.itch.share = state.mbo.share = POWERS_OF_TEN[<int>spelling.volume_places]
-        state.mbo.ask, state.mbo.instruments.size = <PyObject*>spelling.feed, 0
-        forget_names(&state.mbo.numbers)
+        if spelling.feed is not None:
+            state.itch.ask = state.mbo.ask = self.asker(spelling.feed.ask)
+        if spelling.syntax == DBN or spelling.syntax == MBO_CSV:
+            state.mbo.refused_flags, state.mbo.instruments.size = spelling.feed.refused_flags, 0
+            forget_names(&state.mbo.numbers)
         if spelling.syntax == ITCH:
             state.itch.midnight, state.itch.reads_times = spelling.feed.midnight, spelling.times
             state.itch.symbols = <uint8_t*>text_of(spelling.feed.symbols).data
@@ -215,6 +228,7 @@ cdef class Scanner:
             return Scan(start, 0, 0)
         if spelling is not self.spelling and spelling != self.spelling:
             self.adopt(spelling)
+        self.out.scan_line = line
         if state.rules.syntax <= ARROW and state.rules.columns[BOOK] < 0:
             name = ONLY_BOOK.encode()
             book = book_named(self.out, text_of(name))
@@ -226,6 +240,8 @@ cdef class Scanner:
             self.scan_binary(text_of(block), &start, &line)
         else:
             self.scan_text(block, &start, &line)
+        if self.errors:
+            raise self.errors.pop()
         if self.out.out_of_memory:
             raise MemoryError
         self.scanned += self.out.count - before

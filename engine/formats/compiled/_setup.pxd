@@ -11,10 +11,10 @@ from engine.formats.compiled._cells cimport (
 )
 
 
-cdef inline void consult(Answers* answers, object ask) noexcept:
+cdef inline void consult(Answers* answers, PyObject* ask) noexcept:
     """The caller keeps `ask` alive."""
     forget_names(&answers.asked)
-    answers.ask = <PyObject*>ask
+    answers.ask = ask
 
 
 cdef inline int set_rules(Rules* rules, Group* group, object spelling) except -1:

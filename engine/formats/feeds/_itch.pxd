@@ -1,7 +1,8 @@
 # Scans ITCH 5.0. itch.py is the Python twin, and has the last word on any message that is not plainly valid.
 
+from cpython.object cimport PyObject
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
-from libc.string cimport memcmp, memcpy
+from libc.string cimport memcmp
 
 from engine.core._records cimport (
     ABSENT, CANCEL, EXECUTE, NO_SIDE, PRINT, REDUCE, REPLACE, REST, Text, append, cold, hot, rarely,
@@ -16,6 +17,7 @@ cdef enum:
 cdef struct Itch:
     Output* out
     uint8_t* symbols  # the reader's: 8 bytes for each locate, and zeros while it has none
+    PyObject* ask
     int64_t midnight, share  # `share` is one share in units of volume
     bint reads_times
     uint8_t lengths[256]  # by type; 0 for an unknown one
@@ -30,14 +32,11 @@ cdef inline uint64_t big_64(const uint8_t* p) noexcept nogil:
     return <uint64_t>big_32(p) << 32 | big_32(p + 4)
 
 
-cdef inline bint name_locate(Itch* itch, size_t locate, const uint8_t* symbol) noexcept nogil:
-    cdef size_t index
-    for index in range(8):
-        if not c" " + (index == 0) <= symbol[index] < 0x7F:
-            return False
-    memcpy(itch.symbols + 8 * locate, symbol, 8)
+cdef inline cold name_locate(Itch* itch, size_t locate, const uint8_t* symbol, int64_t line) noexcept nogil:
+    """The reader does it, if it takes the symbol."""
+    with gil:
+        (<object>itch.ask)(line - itch.out.scan_line, locate, symbol[:8])
     itch.books[locate] = 0
-    return True
 
 
 cdef inline cold list_locate(Itch* itch, size_t locate) noexcept nogil:
@@ -48,11 +47,11 @@ cdef inline cold list_locate(Itch* itch, size_t locate) noexcept nogil:
         itch.books[locate] = book_named(itch.out, name) + 1
 
 
-cdef inline bint is_named(Itch* itch, size_t locate, const uint8_t* symbol) noexcept nogil:
+cdef inline bint is_named(Itch* itch, size_t locate, const uint8_t* symbol, int64_t line) noexcept nogil:
     """Whether the locate stands for this symbol, or now does."""
     if rarely(itch.symbols[8 * locate] == 0):
-        return name_locate(itch, locate, symbol)
-    return memcmp(itch.symbols + 8 * locate, symbol, 8) == 0
+        name_locate(itch, locate, symbol, line)
+    return (memcmp(itch.symbols + 8 * locate, symbol, 8) == 0) & (symbol[0] != 0)
 
 
 cdef inline bint take_message(Itch* itch, const uint8_t* m, int64_t line) noexcept nogil:
@@ -65,7 +64,7 @@ cdef inline bint take_message(Itch* itch, const uint8_t* m, int64_t line) noexce
     cdef int64_t price = ABSENT
     cdef int kind = -1, side = NO_SIDE  # no kind: no book needs to see it
     if type == c"A" or type == c"F":
-        if rarely((m[19] != c"B") & (m[19] != c"S") or not is_named(itch, locate, m + 24)):
+        if rarely((m[19] != c"B") & (m[19] != c"S") or not is_named(itch, locate, m + 24, line)):
             return False
         kind, side, shares, price = REST, m[19] == c"S", big_32(m + 20), <int64_t>big_32(m + 32) * TICK
     elif type == c"D":
@@ -79,10 +78,14 @@ cdef inline bint take_message(Itch* itch, const uint8_t* m, int64_t line) noexce
     elif type in b"PQ":
         shares = big_32(m + 20) if type == c"P" else big_64(m + 11)
         if shares:
-            if shares >> 32 or not is_named(itch, locate, m + (24 if type == c"P" else 19)):
+            if shares >> 32 or not is_named(itch, locate, m + (24 if type == c"P" else 19), line):
                 return False
             kind, price = PRINT, <int64_t>big_32(m + (32 if type == c"P" else 27)) * TICK
-    elif type == c"R" and not name_locate(itch, locate, m + 11):
+    elif type == c"R":
+        name_locate(itch, locate, m + 11, line)
+        if not is_named(itch, locate, m + 11, line):
+            return False
+    elif type == c"S" and m[11] == c"O":
         return False
 
     if itch.reads_times:

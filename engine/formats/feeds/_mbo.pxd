@@ -2,65 +2,82 @@
 
 from cpython.object cimport PyObject
 from libc.stdint cimport INT64_MAX, int64_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memcmp
 
 from engine.core._names cimport Key, Names, add_name, find_name, name_at, number_of
 from engine.core._records cimport (
-    ABSENT, BUY, CEILING, CLEAR, MOVE, NO_SIDE, NOTE, PRINT, REDUCE, REST, SELL, UNFINISHED, Text, Vector,
-    append, cold, hot, rarely, text_of,
+    ABSENT, AFRESH, BUY, CEILING, CLEAR, MOVE, NO_SIDE, NOTE, PRINT, REDUCE, REST, SELL, UNFINISHED, UNIT,
+    Text, Vector, append, cold, hot, rarely, text_of,
 )
 from engine.formats.compiled._cells cimport BAD, EMPTY, PRICE, Group, Rules, cell_at
 from engine.formats.compiled._numbers cimport read_number
 from engine.formats.compiled._output cimport (
-    SPARE_MESSAGES, Output, book_named, emit, id_of_number, is_full, pass_over, set_time,
+    SPARE_MESSAGES, Output, book_named, emit, id_of_number, is_full, pass_over, set_extra, set_time,
 )
-from engine.formats.compiled._texts cimport read_book
-from engine.formats.compiled._times cimport TIME_CEILING, read_time
+from engine.formats.compiled._texts cimport is_plain_text
+from engine.formats.compiled._times cimport SECOND, TIME_CEILING, read_time
 from engine.formats.compiled._words cimport load_word, read_digits
 
 cdef enum:
     MBO_RTYPE = 160
+    MAPPING_RTYPE = 22
     HEAD_BYTES = 16
     MBO_BYTES = 56
     LAST = 128
-    TOP_OF_BOOK = 64
+    SNAPSHOT = 32
+    NO_PUBLISHER = -1
+    LEAST_RAW_PRICE = 10_000_000  # as in mbo_prices.py
 
 # The columns of the CSV, as in mbo_csv.py.
 cdef enum:
     RTYPE, PUBLISHER, INSTRUMENT, EVENT_TIME, ORDER_ID, PRICE_CELL, SIZE, FLAGS, ACTION, SIDE, SYMBOL
+    RECEIPT_TIME
 
 cdef struct MboRecord:
-    uint64_t publisher, instrument, received, id, size, flags
-    int64_t time, price  # the price is in our units, or BAD
+    uint64_t publisher, instrument, id, size, flags
+    int64_t time, received  # ABSENT if there is none
+    int64_t price  # in our units, or EMPTY or BAD
     uint8_t action, side
+    Text symbol
 
+# What the reader has said of an instrument. It holds for one day, and for records with that symbol.
 cdef struct Instrument:
-    uint64_t publisher, start, end  # the name holds for the times of receipt from `start` to `end`
-    size_t name, batch  # `book` is its number in that batch
+    int64_t publisher, midnight
+    size_t symbol, name, batch  # `book` is its number in that batch
     int64_t book
 
 cdef struct Mbo:
     Output* out
     Rules* rules
-    PyObject* ask  # the reader, for an instrument's name
+    PyObject* ask  # the reader, for an instrument's book
+    uint64_t refused_flags
     Names numbers, names
     Vector instruments
     size_t batch
     int64_t share  # one share in units of volume
 
 
-cdef inline cold learn_instrument(Mbo* mbo, MboRecord* record, Key key, int64_t* number) noexcept nogil:
+cdef inline cold learn_instrument(
+    Mbo* mbo, MboRecord* record, int64_t publisher, int64_t line, int64_t* number
+) noexcept nogil:
     """`number` is left negative if the reader must see this record."""
-    cdef Instrument new = Instrument(record.publisher, 0, 0, 0, 0, -1)
-    cdef int64_t known = number[0], name = -1
+    cdef Instrument new = Instrument(0, record.received - record.received % (86_400 * SECOND), 0, 0, 0, -1)
+    cdef Key key = Key(record.instrument, 0)
+    cdef int64_t known = number[0], name = -1, symbol = -1
     number[0] = -1
-    with gil:
-        found = (<object>mbo.ask)(record.instrument, record.publisher, record.received)
-        if found is not None and found.name.isprintable() and len(found.name) <= 256:
-            spelt = found.name.encode()
-            new.start, new.end, name = found.start, found.end, number_of(&mbo.names, text_of(spelt))
-    if name < 0:
+    if record.symbol.size and not is_plain_text(record.symbol):
         return
-    new.name = name
+    with gil:
+        spelt = record.symbol.data[:record.symbol.size] if record.symbol.size else b""
+        found = (<object>mbo.ask)(
+            line - mbo.out.scan_line, record.instrument, spelt.decode(), record.received, publisher
+        )
+        if found is not None:
+            book, new.publisher = found
+            name, symbol = number_of(&mbo.names, text_of(book)), number_of(&mbo.names, text_of(spelt))
+    if name < 0 or symbol < 0:
+        return
+    new.name, new.symbol = name, symbol
     if known >= 0:
         (<Instrument*>mbo.instruments.data)[known], number[0] = new, known
     elif append(&mbo.instruments, &new, sizeof(Instrument)):
@@ -68,35 +85,45 @@ cdef inline cold learn_instrument(Mbo* mbo, MboRecord* record, Key key, int64_t*
         mbo.out.out_of_memory |= number[0] < 0
 
 
-cdef inline Instrument* instrument_of(Mbo* mbo, MboRecord* record) noexcept nogil:
-    cdef Key key = Key(record.instrument, 0)
-    cdef int64_t number = find_name(&mbo.numbers, Text(NULL, 0), key)
-    cdef Instrument* known = <Instrument*>mbo.instruments.data + number if number >= 0 else NULL
+cdef inline bint holds_for(Mbo* mbo, Instrument* known, MboRecord* record, int64_t publisher) noexcept nogil:
+    cdef Text symbol = name_at(&mbo.names, known.symbol) if record.symbol.data != NULL else record.symbol
+    return (
+        (publisher == known.publisher) | (publisher == NO_PUBLISHER)
+        and <uint64_t>(record.received - known.midnight) < <uint64_t>(86_400 * SECOND)
+        and symbol.size == record.symbol.size
+        and (symbol.size == 0 or memcmp(symbol.data, record.symbol.data, symbol.size) == 0)
+    )
+
+
+cdef inline Instrument* instrument_of(Mbo* mbo, MboRecord* record, int kind, int64_t line) noexcept nogil:
+    """Only a record that changes a book needs the book's publisher."""
+    cdef int64_t number = find_name(&mbo.numbers, Text(NULL, 0), Key(record.instrument, 0))
+    cdef int64_t publisher = <int64_t>record.publisher if kind <= CLEAR else NO_PUBLISHER
     if rarely(
-        known == NULL or known.publisher != record.publisher or not known.start <= record.received < known.end
+        number < 0 or not holds_for(mbo, <Instrument*>mbo.instruments.data + number, record, publisher)
     ):
-        learn_instrument(mbo, record, key, &number)
-        return <Instrument*>mbo.instruments.data + number if number >= 0 else NULL
-    return known
+        learn_instrument(mbo, record, publisher, line, &number)
+    return <Instrument*>mbo.instruments.data + number if number >= 0 else NULL
 
 
 cdef inline int64_t from_billionths(Rules* rules, int64_t price) noexcept nogil:
     cdef uint64_t size = -<uint64_t>price if price < 0 else <uint64_t>price, rest = size % 10
     if rarely(price == INT64_MAX or rest and not rules.rounds):
-        return BAD
+        return EMPTY if price == INT64_MAX else BAD
     size = size // 10 + (2 * rest + (size // 10 & 1) > 10)  # half-even
     return BAD if size >= <uint64_t>CEILING else -<int64_t>size if price < 0 else <int64_t>size
 
 
-cdef inline bint take_record(Mbo* mbo, MboRecord* record, Text symbol, int64_t line) noexcept nogil:
+cdef inline bint take_record(Mbo* mbo, MboRecord* record, int64_t line) noexcept nogil:
     cdef Output* out = mbo.out
     cdef uint8_t action = record.action
     cdef int side = NO_SIDE, kind = (
         REST if action == c"A" else REDUCE if action == c"C" else MOVE if action == c"M"
-        else CLEAR if action == c"R" else PRINT if action == c"T" and record.size else NOTE
+        else CLEAR if action == c"R" else PRINT if action == c"T" and record.size and record.price != EMPTY
+        else NOTE
     )
-    cdef int64_t price = ABSENT, book
-    if rarely(record.flags & TOP_OF_BOOK or kind == NOTE and action not in b"TFN"):
+    cdef int64_t price = ABSENT
+    if rarely(record.flags & mbo.refused_flags or kind == NOTE and action not in b"TFN"):
         return False
     if kind == REST or kind == MOVE or kind == PRINT:
         side, price = BUY + (record.side == c"A") * SELL + (record.side == c"N") * NO_SIDE, record.price
@@ -104,23 +131,22 @@ cdef inline bint take_record(Mbo* mbo, MboRecord* record, Text symbol, int64_t l
             price <= EMPTY or (record.side != c"B") & (side != SELL) & ((side != NO_SIDE) | (kind != PRINT))
         ):
             return False
-    cdef Instrument* instrument = instrument_of(mbo, record)
+    cdef Instrument* instrument = instrument_of(mbo, record, kind, line) if record.received >= 0 else NULL
     if rarely(instrument == NULL):
         return False
-    if symbol.size:
-        book = read_book(out, symbol)
-    else:
-        if rarely(instrument.batch != mbo.batch):
-            instrument.batch = mbo.batch
-            instrument.book = book_named(out, name_at(&mbo.names, instrument.name))
-        book = instrument.book
-    if rarely(book < 0):
+    if rarely(instrument.batch != mbo.batch):
+        instrument.batch = mbo.batch
+        instrument.book = book_named(out, name_at(&mbo.names, instrument.name))
+    if rarely(instrument.book < 0):
         return False
     if mbo.rules.times:
-        set_time(out, out.count, record.time)
+        set_time(out, out.count, record.received if record.flags & SNAPSHOT else record.time)
     cdef int64_t id = id_of_number(out, record.id if kind < CLEAR else 0)
     kind |= 0 if record.flags & LAST else UNFINISHED
-    emit(out, line, book, id, kind, side, price, record.size * mbo.share)
+    if rarely(record.flags & SNAPSHOT):
+        kind |= AFRESH
+        set_extra(out, out.count, record.received)
+    emit(out, line, instrument.book, id, kind, side, price, record.size * mbo.share)
     return True
 
 
@@ -139,6 +165,8 @@ cdef inline hot scan_dbn(Mbo* mbo, Text block, size_t* start, int* line) noexcep
         if rarely(length < HEAD_BYTES or start[0] + length > block.size):
             break
         if rarely(r[1] != MBO_RTYPE):
+            if r[1] == MAPPING_RTYPE or r[0] == c"D" and r[1] == c"B":  # or the metadata of a file
+                break
             pass_over(mbo.out, line[0])
         elif rarely(length < MBO_BYTES):
             break
@@ -147,8 +175,9 @@ cdef inline hot scan_dbn(Mbo* mbo, Text block, size_t* start, int* line) noexcep
             record.time, record.id = time_within(load_word(r + 8)), load_word(r + 16)
             record.price = from_billionths(mbo.rules, load_word(r + 24))
             record.size = <uint32_t>load_word(r + 32)
-            record.flags, record.action, record.side, record.received = r[36], r[38], r[39], load_word(r + 40)
-            if rarely(not take_record(mbo, &record, Text(NULL, 0), line[0])):
+            record.flags, record.action, record.side = r[36], r[38], r[39]
+            record.received, record.symbol = time_within(load_word(r + 40)), Text(NULL, 0)
+            if rarely(not take_record(mbo, &record, line[0])):
                 break
         start[0] += length
         line[0] += 1
@@ -170,10 +199,18 @@ cdef inline bint read_whole(Text text, uint64_t* value, int bits) noexcept nogil
     return 0 < text.size < 20 and read_digits(text.data, text.size, value) and value[0] >> (bits - 1) <= 1
 
 
+cdef inline int64_t time_in(Rules* rules, Text text) noexcept nogil:
+    """Negative if the reader must decide."""
+    cdef uint64_t number
+    if read_whole(text, &number, 64):
+        return time_within(number)
+    cdef int64_t time = read_time(rules, text) if text.size >= 20 and text.data[4] == c"-" else BAD
+    return time if time < TIME_CEILING else BAD
+
+
 cdef inline bint read_row(Rules* rules, Group* group, size_t row, MboRecord* record) noexcept nogil:
     cdef Text action = cell_of(rules, group, ACTION, row), side = cell_of(rules, group, SIDE, row)
-    cdef Text price = cell_of(rules, group, PRICE_CELL, row), time = cell_of(rules, group, EVENT_TIME, row)
-    cdef Text rtype = cell_of(rules, group, RTYPE, row)
+    cdef Text price = cell_of(rules, group, PRICE_CELL, row), rtype = cell_of(rules, group, RTYPE, row)
     cdef uint64_t number
     if not (
         rtype.size == 3 and read_whole(rtype, &number, 8) and number == MBO_RTYPE
@@ -185,20 +222,19 @@ cdef inline bint read_row(Rules* rules, Group* group, size_t row, MboRecord* rec
         and read_whole(cell_of(rules, group, FLAGS, row), &record.flags, 8)
     ):
         return False
-    record.action, record.side, record.received = action.data[0], side.data[0], 0
-    if not rules.has_raw_prices:
-        record.price = read_number(rules, &rules.forms[PRICE], price)
-    elif read_whole(price, &number, 63):
-        record.price = from_billionths(rules, number)
+    record.action, record.side = action.data[0], side.data[0]
+    record.symbol = cell_of(rules, group, SYMBOL, row)
+    if price.size == 0:
+        record.price = EMPTY
+    elif rules.has_raw_prices:
+        record.price = from_billionths(rules, number) if read_whole(price, &number, 63) else BAD
     else:
-        record.price = BAD
-    if rules.times:
-        if read_whole(time, &number, 64):
-            record.time = time_within(number)
-        else:
-            record.time = read_time(rules, time) if time.size > 20 else BAD
-            return record.time > EMPTY and record.time < TIME_CEILING
-    return True
+        record.price = read_number(rules, &rules.forms[PRICE], price)
+        if rarely(not -<int64_t>LEAST_RAW_PRICE * UNIT < record.price < <int64_t>LEAST_RAW_PRICE * UNIT):
+            record.price = BAD
+    record.received = time_in(rules, cell_of(rules, group, RECEIPT_TIME, row))
+    record.time = time_in(rules, cell_of(rules, group, EVENT_TIME, row)) if rules.times else 0
+    return record.time >= 0
 
 
 cdef inline hot settle_records(Mbo* mbo, Group* group, size_t* taken) noexcept nogil:
@@ -206,7 +242,7 @@ cdef inline hot settle_records(Mbo* mbo, Group* group, size_t* taken) noexcept n
     cdef MboRecord record
     cdef size_t row = 0
     while row < group.count and read_row(mbo.rules, group, row, &record) and take_record(
-        mbo, &record, cell_of(mbo.rules, group, SYMBOL, row), group.lines[row]
+        mbo, &record, group.lines[row]
     ):
         row += 1
     taken[0] = row

@@ -1,113 +1,144 @@
 """The `mbo` format as DBN, Databento's binary encoding."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
+from datetime import date
+from struct import Struct
 from typing import Any
 
+from engine.core.limits import MAX_TEXT_CHARACTERS
 from engine.core.options import Options
 from engine.core.position import Position
-from engine.core.times import DAY, EPOCH
+from engine.core.times import DAY, EPOCH, TIME_CEILING
 from engine.errors import InputError, missing_extra
-from engine.formats.feeds.mbo import MBO_RTYPE, Instrument, MboReader, MboRecord
+from engine.formats.feeds.instruments import DatedSymbol
+from engine.formats.feeds.mbo import MBO_RTYPE, MboReader, MboRecord
 from engine.formats.spelling import ANY_TIMES, DBN, NO_TIMES, Spelling
 from engine.sources.source import Source
 
-_PRELUDE_BYTES, _HEAD_BYTES, _MBO_BYTES = 8, 16, 56
+_MAGIC = b"DBN"  # as a record's start it would have rtype 66, which there is not
+_PRELUDE_BYTES, _HEAD_BYTES = 8, 16
 _MAX_METADATA_BYTES = 1 << 29
+# publisher, instrument, ts_event, order id, price, size, flags, action, side, ts_recv
+_MBO = Struct("<2xHIQQqIBxccQ8x")
+_MAPPING_RTYPE = 22
+# The instrument and its own symbol: since version 2, and before.
+_MAPPINGS = Struct("<4xI81x71s16x"), Struct("<4xI30x22s20x")
 
 
 class DbnReader(MboReader):
+    """Metadata may come at any point, as it does where files were joined with `cat`."""
+
     source: Source
 
     def __init__(self, source: Source, options: Options, start: Position) -> None:
         super().__init__(source.name, options, start, source)
         try:
-            import databento_dbn
+            from databento_dbn import Metadata
         except ImportError:
             raise missing_extra(f"{source.name}: a DBN file", "databento-dbn", "dbn") from None
-        self.publishers = {}
-        prelude = source.peek(lambda start: len(start) < _PRELUDE_BYTES)
-        self._metadata_bytes = _PRELUDE_BYTES + int.from_bytes(prelude[4:8], "little")
-        if self._metadata_bytes > _MAX_METADATA_BYTES:
-            raise InputError(f"{self.name}: its DBN metadata is damaged")
-        head = source.peek(lambda head: len(head) < self._metadata_bytes)
-        if len(head) < self._metadata_bytes:
-            raise InputError(f"{self.name}: the file is cut off in its metadata")
-        try:
-            metadata = databento_dbn.Metadata.decode(head[: self._metadata_bytes])
-            schema, self._symbols = metadata.schema, _symbols_by_instrument(metadata)
-        except (KeyboardInterrupt, MemoryError):
-            raise
-        except BaseException as error:  # the library's panics are no Exception
-            raise InputError(f"{self.name}: its DBN metadata cannot be read: {str(error)[:200]}") from None
-        if schema is not None and str(schema) != "mbo":
-            raise InputError(f"{self.name}: its schema is {schema}, and only mbo has single orders")
-        self._decoder = databento_dbn.DBNDecoder(has_metadata=False, input_version=3)
+        self._decode_metadata = Metadata.decode
 
     def blocks(self, messages: int) -> Iterator[bytes]:
-        unread = self._metadata_bytes
-        for block in self.source.binary_blocks(messages * _MBO_BYTES):
-            if len(block) > unread or not block:
-                yield block[unread:]
-            unread = max(unread - len(block), 0)
+        return self.source.binary_blocks(messages * _MBO.size)
 
     def spelling(self) -> Spelling:
         times = ANY_TIMES if self.options.wants_times else NO_TIMES
-        return self.spelling_of_numbers(Spelling(DBN, times=times, feed=self.instrument_for_scanner))
-
-    def instrument(self, number: int, received: int) -> Instrument:
-        """Outside its dates an instrument keeps its last symbol, or has its first."""
-        if not (dated := self._symbols.get(number)):
-            return super().instrument(number, received)
-        index = max(sum(symbol.start <= received for symbol in dated) - 1, 0)
-        end = dated[index + 1].start if index + 1 < len(dated) else Instrument("").end
-        return Instrument(dated[index].name, dated[index].start if index else 0, end)
+        return self.spelling_of_numbers(Spelling(DBN, times=times, feed=self.for_scanner()))
 
     def read(self, block: bytes, start: int, size: int) -> int:
         stop = start + size
         while start <= stop and start < len(block):
-            if (length := 4 * block[start]) < _HEAD_BYTES:
-                raise self.unusable(f"has a length of {length} bytes: the file is damaged")
+            is_metadata = block.startswith(_MAGIC, start)
+            length = self._metadata_length(block, start) if is_metadata else 4 * block[start]
             if start + length > len(block):
                 break
-            try:
-                self._take(block[start : start + length])
-            except InputError:
-                raise
-            except ValueError as error:
-                self.reject(error)
+            if is_metadata:
+                self._take_metadata(block[start : start + length])
+            else:
+                self._take_record(block[start : start + length])
             start += length
-            self.line += 1
         return start
 
     def end(self, rest: bytes) -> None:
         if rest:
-            raise InputError(f"{self.name}: the file is cut off in message {self.line}")
+            place = "its metadata" if rest.startswith(_MAGIC) else f"message {self.line}"
+            raise InputError(f"{self.name}: the file is cut off in {place}")
 
-    def _take(self, data: bytes) -> None:
-        if data[1] != MBO_RTYPE:
-            self.builder.pass_over(self.line)
-            return
-        if len(data) < _MBO_BYTES:
-            raise ValueError(f"{len(data)} bytes are too few for an MBO record, which has {_MBO_BYTES}")
-        self._decoder.write(b"%c" % (_MBO_BYTES // 4) + data[1:_MBO_BYTES])
-        decoded: Any = self._decoder.decode()[0]
-        record = MboRecord(
-            decoded.publisher_id, decoded.instrument_id, decoded.ts_event, decoded.order_id, decoded.price,
-            decoded.size, int(decoded.flags), *data[38:40].decode("latin-1"),  # the library fails on odd ones
-        )  # fmt: skip
-        self.add_record(record, self.instrument(record.instrument, decoded.ts_recv).name)
+    def _metadata_length(self, block: bytes, start: int) -> int:
+        length = _PRELUDE_BYTES + int.from_bytes(block[start + 4 : start + _PRELUDE_BYTES], "little")
+        if length > _MAX_METADATA_BYTES:
+            raise InputError(f"{self.name}: its DBN metadata is damaged")
+        return length
+
+    def _take_metadata(self, data: bytes) -> None:
+        try:
+            metadata = self._decode_metadata(data)
+            schema, symbols = metadata.schema, _symbols_by_instrument(metadata)
+        except BaseException as error:  # the library's panics are no Exception
+            if isinstance(error, MemoryError) or not _is_failure(error):
+                raise
+            raise InputError(f"{self.name}: its DBN metadata cannot be read: {str(error)[:200]}") from None
+        if schema is not None and str(schema) != "mbo":
+            raise InputError(f"{self.name}: its schema is {schema}, and only mbo has single orders")
+        for number, dated in symbols.items():
+            self.instruments.set_symbols(self.line, number, dated)
+
+    def _take_record(self, data: bytes) -> None:
+        if len(data) < _HEAD_BYTES:
+            raise self.unusable(f"has a length of {len(data)} bytes: the file is damaged")
+        try:
+            if data[1] == MBO_RTYPE:
+                self.add_record(_mbo_record(data))
+            else:
+                if data[1] == _MAPPING_RTYPE:
+                    self._take_mapping(data)
+                self.builder.pass_over(self.line)
+        except InputError:
+            raise
+        except ValueError as error:
+            self.reject(error)
+        self.line += 1
+
+    def _take_mapping(self, data: bytes) -> None:
+        """A live recording has such records in place of the metadata's mappings."""
+        if layout := next((layout for layout in _MAPPINGS if len(data) >= layout.size), None):
+            number, padded = layout.unpack_from(data)
+            if symbol := padded.partition(b"\0")[0].decode(errors="replace").strip():
+                self.instruments.set_symbols(self.line, number, [DatedSymbol(symbol)])
 
 
-def _symbols_by_instrument(metadata: Any) -> dict[int, list[Instrument]]:
-    """By date. A symbol that stands for several instruments at once names none of them."""
-    symbols: dict[int, list[Instrument]] = defaultdict(list)
+def _is_failure(error: BaseException) -> bool:
+    return isinstance(error, Exception) or type(error).__name__ == "PanicException"
+
+
+def _mbo_record(data: bytes) -> MboRecord:
+    if len(data) < _MBO.size:
+        raise ValueError(f"{len(data)} bytes are too few for an MBO record, which has {_MBO.size}")
+    *numbers, action, side, received = _MBO.unpack_from(data)
+    return MboRecord._make((*numbers, action.decode("latin-1"), side.decode("latin-1"), received))
+
+
+def _symbols_by_instrument(metadata: Any) -> dict[int, list[DatedSymbol]]:
+    """A symbol that stands for several instruments at once names none of them."""
+    spans: dict[str, set[tuple[int, int, int]]] = defaultdict(set)
+    is_inverse = str(metadata.stype_out) != "instrument_id"
     for asked, intervals in metadata.mappings.items():
-        starts = Counter(interval["start_date"] for interval in intervals)
         for interval in intervals:
-            is_inverse = str(metadata.stype_out) != "instrument_id"
-            name, number = (interval["symbol"], asked) if is_inverse else (asked, interval["symbol"])
-            if number.isdecimal() and name.strip() and starts[interval["start_date"]] == 1:
-                start = max((interval["start_date"] - EPOCH).days * DAY, 0)
-                symbols[int(number)].append(Instrument(name.strip(), min(start, Instrument("").end)))
-    return {number: sorted(dated, key=lambda symbol: symbol.start) for number, dated in symbols.items()}
+            symbol, number = (interval["symbol"], asked) if is_inverse else (asked, interval["symbol"])
+            symbol = symbol.strip()
+            if number.isdecimal() and int(number) < 1 << 32 and 0 < len(symbol) <= MAX_TEXT_CHARACTERS:
+                start, end = (_midnight(interval[key]) for key in ("start_date", "end_date"))
+                spans[symbol].add((start, end, int(number)))
+    symbols: dict[int, list[DatedSymbol]] = defaultdict(list)
+    for symbol, its_spans in spans.items():
+        ordered, latest_end = sorted(its_spans), 0
+        for index, (start, end, number) in enumerate(ordered):
+            if latest_end <= start and (index + 1 == len(ordered) or end <= ordered[index + 1][0]):
+                symbols[number].append(DatedSymbol(symbol, start, end))
+            latest_end = max(latest_end, end)
+    return symbols
+
+
+def _midnight(day: date) -> int:
+    return min(max((day - EPOCH).days * DAY, 0), TIME_CEILING)

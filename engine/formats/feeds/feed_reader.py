@@ -7,7 +7,7 @@ from engine.formats.reader import Reader
 
 
 class FeedReader(Reader):
-    has_times = True
+    has_times = needs_start = True
     scans_ahead = False  # a message's symbol may be in any block before it
 
     def units(self, shares: int) -> int:

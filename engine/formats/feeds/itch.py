@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from datetime import date
 from struct import Struct
@@ -21,6 +21,7 @@ from engine.sources.source import Source
 _TICK = 10**4  # prices have 4 places
 _HEAD_BYTES = 11  # type, locate, tracking number and time
 _TYPICAL_BYTES = 32
+_START_OF_DAY = ord("O")
 _ADD = Struct(">QcI8sI").unpack_from  # reference, side, shares, symbol, price. A hidden trade has the same
 _REDUCTION = Struct(">QI").unpack_from  # reference, shares
 _EXECUTION_AT_PRICE = Struct(">QI8xcI").unpack_from  # reference, shares, printable, price
@@ -34,12 +35,13 @@ class Day(NamedTuple):
 
     midnight: int
     symbols: bytearray  # 8 bytes for each locate, padded with spaces; zeros while it has no symbol
+    ask: Callable[[int, int, bytes], None]
 
 
-def date_in_name(path: str) -> date:
+def date_in_name(path: str) -> date | None:
     """
     >>> [str(date_in_name(name)) for name in ("01302019.NASDAQ_ITCH50.gz", "S081321-v50.txt.gz", "day")]
-    ['2019-01-30', '2021-08-13', '1970-01-01']
+    ['2019-01-30', '2021-08-13', 'None']
     """
     for pattern in (
         r"(?<!\d)(?P<year>(?:19|20)\d\d)[-_.]?(?P<month>\d\d)[-_.]?(?P<day>\d\d)(?!\d)",
@@ -53,7 +55,7 @@ def date_in_name(path: str) -> date:
                     int(match["month"]),
                     int(match["day"]),
                 )
-    return EPOCH
+    return None
 
 
 class ItchReader(FeedReader):
@@ -62,7 +64,12 @@ class ItchReader(FeedReader):
 
     def __init__(self, source: Source, options: Options, start: Position) -> None:
         super().__init__(source.name, options, start, source)
-        self._day = Day((date_in_name(source.name) - EPOCH).days * DAY, bytearray(8 << 16))
+        if named := date_in_name(source.name):
+            self.learnt.note(0, "date", (named - EPOCH).days)
+        (day,) = self.learnt.now.get("date", (0,))
+        self._day = Day(day * DAY, bytearray(8 << 16), self._name_for_scanner)
+        for key, locate in self._locates().items():
+            self._show(locate, *self.learnt.now[key])
         times = ANY_TIMES if options.wants_times else NO_TIMES
         self._spelling = Spelling(ITCH, times=times, volume_places=self.volume_places, feed=self._day)
 
@@ -121,9 +128,11 @@ class ItchReader(FeedReader):
                 builder.add(self.line, self._book(locate, symbol), 0, PRINT, NO_SIDE, price * _TICK, volume)
             else:
                 builder.pass_over(self.line)
+        elif kind == "S" and message[_HEAD_BYTES] == _START_OF_DAY:
+            self._start_day()
         else:
             if kind == "R":
-                self._name(locate, message[_HEAD_BYTES : _HEAD_BYTES + 8])
+                self._name(self.line, locate, message[_HEAD_BYTES : _HEAD_BYTES + 8])
             builder.pass_over(self.line)
         if self._spelling.times:
             builder.set_time(self._day.midnight + int.from_bytes(message[5:_HEAD_BYTES], "big"))
@@ -151,15 +160,34 @@ class ItchReader(FeedReader):
     def _known_book(self, locate: int) -> str:
         return self._day.symbols[8 * locate : 8 * locate + 8].decode().strip(" \0")
 
-    def _name(self, locate: int, symbol: bytes) -> str:
+    def _locates(self) -> dict[str, int]:
+        """Those that have a symbol, by their key among what has been learnt."""
+        return {key: int(key.split()[1]) % (1 << 16) for key in self.learnt.now if key.startswith("locate ")}
+
+    def _start_day(self) -> None:
+        """No order outlives its day, and a locate may stand for another symbol on the next."""
+        self.builder.clear_every_book(self.line)
+        for key, locate in self._locates().items():
+            self.learnt.note(self.line, key)
+            self._show(locate, "")
+
+    def _name(self, line: int, locate: int, symbol: bytes) -> str:
         name = _symbol_text(symbol) or str(locate)
-        self._day.symbols[8 * locate : 8 * locate + 8] = name.ljust(8).encode()
+        self.learnt.note(line, f"locate {locate}", name)
+        self._show(locate, name)
         return name
+
+    def _name_for_scanner(self, lines_ahead: int, locate: int, symbol: bytes) -> None:
+        with suppress(ValueError):  # the scanner then stops, and the message is rejected here
+            self._name(self.line + lines_ahead, locate, symbol)
+
+    def _show(self, locate: int, name: str) -> None:
+        self._day.symbols[8 * locate : 8 * locate + 8] = name.ljust(8).encode() if name else bytes(8)
 
     def _book(self, locate: int, symbol: bytes) -> str:
         """Later messages have only the locate, so it must stand for one symbol."""
         if not (known := self._known_book(locate)):
-            return self._name(locate, symbol)
+            return self._name(self.line, locate, symbol)
         if (name := _symbol_text(symbol)) and name != known:
             raise ValueError(f"symbol {name!r} has locate {locate}, which stands for {known!r}")
         return known

@@ -1,9 +1,11 @@
 """What a Databento market-by-order record means, in DBN or CSV. `_mbo.pxd` is the compiled twin."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from engine.core.messages import (
     ABSENT,
+    AFRESH,
     BUY,
     CLEAR,
     MOVE,
@@ -16,13 +18,17 @@ from engine.core.messages import (
     UNFINISHED,
 )
 from engine.core.numbers import PRICE_CEILING
+from engine.core.options import Options
+from engine.core.position import Position
 from engine.core.times import TIME_CEILING
 from engine.errors import InputError
 from engine.formats.feeds.feed_reader import FeedReader, feed_id
+from engine.formats.feeds.instruments import NO_PUBLISHER, Claim, Holder, Instruments
+from engine.sources.source import Source
 
 MBO_RTYPE = 160
 NO_PRICE = (1 << 63) - 1
-_LAST, _TOP_OF_BOOK = 128, 64
+_LAST, _TOP_OF_BOOK, _SNAPSHOT, _PRICE_LEVEL, _GAP = 128, 64, 32, 16, 4
 _KINDS = {"A": REST, "C": REDUCE, "M": MOVE, "R": CLEAR, "T": PRINT, "F": NOTE, "N": NOTE}
 _SIDES = {"B": BUY, "A": SELL, "N": NO_SIDE}
 
@@ -37,51 +43,88 @@ class MboRecord(NamedTuple):
     flags: int
     action: str
     side: str
+    received: int
 
 
-class Instrument(NamedTuple):
-    """A book's name, and the times of receipt for which an instrument has it."""
-
-    name: str
-    start: int = 0
-    end: int = (1 << 64) - 1
+class ForScanner(NamedTuple):
+    ask: Callable[[int, int, str, int, int], tuple[bytes, int] | None]
+    refused_flags: int  # it leaves a record with any of them to the reader
+    changes: int  # with each, it forgets what it was told
 
 
 class MboReader(FeedReader):
     format = "mbo"
-    publishers: dict[int, int]  # of each instrument
 
-    def instrument(self, number: int, received: int) -> Instrument:
-        return Instrument(str(number))
+    def __init__(self, name: str, options: Options, start: Position, source: Source | None = None) -> None:
+        super().__init__(name, options, start, source)
+        self.instruments = Instruments(self.learnt)
 
-    def instrument_for_scanner(self, number: int, publisher: int, received: int) -> Instrument | None:
-        return (
-            self.instrument(number, received)
-            if self.publishers.setdefault(number, publisher) == publisher
-            else None
-        )
+    def for_scanner(self) -> ForScanner:
+        flags = _TOP_OF_BOOK | _PRICE_LEVEL | (0 if "gap" in self.builder.warned else _GAP)
+        return ForScanner(self._book_for_scanner, flags, self.instruments.changes)
 
-    def add_record(self, record: MboRecord, book: str) -> None:
-        if record.flags & _TOP_OF_BOOK:
-            raise self.unusable("is top of book only, and a book cannot be built from such records")
-        if (first := self.publishers.setdefault(record.instrument, record.publisher)) != record.publisher:
-            raise self.unusable(
-                f"has publisher {record.publisher} for instrument {record.instrument}, which also has "
-                f"publisher {first}: two publishers have two books, so replay one at a time"
-            )
+    def add_record(self, record: MboRecord, symbol: str = "") -> None:
+        self._heed_flags(record.flags)
         if (kind := _KINDS.get(record.action)) is None:
             raise ValueError(f"action {record.action!r} is not one of {', '.join(_KINDS)}")
-        kind = NOTE if kind == PRINT and not record.size else kind
+        if kind == PRINT and (not record.size or record.price == NO_PRICE):
+            kind = NOTE
         side, price = NO_SIDE, ABSENT
         if kind in (REST, MOVE, PRINT):
             if (code := _SIDES.get(record.side)) is None or (code == NO_SIDE and kind != PRINT):
                 raise ValueError(f"side {record.side!r} is not B or A")
             side, price = code, self._price(record.price)
+        received = next((time for time in (record.received, record.time) if 0 <= time < TIME_CEILING), 0)
+        claim = self._book(record, symbol, received, changes_it=kind <= CLEAR)
+        is_snapshot = bool(record.flags & _SNAPSHOT)
+        marks = UNFINISHED * (not record.flags & _LAST) | AFRESH * (is_snapshot or claim.takes_over)
         key = feed_id(record.id) if kind < CLEAR else 0
-        unfinished = 0 if record.flags & _LAST else UNFINISHED
-        self.builder.add(self.line, book, key, kind | unfinished, side, price, self.units(record.size))
-        if self.options.wants_times:
-            self.builder.set_time(record.time if record.time < TIME_CEILING else ABSENT)
+        self.builder.add(self.line, claim.book, key, kind | marks, side, price, self.units(record.size))
+        if is_snapshot:
+            self.builder.set_extra(received)
+        if self.options.wants_times:  # a snapshot's times of event are those of its old orders
+            time = record.received if is_snapshot and record.received < TIME_CEILING else record.time
+            self.builder.set_time(time if time < TIME_CEILING else ABSENT)
+
+    def _heed_flags(self, flags: int) -> None:
+        if flags & (_TOP_OF_BOOK | _PRICE_LEVEL):
+            what = "top of book only" if flags & _TOP_OF_BOOK else "a price level and no single order"
+            raise self.unusable(f"is {what}, and a book cannot be built from such records")
+        if flags & _GAP:
+            cause = "follows a gap in the feed, so its book may be wrong until the next snapshot"
+            self.builder.warn("gap", str(self.unusable(cause)))
+
+    def _book(self, record: MboRecord, symbol: str, received: int, changes_it: bool) -> Claim:
+        """Some venues report trades off the market under a second publisher."""
+        claim = self.instruments.claim(record.instrument, symbol, received)
+        if changes_it and (first := claim.holder.publisher) != record.publisher:
+            if first != NO_PUBLISHER:
+                raise self.unusable(
+                    f"has publisher {record.publisher} for instrument {record.instrument}, which also has "
+                    f"publisher {first}: two publishers have two books, so replay one at a time"
+                )
+            claim = claim._replace(holder=claim.holder._replace(publisher=record.publisher))
+        if claim.lost_symbol:
+            cause = f"has another instrument's symbol, {claim.lost_symbol!r}, so its book is {claim.book!r}"
+            self.builder.warn("clash", str(self.unusable(cause)))
+        self.instruments.grant(self.line, claim)
+        return claim
+
+    def _book_for_scanner(
+        self, lines_ahead: int, number: int, symbol: str, received: int, publisher: int
+    ) -> tuple[bytes, int] | None:
+        """The book for the rest of that day, and its publisher. None if there is more to be said or done."""
+        try:
+            book, holder, takes_over, lost_symbol = self.instruments.claim(number, symbol, received)
+        except ValueError:
+            return None
+        if holder.publisher == NO_PUBLISHER:
+            holder = Holder(number, holder.day, publisher)
+        is_news = takes_over or (lost_symbol and "clash" not in self.builder.warned)
+        if is_news or publisher not in (holder.publisher, NO_PUBLISHER):
+            return None
+        self.instruments.grant(self.line + lines_ahead, Claim(book, holder, False, lost_symbol))
+        return book.encode(), holder.publisher
 
     def unusable(self, cause: str) -> InputError:
         return InputError(f"{self.name}: record {self.record_number()} {cause}")

@@ -1,0 +1,79 @@
+"""Which book an MBO instrument has.
+
+An instrument's number holds only for a day, and a symbol such as ES.c.0 passes from one to the next.
+"""
+
+from collections.abc import Sequence
+from itertools import chain
+from typing import NamedTuple
+
+from engine.core.fields import parse_text
+from engine.core.times import DAY
+from engine.formats.learnt import Learnt
+
+NO_PUBLISHER = -1
+
+
+class DatedSymbol(NamedTuple):
+    """It holds for the times of receipt from `start` up to, not including, `end`."""
+
+    symbol: str
+    start: int = 0
+    end: int = (1 << 64) - 1
+
+
+class Holder(NamedTuple):
+    """Who has a book."""
+
+    instrument: int
+    day: int  # the last on which it was seen
+    publisher: int  # of its orders
+
+
+class Claim(NamedTuple):
+    book: str
+    holder: Holder
+    takes_over: bool  # the book was another instrument's, whose orders must go
+    lost_symbol: str  # its own, if another instrument has that at the same time
+
+
+class Instruments:
+    def __init__(self, learnt: Learnt) -> None:
+        self._learnt = learnt
+        self._seen: set[int] = set()
+        self._day = 0
+        self.changes = 0  # after each, a claim that was granted may come out otherwise
+
+    def set_symbols(self, line: int, number: int, symbols: Sequence[DatedSymbol]) -> None:
+        key, values = f"symbols {number}", tuple(chain.from_iterable(sorted(symbols)))
+        self.changes += number in self._seen and self._learnt.now.get(key) != values
+        self._learnt.note(line, key, *values)
+
+    def claim(self, number: int, symbol: str, received: int) -> Claim:
+        """The book for a record, whose own `symbol` may be empty. It changes nothing.
+
+        A symbol passes to another instrument on another day. Within one day, the first keeps it.
+        """
+        known, day = self._learnt.now, received // DAY
+        symbol = parse_text("symbol", symbol) or self._symbol_at(number, received)
+        has_lost = known.get(f"clash {number}") == (symbol,)
+        for book in filter(None, ("" if has_lost else symbol, str(number), f"instrument {number}")):
+            holder = Holder(*known.get(f"book {book}", (number, day, NO_PUBLISHER)))
+            if holder.instrument == number or holder.day != day:
+                takes_over = holder.instrument != number
+                holder = Holder(number, day, NO_PUBLISHER if takes_over else holder.publisher)
+                return Claim(book, holder, takes_over, "" if book == symbol else symbol)
+        raise ValueError(f"every name for instrument {number} is another's symbol")
+
+    def grant(self, line: int, claim: Claim) -> None:
+        self._seen.add(claim.holder.instrument)
+        self.changes, self._day = self.changes + (claim.holder.day != self._day), claim.holder.day
+        self._learnt.note(line, f"book {claim.book}", *claim.holder)
+        if claim.lost_symbol:
+            self._learnt.note(line, f"clash {claim.holder.instrument}", claim.lost_symbol)
+
+    def _symbol_at(self, number: int, received: int) -> str:
+        """Of several, the first in the alphabet."""
+        values = self._learnt.now.get(f"symbols {number}", ())
+        dated = zip(values[::3], values[1::3], values[2::3], strict=True)
+        return next((symbol for symbol, start, end in dated if start <= received < end), "")
