@@ -1,5 +1,6 @@
 """Opens an input, and gives the reader for its format."""
 
+from collections.abc import Callable
 from importlib import import_module
 from typing import Any
 
@@ -14,12 +15,19 @@ from engine.sources.source import Source, unreadable
 _SAMPLE_LINES = 800  # the opening rows, and titles above them
 
 
-def open_file(path: str, options: Options, start: Position, name: str = "") -> Reader:
-    """It waits for no more than the first message. Closing the reader closes the file."""
+def open_file(
+    path: str, options: Options, start: Position, name: str = "", check: Callable[[], None] | None = None
+) -> Reader:
+    """It waits for no more than the first message, and calls `check` meanwhile.
+
+    Closing the reader closes the file.
+    """
     source = None
     try:
-        source = Source(path, name)
-        return _reader_of(source, options, start)
+        source = Source(path, name, check)
+        reader = _reader_of(source, options, start)
+        source.check = None  # from here on the dispatcher sees each wait, and another thread may be reading
+        return reader
     except BaseException as error:
         if source:
             source.close()

@@ -42,7 +42,7 @@ def dispatch(given: Given, options: Options, coordinator: Coordinator, watch: St
             # The workers start up while the input is opened and its first blocks are read.
             with closing(_start(options, workers, threads, watch)) as pool, closing(inputs):
                 watch.turn(stopwatch.OPEN)
-                facts = inputs.open()
+                facts = inputs.open(pool.check)
                 watch.turn(stopwatch.START)
                 plan = coordinator.begin(facts)
                 pool.begin(plan, coordinator.resumed_books)

@@ -4,7 +4,7 @@ import os
 import stat
 import sys
 from bisect import bisect_left
-from collections.abc import Generator, Iterable
+from collections.abc import Callable, Generator, Iterable
 from contextlib import closing, suppress
 from itertools import chain
 from typing import Any, NamedTuple
@@ -94,6 +94,7 @@ class Inputs:
         self._fingerprints = list(map(_fingerprint, given.paths))  # also finds a missing file at once
         self._sizes = [fingerprint[0] if fingerprint else 0 for fingerprint in self._fingerprints]
         self._first: Reader | None = None
+        self._check: Callable[[], None] | None = None
         self.bytes_read = 0
         self.position = start  # after the last file that was read to its end, or to the limit
         self.arrived = 0.0  # when the reading of the latest batch began
@@ -115,10 +116,11 @@ class Inputs:
             bool(paths) and all(self._fingerprints) and self._fingerprints == list(map(_fingerprint, paths))
         )
 
-    def open(self) -> Facts:
-        paths, in_memory = self._given
+    def open(self, check: Callable[[], None] | None = None) -> Facts:
+        """`check` is called while a pipe is opened, which may take until it ends."""
+        (paths, in_memory), self._check = self._given, check
         self._first = (
-            open_file(paths[0], self._options, self._start)
+            open_file(paths[0], self._options, self._start, check=check)
             if paths
             else open_in_memory(() if in_memory is None else in_memory, self._options, self._start)
         )
@@ -138,7 +140,9 @@ class Inputs:
         options = self._options._replace(volume_places=first.volume_places)
         end = self._start.messages + options.limit if options.limit else sys.maxsize
         for number, size in enumerate(self._sizes or [0]):
-            reader = open_file(self._given.paths[number], options, self.position) if number else first
+            reader = first
+            if number:
+                reader = open_file(self._given.paths[number], options, self.position, check=self._check)
             with closing(reader):
                 check_same_stream(first.format, reader.name, reader.format)
                 relay = Relay(reader, destination, threads, watch)

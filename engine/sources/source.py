@@ -40,7 +40,8 @@ def unreadable(name: str, error: OSError) -> InputError:
 class Source:
     """An open input. Its methods may raise OSError."""
 
-    def __init__(self, path: str, name: str = "") -> None:
+    def __init__(self, path: str, name: str = "", check: Callable[[], None] | None = None) -> None:
+        self.check = check  # called now and then while a pipe is read, so that it can end a long wait
         self.name = name or ("<stdin>" if path == STANDARD_INPUT else path)
         self.is_compressed = self.declares_utf8 = False
         self._mark_length = 0
@@ -52,7 +53,7 @@ class Source:
             self.size = status.st_size if stat.S_ISREG(status.st_mode) else 0  # 0 if unknown
             self.is_terminal = os.isatty(self._descriptor)
             self._is_plain_file = bool(self.size) and os.lseek(self._descriptor, 0, os.SEEK_CUR) == 0
-            self._chunks: Chunks = read_chunks(self._descriptor)
+            self._chunks: Chunks = read_chunks(self._descriptor) if self.size else self._pipe_chunks()
             self._unpack()
         except BaseException:
             self.close()
@@ -69,7 +70,8 @@ class Source:
 
     def peek_ready(self, needs_more: Callable[[bytes], bool]) -> tuple[bytes, bool]:
         """Likewise, but only what has come. Also whether the input has ended there."""
-        taken, has_ended = take_ready(self._chunks, needs_more)
+        # A file is all there, however slow the thread that unpacks it.
+        taken, has_ended = take_ready(filter(None, self._chunks) if self.size else self._chunks, needs_more)
         self._chunks = chain(taken, self._chunks)
         return b"".join(taken), has_ended
 
@@ -108,6 +110,12 @@ class Source:
 
     def shrank(self) -> InputError:
         return InputError(f"{self.name}: the file shrank while it was being read")
+
+    def _pipe_chunks(self) -> Chunks:
+        for chunk in read_chunks(self._descriptor):
+            if self.check:
+                self.check()
+            yield chunk
 
     def _plain_blocks(self, size: int) -> Iterator[bytes]:
         left = self.size - os.lseek(self._descriptor, 0, os.SEEK_SET)

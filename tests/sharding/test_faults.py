@@ -148,6 +148,15 @@ def test_a_killed_worker_fails_a_run_on_standard_input_at_once(waiting):
     assert b"died: killed by signal 9, and the input cannot be read again" in process.stderr.read()
 
 
+@pytest.mark.parametrize("first_bytes", [b"", b"book,id", b"PAR1\x15", b"PK\3\4"])
+def test_a_killed_worker_is_noticed_while_a_pipe_is_being_opened(first_bytes):
+    with start("-", "--workers", 2) as process:
+        process.stdin.write(first_bytes)
+        workers_of(process, 2)[0].kill()
+        assert process.wait(30) == 1
+        assert b"died: killed by signal 9" in process.stderr.read()
+
+
 def test_a_killed_dispatcher_leaves_no_worker_and_no_shared_memory(waiting):
     process, workers = waiting
     assert not [area.path for area in workers[0].memory_maps() if "/dev/shm" in area.path]

@@ -91,3 +91,11 @@ def test_a_stuck_py7zr_is_reported_as_waiting_and_can_be_left(monkeypatch):
     (stuck,) = set(threading.enumerate()) - before
     release.set()
     stuck.join()
+
+
+def test_a_stall_while_a_file_is_unpacked_does_not_cut_its_opening_rows_short(write, monkeypatch):
+    def stalling(extraction):
+        yield from (b"side,price,volume\nB,1,1\n", b"", b"", b"B,1,0.5\n")
+
+    monkeypatch.setattr(sevenzip._Extraction, "chunks", stalling)
+    assert [order.volume for order in replay(write(NAMELESS)).books["book"].buy] == [1, 0.5]
