@@ -7,3 +7,4 @@ MAX_WORKERS = 256
 MAX_AGGREGATE_KEYS = 32
 MAX_RECOVERIES = 3
 MAX_LEVELS = 100
+OPENING_ROWS = 500  # what is settled by looking at a table is settled by these

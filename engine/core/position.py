@@ -16,7 +16,7 @@ _SHAPES = {
     r"symbols \d{1,10}": "([st][dn]{2})+",
     r"clash \d{1,10}": "[st]",
     "book .+": "[dn]dd",
-    "table .+": "[st]{4}",
+    "table .+": "[st]{4}([st]d)*",
 }
 _DAY_CEILING = 106_700  # about what 64 bits of nanoseconds hold
 

@@ -43,11 +43,11 @@ def time_text(nanoseconds: int) -> str:
 class TimeReader:
     """Reads one table's times. Its opening ones may settle whether 01/02/2024 has the day or month first."""
 
-    def __init__(self, opening: Iterable[str] = ()) -> None:
+    def __init__(self, opening: Iterable[str] = (), earlier: str = "") -> None:
         days = {text.strip()[:10] for text in opening}
         pairs = [pair for day in days if (pair := re.match(r"(\d\d?)[-/](\d\d?)[-/]\d{4}", day, re.ASCII))]
         orders = {int(pair[1]) > 12 for pair in pairs if (int(pair[1]) > 12) != (int(pair[2]) > 12)}
-        self._is_day_first = orders.pop() if len(orders) == 1 else None
+        self.first_in_date = "" if len(orders) > 1 else ("month", "day")[orders.pop()] if orders else earlier
         self._days = Memo(self._day_number)
 
     def any_time(self, text: str) -> int:
@@ -99,9 +99,9 @@ class TimeReader:
         if len(parts) == 2:
             parts.insert(1, str(_month_number(text)))
         elif len(parts[0]) != 4 and "." not in text:
-            if self._is_day_first is None:
+            if not self.first_in_date:
                 raise ValueError("day and month could be either way round; write the year first")
-            parts = parts if self._is_day_first else [parts[1], parts[0], parts[2]]
+            parts = parts if self.first_in_date == "day" else [parts[1], parts[0], parts[2]]
         year, month, day = parts if len(parts[0]) == 4 else reversed(parts)
         found = date(int(year) + 2000 * (len(year) == 2), int(month), int(day))
         if not 1678 <= found.year <= 2261:

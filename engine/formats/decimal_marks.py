@@ -8,7 +8,7 @@ from engine.core.fields import quoted, without_currency
 from engine.formats.reader import Reader
 from engine.formats.spelling import Spelling
 
-OPENING_ROWS = 500  # what is settled by looking at a table is settled by these
+GIVE_DECIMAL = "give --decimal point or --decimal comma"
 _SPACERS = " '\u2019\u00a0\u202f"
 
 
@@ -42,16 +42,20 @@ def without_doubt(number: str) -> str:
 class NumberStyle:
     """Learns a table's decimal mark from the numbers that show it, starting with those in `ahead`.
 
-    XML has no delimiter.
+    If those show none, it starts from that of an `earlier` table. XML has no delimiter.
     """
 
-    def __init__(self, delimiter: str, declared_mark: str | None, ahead: Iterable[str] = ()) -> None:
+    def __init__(
+        self, delimiter: str, declared_mark: str | None, ahead: Iterable[str] = (), earlier: str = ""
+    ) -> None:
         self._delimiter, self._mark, self._is_declared = delimiter, declared_mark, declared_mark is not None
         self.is_mixed = False  # both marks have been seen
         self.is_guess = False  # the mark was needed before any number showed it
         for text in ahead if not self._is_declared else ():
             if not text.isdigit():
                 self._learn(*(_reading(without_currency(text), mark) for mark in ".,"))
+        self._mark = self._mark or earlier or None
+        self.opening_mark = "" if self._is_declared else self._mark or ""
 
     def spelling_of_marks(self, spelling: Spelling) -> Spelling:
         """Tell the scanner which numbers it may take with no thought."""

@@ -10,9 +10,8 @@ from engine.core.position import Position
 from engine.errors import InputError, OptionError
 from engine.formats import FORMATS, IN_MEMORY, MBO_CSV_READER, detect
 from engine.formats.reader import Reader
+from engine.formats.short_opening import opening_lines
 from engine.sources.source import Source, unreadable
-
-_SAMPLE_LINES = 800  # the opening rows, and titles above them
 
 
 def open_file(
@@ -67,20 +66,6 @@ def _reader_of(source: Source, options: Options, position: Position) -> Reader:
     name = options.format or detect.text_format(start, len(start) <= MAX_LINE_BYTES, options)
     if not start.strip() or not name:
         raise InputError(f"{source.name}: {detect.why_unusable(start, options)}")
-    sample, has_ended = source.peek_ready(
-        lambda ready: len(ready) < MAX_LINE_BYTES and not _opening(ready)[1]
-    )
+    sample, has_ended = source.peek_ready(lambda ready: not opening_lines(ready)[1])
     reader = MBO_CSV_READER if name == "mbo" else FORMATS[name].reader
-    return _new(reader, source, _opening(sample + b"\n" * has_ended)[0], options, position)
-
-
-def _opening(start: bytes) -> tuple[bytes, bool]:
-    """Its first whole lines, and whether they are enough."""
-    size = 1 << 16
-    while not (is_enough := _line_count(start[:size]) > _SAMPLE_LINES) and size < len(start):
-        size *= 2
-    return start[: max(start.rfind(b"\n", 0, size), start.rfind(b"\r", 0, size)) + 1], is_enough
-
-
-def _line_count(text: bytes) -> int:
-    return max(text.count(b"\n"), text.count(b"\r"))
+    return _new(reader, source, opening_lines(sample + b"\n" * has_ended)[0], options, position)

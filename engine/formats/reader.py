@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from engine.core.fields import Memo, parse_price, parse_volume, quoted
+from engine.core.limits import OPENING_ROWS
 from engine.core.options import Options
 from engine.core.position import Position
 from engine.errors import InputError, OptionError, at_line
@@ -22,6 +23,7 @@ class Reader:
     format: str
     has_tags = has_times = False
     needs_start = False  # how it reads depends on the stream before it
+    opening_rows = OPENING_ROWS  # fewer if the input had no more, and more could change how it is read
     scans_ahead = True  # a block can be scanned before those in front of it
     longest_stretch = 1 << 16  # too little for its messages to overflow a batch
 
@@ -56,6 +58,10 @@ class Reader:
 
     def bytes_read(self, block: Any) -> int:
         return self.source.bytes_read(block) if self.source else 0
+
+    def readings(self) -> dict[str, object]:
+        """What the opening rows have settled, by what a user could do to settle it without them."""
+        return {}
 
     def spelling(self) -> Spelling | None:
         """Not None at a point where the compiled scanner may take over."""

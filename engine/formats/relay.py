@@ -11,7 +11,9 @@ from engine.errors import InputError
 from engine.formats.reader import Reader
 from engine.formats.router import Destination, new_router
 from engine.formats.scan_threads import Fetched, ScanThreads
+from engine.formats.short_opening import ShortOpening
 from engine.formats.spelling import LINE_IDS, POSITION_IDS, Scan, Spelling
+from engine.formats.text_reader import TextReader
 from engine.sources.blocks import Extent
 from engine.sources.source import unreadable
 from engine.timing import stopwatch
@@ -35,18 +37,20 @@ class Relay:
 
     def batches(self) -> Generator[Routed | None, None, None]:
         """With None wherever the input waits."""
-        reader = self.reader
+        opening = ShortOpening(self.reader) if isinstance(self.reader, TextReader) else None
         try:
             with closing(self._fetched()) as blocks:
                 for fetched in blocks:
                     self._watch.turn(stopwatch.PARSE)
                     self.bytes_read, self.arrived = fetched.bytes_read, fetched.started
+                    if opening and opening.is_short and fetched.block:
+                        self.reader = opening.reader_for(fetched.block)
                     yield from self._read_block(fetched) if fetched.block else [None]
-            reader.end(self._rest)
+            self.reader.end(self._rest)
         except (InputError, OSError) as error:
             yield from self._add_parsed()  # the messages before the fault
             yield from self._flush()
-            raise (unreadable(reader.name, error) if isinstance(error, OSError) else error) from None
+            raise (unreadable(self.reader.name, error) if isinstance(error, OSError) else error) from None
         yield from self._add_parsed()
         yield from self._flush()
 

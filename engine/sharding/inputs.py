@@ -10,9 +10,10 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from engine.core.batch import Routed, bytes_before
+from engine.core.limits import OPENING_ROWS
 from engine.core.options import Options
 from engine.core.position import Position
-from engine.errors import InputError, OptionError
+from engine.errors import InputError, OptionError, ReplayError
 from engine.formats import format_named
 from engine.formats.opening import open_file, open_in_memory
 from engine.formats.reader import Reader
@@ -65,6 +66,11 @@ class Facts(NamedTuple):
     @classmethod
     def of(cls, reader: Reader, size: int) -> "Facts":
         return cls(reader.format, reader.volume_places, reader.has_times, size)
+
+
+def after_opening(reader: Reader) -> Position:
+    """Enough to open the next file with, before this one is read."""
+    return Position(reader.start.messages + reader.opening_rows, learnt=reader.learnt.now)
 
 
 def check_same_stream(first_format: str, name: str, format_name: str) -> None:
@@ -124,8 +130,25 @@ class Inputs:
             if paths
             else open_in_memory(() if in_memory is None else in_memory, self._options, self._start)
         )
+        if not self._first.volume_places and (places := self._volume_places_ahead(self._first)):
+            self._first.volume_places = places
         facts = Facts.of(self._first, sum(self._sizes) if all(self._sizes) else 0)
         return facts._replace(is_empty=not paths and in_memory is None)
+
+    def _volume_places_ahead(self, first: Reader) -> int:
+        """The opening rows of a stream may lie in several files."""
+        position = after_opening(first)
+        for path, fingerprint in zip(self._given.paths[1:], self._fingerprints[1:], strict=True):
+            if position.messages >= OPENING_ROWS or not fingerprint:
+                break
+            try:
+                with closing(open_file(path, self._options, position)) as reader:
+                    if reader.volume_places:
+                        return reader.volume_places
+                    position = after_opening(reader)
+            except ReplayError:  # it is reported when its turn comes
+                break
+        return 0
 
     def close(self) -> None:
         if self._first:
@@ -137,7 +160,7 @@ class Inputs:
         """After `open`, and as far as the option `limit`. With None the input waits."""
         assert self._first
         first, earlier_bytes, self.position, self.thread_times = self._first, 0, self._start, []
-        options = self._options._replace(volume_places=first.volume_places)
+        options = self._options._replace(volume_places=first.volume_places or self._options.volume_places)
         end = self._start.messages + options.limit if options.limit else sys.maxsize
         for number, size in enumerate(self._sizes or [0]):
             reader = first
@@ -145,6 +168,9 @@ class Inputs:
                 reader = open_file(self._given.paths[number], options, self.position, check=self._check)
             with closing(reader):
                 check_same_stream(first.format, reader.name, reader.format)
+                if reader.volume_places != first.volume_places:
+                    cause = "it has fractions, and the volumes before it were taken as whole"
+                    raise InputError(f"{reader.name}: {cause}: give --volume-places {reader.volume_places}")
                 relay = Relay(reader, destination, threads, watch)
                 try:
                     with closing(relay.batches()) as batches:

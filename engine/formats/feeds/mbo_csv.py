@@ -3,12 +3,12 @@
 from contextlib import suppress
 
 from engine.core.fields import column_name, quoted
+from engine.core.limits import OPENING_ROWS
 from engine.core.numbers import PRICE_CEILING, to_number, to_units
 from engine.core.options import Options
 from engine.core.position import Position
 from engine.core.times import TIME_CEILING, TimeReader
 from engine.errors import InputError
-from engine.formats.decimal_marks import OPENING_ROWS
 from engine.formats.detect import MAX_LINES
 from engine.formats.feeds import is_mbo_header
 from engine.formats.feeds.mbo import MBO_RTYPE, NO_PRICE, MboReader, MboRecord
@@ -32,6 +32,16 @@ class MboCsvReader(LineReader, MboReader):
         self._columns: list[int] = []
         self._delimiter = ","
         self._prices: PriceForm | None = None  # until one has shown its form
+        self.opening_rows = 0
+        for number, raw in enumerate(sample.splitlines()[:MAX_LINES], 1):
+            if is_mbo_header(line_text(raw)):
+                self.line = number
+                self.parse(line_text(raw))
+                self.line, self._columns = 1, []  # the lines above it are still titles
+                break
+
+    def readings(self) -> dict[str, object]:
+        return {"export its prices formatted": self._prices}
 
     def spelling(self) -> Spelling | None:
         if not self._columns or self._prices is None:
@@ -84,7 +94,7 @@ class MboCsvReader(LineReader, MboReader):
                 if is_mbo_header(text := line_text(raw)):
                     break
                 prices.append(split_cells(text, self._delimiter)[names.index("price")].strip())
-        self._prices = None
+        self._prices, self.opening_rows = None, len(prices)
         self._settle_prices(prices)
 
     def _settle_prices(self, prices: list[str]) -> None:
@@ -117,7 +127,8 @@ class MboCsvReader(LineReader, MboReader):
         received = self._time(cells["ts_recv"], is_shown=False)
         needs_time = self.options.wants_times or not 0 <= received < TIME_CEILING
         time = self._time(cells["ts_event"], self.options.wants_times) if needs_time else 0
-        price = self._billionths(cells["price"]) if cells["action"] in ("A", "M", "T") else NO_PRICE
+        has_price = cells["action"] in ("A", "M") or (cells["action"] == "T" and size)
+        price = self._billionths(cells["price"]) if has_price else NO_PRICE
         record = MboRecord(
             publisher,
             instrument,

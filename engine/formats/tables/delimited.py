@@ -8,13 +8,12 @@ from functools import cached_property
 from itertools import islice
 
 from engine.core.fields import column_name, parse_text
-from engine.core.limits import MAX_TEXT_CHARACTERS
+from engine.core.limits import MAX_TEXT_CHARACTERS, OPENING_ROWS
 from engine.core.options import Options
 from engine.core.order_words import ACTION_WORDS, SIDE
 from engine.core.position import Position
 from engine.core.table_fields import FIELDS, field_named
 from engine.errors import InputError, OptionError, at_line
-from engine.formats.decimal_marks import OPENING_ROWS
 from engine.formats.spelling import DELIMITED, Spelling
 from engine.formats.tables import header
 from engine.formats.tables.header import Layout, find_layout, split_cells
@@ -36,6 +35,7 @@ class CsvReader(LineReader, TableReader):
         self._titles: list[tuple[int, str]] = []
         self._open_row: list[str] = []  # the lines so far of a row with a line break inside quotes
         self._header_lines = range(0)
+        self.opening_rows = 0
         self._is_above_header = True
         # The header is read first, since the run must know what the volumes are like before it starts.
         lines = [
@@ -68,13 +68,13 @@ class CsvReader(LineReader, TableReader):
         rows = [row for row in rows if min(3, len(names)) <= len(row) <= usual]
         is_booking = self.format == "booking"
         try:
-            meaning = decide(names, rows, self.options, is_booking)
+            meaning = decide(names, rows, self.options, self.earlier(names), is_booking)
             keys = key_columns(names, meaning.columns, self.options.tags)
         except OptionError as error:
             raise OptionError(f"{self.name}: {error}") from None
         except ValueError as error:
             raise InputError(at_line(self.name, line, str(error))) from None
-        self.open_table(meaning, rows, layout.delimiter, len(names))
+        self.open_table(names, meaning, rows, layout.delimiter, len(names))
         self._rules = RowRules(self, meaning, self.opening, keys, is_booking)
         self._syntax = Spelling(DELIMITED, width=len(names), widest=usual, delimiter=layout.delimiter)
         self._tag_columns = [index for index in range(len(names)) if index not in meaning.columns.values()]
@@ -86,6 +86,11 @@ class CsvReader(LineReader, TableReader):
         if not self._rules or self._is_above_header or self._open_row:
             return None
         return self._rules.spelling(self._syntax)
+
+    def readings(self) -> dict[str, object]:
+        if not self._rules:
+            return {}
+        return {**super().readings(), "give every row as many cells as the header": self._syntax.widest}
 
     def take_line(self, text: str) -> None:
         if self._is_above_header and self._take_above_header(text):

@@ -6,11 +6,12 @@ from itertools import chain
 from numbers import Number
 from typing import Any
 
+from engine.core.limits import OPENING_ROWS
 from engine.core.options import Options
 from engine.core.position import Position
 from engine.core.table_fields import field_named
 from engine.errors import InputError, OptionError, ReplayError, missing_extra
-from engine.formats.decimal_marks import OPENING_ROWS, without_doubt
+from engine.formats.decimal_marks import without_doubt
 from engine.formats.spelling import ARROW, Spelling
 from engine.formats.tables.meaning import decide, key_columns
 from engine.formats.tables.row_rules import PRICES, VOLUMES, RowRules, TableReader
@@ -44,13 +45,13 @@ class ArrowReader(TableReader):
             arrays = batch.slice(0, max(OPENING_ROWS - len(rows), 0)).columns
             rows += zip(*map(_opening_texts, arrays), strict=True)
         try:
-            meaning = decide(names, rows, self.options)
+            meaning = decide(names, rows, self.options, self.earlier(names))
             keys = key_columns(names, meaning.columns, self.options.tags)
         except ValueError as error:
             raise (OptionError if isinstance(error, OptionError) else InputError)(
                 f"{self.name}: {error}"
             ) from None
-        self.open_table(meaning, rows)
+        self.open_table(names, meaning, rows)
         self._rules, self._width = RowRules(self, meaning, self.opening, keys), len(names)
         self.used = self._rules.used_columns()
         self.uses = [

@@ -18,6 +18,7 @@ from engine.errors import OptionError
 from engine.formats.tables import hints
 from engine.formats.tables.cells import Rows, cells_of, count_found, find_number, is_mostly
 from engine.formats.tables.hints import listed
+from engine.formats.tables.settled import Settled
 
 _BOOKING_NAMES = {"book": "bbgcode", "id": "tradeid", "time": "tradetimeutc"}  # there, a `Book` is a desk's
 _NOT_KEYS = ("action", "type", "side", "id", "price", "volume")  # under their own or usual names
@@ -28,26 +29,30 @@ class Meaning(NamedTuple):
     sides: Vocabulary
     by_values: tuple[str, ...]  # the fields whose column was found that way
     note: str  # how the table was read, if any of that was a guess
+    settled: Settled  # what of the columns and sides came from the rows
 
 
-def decide(names: Sequence[str], rows: Rows, options: Options, is_booking: bool = False) -> Meaning:
+def decide(
+    names: Sequence[str], rows: Rows, options: Options, earlier: Settled, is_booking: bool = False
+) -> Meaning:
     """From the columns' names and the opening rows. Raises ValueError with the cause and the cure."""
-    meaning = meaning_as_far_as_known(names, rows, options, is_booking)
+    meaning = meaning_as_far_as_known(names, rows, options, earlier, is_booking)
     if missing := [field for field in (*REQUIRED, *["time"] * is_booking) if field not in meaning.columns]:
         raise ValueError(f"the header has no column for {', '.join(missing)}: {advice(names, rows, options)}")
     return meaning
 
 
 def meaning_as_far_as_known(
-    names: Sequence[str], rows: Rows, options: Options, is_booking: bool = False
+    names: Sequence[str], rows: Rows, options: Options, earlier: Settled, is_booking: bool = False
 ) -> Meaning:
     given = options.columns or {}
     if unknown := [str(column) for column in given.values() if column and _index_of(column, names) is None]:
         raise ValueError(f"--columns names {listed(unknown)}, but the columns are {listed(names)}")
     sides = _given_sides(options.sides) if options.sides else SIDE
-    columns, by_values = _found(names, rows, options, sides, is_booking)
+    columns, by_values = _found(names, rows, options, sides, earlier.columns, is_booking)
     guesses = [f"column {names[columns[field]]!r} as the {field.replace('_', ' ')}" for field in by_values]
-    if "side" in columns and not options.sides and (codes := _numbered_sides(rows, columns)):
+    codes = _numbered_sides(rows, columns, earlier) if "side" in columns and not options.sides else None
+    if codes:
         sides = _given_sides(codes)
         guesses.append(f"side {codes[0]} as a buy and {codes[1]} as a sell")
     if "book" not in columns and "book" not in given:
@@ -61,7 +66,14 @@ def meaning_as_far_as_known(
     sentences = [f"reading {'; '.join(guesses)}", left_over] if guesses else []
     sentences += hints.doubts(names, rows, columns, sides, options)
     note = ". ".join(sentences)
-    return Meaning(columns, sides, tuple(by_values), note[:1].lower() + note[1:])
+    named = named_columns(names, options, is_booking)
+    shown = {
+        field: index
+        for field, index in columns.items()
+        if named.get(field) != index or list(columns.values()).count(index) > 1
+    }
+    settled = Settled("", "", *(codes or ("", "")), shown)
+    return Meaning(columns, sides, tuple(by_values), note[:1].lower() + note[1:], settled)
 
 
 def named_columns(
@@ -110,23 +122,31 @@ def key_columns(names: Sequence[str], columns: Mapping[str, int], tags: Sequence
 def advice(names: Sequence[str], rows: Rows, options: Options) -> str:
     """The columns that a table has, and a `--columns` to try."""
     try:
-        columns, _ = _found(names, rows, options, SIDE, False)
+        columns, _ = _found(names, rows, options, SIDE, {}, False)
     except ValueError:
         columns = {}
     return hints.advice(names, rows, columns, options)
 
 
 def _found(
-    names: Sequence[str], rows: Rows, options: Options, sides: Vocabulary, is_booking: bool
+    names: Sequence[str],
+    rows: Rows,
+    options: Options,
+    sides: Vocabulary,
+    earlier: Mapping[str, int],
+    is_booking: bool,
 ) -> tuple[dict[str, int], list[str]]:
     given = options.columns or {}
     columns, by_values = named_columns(names, options, is_booking), []
     for field in ("action", "type"):  # brokers and exchanges use both names for the side
         index = None if field in given else columns.get(field)
-        if index is not None and "side" not in columns and _holds_sides(cells_of(rows, index), sides):
+        if index is None or "side" in columns:
+            continue
+        if earlier.get("side") == index or _holds_sides(cells_of(rows, index), sides):
             columns = named_columns(names, options, is_booking, {"side": index})
             by_values += ["side"] * (field == "type")
-            if field not in columns and CANCEL in map(ACTION.find, set(cells_of(rows, index))):
+            has_cancels = CANCEL in map(ACTION.find, set(cells_of(rows, index)))
+            if field not in columns and (has_cancels or earlier.get(field) == index):
                 columns[field] = index  # BUY, SELL and CANCEL in one column
     words: dict[str, Collection[str]] = {
         "side": sides.codes,
@@ -142,7 +162,7 @@ def _found(
             share = sum(count for word, count in cells.items() if word in allowed) / (cells.total() or 1)
             if share > 0.5 and any(word in own for word in cells):
                 candidates.append((-share, -len(cells), rank, index, field))
-    for *_, index, field in sorted(candidates):
+    for field, index in [*((field, index) for *_, index, field in sorted(candidates)), *earlier.items()]:
         if field not in columns and field not in given and index not in columns.values():
             columns[field] = index
             by_values.append(field)
@@ -154,18 +174,21 @@ def _holds_sides(cells: Sequence[str], sides: Vocabulary) -> bool:
     return count_found(cells, sides.find) > others
 
 
-def _numbered_sides(rows: Rows, columns: Mapping[str, int]) -> tuple[str, str] | None:
+def _numbered_sides(rows: Rows, columns: Mapping[str, int], earlier: Settled) -> tuple[str, str] | None:
     """The codes of a buy and a sell, if the sides are numbers."""
     commands = [columns[field] for field in ("action", "type") if field in columns]
     orders = [
         row for row in rows if all(ACTION.find(cell) != CANCEL for n in commands for cell in row[n : n + 1])
     ]
     cells = cells_of(orders, columns["side"])
+    known = (earlier.buy, earlier.sell) if earlier.buy and earlier.sell else None
     if not is_mostly(cells, find_number):
-        return None
+        return known
     codes = {to_number(cell) for cell in cells}
     if 0 not in codes and len(sells := codes & {-1, 2}) == 1:
         return "1", "-1" if -1 in sells else "2"
+    if known and codes - {None} <= set(map(to_number, known)):
+        return known
     shown = " and ".join(sorted(set(cells))[:4])
     raise ValueError(
         f"the sides are {shown}, which does not say what buys: give both codes, as --sides BUY,SELL"

@@ -7,11 +7,12 @@ from itertools import chain, islice
 from typing import Any
 
 from engine.core.fields import Memo, cell_text, column_name
+from engine.core.limits import OPENING_ROWS
 from engine.core.options import Options
 from engine.core.position import Position
 from engine.core.table_fields import REQUIRED
 from engine.errors import InputError, OptionError
-from engine.formats.decimal_marks import OPENING_ROWS, without_doubt
+from engine.formats.decimal_marks import without_doubt
 from engine.formats.tables.meaning import advice, meaning_as_far_as_known, named_columns
 from engine.formats.tables.row_rules import PRICES, VOLUMES, RowRules, TableReader
 
@@ -51,10 +52,11 @@ class ObjectReader(TableReader):
         self._names = list(dict.fromkeys(chain.from_iterable(cells)))
         rows = [[row.get(name, "") for name in self._names] for row in cells]
         try:
-            self._meaning = meaning_as_far_as_known(self._names, rows, options if rows else Options())
+            given, earlier = options if rows else Options(), self.earlier(self._names)
+            self._meaning = meaning_as_far_as_known(self._names, rows, given, earlier)
         except ValueError as error:
             raise InputError(f"{self.name}: {error}") from None
-        self.open_table(self._meaning, rows)
+        self.open_table(self._names, self._meaning, rows)
         # Cancels need no such keys, so this is no reason to refuse the messages.
         missing = [field for field in REQUIRED if field not in self._meaning.columns]
         if missing and len(self._names) > len(self._meaning.columns):

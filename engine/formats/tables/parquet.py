@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
+from engine.core.limits import OPENING_ROWS
 from engine.core.options import Options
 from engine.core.position import Position
 from engine.errors import InputError, OptionError
-from engine.formats.decimal_marks import OPENING_ROWS
 from engine.formats.tables.frames import ArrowReader
 from engine.sources.source import Source
 

@@ -1,5 +1,6 @@
 """Turns a row of any table into a message. `compiled/_settle.pxd` does the same for the rows it takes."""
 
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from copy import copy
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from engine.core.batch import join_tag
 from engine.core.fields import Memo, is_gap_word, is_zero, parse_cell_id, parse_text, parse_volume
+from engine.core.limits import OPENING_ROWS
 from engine.core.messages import ABSENT, AMEND, CANCEL, MARKET, NO_SIDE, ONLY_BOOK, OrderId
 from engine.core.numbers import PLACES, to_number
 from engine.core.order_words import (
@@ -23,11 +25,12 @@ from engine.core.order_words import (
 from engine.core.table_fields import FIELDS
 from engine.errors import at_line
 from engine.formats import spelling as spelt
-from engine.formats.decimal_marks import NumberStyle
+from engine.formats.decimal_marks import GIVE_DECIMAL, NumberStyle
 from engine.formats.reader import Reader
 from engine.formats.spelling import Spelling
 from engine.formats.tables.cells import Rows
 from engine.formats.tables.meaning import Meaning
+from engine.formats.tables.settled import Settled
 
 if TYPE_CHECKING:
     from engine.core.times import TimeReader
@@ -39,18 +42,29 @@ class Opening:
     """What a table's opening rows settle about its values."""
 
     def __init__(
-        self, meaning: Meaning, rows: Rows, delimiter: str, decimal_mark: str | None, width: int
+        self,
+        meaning: Meaning,
+        rows: Rows,
+        delimiter: str,
+        decimal_mark: str | None,
+        width: int,
+        earlier: Settled,
     ) -> None:
-        self._rows, self._columns, self._sides = rows, meaning.columns, meaning.sides
+        self._rows, self._columns, self._sides, self._earlier = rows, meaning.columns, meaning.sides, earlier
         whole_rows = [row for row in rows if len(row) >= width] or rows
-        self.style = NumberStyle(
-            delimiter, decimal_mark, self._values(whole_rows, "price", "new_price", "volume", "new_volume")
+        numbers = self._values(whole_rows, "price", "new_price", "volume", "new_volume")
+        self.style = NumberStyle(delimiter, decimal_mark, numbers, earlier.decimal_mark)
+        has_dates = any(re.match(r"\s*\d\d?[-/]", text) for text in self._values(rows, "time"))
+        self.settled = meaning.settled._replace(
+            decimal_mark=self.style.opening_mark,
+            first_in_date=self.times.first_in_date if has_dates else earlier.first_in_date,
         )
 
-    def volume_places(self) -> int:
-        """All of them if a volume has a fraction."""
-        doubtful = {text for text in self._values(self._rows, *VOLUMES) if not text.isdigit()} - {""}
-        for text in self._values(list(filter(self._is_order, self._rows)), *VOLUMES) if doubtful else ():
+    def volume_places(self, count: int) -> int:
+        """All of them if a volume in the first so many rows has a fraction."""
+        rows = self._rows[: max(count, 0)]
+        doubtful = {text for text in self._values(rows, *VOLUMES) if not text.isdigit()} - {""}
+        for text in self._values(list(filter(self._is_order, rows)), *VOLUMES) if doubtful else ():
             with suppress(ValueError):
                 number = text if text.isdigit() else copy(self.style).plain("volume", text)
                 if not number.isdigit() and parse_volume(number, PLACES) % 10**PLACES:
@@ -61,7 +75,7 @@ class Opening:
     def times(self) -> "TimeReader":
         from engine.core.times import TimeReader
 
-        return TimeReader(self._values(self._rows, "time"))
+        return TimeReader(self._values(self._rows, "time"), self._earlier.first_in_date)
 
     def _is_order(self, row: Sequence[str]) -> bool:
         """A comment or a row of totals may have a fraction too."""
@@ -218,15 +232,34 @@ class TableReader(Reader):
     has_tags = True
     opening: Opening
 
-    def open_table(self, meaning: Meaning, rows: Rows, delimiter: str = ",", width: int = 0) -> None:
+    def earlier(self, names: Sequence[str]) -> Settled:
+        return Settled.recalled(self.learnt, names)
+
+    def open_table(
+        self, names: Sequence[str], meaning: Meaning, rows: Rows, delimiter: str = ",", width: int = 0
+    ) -> None:
         """The first table of an input also says what the input has. Rows under `width` may be cut off."""
         is_first = not hasattr(self, "opening")
-        self.opening = Opening(meaning, rows, delimiter, self.options.decimal_mark, width)
+        self.opening = Opening(
+            meaning, rows, delimiter, self.options.decimal_mark, width, self.earlier(names)
+        )
+        self.opening.settled.note(self.learnt, self.line, names)
         self.forget_values()
         if is_first:
             self.has_times, self.needs_start = "time" in meaning.columns, "id" not in meaning.columns
+            self.opening_rows = len(rows)
             if self.options.volume_places is None and self.line == 1:
-                self.volume_places = self.opening.volume_places()
+                self.volume_places = self.opening.volume_places(OPENING_ROWS - self.start.messages)
+
+    def readings(self) -> dict[str, object]:
+        settled = self.opening.settled
+        return {
+            "give --volume-places 8": self.volume_places,
+            "name its columns with --columns": settled.columns,
+            "give --sides BUY,SELL": (settled.buy, settled.sell),
+            GIVE_DECIMAL: (settled.decimal_mark, self.opening.style.is_mixed),
+            "write its dates with the year first": settled.first_in_date,
+        }
 
     def price(self, text: str, field: str = "price") -> int:
         return super().price(self.opening.style.plain_for(self, field, text), field)

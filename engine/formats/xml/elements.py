@@ -4,12 +4,14 @@ import re
 from collections.abc import Mapping
 
 from engine.core.fields import Memo, quoted
+from engine.core.limits import OPENING_ROWS
 from engine.core.messages import CANCEL, LIMIT
 from engine.core.options import Options
 from engine.core.order_words import SIDE
 from engine.core.position import Position
 from engine.errors import InputError
-from engine.formats.decimal_marks import OPENING_ROWS, NumberStyle
+from engine.formats.decimal_marks import GIVE_DECIMAL, NumberStyle
+from engine.formats.tables.settled import Settled
 from engine.formats.text_reader import TextReader
 from engine.sources.source import Source
 
@@ -19,6 +21,8 @@ _MESSAGES = {
 }
 
 Attributes = Mapping[str, str]
+
+_AS_HEADER = ["xml"]
 
 
 def _local(name: str) -> str:
@@ -46,11 +50,17 @@ class ElementReader(TextReader):
 
     def __init__(self, source: Source, sample: bytes, options: Options, start: Position) -> None:
         prices = re.findall(rb"""(?i)price\s*=\s*["']([^"'<]*)""", sample)[:OPENING_ROWS]
-        self.style = NumberStyle("", options.decimal_mark, (text.decode("latin-1") for text in set(prices)))
         super().__init__(source, sample, options, start)
+        texts = (text.decode("latin-1") for text in dict.fromkeys(prices))
+        earlier = Settled.recalled(self.learnt, _AS_HEADER).decimal_mark
+        self.style, self.opening_rows = NumberStyle("", options.decimal_mark, texts, earlier), len(prices)
+        Settled(self.style.opening_mark).note(self.learnt, 0, _AS_HEADER)
         self.lines_per_element = 0  # 1 while counting elements is how lines are counted
         self._respellings = Memo(_respelling)
         self.side_of = Memo(SIDE.parse).__getitem__
+
+    def readings(self) -> dict[str, object]:
+        return {GIVE_DECIMAL: (self.style.opening_mark, self.style.is_mixed)}
 
     def price(self, text: str, field: str = "price") -> int:
         return super().price(self.style.plain_for(self, field, text))

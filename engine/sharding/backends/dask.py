@@ -76,13 +76,16 @@ class _Graph:
         coordinator, options, shards = self._coordinator, self._options.portable(), self._shards
         spans = self._watch.keeps_spans
         files = [(os.path.abspath(name), name) for name in names]
-        probing = [self._submit(tasks.probe, *file, options, coordinator.start) for file in files]
-        probes = gather(self._client, probing)
+        probing = [coordinator.start]
+        for file in files:  # in turn, since a table's opening rows may lean on those before them
+            probing.append(self._submit(tasks.probe, *file, options, probing[-1]))
+        probes = gather(self._client, probing[1:])
         for name, probe in zip(names, probes, strict=True):
             if isinstance(probe, ReplayError):
                 raise probe
             check_same_stream(probes[0].facts.format, name, probe.facts.format)
-        plan = coordinator.begin(probes[0].facts._replace(size=sum(probe.facts.size for probe in probes)))
+        places, size = max(probe.facts.volume_places for probe in probes), sum(p.facts.size for p in probes)
+        plan = coordinator.begin(probes[0].facts._replace(volume_places=places, size=size))
         reading = (
             options._replace(volume_places=plan.volume_places),
             routes_for(options, shards),
@@ -96,9 +99,7 @@ class _Graph:
         index, bytes_read = coordinator.start, 0
         for file, probe in zip(files, probes, strict=True):
             self._watch.turn(stopwatch.ROUTE)
-            parsed = self._submit(
-                tasks.parse, *file, *reading, index if is_chained else coordinator.start, spans
-            )
+            parsed = self._submit(tasks.parse, *file, *reading, index if is_chained else probe.start, spans)
             index = self._submit(getitem, parsed, shards)
             steps = [
                 self._submit(tasks.apply, plan, shard, state, self._submit(getitem, parsed, shard), spans)

@@ -16,7 +16,7 @@ from engine.formats.relay import Relay
 from engine.formats.router import Destination, Routes
 from engine.outputs import saved
 from engine.outputs.saved import Rules, Saved
-from engine.sharding.inputs import Facts
+from engine.sharding.inputs import Facts, after_opening
 from engine.sharding.pool import Pool, private_slot, slot_bytes
 from engine.sharding.shard import FinalBook, Packed, Shard, ShardPlan
 from engine.timing import stopwatch
@@ -26,6 +26,8 @@ from engine.timing.stopwatch import Stopwatch, Times
 class Probe(NamedTuple):
     facts: Facts
     needs_start: bool
+    start: Position  # as far as the openings of the files before it tell
+    end: Position
 
 
 class Index(NamedTuple):
@@ -63,15 +65,21 @@ def _stop(watch: Stopwatch) -> Times:
     return shifted(watch.stop(), time() - perf_counter())
 
 
-def probe(path: str, name: str, options: Options, start: Position) -> Probe | ReplayError:
+def probe(
+    path: str, name: str, options: Options, earlier: Probe | Position | ReplayError
+) -> Probe | ReplayError:
     """Faults are returned, not raised, so that Dask neither logs nor retries them."""
+    if isinstance(earlier, ReplayError):
+        return earlier
+    start = earlier if isinstance(earlier, Position) else earlier.end
     if not os.path.isfile(path):
         return InputError(
             f"{name}: the cluster cannot see a file at {path}; it must be there on every worker"
         )
     try:
         with closing(open_file(path, options, start, name)) as reader:
-            return Probe(Facts.of(reader, os.path.getsize(path)), reader.needs_start)
+            facts = Facts.of(reader, os.path.getsize(path))
+            return Probe(facts, reader.needs_start, start, after_opening(reader))
     except ReplayError as fault:
         return fault
 

@@ -1,0 +1,34 @@
+"""What a table's opening rows settle, as it carries into a later table under the same header."""
+
+from collections.abc import Mapping, Sequence
+from itertools import chain
+from typing import NamedTuple
+
+from engine.core.fields import column_name
+from engine.core.table_fields import FIELDS
+from engine.formats.learnt import Learnt
+
+
+class Settled(NamedTuple):
+    """Each is empty where the rows showed nothing. A later table uses it only where its own rows do not."""
+
+    decimal_mark: str = ""
+    first_in_date: str = ""  # "day" or "month"
+    buy: str = ""  # the codes, if the sides are numbers
+    sell: str = ""
+    columns: Mapping[str, int] = {}
+
+    @classmethod
+    def recalled(cls, learnt: Learnt, names: Sequence[str]) -> "Settled":
+        mark, first_in_date, buy, sell, *pairs = learnt.now.get(_key(names), ("",) * 4)
+        columns = zip(pairs[::2], pairs[1::2], strict=True)
+        sound = {field: index for field, index in columns if field in FIELDS and 0 <= index < len(names)}
+        return cls(mark if mark in (".", ",") else "", first_in_date, buy, sell, sound)
+
+    def note(self, learnt: Learnt, line: int, names: Sequence[str]) -> None:
+        if any(self):
+            learnt.note(line, _key(names), *self[:4], *chain.from_iterable(sorted(self.columns.items())))
+
+
+def _key(names: Sequence[str]) -> str:
+    return "table " + "".join(column_name(name) + "," for name in names or [""])
