@@ -15,10 +15,10 @@ def _options(random, name):
     return {"format": random.choice((None, name)), "volume_places": random.choice((None, None, None, 2, 8))}
 
 
-def itch(random):
+def itch_messages(random, count):
     symbols = {1: b"ACME", 2: b"BRK A", 0: b"ZERO", 65_535: b"EIGHT.CH", 9: b"", 10: b"ACME"}
     messages, time = [m.system()], 0
-    for _ in range(message_count(random)):
+    for _ in range(count):
         locate, time = random.choice((1, 1, 1, *symbols)), time + random.choice((0, 1, 10**8, 10**10))
         head, symbol = {"locate": locate, "time": time}, symbols[locate if random.random() < 0.97 else 2]
         ref, shares = random.choice(IDS), random.choice(SIZES)
@@ -37,16 +37,21 @@ def itch(random):
             m.system(random.choice((b"O", b"Q", b"Q", b"C")), time=time),
         )
         messages.append(random.choice((added,) * 4 + others))
+    return messages
+
+
+def itch(random):
+    messages = itch_messages(random, message_count(random))
     if has_lengths := random.random() < 0.8:
         for at in random.sample(range(1, len(messages)), random.randrange(3)):
             messages[at] = random.choice((messages[at][:-1], messages[at] + b"more", b"z" + messages[at]))
     return m.stream(*messages, lengths=has_lengths) + random.choice((b"", b"\0\0")), _options(random, "itch")
 
 
-def _records(random):
+def mbo_messages(random, count):
     time, records = MIDNIGHT, []
     edges = (0, -UNIT, 5, 15, 1_000_000_026, NO_PRICE, NO_PRICE - 1, -(2**63))
-    for _ in range(message_count(random)):
+    for _ in range(count):
         time += random.choice((0, 1, -5, 10**8, 10**13))
         price = random.choice(edges) if random.random() < 0.1 else random.randint(398, 402) * UNIT // 4
         side, flags = (
@@ -62,7 +67,7 @@ def _records(random):
 
 
 def dbn(random):
-    records = [record.packed() for record in _records(random)]
+    records = [record.packed() for record in mbo_messages(random, message_count(random))]
     for at in random.sample(range(len(records)), random.randrange(3)):
         body = records[at][2:]
         records[at] = random.choice(
@@ -81,5 +86,6 @@ def dbn(random):
 
 def mbo_csv(random):
     symbols = random.choice((mbo_records.SYMBOLS, {}, {7: "ES", 8: "ES", 0: "8"}))
-    data = mbo_records.as_csv(*_records(random), pretty=random.random() < 0.5, symbols=symbols)
+    records = mbo_messages(random, message_count(random))
+    data = mbo_records.as_csv(*records, pretty=random.random() < 0.5, symbols=symbols)
     return data.decode().replace(",", random.choice(",,,;\t")), _options(random, "mbo")
