@@ -20,6 +20,9 @@ from engine.timing.cores import available_cores
 from engine.timing.default_workers import default_workers, is_long_frame, reader_threads
 from engine.timing.stopwatch import Stopwatch
 
+# For speed alone: rows that fit a worker's part of the slot go back in it, and more go through its socket.
+_QUOTED_LEVELS_A_BATCH = 240_000
+
 
 def routes_for(options: Options, workers: int) -> Routes:
     only = [name.encode(errors="surrogateescape") for name in options.only] if options.only else None
@@ -27,7 +30,9 @@ def routes_for(options: Options, workers: int) -> Routes:
 
 
 def batch_messages(options: Options) -> int:
-    return min(BATCH_MESSAGES, options.limit or BATCH_MESSAGES)
+    is_sparse = options.every and not 0 < options.every.messages < 100
+    levels = (options.levels or 1) if options.wants_quotes and not is_sparse else 1
+    return min(BATCH_MESSAGES, _QUOTED_LEVELS_A_BATCH // levels, options.limit or BATCH_MESSAGES)
 
 
 def dispatch(given: Given, options: Options, coordinator: Coordinator, watch: Stopwatch) -> Finished:
