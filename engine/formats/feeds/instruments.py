@@ -41,7 +41,7 @@ class Instruments:
     def __init__(self, learnt: Learnt) -> None:
         self._learnt = learnt
         self._seen: set[int] = set()
-        self._day = 0
+        self._day: int | None = None  # of the latest claim
         self.changes = 0  # after each, a claim that was granted may come out otherwise
 
     def set_symbols(self, line: int, number: int, symbols: Sequence[DatedSymbol]) -> None:
@@ -57,17 +57,17 @@ class Instruments:
         known, day = self._learnt.now, received // DAY
         symbol = parse_text("symbol", symbol) or self._symbol_at(number, received)
         has_lost = known.get(f"clash {number}") == (symbol,)
-        for book in filter(None, ("" if has_lost else symbol, str(number), f"instrument {number}")):
-            holder = Holder(*known.get(f"book {book}", (number, day, NO_PUBLISHER)))
-            if holder.instrument == number or holder.day != day:
-                takes_over = holder.instrument != number
-                holder = Holder(number, day, NO_PUBLISHER if takes_over else holder.publisher)
-                return Claim(book, holder, takes_over, "" if book == symbol else symbol)
+        for book in ("" if has_lost else symbol, str(number), f"instrument {number}"):
+            instrument, last_day, publisher = known.get(f"book {book}") or (number, day, NO_PUBLISHER)
+            if book and (instrument == number or last_day != day):
+                holder = Holder(number, day, publisher if instrument == number else NO_PUBLISHER)
+                return Claim(book, holder, instrument != number, "" if book == symbol else symbol)
         raise ValueError(f"every name for instrument {number} is another's symbol")
 
     def grant(self, line: int, claim: Claim) -> None:
         self._seen.add(claim.holder.instrument)
-        self.changes, self._day = self.changes + (claim.holder.day != self._day), claim.holder.day
+        self.changes += self._day not in (None, claim.holder.day)
+        self._day = claim.holder.day
         self._learnt.note(line, f"book {claim.book}", *claim.holder)
         if claim.lost_symbol:
             self._learnt.note(line, f"clash {claim.holder.instrument}", claim.lost_symbol)
@@ -75,5 +75,7 @@ class Instruments:
     def _symbol_at(self, number: int, received: int) -> str:
         """Of several, the first in the alphabet."""
         values = self._learnt.now.get(f"symbols {number}", ())
-        dated = zip(values[::3], values[1::3], values[2::3], strict=True)
-        return next((symbol for symbol, start, end in dated if start <= received < end), "")
+        for index in range(0, len(values), 3):
+            if values[index + 1] <= received < values[index + 2]:
+                return str(values[index])
+        return ""
