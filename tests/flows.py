@@ -166,7 +166,7 @@ def small_cuts(seed):
     most = {
         "sources.arrivals.CHUNK_BYTES": 2000,
         "sources.archives.CHUNK_BYTES": 2000,
-        "formats.reader.Reader.longest_stretch": 2000,
+        "formats.common.reader.Reader.longest_stretch": 2000,
         "sharding.dispatcher.BATCH_MESSAGES": 80,
         "sharding.outlet.ROW_BYTES": 2000,
         "sharding.outlet.CELLS": 300,

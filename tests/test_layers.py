@@ -9,7 +9,7 @@ import pytest
 from tests.commands import ROOT
 
 _BASE = {"errors", "core"}
-_PARTS = {"results", "observer", "sources", "timing", "formats", "matching", "outputs"}
+_PARTS = {"results", "observer", "sources", "timing", "formats", "reading", "matching", "outputs"}
 MAY_IMPORT = {
     "errors": set(),
     "core": {"errors"},
@@ -17,7 +17,8 @@ MAY_IMPORT = {
     "observer": {"results"},
     "sources": _BASE,
     "timing": _BASE | {"results"},
-    "formats": _BASE | {"sources", "timing"},
+    "formats": _BASE | {"sources"},
+    "reading": _BASE | {"sources", "timing", "formats"},
     "matching": _BASE,
     "outputs": _BASE | {"results"},
     "sharding": _BASE | _PARTS,

@@ -13,7 +13,7 @@ NOT_BUILT = (
 )
 _MODULES = (
     "matching.compiled._kernel",
-    "formats.compiled._scanner",
+    "reading._scanner",
     "outputs.compiled._writers",
     "sharding._marks",
 )

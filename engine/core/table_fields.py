@@ -16,7 +16,7 @@ class Names(NamedTuple):
         return self.own, *self.usual, *self.further
 
 
-# `compiled/_cells.pxd` has the same order.
+# `formats/common/_cells.pxd` has the same order.
 FIELDS = {
     "action": Names("action"),
     "type": Names("type", ("ordertype", "ordtype")),

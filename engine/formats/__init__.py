@@ -1,4 +1,4 @@
-"""From blocks to batches. Nothing here knows how orders match."""
+"""What the bytes of each format mean. Nothing here knows how orders match."""
 
 from typing import NamedTuple
 

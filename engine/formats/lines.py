@@ -3,8 +3,8 @@
 from engine.core.fields import Vocabulary, parse_id, quoted
 from engine.core.messages import ABSENT, CANCEL, LIMIT, MARKET, ONLY_BOOK, STOP
 from engine.core.order_words import SIDE
-from engine.formats.spelling import LINE_IDS, LINES, Spelling, columns_of
-from engine.formats.text_reader import LineReader, expect_fields
+from engine.formats.common.spelling import LINE_IDS, LINES, Spelling, columns_of
+from engine.formats.common.text_reader import LineReader, expect_fields
 
 _KINDS = {"LIMIT": LIMIT, "MARKET": MARKET, "STOP": STOP, "CANCEL": CANCEL}
 _TYPE = Vocabulary("type", _KINDS, ", ".join(_KINDS))

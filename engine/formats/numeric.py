@@ -2,8 +2,8 @@
 
 from engine.core.fields import Vocabulary
 from engine.core.messages import BUY, CANCEL, LIMIT, ONLY_BOOK, SELL
-from engine.formats.spelling import NUMERIC, Spelling, columns_of
-from engine.formats.text_reader import LineReader, expect_fields
+from engine.formats.common.spelling import NUMERIC, Spelling, columns_of
+from engine.formats.common.text_reader import LineReader, expect_fields
 
 _TYPE = Vocabulary("message type", {"0": LIMIT, "1": CANCEL}, "0, 1")
 _SIDE = Vocabulary("side", {"0": BUY, "1": SELL}, "0, 1")

@@ -8,10 +8,10 @@ from engine.core.batch import PART_BYTES, Batch, Origin, Routed, Slot
 from engine.core.limits import MAX_RECOVERIES
 from engine.core.options import Options
 from engine.errors import InputError, OptionError, WorkerLost
-from engine.formats.reader import BATCH_MESSAGES
-from engine.formats.router import Destination, Routes
-from engine.formats.scan_threads import blocks_ahead
+from engine.formats.common.reader import BATCH_MESSAGES
 from engine.outputs.answers import Marks
+from engine.reading.router import Destination, Routes
+from engine.reading.scan_threads import blocks_ahead
 from engine.sharding.coordinator import Coordinator, Finished, Submitted
 from engine.sharding.inputs import Given, Inputs
 from engine.sharding.pool import DEPTH, Pool, WorkerPool, private_slot

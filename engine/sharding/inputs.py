@@ -15,10 +15,10 @@ from engine.core.options import Options
 from engine.core.position import Position
 from engine.errors import InputError, OptionError, ReplayError
 from engine.formats import format_named
-from engine.formats.opening import open_file, open_in_memory
-from engine.formats.reader import Reader
-from engine.formats.relay import Relay
-from engine.formats.router import Destination
+from engine.formats.common.reader import Reader
+from engine.reading.opening import open_file, open_in_memory
+from engine.reading.relay import Relay
+from engine.reading.router import Destination
 from engine.sources.source import STANDARD_INPUT, packing, unreadable
 from engine.timing.stopwatch import Stopwatch, Times
 

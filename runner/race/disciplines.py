@@ -16,11 +16,11 @@ from engine.core.options import Options
 from engine.core.position import Position
 from engine.errors import InputError
 from engine.formats import FORMATS
-from engine.formats.reader import BATCH_MESSAGES
-from engine.formats.router import Destination, Routes
+from engine.formats.common.reader import BATCH_MESSAGES
 from engine.matching.book import PythonBook
 from engine.matching.interface import Terms
 from engine.matching.kernel import values_beside
+from engine.reading.router import Destination, Routes
 from engine.sharding.inputs import Given, Inputs
 from engine.sharding.pool import Pool
 from engine.timing.stopwatch import PARSE, Stopwatch

@@ -9,14 +9,14 @@ from engine.core._records cimport (
     ABSENT, AFRESH, BUY, CEILING, CLEAR, MOVE, NO_SIDE, NOTE, PRINT, REDUCE, REST, SELL, UNFINISHED, UNIT,
     Text, Vector, append, cold, hot, rarely, text_of,
 )
-from engine.formats.compiled._cells cimport BAD, EMPTY, PRICE, Group, Rules, cell_at
-from engine.formats.compiled._numbers cimport read_number
-from engine.formats.compiled._output cimport (
+from engine.formats.common._cells cimport BAD, EMPTY, PRICE, Group, Rules, cell_at
+from engine.formats.common._numbers cimport read_number
+from engine.formats.common._output cimport (
     SPARE_MESSAGES, Output, book_named, emit, id_of_number, is_full, pass_over, set_extra, set_time,
 )
-from engine.formats.compiled._texts cimport is_plain_text
-from engine.formats.compiled._times cimport SECOND, TIME_CEILING, read_time
-from engine.formats.compiled._words cimport load_word, read_digits
+from engine.formats.common._texts cimport is_plain_text
+from engine.formats.common._times cimport SECOND, TIME_CEILING, read_time
+from engine.formats.common._words cimport load_word, read_digits
 
 cdef enum:
     MBO_RTYPE = 160

@@ -11,9 +11,9 @@ from engine.core.options import Options
 from engine.core.position import Position
 from engine.core.times import DAY, EPOCH, TIME_CEILING
 from engine.errors import InputError, missing_extra
+from engine.formats.common.spelling import ANY_TIMES, DBN, NO_TIMES, Spelling
 from engine.formats.feeds.instruments import DatedSymbol
 from engine.formats.feeds.mbo import MBO_RTYPE, MboReader, MboRecord
-from engine.formats.spelling import ANY_TIMES, DBN, NO_TIMES, Spelling
 from engine.sources.source import Source
 
 _MAGIC = b"DBN"  # as a record's start it would have rtype 66, which there is not

@@ -3,7 +3,7 @@
 from engine.core.fields import ID_DIGITS
 from engine.core.messages import OrderId
 from engine.core.numbers import volume_digits
-from engine.formats.reader import Reader
+from engine.formats.common.reader import Reader
 
 
 class FeedReader(Reader):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from engine.core.fields import parse_text
 from engine.core.times import DAY
-from engine.formats.learnt import Learnt
+from engine.formats.common.learnt import Learnt
 
 NO_PUBLISHER = -1
 

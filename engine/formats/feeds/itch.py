@@ -13,9 +13,9 @@ from engine.core.options import Options
 from engine.core.position import Position
 from engine.core.times import DAY, EPOCH
 from engine.errors import InputError
+from engine.formats.common.spelling import ANY_TIMES, ITCH, NO_TIMES, Spelling
 from engine.formats.feeds import ITCH_LENGTHS
 from engine.formats.feeds.feed_reader import FeedReader, feed_id
-from engine.formats.spelling import ANY_TIMES, ITCH, NO_TIMES, Spelling
 from engine.sources.source import Source
 
 _TICK = 10**4  # prices have 4 places

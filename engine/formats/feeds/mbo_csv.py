@@ -9,13 +9,13 @@ from engine.core.options import Options
 from engine.core.position import Position
 from engine.core.times import TIME_CEILING, TimeReader
 from engine.errors import InputError
+from engine.formats.common.spelling import ANY_TIMES, MBO_CSV, NO_TIMES, Spelling
+from engine.formats.common.text_reader import LineReader, line_text
 from engine.formats.detect import MAX_LINES
 from engine.formats.feeds import is_mbo_header
 from engine.formats.feeds.mbo import MBO_RTYPE, NO_PRICE, MboReader, MboRecord
 from engine.formats.feeds.mbo_prices import PriceForm, form_of, whole_number
-from engine.formats.spelling import ANY_TIMES, MBO_CSV, NO_TIMES, Spelling
 from engine.formats.tables.header import DELIMITERS, split_cells
-from engine.formats.text_reader import LineReader, line_text
 from engine.sources.source import Source
 
 # `_mbo.pxd` has the same order. Only the last two may be missing.

@@ -5,10 +5,10 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 from libc.string cimport memcpy
 
 from engine.core._records cimport POWERS_OF_TEN, hot, rarely
-from engine.formats.compiled._cells cimport BAD, EMPTY, ID, TIME, Cell, Group, NumberForm, Rules
-from engine.formats.compiled._numbers cimport within
-from engine.formats.compiled._output cimport Output, id_of_number
-from engine.formats.compiled._times cimport TIME_CEILING, TIME_FLOOR, time_of_number
+from engine.formats.common._cells cimport BAD, EMPTY, ID, TIME, Cell, Group, NumberForm, Rules
+from engine.formats.common._numbers cimport within
+from engine.formats.common._output cimport Output, id_of_number
+from engine.formats.common._times cimport TIME_CEILING, TIME_FLOOR, time_of_number
 
 cdef enum:
     TEXT, WHOLE, FLOAT, DECIMAL, NANOSECONDS

@@ -9,7 +9,7 @@ import pyarrow as pa
 from pyarrow import types
 
 from engine.core.fields import cell_text
-from engine.formats.decimal_marks import without_doubt
+from engine.formats.common.decimal_marks import without_doubt
 
 TEXT, WHOLE, FLOAT, DECIMAL, NANOSECONDS = range(5)  # `_arrow.pxd` has the same codes
 _NO_CAST = pa.ArrowInvalid, pa.ArrowNotImplementedError

@@ -14,12 +14,12 @@ from engine.core.order_words import ACTION_WORDS, SIDE
 from engine.core.position import Position
 from engine.core.table_fields import FIELDS, field_named
 from engine.errors import InputError, OptionError, at_line
-from engine.formats.spelling import DELIMITED, Spelling
+from engine.formats.common.spelling import DELIMITED, Spelling
+from engine.formats.common.text_reader import LineReader, line_text
 from engine.formats.tables import header
 from engine.formats.tables.header import Layout, find_layout, split_cells
 from engine.formats.tables.meaning import decide, key_columns
 from engine.formats.tables.row_rules import RowRules, TableReader
-from engine.formats.text_reader import LineReader, line_text
 from engine.sources.source import Source
 
 _MAX_ROW_LINES, _MAX_ROW_CHARACTERS = 100, 1 << 16

@@ -11,8 +11,8 @@ from engine.core.options import Options
 from engine.core.position import Position
 from engine.core.table_fields import field_named
 from engine.errors import InputError, OptionError, ReplayError, missing_extra
-from engine.formats.decimal_marks import without_doubt
-from engine.formats.spelling import ARROW, Spelling
+from engine.formats.common.decimal_marks import without_doubt
+from engine.formats.common.spelling import ARROW, Spelling
 from engine.formats.tables.meaning import decide, key_columns
 from engine.formats.tables.row_rules import PRICES, VOLUMES, RowRules, TableReader
 from engine.sources.source import Source

@@ -12,7 +12,7 @@ from engine.core.options import Options
 from engine.core.position import Position
 from engine.core.table_fields import REQUIRED
 from engine.errors import InputError, OptionError
-from engine.formats.decimal_marks import without_doubt
+from engine.formats.common.decimal_marks import without_doubt
 from engine.formats.tables.meaning import advice, meaning_as_far_as_known, named_columns
 from engine.formats.tables.row_rules import PRICES, VOLUMES, RowRules, TableReader
 

@@ -1,4 +1,4 @@
-"""Turns a row of any table into a message. `compiled/_settle.pxd` does the same for the rows it takes."""
+"""Turns a row of any table into a message. `_settle.pxd` does the same for the rows it takes."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -24,10 +24,10 @@ from engine.core.order_words import (
 )
 from engine.core.table_fields import FIELDS
 from engine.errors import at_line
-from engine.formats import spelling as spelt
-from engine.formats.decimal_marks import GIVE_DECIMAL, NumberStyle
-from engine.formats.reader import Reader
-from engine.formats.spelling import Spelling
+from engine.formats.common import spelling as spelt
+from engine.formats.common.decimal_marks import GIVE_DECIMAL, NumberStyle
+from engine.formats.common.reader import Reader
+from engine.formats.common.spelling import Spelling
 from engine.formats.tables.cells import Rows
 from engine.formats.tables.meaning import Meaning
 from engine.formats.tables.settled import Settled

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from engine.core.fields import column_name
 from engine.core.table_fields import FIELDS
-from engine.formats.learnt import Learnt
+from engine.formats.common.learnt import Learnt
 
 
 class Settled(NamedTuple):

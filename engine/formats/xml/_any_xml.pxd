@@ -5,9 +5,9 @@ from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.string cimport memcmp
 
 from engine.core._records cimport Text, hot, rarely
-from engine.formats.compiled._cells cimport GROUP, Cell, Group
-from engine.formats.compiled._texts cimport is_printable
-from engine.formats.compiled._words cimport (
+from engine.formats.common._cells cimport GROUP, Cell, Group
+from engine.formats.common._texts cimport is_printable
+from engine.formats.common._words cimport (
     KEEP, after_line_end, every_byte, find_in_16, load_word, lowest_bit,
 )
 

@@ -10,7 +10,7 @@ from engine.core.messages import CANCEL, LIMIT
 from engine.core.options import Options
 from engine.core.order_words import SIDE
 from engine.core.position import Position
-from engine.formats.spelling import XML, Spelling, columns_of
+from engine.formats.common.spelling import XML, Spelling, columns_of
 from engine.formats.xml.elements import Attributes, ElementReader
 from engine.formats.xml.guard import XmlGuard
 from engine.formats.xml.parser_log import first_fault, with_valid_namespaces

@@ -10,9 +10,9 @@ from engine.core.options import Options
 from engine.core.order_words import SIDE
 from engine.core.position import Position
 from engine.errors import InputError
-from engine.formats.decimal_marks import GIVE_DECIMAL, NumberStyle
+from engine.formats.common.decimal_marks import GIVE_DECIMAL, NumberStyle
+from engine.formats.common.text_reader import TextReader
 from engine.formats.tables.settled import Settled
-from engine.formats.text_reader import TextReader
 from engine.sources.source import Source
 
 _MESSAGES = {

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from engine.core.fields import quoted
-from engine.formats.builder import BatchBuilder
+from engine.formats.common.builder import BatchBuilder
 
 
 def has_text_between_tags(text: bytes, line_end: bytes, lines: int) -> bool:

@@ -11,11 +11,11 @@ from engine.core.options import Options
 from engine.core.position import Position
 from engine.core.sums import Sums, add_sums
 from engine.errors import InputError, ReplayError
-from engine.formats.opening import open_file
-from engine.formats.relay import Relay
-from engine.formats.router import Destination, Routes
 from engine.outputs import saved
 from engine.outputs.saved import Rules, Saved
+from engine.reading.opening import open_file
+from engine.reading.relay import Relay
+from engine.reading.router import Destination, Routes
 from engine.sharding.inputs import Facts, after_opening
 from engine.sharding.pool import Pool, private_slot, slot_bytes
 from engine.sharding.shard import FinalBook, Packed, Shard, ShardPlan

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from engine.core.table_fields import FIELDS
 
-# How cells are found. `compiled/_cells.pxd` has the same codes, as it has for the two lists below.
+# How cells are found. `_cells.pxd` has the same codes, as it has for the two lists below.
 XML, DELIMITED, LINES, NUMERIC, ARROW, ITCH, DBN, MBO_CSV = range(8)
 # Where a new order's id comes from.
 GIVEN_IDS, POSITION_IDS, LINE_IDS = range(3)

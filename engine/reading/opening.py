@@ -9,8 +9,8 @@ from engine.core.options import Options
 from engine.core.position import Position
 from engine.errors import InputError, OptionError
 from engine.formats import FORMATS, IN_MEMORY, MBO_CSV_READER, detect
-from engine.formats.reader import Reader
-from engine.formats.short_opening import opening_lines
+from engine.formats.common.reader import Reader
+from engine.reading.short_opening import opening_lines
 from engine.sources.source import Source, unreadable
 
 

@@ -17,18 +17,18 @@ from engine.core._names cimport forget_names, free_names, number_of, size_names
 from engine.core._records cimport (
     AMEND, MAX_BATCH_MESSAGES, POWERS_OF_TEN, Record, Text, append, column_of, text_of, vector_bytes,
 )
-from engine.formats.compiled._cells cimport (
+from engine.formats.common._cells cimport (
     ARROW, BOOK, DBN, EMPTY, FIELDS, GROUP, ITCH, MAX_COLUMNS, MBO_CSV, NO_MEANING, SIDE, XML, Group, Memo,
     Rules, cell_at, forget_cells, trim_column, word_shift,
 )
-from engine.formats.compiled._columns cimport read_column, read_tags
-from engine.formats.compiled._delimited cimport split_rows
-from engine.formats.compiled._output cimport (
+from engine.formats.tables._columns cimport read_column, read_tags
+from engine.formats.tables._delimited cimport split_rows
+from engine.formats.common._output cimport (
     MAX_WORKERS, Output, book_named, fill_tags_to, fill_to, is_full,
 )
-from engine.formats.compiled._parcels cimport add_parcel, has_room
-from engine.formats.compiled._settle cimport Needs, settle, work_out_needs
-from engine.formats.compiled._setup cimport consult, set_rules
+from engine.formats.common._parcels cimport add_parcel, has_room
+from engine.formats.tables._settle cimport Needs, settle, work_out_needs
+from engine.reading._setup cimport consult, set_rules
 from engine.formats.feeds._itch cimport Itch, scan_itch
 from engine.formats.feeds._mbo cimport Mbo, scan_dbn, settle_records
 from engine.formats.tables._arrow cimport TEXT, Column, find_cells, read_values
@@ -41,7 +41,7 @@ from engine.core.batch import PART_BYTES, Batch, Lines, Origin, Routed
 from engine.core.fields import Vocabulary
 from engine.core.messages import ONLY_BOOK
 from engine.formats.feeds import ITCH_LENGTHS
-from engine.formats.spelling import Scan
+from engine.formats.common.spelling import Scan
 from engine.sources.blocks import Extent
 
 cdef enum:

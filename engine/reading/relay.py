@@ -8,12 +8,12 @@ from typing import Any
 from engine.core.batch import Routed, Slot
 from engine.core.position import Position
 from engine.errors import InputError
-from engine.formats.reader import Reader
-from engine.formats.router import Destination, new_router
-from engine.formats.scan_threads import Fetched, ScanThreads
-from engine.formats.short_opening import ShortOpening
-from engine.formats.spelling import LINE_IDS, POSITION_IDS, Scan, Spelling
-from engine.formats.text_reader import TextReader
+from engine.formats.common.reader import Reader
+from engine.formats.common.spelling import LINE_IDS, POSITION_IDS, Scan, Spelling
+from engine.formats.common.text_reader import TextReader
+from engine.reading.router import Destination, new_router
+from engine.reading.scan_threads import Fetched, ScanThreads
+from engine.reading.short_opening import ShortOpening
 from engine.sources.blocks import Extent
 from engine.sources.source import unreadable
 from engine.timing import stopwatch

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from functools import cache
 
 from engine.core.fields import quoted, without_currency
-from engine.formats.reader import Reader
-from engine.formats.spelling import Spelling
+from engine.formats.common.reader import Reader
+from engine.formats.common.spelling import Spelling
 
 GIVE_DECIMAL = "give --decimal point or --decimal comma"
 _SPACERS = " '\u2019\u00a0\u202f"

@@ -3,8 +3,8 @@
 from libc.stdint cimport uint8_t, uint64_t
 
 from engine.core._records cimport MAX_TEXT, hot, rarely
-from engine.formats.compiled._cells cimport DELIMITED, GROUP, LINES, NUMERIC, Cell, Group, Rules
-from engine.formats.compiled._words cimport after_line_end, cell_ends_in_64, find_in_64, lowest_bit
+from engine.formats.common._cells cimport DELIMITED, GROUP, LINES, NUMERIC, Cell, Group, Rules
+from engine.formats.common._words cimport after_line_end, cell_ends_in_64, find_in_64, lowest_bit
 
 # The bytes that may matter, 64 at a time: the delimiter, and all that are below `limit` or not ASCII.
 cdef struct Marks:

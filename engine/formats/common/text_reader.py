@@ -6,7 +6,7 @@ from engine.core.limits import MAX_LINE_BYTES
 from engine.core.options import Options
 from engine.core.position import Position
 from engine.errors import InputError, OptionError
-from engine.formats.reader import Reader
+from engine.formats.common.reader import Reader
 from engine.sources.blocks import Block, boundary
 from engine.sources.encoding import to_utf8
 from engine.sources.source import Source

@@ -7,12 +7,12 @@ from engine.core._records cimport (
     ABSENT, AMEND, CANCEL, FOK, LIMIT, MARKET, NO_SIDE, POST, STOP, choose, cold, has_too_many_slices, hot,
     rarely,
 )
-from engine.formats.compiled._cells cimport (
+from engine.formats.common._cells cimport (
     ACTION, BAD, BOOK, BOOKING_TIMES, EMPTY, GIVEN_IDS, ID, MARKET_FOK, NEW_PRICE, NEW_VOLUME,
     NO_MEANING, NUMERIC, PEAK, POSITION_IDS, PRICE, SIDE, STOP_LIMIT, STOP_PRICE, TIME, TIME_IN_FORCE, TYPE,
     VOLUME, Group, Rules, word_shift,
 )
-from engine.formats.compiled._output cimport Output, count_routed, route, set_extra, set_tag, set_time
+from engine.formats.common._output cimport Output, count_routed, route, set_extra, set_tag, set_time
 
 # For one kind: where its values are, and the least that each may be. So a row is judged with no branch.
 cdef struct Needs:

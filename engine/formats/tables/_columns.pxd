@@ -3,15 +3,15 @@
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
 from engine.core._records cimport Text, cold, hot, rarely
-from engine.formats.compiled._cells cimport (
+from engine.formats.common._cells cimport (
     ARROW, BOOK, DELIMITED, GROUP, ID, LINE_IDS, SIDE, TIME, VOLUME, Cell, Group, Memo, NumberForm, Rules,
     memo_place,
 )
-from engine.formats.compiled._numbers cimport read_number, read_whole_number
-from engine.formats.compiled._output cimport Output
-from engine.formats.compiled._texts cimport answer_for, read_book, read_id, read_tag
-from engine.formats.compiled._times cimport read_time
-from engine.formats.compiled._words cimport FIRST_BYTES, load_word
+from engine.formats.common._numbers cimport read_number, read_whole_number
+from engine.formats.common._output cimport Output
+from engine.formats.common._texts cimport answer_for, read_book, read_id, read_tag
+from engine.formats.common._times cimport read_time
+from engine.formats.common._words cimport FIRST_BYTES, load_word
 
 
 cdef inline int64_t read_cell(Output* out, Rules* rules, int field, Text text) noexcept nogil:

@@ -9,7 +9,7 @@ from bisect import bisect_left
 from engine.core.batch import Parcel
 from engine.core.limits import MAX_LINE_BYTES, OPENING_ROWS
 from engine.errors import InputError, at_line
-from engine.formats.text_reader import TextReader
+from engine.formats.common.text_reader import TextReader
 
 _SAMPLE_LINES = 800  # the opening rows, and titles above them
 

@@ -8,9 +8,9 @@ from engine.core.limits import OPENING_ROWS
 from engine.core.options import Options
 from engine.core.position import Position
 from engine.errors import InputError, OptionError, at_line
-from engine.formats.builder import BatchBuilder
-from engine.formats.learnt import Learnt
-from engine.formats.spelling import Spelling
+from engine.formats.common.builder import BatchBuilder
+from engine.formats.common.learnt import Learnt
+from engine.formats.common.spelling import Spelling
 from engine.sources.source import Source
 
 # The size of a batch. Each costs some Python and some wake-ups, and a larger one more memory and latency.

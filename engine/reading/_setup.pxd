@@ -5,7 +5,7 @@ from libc.stdint cimport int64_t, uint8_t
 
 from engine.core._names cimport forget_names
 from engine.core._records cimport CEILING, PLACES, POWERS_OF_TEN
-from engine.formats.compiled._cells cimport (
+from engine.formats.common._cells cimport (
     ARROW, DELIMITED, EMPTY, FIELDS, GROUP, MBO_CSV, NEW_PRICE, NEW_VOLUME, PEAK, PRICE, SIDE, STOP_PRICE,
     UNSAID, VOLUME, XML, Answers, Group, NumberForm, Rules, forget_cells, word_shift,
 )

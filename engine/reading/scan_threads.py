@@ -11,9 +11,9 @@ from time import perf_counter
 from typing import Any, NamedTuple
 
 from engine.core.batch import Slot
-from engine.formats.reader import Reader
-from engine.formats.router import Destination, Router, new_router
-from engine.formats.spelling import Scan, Spelling
+from engine.formats.common.reader import Reader
+from engine.formats.common.spelling import Scan, Spelling
+from engine.reading.router import Destination, Router, new_router
 from engine.timing import stopwatch
 from engine.timing.stopwatch import Stopwatch, Times
 

@@ -1,5 +1,5 @@
 from collections.abc import Callable
 
-from engine.formats.router import Router, Routes
+from engine.reading.router import Router, Routes
 
 Scanner: Callable[[Routes], Router]

@@ -4,8 +4,8 @@ from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memchr
 
 from engine.core._records cimport POWERS_OF_TEN, Text, cold, rarely
-from engine.formats.compiled._cells cimport BAD, EMPTY, NumberForm, Rules
-from engine.formats.compiled._words cimport joined, lowest_bit, non_digits, read_digits, right_aligned
+from engine.formats.common._cells cimport BAD, EMPTY, NumberForm, Rules
+from engine.formats.common._words cimport joined, lowest_bit, non_digits, read_digits, right_aligned
 
 
 cdef inline int64_t within(NumberForm* form, int64_t units, bint is_empty) noexcept nogil:

@@ -7,7 +7,7 @@ from engine.core import native
 from engine.core.batch import RECORD, Parcel, Routed, Slot, split_names
 from engine.core.hashing import owner
 from engine.core.messages import EVERY_BOOK
-from engine.formats.spelling import Scan, Spelling
+from engine.formats.common.spelling import Scan, Spelling
 
 
 class Routes(NamedTuple):
@@ -87,6 +87,6 @@ class PythonRouter:
 def new_router(routes: Routes) -> Router:
     if not native.is_built():
         return PythonRouter(routes)
-    from engine.formats.compiled._scanner import Scanner
+    from engine.reading._scanner import Scanner
 
     return Scanner(routes)

@@ -1,1 +1,0 @@
-"""The compiled scanner, and the parts of it that all formats share."""
