@@ -9,7 +9,7 @@ import pytest
 from tests.commands import ROOT
 
 _BASE = {"errors", "core"}
-_PARTS = {"results", "observer", "sources", "timing", "formats", "reading", "matching", "outputs"}
+_PARTS = {"results", "observer", "sources", "timing", "routing", "formats", "reading", "matching", "outputs"}
 MAY_IMPORT = {
     "errors": set(),
     "core": {"errors"},
@@ -17,8 +17,9 @@ MAY_IMPORT = {
     "observer": {"results"},
     "sources": _BASE,
     "timing": _BASE | {"results"},
-    "formats": _BASE | {"sources"},
-    "reading": _BASE | {"sources", "timing", "formats"},
+    "routing": _BASE,
+    "formats": _BASE | {"sources", "routing"},
+    "reading": _BASE | {"sources", "timing", "routing", "formats"},
     "matching": _BASE,
     "outputs": _BASE | {"results"},
     "sharding": _BASE | _PARTS,
@@ -49,6 +50,7 @@ def imports_in(text, is_cython):
 
 def layer_of(module):
     package, *inner = module.split(".")
+    inner = inner[1:] if inner[1:2] == ["routing"] else inner  # it is compiled into the scanner
     return inner[0] if package == "engine" and inner else package
 
 

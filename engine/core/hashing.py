@@ -31,12 +31,3 @@ def hash_trade(previous: int, taker: OrderId, maker: OrderId, side: int, price: 
         + (volume + volume + side) * 0xD6E8FEB86659FD93
     ) & _MASK
     return value ^ value >> 32
-
-
-def owner(name: bytes, workers: int) -> int:
-    """The worker that owns a book. Names that count up, as real ones do, spread evenly.
-
-    >>> [owner(b"book-%d" % number, 4) for number in (1, 2, 3)]
-    [2, 3, 0]
-    """
-    return fnv1a(name) % workers

@@ -1,5 +1,6 @@
 from collections.abc import Callable
 
-from engine.reading.router import Router, Routes
+from engine.reading.scanner import Router
+from engine.sharding.routing.router import Routes
 
 Scanner: Callable[[Routes], Router]

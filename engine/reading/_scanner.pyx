@@ -23,10 +23,10 @@ from engine.formats.common._cells cimport (
 )
 from engine.formats.tables._columns cimport read_column, read_tags
 from engine.formats.tables._delimited cimport split_rows
-from engine.formats.common._output cimport (
+from engine.sharding.routing._router cimport (
     MAX_WORKERS, Output, book_named, fill_tags_to, fill_to, is_full,
 )
-from engine.formats.common._parcels cimport add_parcel, has_room
+from engine.sharding.routing._parcels cimport add_parcel, has_room
 from engine.formats.tables._settle cimport Needs, settle, work_out_needs
 from engine.reading._setup cimport consult, set_rules
 from engine.formats.feeds._itch cimport Itch, scan_itch

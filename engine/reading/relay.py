@@ -11,9 +11,10 @@ from engine.errors import InputError
 from engine.formats.common.reader import Reader
 from engine.formats.common.spelling import LINE_IDS, POSITION_IDS, Scan, Spelling
 from engine.formats.common.text_reader import TextReader
-from engine.reading.router import Destination, new_router
 from engine.reading.scan_threads import Fetched, ScanThreads
+from engine.reading.scanner import new_router
 from engine.reading.short_opening import ShortOpening
+from engine.sharding.routing.router import Destination
 from engine.sources.blocks import Extent
 from engine.sources.source import unreadable
 from engine.timing import stopwatch

@@ -13,7 +13,8 @@ from typing import Any, NamedTuple
 from engine.core.batch import Slot
 from engine.formats.common.reader import Reader
 from engine.formats.common.spelling import Scan, Spelling
-from engine.reading.router import Destination, Router, new_router
+from engine.reading.scanner import Router, new_router
+from engine.sharding.routing.router import Destination
 from engine.timing import stopwatch
 from engine.timing.stopwatch import Stopwatch, Times
 

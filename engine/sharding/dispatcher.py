@@ -10,11 +10,11 @@ from engine.core.options import Options
 from engine.errors import InputError, OptionError, WorkerLost
 from engine.formats.common.reader import BATCH_MESSAGES
 from engine.outputs.answers import Marks
-from engine.reading.router import Destination, Routes
 from engine.reading.scan_threads import blocks_ahead
 from engine.sharding.coordinator import Coordinator, Finished, Submitted
 from engine.sharding.inputs import Given, Inputs
 from engine.sharding.pool import DEPTH, Pool, WorkerPool, private_slot
+from engine.sharding.routing.router import Destination, Routes
 from engine.timing import stopwatch
 from engine.timing.cores import available_cores
 from engine.timing.default_workers import default_workers, is_long_frame, reader_threads

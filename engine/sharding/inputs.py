@@ -18,7 +18,7 @@ from engine.formats import format_named
 from engine.formats.common.reader import Reader
 from engine.reading.opening import open_file, open_in_memory
 from engine.reading.relay import Relay
-from engine.reading.router import Destination
+from engine.sharding.routing.router import Destination
 from engine.sources.source import STANDARD_INPUT, packing, unreadable
 from engine.timing.stopwatch import Stopwatch, Times
 

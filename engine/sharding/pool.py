@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Protocol
 
 from engine.core.batch import PART_BYTES, WHOLE_BATCH, Outcome, Routed, Slot
-from engine.core.hashing import owner
 from engine.core.sums import Sums
 from engine.errors import WorkerLost
 from engine.outputs.answers import Marks
 from engine.sharding.merge import in_step
+from engine.sharding.routing.router import owner
 from engine.sharding.shard import FinalBook, Packed, Shard, ShardPlan
 from engine.sharding.worker import Farewell, Link, Orders
 from engine.timing import stopwatch

@@ -9,8 +9,8 @@ from functools import cache
 from statistics import median
 from typing import NamedTuple
 
-from engine.core.hashing import owner
 from engine.results import Report, Stages
+from engine.sharding.routing.router import owner
 from engine.timing.cores import available_cores
 from engine.timing.default_workers import reader_threads
 from engine.timing.model import Setup, predict

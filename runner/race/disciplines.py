@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 from engine.core import native
 from engine.core.batch import RECORD, load_id, split_names
-from engine.core.hashing import owner
 from engine.core.messages import AMEND, CANCEL, OrderId
 from engine.core.options import Options
 from engine.core.position import Position
@@ -20,9 +19,9 @@ from engine.formats.common.reader import BATCH_MESSAGES
 from engine.matching.book import PythonBook
 from engine.matching.interface import Terms
 from engine.matching.kernel import values_beside
-from engine.reading.router import Destination, Routes
 from engine.sharding.inputs import Given, Inputs
 from engine.sharding.pool import Pool
+from engine.sharding.routing.router import Destination, Routes, owner
 from engine.timing.stopwatch import PARSE, Stopwatch
 
 

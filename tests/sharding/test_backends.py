@@ -6,8 +6,8 @@ from itertools import product
 import pytest
 
 from engine import InputError, Observer, replay
-from engine.core.hashing import owner
 from engine.sharding.pool import DEPTH, WorkerPool
+from engine.sharding.routing.router import owner
 from tests.flows import as_booking, as_csv, as_xml, plain_flow, random_flow, small_cuts
 from tests.twins import python_twins
 

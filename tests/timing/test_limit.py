@@ -7,8 +7,8 @@ import pytest
 
 from engine import Lane, Observer, replay
 from engine.core.collector import collector_paused
-from engine.core.hashing import owner
 from engine.formats.tables.delimited import CsvReader
+from engine.sharding.routing.router import owner
 from engine.sharding.shard import Shard
 from engine.sources import sevenzip
 from engine.timing.limit import Threads, limit_of

@@ -6,7 +6,7 @@ from libc.string cimport memchr, memcpy
 from engine.core._names cimport Key, add_name, find_name, forget_names, name_key
 from engine.core._records cimport MAX_TEXT, TAG_SEPARATOR, Text, append, cold, rarely
 from engine.formats.common._cells cimport BAD, MAX_TAGS, Answers, Group, Rules, cell_at
-from engine.formats.common._output cimport Output, add_book, store_text
+from engine.sharding.routing._router cimport Output, add_book, store_text
 from engine.formats.common._words cimport count_digits, find_in_16, padded_key, read_digits
 
 cdef enum:

@@ -7,7 +7,7 @@ from libc.string cimport memcmp
 from engine.core._records cimport (
     ABSENT, CANCEL, EXECUTE, NO_SIDE, PRINT, REDUCE, REPLACE, REST, Text, append, cold, hot, rarely,
 )
-from engine.formats.common._output cimport (
+from engine.sharding.routing._router cimport (
     SPARE_MESSAGES, Output, book_named, emit, id_of_number, is_full, pass_over, set_extra, set_time,
 )
 

@@ -11,7 +11,7 @@ from engine.core._records cimport (
 )
 from engine.formats.common._cells cimport BAD, EMPTY, PRICE, Group, Rules, cell_at
 from engine.formats.common._numbers cimport read_number
-from engine.formats.common._output cimport (
+from engine.sharding.routing._router cimport (
     SPARE_MESSAGES, Output, book_named, emit, id_of_number, is_full, pass_over, set_extra, set_time,
 )
 from engine.formats.common._texts cimport is_plain_text

@@ -7,7 +7,7 @@ from libc.string cimport memcpy
 from engine.core._records cimport POWERS_OF_TEN, hot, rarely
 from engine.formats.common._cells cimport BAD, EMPTY, ID, TIME, Cell, Group, NumberForm, Rules
 from engine.formats.common._numbers cimport within
-from engine.formats.common._output cimport Output, id_of_number
+from engine.sharding.routing._router cimport Output, id_of_number
 from engine.formats.common._times cimport TIME_CEILING, TIME_FLOOR, time_of_number
 
 cdef enum:

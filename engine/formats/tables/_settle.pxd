@@ -12,7 +12,7 @@ from engine.formats.common._cells cimport (
     NO_MEANING, NUMERIC, PEAK, POSITION_IDS, PRICE, SIDE, STOP_LIMIT, STOP_PRICE, TIME, TIME_IN_FORCE, TYPE,
     VOLUME, Group, Rules, word_shift,
 )
-from engine.formats.common._output cimport Output, count_routed, route, set_extra, set_tag, set_time
+from engine.sharding.routing._router cimport Output, count_routed, route, set_extra, set_tag, set_time
 
 # For one kind: where its values are, and the least that each may be. So a row is judged with no branch.
 cdef struct Needs:

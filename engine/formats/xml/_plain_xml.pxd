@@ -9,7 +9,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from engine.core._records cimport ABSENT, CANCEL, LIMIT, NO_SIDE, Text, cold, hot, rarely
 from engine.formats.common._cells cimport BAD, BOOK, EMPTY, PRICE, VOLUME, Memo, Rules, memo_place
 from engine.formats.tables._columns cimport read_cell
-from engine.formats.common._output cimport Output, count_routed, is_full, route
+from engine.sharding.routing._router cimport Output, count_routed, is_full, route
 from engine.formats.common._texts cimport read_id
 from engine.formats.common._words cimport (
     FIRST_BYTES, LAST_BYTES, NO_LIMIT, every_byte, find_in_16, find_in_64, first_bytes, joined, load_word,

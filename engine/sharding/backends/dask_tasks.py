@@ -15,9 +15,9 @@ from engine.outputs import saved
 from engine.outputs.saved import Rules, Saved
 from engine.reading.opening import open_file
 from engine.reading.relay import Relay
-from engine.reading.router import Destination, Routes
 from engine.sharding.inputs import Facts, after_opening
 from engine.sharding.pool import Pool, private_slot, slot_bytes
+from engine.sharding.routing.router import Destination, Routes
 from engine.sharding.shard import FinalBook, Packed, Shard, ShardPlan
 from engine.timing import stopwatch
 from engine.timing.stopwatch import Stopwatch, Times

@@ -8,7 +8,7 @@ from engine.core._records cimport (
     ABSENT, LENGTH_BITS, MAX_BATCH_BOOKS, MAX_BATCH_MESSAGES, REPLACE, Record, Text, Vector, append,
     column_of, next_name, text_of,
 )
-from engine.formats.common._output cimport (
+from engine.sharding.routing._router cimport (
     TEXT_CAPACITY, Output, book_named, key_of_parsed, pass_over, route, set_extra, set_tag, set_time,
 )
 

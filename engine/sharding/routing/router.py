@@ -1,13 +1,20 @@
 """What fills a slot with a batch, each record in the part of the worker that owns its book."""
 
 from collections.abc import Callable, Collection
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple
 
-from engine.core import native
 from engine.core.batch import RECORD, Parcel, Routed, Slot, split_names
-from engine.core.hashing import owner
+from engine.core.hashing import fnv1a
 from engine.core.messages import EVERY_BOOK
-from engine.formats.common.spelling import Scan, Spelling
+
+
+def owner(name: bytes, workers: int) -> int:
+    """The worker that owns a book. Names that count up, as real ones do, spread evenly.
+
+    >>> [owner(b"book-%d" % number, 4) for number in (1, 2, 3)]
+    [2, 3, 0]
+    """
+    return fnv1a(name) % workers
 
 
 class Routes(NamedTuple):
@@ -24,44 +31,14 @@ class Destination(NamedTuple):
     batch_messages: int
 
 
-class Router(Protocol):
-    """The compiled scanner is one."""
-
-    @property
-    def messages(self) -> int:
-        """In the batch so far."""
-
-    @property
-    def is_full(self) -> bool: ...
-
-    def begin(self, slot: Slot) -> None: ...
-
-    def scan(self, spelling: Spelling, block: Any, start: int, line: int) -> Scan:
-        """Add the messages from `start` as far as each is plainly valid. `line` counts from the batch's."""
-
-    def renumber(self, base: int) -> None:
-        """The last scan's new orders had no ids, and got their position or line. Add `base` to those."""
-
-    def add(self, parcel: Parcel, first_line: int) -> bool:
-        """Add what a Python reader has parsed. False if there is no room for it."""
-
-    def take(self, file: str, first_line: int) -> Routed: ...
-
-
 class PythonRouter:
-    """The twin of the compiled scanner's routing. It scans nothing, and holds one parcel."""
+    """The twin of `_router.pxd`. It holds one parcel."""
 
     def __init__(self, routes: Routes) -> None:
         self._routes = routes
 
     def begin(self, slot: Slot) -> None:
         self._slot, self.messages, self.is_full = slot, 0, False
-
-    def scan(self, spelling: Spelling, block: Any, start: int, line: int) -> Scan:
-        return Scan(start, 0, 0)
-
-    def renumber(self, base: int) -> None:
-        """Nothing was scanned."""
 
     def add(self, parcel: Parcel, first_line: int) -> bool:
         if self.is_full:
@@ -82,11 +59,3 @@ class PythonRouter:
         for worker, part in enumerate(parts):
             self._slot.part(worker, len(part))[:] = part
         return Routed(self._slot, list(map(len, parts)), batch._replace(records=b""), origin)
-
-
-def new_router(routes: Routes) -> Router:
-    if not native.is_built():
-        return PythonRouter(routes)
-    from engine.reading._scanner import Scanner
-
-    return Scanner(routes)

@@ -1,0 +1,48 @@
+"""What fills a batch: the compiled scanner, or where that is missing a router that scans nothing."""
+
+from typing import Any, Protocol
+
+from engine.core import native
+from engine.core.batch import Parcel, Routed, Slot
+from engine.formats.common.spelling import Scan, Spelling
+from engine.sharding.routing.router import PythonRouter, Routes
+
+
+class Router(Protocol):
+    """The compiled scanner is one."""
+
+    @property
+    def messages(self) -> int:
+        """In the batch so far."""
+
+    @property
+    def is_full(self) -> bool: ...
+
+    def begin(self, slot: Slot) -> None: ...
+
+    def scan(self, spelling: Spelling, block: Any, start: int, line: int) -> Scan:
+        """Add the messages from `start` as far as each is plainly valid. `line` counts from the batch's."""
+
+    def renumber(self, base: int) -> None:
+        """The last scan's new orders had no ids, and got their position or line. Add `base` to those."""
+
+    def add(self, parcel: Parcel, first_line: int) -> bool:
+        """Add what a Python reader has parsed. False if there is no room for it."""
+
+    def take(self, file: str, first_line: int) -> Routed: ...
+
+
+class _ScansNothing(PythonRouter):
+    def scan(self, spelling: Spelling, block: Any, start: int, line: int) -> Scan:
+        return Scan(start, 0, 0)
+
+    def renumber(self, base: int) -> None:
+        """Nothing was scanned."""
+
+
+def new_router(routes: Routes) -> Router:
+    if not native.is_built():
+        return _ScansNothing(routes)
+    from engine.reading._scanner import Scanner
+
+    return Scanner(routes)
