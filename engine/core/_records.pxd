@@ -24,6 +24,11 @@ cdef extern from *:
     #define PREFETCH(address, offset) \\
         do { __builtin_prefetch((const char*)(address) + (offset)); __asm__ volatile(""); } while (0)
     #define ASSUME(condition) do { if (!(condition)) __builtin_unreachable(); } while (0)
+    /* A .pxd may hold only `inline` functions, and gcc warns of each that is also `noinline`. It has no
+       switch for that alone, so it is clang that finds an attribute in the wrong place. */
+    #ifndef __clang__
+    #pragma GCC diagnostic ignored "-Wattributes"
+    #endif
     #else
     #define HOT void
     #define COLD void
