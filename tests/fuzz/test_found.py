@@ -1,9 +1,11 @@
 """What the long run has found, each in its smallest form."""
 
+import io
+
 import pyarrow as pa
 import pytest
 
-from engine import replay
+from engine import InputError, replay
 from engine.core.messages import ABSENT, BUY
 from engine.core.packed_books import DETAILS, HEAD, ORDER
 from engine.matching import new_kernel
@@ -28,3 +30,11 @@ def test_small_chunks_whose_dictionaries_hold_nulls(parser):
     kinds = [pa.array([kind, None]).dictionary_encode("encode") for kind in ("LIMIT", "limit", "LMT", "lmt")]
     orders = {"side": ["BUY"] * 8, "price": [10] * 8, "volume": [1] * 8, "type": pa.chunked_array(kinds)}
     assert replay(pa.table(orders), parser=parser).books["book"].depth("BUY") == [(10, 8)]
+
+
+def test_nothing_is_replayed_past_a_fault_that_libxml2_reads_over(write, parser):
+    order = '<AddOrder book="X" operation="{}" price="1" volume="1" orderId="{}" />\n'.format
+    text = f'<Orders>\n{order("BUY", 1)}<a b:c="" />\n{order("SELL", 2)}</Orders>\n'
+    with pytest.raises(InputError, match="line 3: ill-formed XML"):
+        replay(write(text), parser=parser, trades_csv=(trades := io.BytesIO()))
+    assert trades.getvalue().count(b"\n") == 1

@@ -1,8 +1,9 @@
 """Collects the messages that a Python reader has parsed into a batch."""
 
 from array import array
+from bisect import bisect_right
 
-from engine.core.batch import NAME_END, RECORD, Batch, Caution, Origin, Parcel, store_id
+from engine.core.batch import NAME_END, RECORD, Batch, Caution, Origin, Parcel, bytes_before, store_id
 from engine.core.fields import ID_DIGITS, parse_book, parse_id
 from engine.core.messages import ABSENT, CLEAR, EVERY_BOOK, NO_SIDE, OrderId
 
@@ -87,6 +88,12 @@ class BatchBuilder:
     def drop(self) -> None:
         """Forget the messages since the last `take`."""
         self._clear()
+
+    def drop_after(self, line: int) -> None:
+        """Forget those of them that are on later lines."""
+        kept = bisect_right(self.lines, line)
+        del self.lines[kept:], self._records[bytes_before(b"".join(self._records), kept) // RECORD.size :]
+        self._rejects = [reject for reject in self._rejects if reject[0] < kept]
 
     def take_warnings(self) -> list[Caution]:
         warnings, self._warnings = self._warnings, []

@@ -176,6 +176,7 @@ class XmlReader(ElementReader):
             cause = str(error)
         if fault := first_fault(self._parser):
             self.line, cause = fault
+            self.builder.drop_after(self.line)  # libxml2 reads on past some faults
         if cause:
             raise self.failure(f"ill-formed XML: {' '.join(cause.split())[:200]}")
 
