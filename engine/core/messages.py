@@ -1,8 +1,9 @@
 """The vocabulary of messages: kinds, sides, and what a book answers. `_records.pxd` has the same codes."""
 
 LIMIT, MARKET, IOC, FOK, STOP, POST, AMEND, CANCEL = range(8)
-# What an exchange's feed reports. Such a message is applied to the order that it names, and never matched.
-REST, REDUCE, EXECUTE, REPLACE, MOVE, CLEAR, PRINT, NOTE = range(8, 16)
+# What a feed or a table of events reports. It is applied to the order that it names, and never matched.
+# A TRADE is an EXECUTE that counts even if its order is unknown. In a MOVE, ABSENT and NO_SIDE keep a value.
+REST, REDUCE, EXECUTE, TRADE, REPLACE, MOVE, CLEAR, PRINT, NOTE = range(8, 17)
 UNFINISHED = 0x80  # added to a feed's kind while the exchange's event goes on
 # Added if its book is emptied first. A snapshot's messages all have it, with its time as their extra value.
 AFRESH = 0x40

@@ -100,7 +100,7 @@ class PythonBook(Storage):
         elif level.is_stop and trigger != ABSENT:
             price = trigger
         price = level.price if price == ABSENT else price
-        tag = given.tag if self.booking else _merged(tag, given.tag)
+        tag = given.tag if self.booking else merged_tag(tag, given.tag)
 
         if (
             keep_place
@@ -171,7 +171,7 @@ class PythonBook(Storage):
                 ladder.unlist()
 
 
-def _merged(old: bytes, new: bytes) -> bytes:
+def merged_tag(old: bytes, new: bytes) -> bytes:
     """An amend replaces the tag values that it gives, and keeps the rest."""
     if not new or old == new:
         return old

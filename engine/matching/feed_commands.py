@@ -1,4 +1,4 @@
-"""What an exchange's feed does to a book. The exchange has matched already, so nothing here does.
+"""What a feed or a table of events does to a book. The venue has matched already.
 
 `compiled/_feed_commands.pxd` is the twin.
 """
@@ -11,22 +11,31 @@ from engine.core.messages import (
     EXECUTE,
     LIVE_ID,
     MOVE,
+    NO_SIDE,
     NOTE,
     PRINT,
     REPLACE,
     REST,
+    TRADE,
     UNFINISHED,
     UNKNOWN_ID,
     OrderId,
 )
-from engine.matching.book import PythonBook
-from engine.matching.interface import PLAIN
+from engine.matching.book import PythonBook, merged_tag
+from engine.matching.interface import PLAIN, Terms
 
 _DAY = 86_400 * 10**9
 
 
 def apply_reported(
-    book: PythonBook, order_id: OrderId, kind: int, side: int, price: int, volume: int, new_id: OrderId
+    book: PythonBook,
+    order_id: OrderId,
+    kind: int,
+    side: int,
+    price: int,
+    volume: int,
+    new_id: OrderId,
+    tag: bytes,
 ) -> int:
     """Apply one message, and return the book's answer. An order with no volume is gone."""
     if kind == PRINT:
@@ -38,21 +47,28 @@ def apply_reported(
 
     order = book.live.get(order_id)
     if order is None:
-        return _rest(book, order_id, side, price, volume) if kind in (REST, MOVE) else UNKNOWN_ID
+        if kind == TRADE and price != ABSENT:
+            book.traded(
+                (ABSENT, order_id, NO_SIDE if side == NO_SIDE else 1 - side, price, volume, 0, 0, b"", b"")
+            )
+        is_whole_order = kind in (REST, MOVE) and side != NO_SIDE and ABSENT not in (price, volume)
+        return _rest(book, order_id, side, price, volume, tag) if is_whole_order else UNKNOWN_ID
     level = order.level
     if kind == REST or (kind == REPLACE and new_id != order_id and new_id in book.live):
         return LIVE_ID
-    if kind == REPLACE:
+    side, price = level.side if side == NO_SIDE else side, level.price if price == ABSENT else price
+    volume = order.volume if volume == ABSENT else volume
+    if kind == MOVE and tag:
+        order.terms = order.terms._replace(tag=merged_tag(order.terms.tag, tag))
+    if kind == REPLACE or (
+        kind == MOVE and ((side, price) != (level.side, level.price) or volume > order.volume)
+    ):
         book.remove(order_id, order)
-        return _rest(book, new_id, level.side, price, volume)
-    if kind == MOVE and ((side, price) != (level.side, level.price) or volume > order.volume):
-        book.remove(order_id, order)
-        return _rest(book, order_id, side, price, volume)
+        return _rest(book, new_id, side, price, volume, order.terms.tag)
 
     left = volume if kind == MOVE else max(order.volume - volume, 0)
-    if kind == EXECUTE:
-        price = level.price if price == ABSENT else price
-        book.traded((ABSENT, order_id, 1 - level.side, price, volume, 0, left, b"", b""))
+    if kind in (EXECUTE, TRADE):
+        book.traded((ABSENT, order_id, 1 - level.side, price, volume, 0, left, b"", order.terms.tag))
     if left:
         book.resize(order, left, 0)
     else:
@@ -80,8 +96,8 @@ def follow_snapshot(book: PythonBook, marked_kind: int, time: int) -> None:
         book.snapshot = ABSENT
 
 
-def _rest(book: PythonBook, order_id: OrderId, side: int, price: int, volume: int) -> int:
+def _rest(book: PythonBook, order_id: OrderId, side: int, price: int, volume: int, tag: bytes) -> int:
     if volume:
         book.arrivals += 1
-        book.place(order_id, side, price, volume, PLAIN)
+        book.place(order_id, side, price, volume, Terms(tag=tag) if tag else PLAIN)
     return DONE

@@ -126,7 +126,7 @@ class PythonKernel:
                 follow_snapshot(book, kind, extra)
                 book.is_unfinished, kind = kind >= UNFINISHED, kind & ~(UNFINISHED | AFRESH)
                 new_id: OrderId = load_id(extra, batch.text) if kind == REPLACE else order_id
-                answer = apply_reported(book, order_id, kind, side, price, volume, new_id)
+                answer = apply_reported(book, order_id, kind, side, price, volume, new_id, terms.tag)
                 order_id = new_id
 
             if answer == UNKNOWN_ID:

@@ -58,6 +58,12 @@ cdef inline int64_t extra_of(Kernel* kernel, const Record* record) noexcept nogi
     return kernel.columns.extras[record.position] if kernel.columns.extras != NULL else ABSENT
 
 
+cdef inline uint32_t tag_of(Kernel* kernel, const Record* record) noexcept nogil:
+    if kernel.columns.tags == NULL:
+        return 0
+    return (<int64_t*>kernel.tag_numbers.data)[kernel.columns.tags[record.position]]
+
+
 cdef inline Terms* read_terms(
     Kernel* kernel, const Record* record, int64_t extra, Terms* terms
 ) noexcept nogil:
@@ -69,8 +75,7 @@ cdef inline Terms* read_terms(
         terms.peak = max(extra, 0)
     if kernel.columns.times != NULL:
         terms.time = kernel.columns.times[record.position]
-    if kernel.columns.tags != NULL:
-        terms.tag = (<int64_t*>kernel.tag_numbers.data)[kernel.columns.tags[record.position]]
+    terms.tag = tag_of(kernel, record)
     return terms if extra != ABSENT or terms.tag or kernel.books.matcher.storage.booking else NULL
 
 
@@ -127,7 +132,7 @@ cdef inline void apply_record(
                 named = extra_of(kernel, record)
                 id = id_in(kernel, book.number, named)
             was_in_sight |= message.kind == CLEAR
-            answer = apply_reported(matcher, book, &message, id)
+            answer = apply_reported(matcher, book, &message, id, 0 if is_plain else tag_of(kernel, record))
 
     if answer != DONE:
         kernel.ignored += answer == UNKNOWN_ID

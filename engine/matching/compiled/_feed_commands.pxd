@@ -1,17 +1,18 @@
-# What an exchange's feed does to a compiled book. feed_commands.py is the Python twin.
+# What a feed or a table of events does to a book. feed_commands.py is the Python twin.
 
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint32_t
 
 from engine.core._records cimport (
-    ABSENT, AFRESH, CLEAR, DONE, EXECUTE, LIVE_ID, MOVE, PRINT, REPLACE, REST, UNFINISHED, UNKNOWN_ID, Text,
-    cold, rarely,
+    ABSENT, AFRESH, CLEAR, DONE, EXECUTE, LIVE_ID, MOVE, NO_SIDE, PRINT, REPLACE, REST, TRADE, UNFINISHED,
+    UNKNOWN_ID, Text, cold, rarely,
 )
 from engine.matching.compiled._ladder cimport Ladder, best_rung
-from engine.matching.compiled._matcher cimport Matcher, Message, record_trade
 from engine.matching.compiled._levels cimport Level, level_price
+from engine.matching.compiled._matcher cimport Matcher, Message, record_trade
 from engine.matching.compiled._storage cimport (
-    Book, Id, Order, Storage, find_order, first_order, place, remove, resize,
+    Book, Id, Order, Storage, Terms, add_details, find_order, first_order, place, remove, resize, terms_of,
 )
+from engine.matching.compiled._sums cimport merge_tags
 
 
 cdef inline cold clear(Storage* storage, Book* book) noexcept nogil:
@@ -35,52 +36,74 @@ cdef inline cold follow_snapshot(Storage* storage, Book* book, int marked_kind, 
         book.snapshot = ABSENT
 
 
+cdef inline cold trade_with_no_order(Matcher* matcher, Book* book, Message trade, Id maker) noexcept nogil:
+    trade.id = Id(ABSENT, 0, Text(NULL, 0))
+    record_trade(matcher, book, &trade, NULL, &maker, trade.price, trade.volume, 0)
+
+
+cdef inline cold retag(Matcher* matcher, Order* order, uint32_t tag) noexcept nogil:
+    if order.details == NULL:
+        add_details(&matcher.storage, order, Text(NULL, 0), Terms(0, ABSENT, 0, tag))
+    elif order.details.terms.tag != tag:
+        merge_tags(matcher, &order.details.terms.tag, tag)
+
+
 cdef inline void reduce(Matcher* matcher, Book* book, Order* order, Message* message) noexcept nogil:
     cdef int64_t left = message.volume if message.kind == MOVE else max(order.volume - message.volume, 0)
-    cdef int64_t price = level_price(order.level) if message.price == ABSENT else message.price
     resize(order, left)
-    if message.kind == EXECUTE:
+    if message.kind == EXECUTE or message.kind == TRADE:
         message.id, message.side = Id(ABSENT, 0, Text(NULL, 0)), 1 - (order.level.side.index & 1)
-        record_trade(matcher, book, message, order, price, message.volume, 0)
+        record_trade(matcher, book, message, order, NULL, message.price, message.volume, 0)
     if left == 0:
         remove(&matcher.storage, order)
 
 
-cdef inline int apply_reported(Matcher* matcher, Book* book, Message* message, Id new_id) noexcept nogil:
+cdef inline int apply_reported(
+    Matcher* matcher, Book* book, Message* message, Id new_id, uint32_t tag
+) noexcept nogil:
     """Apply one message, and return the book's answer. An order with no volume is gone."""
     cdef Storage* storage = &matcher.storage
-    cdef int kind = message.kind
+    cdef int kind = message.kind, side
     if rarely(kind >= CLEAR):
         if kind == PRINT:
-            message.id = Id(ABSENT, 0, Text(NULL, 0))
-            record_trade(matcher, book, message, NULL, message.price, message.volume, 0)
+            trade_with_no_order(matcher, book, message[0], Id(ABSENT, 0, Text(NULL, 0)))
         elif kind == CLEAR:
             clear(storage, book)
         return DONE
 
     cdef Order* order = find_order(storage, &message.id)
     cdef Order* holder
+    cdef Terms terms
     if order == NULL:
-        if kind != REST and kind != MOVE:
+        if rarely(kind != REST) and (
+            kind != MOVE or message.side == NO_SIDE or message.price == ABSENT or message.volume == ABSENT
+        ):
+            if kind == TRADE and message.price != ABSENT:
+                message.side = NO_SIDE if message.side == NO_SIDE else 1 - message.side
+                trade_with_no_order(matcher, book, message[0], message.id)
             return UNKNOWN_ID
     elif kind == REST:
         return LIVE_ID
-    elif kind == REPLACE:
-        holder = find_order(storage, &new_id)
-        if holder != NULL and holder != order:
-            return LIVE_ID
-        message.side = order.level.side.index & 1
-        remove(storage, order)
-    elif kind == MOVE and (
-        message.side != <int>(order.level.side.index & 1)
-        or message.price != level_price(order.level)
-        or message.volume > order.volume
-    ):
-        remove(storage, order)
     else:
-        reduce(matcher, book, order, message)
-        return DONE
+        if kind == REPLACE:
+            holder = find_order(storage, &new_id)
+            if holder != NULL and holder != order:
+                return LIVE_ID
+        side = order.level.side.index & 1
+        message.side = side if message.side == NO_SIDE else message.side
+        message.price = level_price(order.level) if message.price == ABSENT else message.price
+        message.volume = order.volume if message.volume == ABSENT else message.volume
+        if rarely(tag) and kind == MOVE:
+            retag(matcher, order, tag)
+        if not (kind == REPLACE or kind == MOVE and (
+            message.side != side or message.price != level_price(order.level) or message.volume > order.volume
+        )):
+            reduce(matcher, book, order, message)
+            return DONE
+        tag = terms_of(order).tag
+        remove(storage, order)
     if message.volume:
         book.arrivals += 1
-        place(storage, book, message.side, &new_id, message.price, message.volume, NULL)
+        terms = Terms(0, ABSENT, 0, tag)
+        place(storage, book, message.side, &new_id, message.price, message.volume, &terms if tag else NULL)
     return DONE

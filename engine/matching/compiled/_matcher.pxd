@@ -4,7 +4,7 @@ from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 from engine.core._names cimport Names
 from engine.core._records cimport (
-    ABSENT, Fill, Record, Total, Vector, add_to, append, cold, hash_trade, rarely, reserve, stored_id,
+    Fill, Record, Total, Vector, add_to, append, cold, hash_trade, rarely, reserve, stored_id,
 )
 from engine.matching.compiled._storage cimport Book, Id, Order, Storage, Terms, hidden_of, id_of, terms_of
 
@@ -45,10 +45,11 @@ cdef inline int64_t stored(Matcher* matcher, Id id) noexcept nogil:
 
 
 cdef inline void record_trade(
-    Matcher* matcher, Book* book, Message* taker, Order* maker, int64_t price, int64_t volume, int64_t left
+    Matcher* matcher, Book* book, Message* taker, Order* maker, Id* makers_id, int64_t price, int64_t volume,
+    int64_t left,
 ) noexcept nogil:
-    """`left` is the taker's. The maker, if there is one, already has its new volume."""
-    cdef int64_t maker_key = maker.key if maker != NULL else ABSENT
+    """`left` is the taker's. The maker already has its new volume; if it is NULL, `makers_id` stands in."""
+    cdef int64_t maker_key = maker.key if maker != NULL else makers_id.key
     matcher.trades += 1
     add_to(&matcher.traded, volume)
     book.trade_hash = hash_trade(book.trade_hash, taker.id.key, maker_key, taker.side, price, volume)
@@ -64,7 +65,7 @@ cdef inline void record_trade(
     fill.position, fill.book = matcher.record.position, matcher.record.book
     fill.side, fill.padding = taker.side, 0
     if maker == NULL:
-        fill.maker, fill.maker_left, fill.maker_tag = ABSENT, 0, 0
+        fill.maker, fill.maker_left, fill.maker_tag = stored(matcher, makers_id[0]), 0, 0
     else:
         fill.maker = stored(matcher, id_of(maker))
         fill.maker_left, fill.maker_tag = maker.volume + hidden_of(maker), terms_of(maker).tag

@@ -72,7 +72,7 @@ cdef inline int64_t sweep(Matcher* matcher, Book* book, Message* taker, int64_t 
         traded = min(left, maker.volume)
         left -= traded
         resize(maker, maker.volume - traded)
-        record_trade(matcher, book, taker, maker, price, traded, left)
+        record_trade(matcher, book, taker, maker, NULL, price, traded, left)
         if maker.volume == 0 and hidden_of(maker) == 0:
             remove(&matcher.storage, maker)
         elif rarely(maker.details != NULL):
