@@ -33,6 +33,7 @@ class Holder(NamedTuple):
 class Claim(NamedTuple):
     book: str
     holder: Holder
+    day: int
     takes_over: bool  # the book was another instrument's, whose orders must go
     lost_symbol: str  # its own, if another instrument has that at the same time
 
@@ -52,22 +53,24 @@ class Instruments:
     def claim(self, number: int, symbol: str, received: int) -> Claim:
         """The book for a record, whose own `symbol` may be empty. It changes nothing.
 
-        A symbol passes to another instrument on another day. Within one day, the first keeps it.
+        A symbol passes to another instrument on a later day. Until then, the first keeps it.
         """
         known, day = self._learnt.now, received // DAY
         symbol = parse_text("symbol", symbol) or self._symbol_at(number, received)
         has_lost = known.get(f"clash {number}") == (symbol,)
         for book in ("" if has_lost else symbol, str(number), f"instrument {number}"):
             instrument, last_day, publisher = known.get(f"book {book}") or (number, day, NO_PUBLISHER)
-            if book and (instrument == number or last_day != day):
-                holder = Holder(number, day, publisher if instrument == number else NO_PUBLISHER)
-                return Claim(book, holder, instrument != number, "" if book == symbol else symbol)
+            if book and (instrument == number or last_day < day):
+                holder = Holder(
+                    number, max(day, last_day), publisher if instrument == number else NO_PUBLISHER
+                )
+                return Claim(book, holder, day, instrument != number, "" if book == symbol else symbol)
         raise ValueError(f"every name for instrument {number} is another's symbol")
 
     def grant(self, line: int, claim: Claim) -> None:
         self._seen.add(claim.holder.instrument)
-        self.changes += self._day not in (None, claim.holder.day)
-        self._day = claim.holder.day
+        self.changes += self._day not in (None, claim.day)
+        self._day = claim.day
         self._learnt.note(line, f"book {claim.book}", *claim.holder)
         if claim.lost_symbol:
             self._learnt.note(line, f"clash {claim.holder.instrument}", claim.lost_symbol)

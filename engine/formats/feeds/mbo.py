@@ -115,7 +115,7 @@ class MboReader(FeedReader):
     ) -> tuple[bytes, int] | None:
         """The book for the rest of that day, and its publisher. None if there is more to be said or done."""
         try:
-            book, holder, takes_over, lost_symbol = self.instruments.claim(number, symbol, received)
+            book, holder, day, takes_over, lost_symbol = self.instruments.claim(number, symbol, received)
         except ValueError:
             return None
         if holder.publisher == NO_PUBLISHER:
@@ -123,7 +123,7 @@ class MboReader(FeedReader):
         is_news = takes_over or (lost_symbol and "clash" not in self.builder.warned)
         if is_news or publisher not in (holder.publisher, NO_PUBLISHER):
             return None
-        self.instruments.grant(self.line + lines_ahead, Claim(book, holder, False, lost_symbol))
+        self.instruments.grant(self.line + lines_ahead, Claim(book, holder, day, False, lost_symbol))
         return book.encode(), holder.publisher
 
     def unusable(self, cause: str) -> InputError:
