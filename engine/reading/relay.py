@@ -47,6 +47,7 @@ class Relay:
                     if opening and opening.is_short and fetched.block:
                         self.reader = opening.reader_for(fetched.block)
                     yield from self._read_block(fetched) if fetched.block else [None]
+            self.reader.builder.earlier_messages = self.messages
             self.reader.end(self._rest)
         except (InputError, OSError) as error:
             yield from self._add_parsed()  # the messages before the fault

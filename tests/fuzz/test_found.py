@@ -38,3 +38,8 @@ def test_nothing_is_replayed_past_a_fault_that_libxml2_reads_over(write, parser)
     with pytest.raises(InputError, match="line 3: ill-formed XML"):
         replay(write(text), parser=parser, trades_csv=(trades := io.BytesIO()))
     assert trades.getvalue().count(b"\n") == 1
+
+
+def test_rows_that_wait_behind_an_open_quote_keep_their_positions_as_ids(write, parser):
+    result = replay(write('side,price,volume\nB,1,1\nB,"1,1\nB,1,1\n'), parser=parser)
+    assert [order.id for order in result.books["book"].buy] == [1, 3]
