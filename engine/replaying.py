@@ -1,5 +1,6 @@
 """`replay`, which runs a whole stream."""
 
+import warnings
 from collections.abc import Callable
 from functools import update_wrapper
 from typing import Any, Concatenate, ParamSpec
@@ -49,4 +50,7 @@ def replay(source: Any, options: Options) -> Result:
     from engine.sharding.shard import BookForms
 
     with replayed(source, options, BookForms()) as run:
-        return run.result
+        report = run.result.report
+    if 0 < report.messages == report.rejected:  # the command line fails, but a caller may want the rejects
+        warnings.warn(report.warnings[-1], RuntimeWarning, stacklevel=3)
+    return run.result

@@ -58,17 +58,18 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _with_sides_attached(arguments: list[str]) -> list[str]:
+def _with_codes_attached(arguments: list[str]) -> list[str]:
     """argparse would take the -1,1 of `--sides -1,1` for an option."""
-    if "--sides" not in arguments[:-1]:
-        return arguments
-    at = arguments.index("--sides")
-    return [*arguments[:at], f"--sides={arguments[at + 1]}", *arguments[at + 2 :]]
+    for flag in ("--sides", "--actions"):
+        if flag in arguments[:-1]:
+            at = arguments.index(flag)
+            arguments = [*arguments[:at], f"{flag}={arguments[at + 1]}", *arguments[at + 2 :]]
+    return arguments
 
 
 def main(arguments: list[str]) -> None:
     parser = _parser()
-    given = parser.parse_intermixed_args(_with_sides_attached(arguments))
+    given = parser.parse_intermixed_args(_with_codes_attached(arguments))
     if not given.files and not given.format and sys.stdin.isatty():
         parser.error("give a file, pipe orders in, or give - to type them")
     given.files = given.files or ["-"]

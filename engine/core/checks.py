@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, Protocol
 
 from engine.core.fields import column_name
 from engine.core.limits import MAX_AGGREGATE_KEYS
+from engine.core.order_words import MEANINGS, meaning_of, plain_word
 from engine.core.table_fields import FIELDS, REQUIRED, field_named
 
 AGGREGATE_COLUMNS = ("open_buy", "open_sell", "bought", "sold", "net")
@@ -113,6 +114,8 @@ def columns(value: Any) -> dict[str, str | int]:
     for key, *column in pairs:
         if not column or (field := field_named(str(key))) is None or field in given:
             raise ValueError(f"takes FIELD=COLUMN, once for any of {', '.join(FIELDS)}; not {key!r}")
+        if column[0] == "?":
+            raise ValueError(f"has a ? for {key}: put the column in its place")
         text = "" if column[0] is None else str(column[0]).strip()
         given[field] = int(text) if text.isdecimal() else text
     named = [column_name(c) if isinstance(c, str) else c for c in given.values() if c != ""]
@@ -122,6 +125,22 @@ def columns(value: Any) -> dict[str, str | int]:
         raise ValueError("gives one column to two fields")
     if absent := [field for field in REQUIRED if given.get(field) == ""]:
         raise ValueError(f"needs a column for {absent[0]}")
+    return given
+
+
+def actions(value: Any) -> dict[str, str]:
+    """For each word of a table, as it was spelt, its meaning."""
+    pairs = value.items() if isinstance(value, Mapping) else (item.rsplit("=", 1) for item in names(value))
+    given: dict[str, str] = {}
+    for word, *meaning in pairs:
+        if not meaning or meaning_of(str(meaning[0])) is None:
+            raise ValueError(
+                f"takes WORD=MEANING, where the meaning is {', '.join(MEANINGS)} or an order type such as "
+                f"limit; not {'='.join(map(str, (word, *meaning)))!r}"
+            )
+        if plain_word(str(word)) in map(plain_word, given):
+            raise ValueError(f"gives {word!r} two meanings")
+        given[str(word).strip()] = str(meaning[0]).strip().lower()
     return given
 
 

@@ -83,16 +83,22 @@ def parse_id(text: str) -> OrderId:
     return parse_text("id", text).encode()
 
 
+def in_capitals(text: str) -> str:
+    """Only if it is ASCII: the capital of a long s is S."""
+    text = text.strip()
+    return text.upper() if text.isascii() else text
+
+
 class Vocabulary(NamedTuple):
     """The words that a field may hold, in any letter case."""
 
     field: str
-    codes: Mapping[str, int]  # by the word in capitals
-    listed: str  # the main words, for a reason
+    codes: Mapping[str, int]  # by the word as `plain` gives it
+    listed: str = ""  # the main words, for a reason
+    plain: Callable[[str], str] = in_capitals
 
     def find(self, text: str) -> int | None:
-        text = text.strip()
-        return self.codes.get(text.upper() if text.isascii() else text)
+        return self.codes.get(self.plain(text))
 
     def parse(self, text: str) -> int:
         if (code := self.find(text)) is None:

@@ -17,7 +17,7 @@ from engine.core.numbers import PLACES
 from engine.errors import OptionError
 
 BACKENDS = ("process", "thread", "dask")
-FORMAT_NAMES = ("xml", "csv", "booking", "lines", "numeric", "parquet", "itch", "mbo")
+FORMAT_NAMES = ("xml", "csv", "booking", "lines", "numeric", "parquet", "itch", "mbo", "lobster")
 BOOK_KEYS, PRICE_KEY = ("book", "bbgcode"), "price"
 Path = str | os.PathLike[str]
 INPUT, RULES, OUTPUT, RUNNING = GROUPS = "reading the input", "rules", "output", "how it runs"
@@ -52,6 +52,13 @@ class Options(NamedTuple):
     sides: Annotated[
         Any, Option(checks.side_codes, INPUT, "BUY,SELL", "a table's two codes for the side")
     ] = None
+    actions: Annotated[
+        Any,
+        Option(checks.actions, INPUT, "WORD=MEANING,...", "what a table's words do, as in 1=add,0=cancel"),
+    ] = None
+    events: Annotated[bool, _flag(INPUT, "a table is a venue's log: apply its rows, and do not match")] = (
+        False
+    )
     decimal: Annotated[
         str | None, Option(Choice(("point", "comma")), INPUT, "MARK", "the decimal mark: point or comma")
     ] = None

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from engine.core.fields import Vocabulary
+from engine.core.fields import Vocabulary, in_capitals
 from engine.core.messages import (
     ABSENT,
     AMEND,
@@ -21,28 +21,62 @@ from engine.core.messages import (
 
 # Beside the kinds of `messages`. A book gets the first two as a STOP with a limit, and a FOK with no price.
 STOP_LIMIT, MARKET_FOK, NEW, UNSAID = range(8, 12)
+# What else a row may do. Only a table of events has the last four.
+SKIPS, REDUCES, EXECUTES, PRINTS, CLEARS = range(12, 17)
 
+
+def plain_word(text: str) -> str:
+    """An action or a type, without what does not count.
+
+    >>> [plain_word(text) for text in ("ADD_ORDER", "CancelOrder", "order deleted", "stop-limit", "-1.0")]
+    ['ADD', 'CANCEL', 'DELETED', 'STOPLIMIT', '-1']
+    """
+    word = "".join(in_capitals(text).replace("_", "").split())
+    if word.removesuffix(".0").lstrip("+-").isdecimal():  # a frame with gaps has 1.0 for 1
+        return word.removesuffix(".0")
+    word = word.replace("-", "") or word
+    return word.removeprefix("ORDER").removesuffix("ORDER") or word
+
+
+# Also a name or a code, so a column is never taken for the side because it has this word.
+WEAK_SIDE = "A"
 SIDE = Vocabulary(
     "side",
-    {"BUY": BUY, "B": BUY, "BID": BUY, "SELL": SELL, "S": SELL, "ASK": SELL, "OFFER": SELL},
+    {"BUY": BUY, "B": BUY, "BID": BUY, "SELL": SELL, "S": SELL, "ASK": SELL, "OFFER": SELL, WEAK_SIDE: SELL},
     "BUY, B, SELL, S",
 )
 ACTION_WORDS = {"NEW": NEW, "ADD": NEW, "AMEND": AMEND, "MODIFY": AMEND, "CANCEL": CANCEL, "DELETE": CANCEL}
+# Tags have these too, so they alone do not show that a column is the action.
+FURTHER_ACTION_WORDS = {
+    "CREATED": NEW,
+    **dict.fromkeys(("REPLACE", "UPDATE", "CHANGED"), AMEND),
+    **dict.fromkeys(("REMOVE", "DELETED"), CANCEL),
+    **dict.fromkeys(("EXECUTE", "FILL", "TRADE"), EXECUTES),
+}
 TYPE_WORDS = {
     **{"LIMIT": LIMIT, "LMT": LIMIT, "MARKET": MARKET, "MKT": MARKET, "STOP": STOP, "STP": STOP},
     **{"IOC": IOC, "FOK": FOK, "POST": POST},
-    **dict.fromkeys(("STOP_LIMIT", "STOP LIMIT", "STOP-LIMIT", "STOPLIMIT", "STP LMT"), STOP_LIMIT),
+    **dict.fromkeys(("STOP_LIMIT", "STP LMT"), STOP_LIMIT),
+}
+# What the option `actions` may give a word, beside an order type.
+MEANINGS = {
+    **{"add": NEW, "amend": AMEND, "cancel": CANCEL, "reduce": REDUCES, "execute": EXECUTES},
+    **{"print": PRINTS, "clear": CLEARS, "skip": SKIPS},
 }
 # Either column may hold the other's words.
-ACTION = Vocabulary("action", {**ACTION_WORDS, **TYPE_WORDS}, ", ".join(ACTION_WORDS))
-TYPE = Vocabulary("type", {**ACTION.codes, "": UNSAID}, "LIMIT, MARKET, IOC, FOK, STOP")
+_WORDS = {**ACTION_WORDS, **FURTHER_ACTION_WORDS, **TYPE_WORDS}
+ACTION = Vocabulary(
+    "action", {plain_word(word): code for word, code in _WORDS.items()}, ", ".join(ACTION_WORDS), plain_word
+)
+TYPE = Vocabulary("type", {**ACTION.codes, "": UNSAID}, "LIMIT, MARKET, IOC, FOK, STOP", plain_word)
 TIME_IN_FORCE = Vocabulary(
     "time in force",
     {"IOC": IOC, "FOK": FOK, "POST": POST, **dict.fromkeys(("GTC", "DAY", "GTD", ""), UNSAID)},
     "IOC, FOK, POST, GTC, DAY, GTD",
 )
 
-_COMMANDS = frozenset((NEW, AMEND, CANCEL))
+NEEDS_NO_TYPE = frozenset((CANCEL, SKIPS, REDUCES, EXECUTES, PRINTS, CLEARS))
+_COMMANDS = NEEDS_NO_TYPE | {NEW, AMEND}
 _KINDS = {
     frozenset(): LIMIT,
     **{frozenset((kind,)): kind for kind in (LIMIT, MARKET, IOC, FOK, STOP, POST, STOP_LIMIT)},
@@ -56,22 +90,27 @@ def find_kind(action: int, order_type: int, time_in_force: int) -> int | None:
     """What the three words say together; None if that has no meaning."""
     words = {action, order_type, time_in_force} - {UNSAID}
     commands = words & _COMMANDS
-    if action == CANCEL or commands == {CANCEL}:
-        return CANCEL
-    if commands == {AMEND}:  # an amend cannot change the type, and may repeat it
-        return AMEND
+    if action in NEEDS_NO_TYPE:
+        return action
+    if len(commands) == 1 and NEW not in commands:  # an amend cannot change the type, and may repeat it
+        return commands.pop()
     return _KINDS.get(frozenset(words - {NEW}))
 
 
 def parse_kind(action: int, order_type: str, time_in_force: str, types: Vocabulary = TYPE) -> int:
-    if action == CANCEL:
-        return CANCEL
+    if action in NEEDS_NO_TYPE:
+        return action
     codes = action, types.parse(order_type), TIME_IN_FORCE.parse(time_in_force)
     if (kind := find_kind(*codes)) is None:
-        names = {code: word for word, code in reversed(list(ACTION.codes.items()))}
+        names = {code: word.upper() for word, code in [*MEANINGS.items(), *reversed(_WORDS.items())]}
         words = dict.fromkeys(names[code] for code in codes if code != UNSAID)
         raise ValueError(f"an order that is {' and '.join(words)} has no meaning")
     return kind
+
+
+def meaning_of(text: str) -> int | None:
+    """A meaning's name, or any word that has one of its own."""
+    return MEANINGS.get(text.strip().lower(), ACTION.find(text))
 
 
 def order_terms(

@@ -16,7 +16,6 @@ class Names(NamedTuple):
         return self.own, *self.usual, *self.further
 
 
-# `formats/common/_cells.pxd` has the same order.
 FIELDS = {
     "action": Names("action"),
     "type": Names("type", ("ordertype", "ordtype")),

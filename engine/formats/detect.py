@@ -4,10 +4,12 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
+from engine.core.fields import column_name
 from engine.core.limits import MAX_LINE_BYTES
 from engine.core.options import FORMAT_NAMES, Options
 from engine.core.packed_books import MAGIC
-from engine.formats.feeds import ITCH_LENGTHS, is_mbo_header
+from engine.errors import InputError
+from engine.formats.feeds import ITCH_LENGTHS, is_databento, is_lobster
 
 MAX_LINES = 200  # of titles and bad lines, before the first that shows a format
 
@@ -17,6 +19,14 @@ _SURE = {
 }
 # Enough when nothing better has come, so that bad lines are rejected for what is wrong with them.
 _LIKELY = {"lines": r"(?i)(limit|market|stop|cancel)(\s.*)?", "numeric": r"[01]\s*,[^,]*(,[^,]*){0,3}"}
+_CAPTURE = "it is a packet capture, which is not read: extract its messages into a file first"
+_NOT_READ = {
+    **dict.fromkeys(
+        (b"\xa1\xb2\xc3\xd4", b"\xd4\xc3\xb2\xa1", b"\xa1\xb2\x3c\x4d", b"\x4d\x3c\xb2\xa1"), _CAPTURE
+    ),
+    b"\x0a\x0d\x0d\x0a": _CAPTURE,
+    b"\0\5T": "it is ITCH 4.1, and only ITCH 5.0 is read",
+}
 
 
 def binary_format(name: str, start: bytes) -> str | None:
@@ -24,6 +34,8 @@ def binary_format(name: str, start: bytes) -> str | None:
         from engine.sources.members import workbook
 
         raise workbook(name)
+    if cause := next((cause for magic, cause in _NOT_READ.items() if start.startswith(magic)), ""):
+        raise InputError(f"{name}: {cause}")
     if start[:3] == b"DBN" and b"\0" < start[3:4] < b"\t":
         return "mbo"
     if (
@@ -35,7 +47,7 @@ def binary_format(name: str, start: bytes) -> str | None:
     return "parquet" if start.startswith((b"PAR1\x15", b"PAR1\x16")) or start == b"PAR1" else None
 
 
-def text_format(sample: bytes, ended: bool, options: Options) -> str | None:
+def text_format(file: str, sample: bytes, ended: bool, options: Options) -> str | None:
     """The format that the first message shows, or a header and its first row. None until that has come."""
     if not options.columns and sample.lstrip()[:1] == b"<" and re.match(rb"\s*<[?!A-Za-z_\x80-\xff]", sample):
         return "xml"
@@ -46,13 +58,16 @@ def text_format(sample: bytes, ended: bool, options: Options) -> str | None:
     lines = list(islice(_lines(sample, ended), MAX_LINES))
     likely = "csv" if options.columns else None
     for number, line in enumerate(lines, 1):
-        if not options.columns:
-            if is_mbo_header(line):
-                return "mbo"
-            if line[0] in "01lLmMsScC" and (name := _matching(_SURE, line)):
-                return name
+        if not options.columns and line[0].isdigit() and is_lobster(file, lines[:number]):
+            return "lobster"
+        if not options.columns and line[0] in "01lLmMsScC" and (name := _matching(_SURE, line)):
+            return name
         if layout := find_layout(line, options):
+            if is_databento(list(map(column_name, layout.names))):
+                return "mbo"
             likely = "booking" if layout.is_booking else "csv"
+            if not options.columns and is_lobster(file, lines[: number + 1]):  # it has a header
+                return "lobster"
             has_rows = number < len(lines) or not layout.is_header
             if layout.is_complete and has_rows and not is_title(layout, lines[number:], options):
                 return likely
@@ -60,7 +75,7 @@ def text_format(sample: bytes, ended: bool, options: Options) -> str | None:
     return likely if ended or len(lines) == MAX_LINES else None
 
 
-def why_unusable(sample: bytes, options: Options) -> str:
+def why_unusable(file: str, sample: bytes, options: Options) -> str:
     if sample.startswith(MAGIC):
         return "it holds saved books: give it to --resume, and name the orders that follow"
     if _is_json(sample):
@@ -69,10 +84,15 @@ def why_unusable(sample: bytes, options: Options) -> str:
         return f"line {len(sample.splitlines())}: no format was recognised within the line limit of 1 MiB"
     if not sample.strip():
         return "the input is empty" if len(sample) <= MAX_LINE_BYTES else "the first 1 MiB is blank"
+    if re.search(r"_\d+_\d+_orderbook_\d+[^/]*$", file):
+        return "it is LOBSTER's table of price levels, which has no single orders: give its message file"
     from engine.formats.tables.header import advice_for_lines
 
     advice = advice_for_lines(list(islice(_lines(sample, True), MAX_LINES)), options)
-    return f"its format was not recognised as {', '.join(FORMAT_NAMES)}: {advice or 'name it with --format'}"
+    if advice.startswith("it is "):
+        return advice
+    cure = advice or "if it is one of them, name it with --format"
+    return f"its format was not recognised as {', '.join(FORMAT_NAMES)}: {cure}"
 
 
 def _is_json(sample: bytes) -> bool:

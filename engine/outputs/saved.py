@@ -125,11 +125,12 @@ def damaged(file: str, cause: str) -> InputError:
     return InputError(f"{file}: the saved books are damaged: {cause[:200]}")
 
 
-def check_rules(file: str, saved: Rules, now: Rules) -> None:
+def check_rules(file: str, saved: Rules, now: Rules, cure_for_matching: str) -> None:
     for name, then, wanted in zip(Rules._fields, saved, now, strict=True):
         if then != wanted:
+            cure = cure_for_matching if name == "matching" else ""
             raise InputError(
-                f"{file}: it was saved {_under(name, then)}, and this run is {_under(name, wanted)}"
+                f"{file}: it was saved {_under(name, then)}, and this run is {_under(name, wanted)}{cure}"
             )
 
 

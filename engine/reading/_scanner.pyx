@@ -18,8 +18,8 @@ from engine.core._records cimport (
     AMEND, MAX_BATCH_MESSAGES, POWERS_OF_TEN, Record, Text, append, column_of, text_of, vector_bytes,
 )
 from engine.formats.common._cells cimport (
-    ARROW, BOOK, DBN, EMPTY, FIELDS, GROUP, ITCH, MAX_COLUMNS, MBO_CSV, NO_MEANING, SIDE, XML, Group, Memo,
-    Rules, cell_at, forget_cells, trim_column, word_shift,
+    ACTION, ARROW, BOOK, DBN, EMPTY, EVENTS, FIELDS, GROUP, ITCH, MAX_COLUMNS, MBO_RECORDS, NO_MEANING, SIDE,
+    STATUS, TIME_IN_FORCE, TYPE, XML, Group, Memo, Rules, cell_at, forget_cells, trim_column, word_shift,
 )
 from engine.formats.tables._columns cimport read_column, read_tags
 from engine.formats.tables._delimited cimport split_rows
@@ -27,10 +27,12 @@ from engine.sharding.routing._router cimport (
     MAX_WORKERS, Output, book_named, fill_tags_to, fill_to, is_full,
 )
 from engine.sharding.routing._parcels cimport add_parcel, has_room
-from engine.formats.tables._settle cimport Needs, settle, work_out_needs
+from engine.formats.tables._events cimport settle_events
+from engine.formats.tables._orders cimport Needs, settle_orders, work_out_needs
 from engine.reading._setup cimport consult, set_rules
 from engine.formats.feeds._itch cimport Itch, scan_itch
-from engine.formats.feeds._mbo cimport Mbo, scan_dbn, settle_records
+from engine.formats.feeds._mbo cimport Mbo, scan_dbn
+from engine.formats.feeds._mbo_rules cimport read_mbo_column, settle_records
 from engine.formats.tables._arrow cimport TEXT, Column, find_cells, read_values
 from engine.formats.xml._any_xml cimport split_elements
 from engine.formats.xml._plain_xml cimport scan_plain
@@ -38,8 +40,7 @@ from engine.formats.xml._plain_xml cimport scan_plain
 from functools import partial
 
 from engine.core.batch import PART_BYTES, Batch, Lines, Origin, Routed
-from engine.core.fields import Vocabulary
-from engine.core.messages import ONLY_BOOK
+from engine.core.order_words import NEEDS_NO_TYPE, find_kind
 from engine.formats.feeds import ITCH_LENGTHS
 from engine.formats.common.spelling import Scan
 from engine.sources.blocks import Extent
@@ -92,7 +93,15 @@ def _word_code(vocabulary, int field, text):
     code = vocabulary.find(text)
     if field == SIDE:
         return code if text.strip() else EMPTY
+    if field == STATUS:
+        return code
     return (NO_MEANING if code is None else code) << word_shift(field)
+
+
+def _kind(size_t words):
+    codes = [words >> word_shift(field) & NO_MEANING for field in (ACTION, TYPE, TIME_IN_FORCE)]
+    kind = find_kind(*codes) if codes[0] in NEEDS_NO_TYPE or NO_MEANING not in codes else None
+    return NO_MEANING if kind is None else kind
 
 
 def _answer_or_none(list errors, ask, *arguments):
@@ -127,7 +136,7 @@ cdef class Scanner:
             and size_names(&state.mbo.numbers, 256) and size_names(&state.mbo.names, 16)
             and (routes.only is None or size_names(&self.out.only, 16))
         )
-        for field in range(SIDE + 1):
+        for field in range(STATUS + 1):
             fitted = fitted and size_names(&state.rules.words[field].asked, 256)
         for name in routes.only or ():
             fitted = fitted and number_of(&self.out.only, text_of(name)) >= 0
@@ -140,7 +149,7 @@ cdef class Scanner:
         cdef State* state = self.state
         if state == NULL:
             return
-        for field in range(SIDE + 1):
+        for field in range(STATUS + 1):
             free_names(&state.rules.words[field].asked)
             free(state.rules.words[field].values.data)
         free_names(&state.rules.days.asked)
@@ -201,16 +210,19 @@ cdef class Scanner:
         set_rules(&state.rules, &state.group, spelling)
         work_out_needs(state.needs, &state.rules, &state.group)
         self.askers = []
-        for field, codes in enumerate(spelling.words):
-            ask = partial(_word_code, Vocabulary("", codes, ""), field)
-            consult(&state.rules.words[field], self.asker(ask))
+        state.rules.ask_kind = self.asker(_kind)
+        for field, words in enumerate(spelling.words):
+            consult(&state.rules.words[field], self.asker(partial(_word_code, words, field)))
         consult(&state.rules.days, self.asker(spelling.day_number))
         state.itch.share = state.mbo.share = POWERS_OF_TEN[<int>spelling.volume_places]
         if spelling.feed is not None:
             state.itch.ask = state.mbo.ask = self.asker(spelling.feed.ask)
-        if spelling.syntax == DBN or spelling.syntax == MBO_CSV:
+        if spelling.syntax == DBN or spelling.holds == MBO_RECORDS:
             state.mbo.refused_flags, state.mbo.instruments.size = spelling.feed.refused_flags, 0
             forget_names(&state.mbo.numbers)
+            for letter in range(256):
+                state.mbo.kinds[letter] = spelling.feed.kinds.get(chr(letter), 255)
+                state.mbo.sides[letter] = spelling.feed.sides.get(chr(letter), 255)
         if spelling.syntax == ITCH:
             state.itch.midnight, state.itch.reads_times = spelling.feed.midnight, spelling.times
             state.itch.symbols = <uint8_t*>text_of(spelling.feed.symbols).data
@@ -229,8 +241,8 @@ cdef class Scanner:
         if spelling is not self.spelling and spelling != self.spelling:
             self.adopt(spelling)
         self.out.scan_line = line
-        if state.rules.syntax <= ARROW and state.rules.columns[BOOK] < 0:
-            name = ONLY_BOOK.encode()
+        if state.rules.syntax <= ARROW and state.rules.columns[BOOK] < 0 and state.rules.holds != MBO_RECORDS:
+            name = spelling.only_book.encode()
             book = book_named(self.out, text_of(name))
             for row in range(GROUP):
                 state.group.values[BOOK][row] = book
@@ -361,15 +373,20 @@ cdef class Scanner:
                 continue
             if rules.is_padded:
                 trim_column(&state.group, column)
-            if rules.syntax != MBO_CSV:
+            if rules.holds == MBO_RECORDS:
+                read_mbo_column(self.out, rules, &state.group, field)
+            else:
                 read_column(self.out, rules, &state.group, field)
-        if rules.syntax == MBO_CSV:
+        if rules.holds == MBO_RECORDS:
             settle_records(&state.mbo, &state.group, &taken)
             return taken
         for index in range(rules.tag_count if rules.is_padded else 0):
             trim_column(&state.group, rules.tag_columns[index])
         read_tags(self.out, rules, &state.group)
-        settle(self.out, rules, &state.group, state.needs, &taken)
+        if rules.holds == EVENTS:
+            settle_events(self.out, rules, &state.group, &taken)
+        else:
+            settle_orders(self.out, rules, &state.group, state.needs, &taken)
         return taken
 
     def renumber(self, int64_t base):

@@ -6,8 +6,8 @@ from libc.stdint cimport int64_t, uint8_t
 from engine.core._names cimport forget_names
 from engine.core._records cimport CEILING, PLACES, POWERS_OF_TEN
 from engine.formats.common._cells cimport (
-    ARROW, DELIMITED, EMPTY, FIELDS, GROUP, MBO_CSV, NEW_PRICE, NEW_VOLUME, PEAK, PRICE, SIDE, STOP_PRICE,
-    UNSAID, VOLUME, XML, Answers, Group, NumberForm, Rules, forget_cells, word_shift,
+    ARROW, DELIMITED, EMPTY, EVENTS, FIELDS, FLAGS, GROUP, MBO_RECORDS, NEW_PRICE, NEW_VOLUME, PEAK, PRICE,
+    SIDE, STOP_PRICE, UNSAID, VOLUME, XML, Answers, Group, NumberForm, Rules, forget_cells, word_shift,
 )
 
 
@@ -20,6 +20,7 @@ cdef inline void consult(Answers* answers, PyObject* ask) noexcept:
 cdef inline int set_rules(Rules* rules, Group* group, object spelling) except -1:
     cdef size_t field, row
     rules.syntax, rules.ids, rules.times = spelling.syntax, spelling.ids, spelling.times
+    rules.holds, rules.midnight = spelling.holds, spelling.midnight
     rules.width, rules.widest, rules.rounds = spelling.width, spelling.widest, spelling.rounds
     rules.delimiter = ord(spelling.delimiter or ",")
     rules.is_padded = rules.syntax == XML
@@ -35,20 +36,27 @@ cdef inline int set_rules(Rules* rules, Group* group, object spelling) except -1
             group.values[field][row] = UNSAID << word_shift(field) if field < SIDE else EMPTY
             group.tags[row] = 0
 
-    cdef bint is_signed = spelling.signed_prices or rules.syntax == MBO_CSV
+    cdef bint is_signed = spelling.signed_prices or rules.holds == MBO_RECORDS
     cdef bint is_table = rules.syntax == DELIMITED or rules.syntax == ARROW
+    cdef bint is_styled = is_table and rules.holds != MBO_RECORDS and spelling.price_places == PLACES
     cdef uint8_t mark = ord(spelling.decimal_mark or "0")
     cdef int places = spelling.volume_places
     cdef int64_t ceiling = POWERS_OF_TEN[min(15 + places, 18)]
     takes_three_in_price, takes_three_in_volume = spelling.takes_three_places
     for field in (PRICE, NEW_PRICE, STOP_PRICE):
         rules.forms[field] = NumberForm(
-            PLACES, 1 - CEILING if is_signed else 1, CEILING, field != PRICE and not is_signed, True,
-            is_table or rules.syntax == XML, mark, takes_three_in_price,
+            spelling.price_places, 1 - CEILING if is_signed else 1, CEILING,
+            not is_signed and (field != PRICE or rules.holds == EVENTS), True,
+            is_styled or rules.syntax == XML, mark, takes_three_in_price,
         )
     for field in (VOLUME, NEW_VOLUME, PEAK):
         rules.forms[field] = NumberForm(
             places, 1, ceiling, field != VOLUME, False, is_table, mark if is_table else c".",
             takes_three_in_volume or not is_table,
         )
+    if rules.holds == EVENTS:
+        rules.forms[VOLUME].least = 0
+    if rules.holds == MBO_RECORDS:
+        for field in (VOLUME, *range(FLAGS, FIELDS)):
+            rules.forms[field] = NumberForm(0, 0, 1LL << 32, False, False, False, c".", True)
     return 0

@@ -8,10 +8,12 @@ from engine.core.limits import MAX_LINE_BYTES
 from engine.core.options import Options
 from engine.core.position import Position
 from engine.errors import InputError, OptionError
-from engine.formats import FORMATS, IN_MEMORY, MBO_CSV_READER, detect
+from engine.formats import FORMATS, IN_MEMORY, detect
 from engine.formats.common.reader import Reader
 from engine.reading.short_opening import opening_lines
 from engine.sources.source import Source, unreadable
+
+_TABLES = ("csv", "booking", "mbo", "lobster")
 
 
 def open_file(
@@ -51,21 +53,33 @@ def _new(reader: str, *arguments: object) -> Reader:
 
 def _reader_of(source: Source, options: Options, position: Position) -> Reader:
     found = detect.binary_format(source.name, source.peek(lambda start: len(start) < 4))
+    if found == "parquet" and options.format == "mbo":
+        return _checked_mbo(_new(FORMATS[found].reader, source, options, position))
     if options.format in ("itch", "parquet") or (found and options.format in (None, found)):
         return _new(FORMATS[options.format or found or ""].reader, source, options, position)
     source.decode()
 
+    def shown(start: bytes, ended: bool) -> str | None:
+        return detect.text_format(source.name, start, ended, options)
+
     def needs_more(start: bytes) -> bool:
         if len(start) > MAX_LINE_BYTES:
             return False
-        if options.format in ("csv", "booking") and not source.is_terminal:  # a header alone settles little
-            return detect.text_format(start, False, options) is None
-        return not (start.strip() if options.format else detect.text_format(start, False, options))
+        if options.format in _TABLES and not source.is_terminal:  # a header alone settles little
+            return shown(start, False) is None
+        return not (start.strip() if options.format else shown(start, False))
 
     start = source.peek(needs_more)
-    name = options.format or detect.text_format(start, len(start) <= MAX_LINE_BYTES, options)
+    name = options.format or shown(start, len(start) <= MAX_LINE_BYTES)
     if not start.strip() or not name:
-        raise InputError(f"{source.name}: {detect.why_unusable(start, options)}")
+        raise InputError(f"{source.name}: {detect.why_unusable(source.name, start, options)}")
     sample, has_ended = source.peek_ready(lambda ready: not opening_lines(ready)[1])
-    reader = MBO_CSV_READER if name == "mbo" else FORMATS[name].reader
-    return _new(reader, source, opening_lines(sample + b"\n" * has_ended)[0], options, position)
+    sample = opening_lines(sample + b"\n" * has_ended)[0]
+    reader = _new(FORMATS["csv" if name == "mbo" else name].reader, source, sample, options, position)
+    return _checked_mbo(reader) if options.format == "mbo" else reader
+
+
+def _checked_mbo(reader: Reader) -> Reader:
+    if reader.format != "mbo":
+        raise InputError(f"{reader.name}: it is neither DBN nor a table with Databento's header")
+    return reader

@@ -14,7 +14,7 @@ from engine.core.options import BOOK_KEYS, PRICE_KEY, Options
 from engine.core.position import Position
 from engine.core.sums import Sums
 from engine.errors import InputError, OptionError
-from engine.formats import format_named
+from engine.formats import TABLES
 from engine.matching.interface import KernelPlan
 from engine.observer import Observer
 from engine.outputs.answers import Answers, Marks
@@ -84,7 +84,7 @@ class Coordinator:
     def rules(self) -> "Rules":
         from engine.outputs.saved import Rules
 
-        options, matching = self._options, format_named(self.facts.format).rules
+        options, matching = self._options, self.facts.rules
         if self.resumed and self.facts.is_empty:
             matching = self.resumed.rules.matching  # nothing is replayed, so any books can be looked at
         keys = tuple(BOOK_KEYS[0] if key in BOOK_KEYS else key for key in options.keys)
@@ -95,11 +95,13 @@ class Coordinator:
         if self._plan:
             return self._plan
         self.facts, options = facts, self._options
-        matching = format_named(facts.format).rules
+        matching = facts.rules
         if self.resumed:
             from engine.outputs.saved import check_rules
 
-            check_rules(str(options.resume), self.resumed.rules, self.rules())
+            is_events = facts.rules == "feed" and facts.format in TABLES
+            cure = ": if both runs have events, give the first --events" if is_events else ""
+            check_rules(str(options.resume), self.resumed.rules, self.rules(), cure)
             matching = self.resumed.rules.matching
         if options.every and options.every.nanoseconds and not facts.has_times:
             raise OptionError(

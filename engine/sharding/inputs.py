@@ -58,6 +58,7 @@ class Facts(NamedTuple):
     """What the opening of a stream settles for all of it."""
 
     format: str
+    rules: str
     volume_places: int
     has_times: bool
     size: int = 0  # in bytes; 0 if unknown
@@ -65,7 +66,7 @@ class Facts(NamedTuple):
 
     @classmethod
     def of(cls, reader: Reader, size: int) -> "Facts":
-        return cls(reader.format, reader.volume_places, reader.has_times, size)
+        return cls(reader.format, reader.rules, reader.volume_places, reader.has_times, size)
 
 
 def after_opening(reader: Reader) -> Position:
@@ -73,12 +74,17 @@ def after_opening(reader: Reader) -> Position:
     return Position(reader.start.messages + reader.opening_rows, learnt=reader.learnt.now)
 
 
-def check_same_stream(first_format: str, name: str, format_name: str) -> None:
+def check_same_stream(first: Facts, name: str, later: Facts) -> None:
     """The other formats have rules or output of their own, which would not fit the rest of the stream."""
-    if format_name != first_format and not (
-        format_named(format_name).mixes and format_named(first_format).mixes
+    if later.format != first.format and not (
+        format_named(later.format).mixes and format_named(first.format).mixes
     ):
-        raise InputError(f"{name}: it is {format_name}, which cannot follow {first_format} in one stream")
+        raise InputError(f"{name}: it is {later.format}, which cannot follow {first.format} in one stream")
+    if later.rules != first.rules:
+        held, cure = "events, and those before it orders", ", or --actions WORD=skip to match the rest"
+        if first.rules == "feed":
+            held, cure = "orders, and those before it events", ""
+        raise InputError(f"{name}: its rows are {held}: give --events to apply them all{cure}")
 
 
 def _fingerprint(path: str) -> tuple[int, int] | None:
@@ -130,25 +136,28 @@ class Inputs:
             if paths
             else open_in_memory(() if in_memory is None else in_memory, self._options, self._start)
         )
-        if not self._first.volume_places and (places := self._volume_places_ahead(self._first)):
-            self._first.volume_places = places
+        if self._first.is_table and all(self._fingerprints[:1]):
+            self._look_ahead(self._first)
         facts = Facts.of(self._first, sum(self._sizes) if all(self._sizes) else 0)
         return facts._replace(is_empty=not paths and in_memory is None)
 
-    def _volume_places_ahead(self, first: Reader) -> int:
-        """The opening rows of a stream may lie in several files."""
-        position = after_opening(first)
+    def _look_ahead(self, first: Reader) -> None:
+        """The opening rows of a stream may lie in several files, and show fractions or events only there."""
+        position, places = after_opening(first), first.volume_places
         for path, fingerprint in zip(self._given.paths[1:], self._fingerprints[1:], strict=True):
             if position.messages >= OPENING_ROWS or not fingerprint:
                 break
             try:
                 with closing(open_file(path, self._options, position)) as reader:
-                    if reader.volume_places:
-                        return reader.volume_places
-                    position = after_opening(reader)
+                    position, places = after_opening(reader), max(places, reader.volume_places)
             except ReplayError:  # it is reported when its turn comes
                 break
-        return 0
+        events = {key: value for key, value in position.learnt.items() if key.startswith("events ")}
+        if places != first.volume_places or (events.keys() - first.learnt.now.keys()):
+            first.close()
+            start = self._start._replace(learnt={**self._start.learnt, **events})
+            options = self._options._replace(volume_places=places or self._options.volume_places)
+            self._first = open_file(self._given.paths[0], options, start)
 
     def close(self) -> None:
         if self._first:
@@ -167,7 +176,7 @@ class Inputs:
             if number:
                 reader = open_file(self._given.paths[number], options, self.position, check=self._check)
             with closing(reader):
-                check_same_stream(first.format, reader.name, reader.format)
+                check_same_stream(Facts.of(first, 0), reader.name, Facts.of(reader, 0))
                 if reader.volume_places != first.volume_places:
                     cause = "it has fractions, and the volumes before it were taken as whole"
                     raise InputError(f"{reader.name}: {cause}: give --volume-places {reader.volume_places}")

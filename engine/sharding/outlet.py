@@ -8,6 +8,7 @@ from engine.observer import Observer
 from engine.outputs.answers import Answers, quote_fields, trade_fields
 from engine.outputs.sinks import Sinks
 from engine.results import Reject
+from engine.sharding.reasons import Reasons
 
 if TYPE_CHECKING:
     from engine.outputs.row_texts import TradeRow
@@ -48,6 +49,7 @@ class Outlet:
         self._volume_places = 0
         self.trade_rows: list[TradeRow] = []
         self.rejects: list[Reject] = []
+        self.reasons = Reasons()
 
     def begin(self, format: str, volume_places: int) -> None:
         self._observer.started(format)
@@ -93,6 +95,7 @@ class Outlet:
         if self._rejects.new_among(1):
             if len(self.rejects) < KEPT_REJECTS:
                 self.rejects.append(reject)
+            self.reasons.count(reject)
             self._sinks.write_reject(reject)
             self._observer.rejected(reject)
 

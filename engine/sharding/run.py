@@ -10,7 +10,7 @@ from engine.core.collector import collector_paused
 from engine.core.options import Options
 from engine.core.sums import Sums, add_sums
 from engine.errors import ReplayError
-from engine.formats import format_named
+from engine.formats import TABLES
 from engine.outputs import fastest_book_texts
 from engine.outputs.sinks import Sinks
 from engine.results import Result, Trade
@@ -87,10 +87,7 @@ def _result(
     started: float,
 ) -> Result:
     final, places, texts = finished.gathered.books, coordinator.facts.volume_places, fastest_book_texts()
-    if missing := sorted(set(options.only or ()) - {book.name for book in final if options.only}):
-        coordinator.warn(f"--only names {', '.join(map(repr, missing))}, and no message has such a book")
-    if coordinator.counts.ignored and format_named(coordinator.facts.format).rules == "feed":
-        coordinator.warn(_unknown_orders(coordinator))
+    _warn_at_the_end(options, coordinator, final)
     watch.turn(stopwatch.GATHER)
     tables = sinks.end()
     trades: list[Trade] = []
@@ -118,6 +115,17 @@ def _result(
 
         sinks.files["timeline"].write(draw(threads, report).encode())
     return Result(books, report, trades, aggregate, coordinator.outlet.rejects, tables)
+
+
+def _warn_at_the_end(options: Options, coordinator: Coordinator, final: list[FinalBook]) -> None:
+    counts, facts = coordinator.counts, coordinator.facts
+    if missing := sorted(set(options.only or ()) - {book.name for book in final if options.only}):
+        coordinator.warn(f"--only names {', '.join(map(repr, missing))}, and no message has such a book")
+    if counts.ignored and facts.rules == "feed":
+        coordinator.warn(_unknown_orders(coordinator))
+    if 10 * counts.rejected > counts.messages:
+        is_table = facts.format in TABLES
+        coordinator.warn(coordinator.outlet.reasons.warning(counts.rejected, counts.messages, is_table))
 
 
 def _unknown_orders(coordinator: Coordinator) -> str:

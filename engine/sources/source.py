@@ -43,6 +43,7 @@ class Source:
     def __init__(self, path: str, name: str = "", check: Callable[[], None] | None = None) -> None:
         self.check = check  # called now and then while a pipe is read, so that it can end a long wait
         self.name = name or ("<stdin>" if path == STANDARD_INPUT else path)
+        self.path = path
         self.is_compressed = self.declares_utf8 = False
         self._mark_length = 0
         self._descriptor = os.dup(0) if path == STANDARD_INPUT else os.open(path, os.O_RDONLY)

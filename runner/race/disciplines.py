@@ -14,7 +14,6 @@ from engine.core.messages import AMEND, CANCEL, OrderId
 from engine.core.options import Options
 from engine.core.position import Position
 from engine.errors import InputError
-from engine.formats import FORMATS
 from engine.formats.common.reader import BATCH_MESSAGES
 from engine.matching.book import PythonBook
 from engine.matching.interface import Terms
@@ -52,7 +51,7 @@ Discipline = Callable[[list[Message], Apply, int], list[Callable[[], None]]]
 def load(paths: list[str], limit: int) -> list[Message]:
     messages, options = [], Options(parser=native.choose("parser", "native"), limit=limit)
     with closing(Inputs(Given(paths), options, Position())) as inputs, closing(Stopwatch("", PARSE)) as watch:
-        rules, pool = FORMATS[inputs.open().format].rules, Pool(watch)
+        rules, pool = inputs.open().rules, Pool(watch)
         if rules == "feed":
             raise InputError(f"{paths[0]}: a feed is applied and not matched, so it has no race to show")
         destination = Destination(Routes(1), pool.take_slot, pool.give_slot, BATCH_MESSAGES)

@@ -215,7 +215,7 @@ def test_an_id_that_a_float_may_have_rounded_is_rejected(run):
 
 @pytest.mark.parametrize("lines", [1, 300])
 def test_other_text_is_refused(run, lines):
-    with pytest.raises(InputError, match="neither DBN nor a CSV with Databento's header"):
+    with pytest.raises(InputError, match="neither DBN nor a table with Databento's header"):
         run(b"side,price,volume\n" * lines, format="mbo")
 
 

@@ -1,6 +1,5 @@
 """How a table's columns are found, and what is said about it."""
 
-import re
 import shlex
 import zipfile
 
@@ -81,8 +80,10 @@ def test_with_no_book_or_id_there_is_one_book_and_positions(read_table):
         "action,side,price,qty,user", "NEW,B,10,5,a", "NEW,B,x,5,a", "CANCEL,,,,a", "NEW,S,10,1,a"
     )
     assert (got.orders, got.trades) == (["book 1 BUY 4@10"], ["4x1 1@10"])
-    assert got.rejects[1][0] == 4 and "--columns id=COLUMN" in got.rejects[1][1]
-    assert got.warning == "reading all as one book, 'book'; each order's position as its id. Left over: user"
+    assert got.rejects[1][0] == 4 and "--columns id=?" in got.rejects[1][1]
+    assert got.warning.startswith(
+        "reading all as one book, 'book'; each order's position as its id. Left over: user"
+    )
 
 
 def test_positions_run_on_through_batches_and_files(write, parser):
@@ -90,7 +91,7 @@ def test_positions_run_on_through_batches_and_files(write, parser):
     with small_cuts(1):
         result = replay([path, path], parser=parser, workers=2, backend="thread")
     assert [order.id for order in result.books["book"].buy] == list(range(1, 600, 2))
-    assert len(result.report.warnings) == 1
+    assert sum("position as its id" in warning for warning in result.report.warnings) == 1
 
 
 def test_the_guess_is_one_line_on_standard_error(write):
@@ -153,24 +154,37 @@ def test_wrong_columns_are_refused(write, columns, error, cause):
 
 
 @pytest.mark.parametrize(
-    "text",
+    ("text", "hint", "answers"),
     [
-        "Pair,Side,Order Price,Order Amount,Executed,Average Price,Total\nX,BUY,10.5,5,0,1.5,52.5\n",
-        "symbol,price,origQty,executedQty,side,stopPrice,icebergQty\nX,10.5,5,0,BUY,0.0,0.0\n",
-        "Action,Quantity,Symbol,OrderType,LmtPrice,AuxPrice\nBUY,5,X,LMT,10.5,0\n",
-        "Type,Instrument,Qty.,Avg. price\nBUY,X,5,10.5\n",
-        "Wertpapier;Stück;Kurs;Richtung\nX;5;10,5;B\n",
-        'sym,side,"Price\n(USD)",Trader\'s lots\nX,B,10.5,5\n',
-        "X,a1,B,10.5,5\n",
-        "34200.25,7,5,10.5,1\n34200.5,8,0,10.5,-1\n",
+        (
+            "Pair,Side,Order Price,Order Amount,Executed,Average Price,Total\nX,BUY,10.5,5,0,1.5,52.5\n",
+            "price=Order Price,volume=Order Amount",
+            (),
+        ),
+        (
+            "symbol,price,origQty,executedQty,side,stopPrice,icebergQty\nX,10.5,5,0,BUY,0.0,0.0\n",
+            "volume=origQty",
+            (),
+        ),
+        ("Action,Quantity,Symbol,OrderType,LmtPrice,AuxPrice\nBUY,5,X,LMT,10.5,0\n", "price=LmtPrice", ()),
+        ("Type,Instrument,Qty.,Avg. price\nBUY,X,5,10.5\n", "price=?,volume=Qty.", ["Avg. price"]),
+        ("side,px1,px2,qty\nB,9,10.5,5\n", "price=?", ["px2"]),
+        ("Wertpapier;Stück;Kurs;Richtung\nX;5;10,5;B\n", "price=?,volume=?", ["Kurs", "Stück"]),
+        (
+            'sym,side,"Price\n(USD)",Trader\'s lots\nX,B,10.5,5\n',
+            "price=Price (USD),volume=Trader's lots",
+            (),
+        ),
+        ("X,a1,B,10.5,5\n", "side=3,price=?,volume=?", "45"),
+        ("34200.25,7,5,10.5,1\n34200.5,8,0,10.5,-1\n", "side=5,price=?,volume=?", "43"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
-def test_the_columns_that_a_refusal_suggests_are_the_right_ones(write, text):
+def test_a_hint_fills_in_only_what_is_settled_and_leads_to_the_right_book(write, text, hint, answers):
     with pytest.raises(InputError, match="Try --columns") as refusal:
         replay(write(text))
-    columns = shlex.split(re.sub(r".*Try --columns |, with .*", "", str(refusal.value)))[0]
-    (book,) = replay(write(text), columns=columns).books.values()
+    assert shlex.split(str(refusal.value).partition("Try --columns ")[2])[0] == hint
+    (book,) = replay(write(text), columns=hint.replace("?", "{}").format(*answers)).books.values()
     assert [(order.price, order.volume) for order in book.buy] == [(10.5, 5)]
 
 
@@ -180,7 +194,7 @@ def test_the_columns_that_a_refusal_suggests_are_the_right_ones(write, text):
         ("AuxPrice", ("", "9.5"), "--columns stop_price=AuxPrice"),
         ("icebergQty", ("0.00", "1"), "--columns peak=icebergQty"),
         ("Validity", ("Good till cancel", "Fill or Kill"), "--columns time_in_force=Validity"),
-        ("event", ("submit", "cancel"), "--columns action=event"),
+        ("what", ("submit", "cancel"), "--columns action=what"),
         ("Kind of order", ("priced", "Market"), "--columns 'type=Kind of order'"),
         ("post_only", ("false", "true"), "changes no order"),
     ],
@@ -200,7 +214,7 @@ def test_a_tag_that_looks_as_if_it_changes_an_order_is_named(read_table, name, c
             ("Long,a", "Short,a"),
             "sides are Long, Short: give the two codes, as --sides BUY,SELL",
         ),
-        ("side,type", ("B,Stock", "S,Option"), "none with --columns type="),
+        ("side,tif", ("B,1", "S,3"), "none with --columns time_in_force="),
     ],
 )
 def test_a_column_with_none_of_its_words_gets_a_hint(read_table, header, rows, cure):

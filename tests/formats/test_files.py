@@ -161,7 +161,7 @@ def test_resumed_books_count_against_the_limit(write, tmp_path, workers, monkeyp
 
 def test_a_mistyped_column_is_named(tmp_path):
     (path := tmp_path / "export.csv").write_text("Desk,Way,Worth,Lots\nACME,Buy,20.10,1\n")
-    with pytest.raises(InputError, match="it has no column 'Wort': its columns are Desk, Way, Worth, Lots"):
+    with pytest.raises(InputError, match=r"no column 'Wort': .* are Desk 'ACME', Way 'Buy', Worth '20.10'"):
         replay(path, columns={"price": "Wort", "volume": "Lots"})
 
 

@@ -267,7 +267,7 @@ def test_sides_that_are_not_text(sides, codes, parser):
 
 def test_columns_that_pandas_labels_from_0_are_given_from_1():
     frame = pd.DataFrame(zip(*TWO.values(), strict=True))
-    with pytest.raises(InputError, match="Try --columns side=3,price=4,volume=5"):
+    with pytest.raises(InputError, match=r"Try --columns side=3,price=\?,volume=\?"):
         replay(frame)
     got = outcome(frame, columns={"book": 1, "id": 2, "side": 3, "price": 4, "volume": 5})
     assert got.orders == ["X 1 BUY 2@10.5"] and "the price is the one labelled 3" in got.warning
@@ -285,7 +285,7 @@ def test_a_frame_with_no_rows_has_no_books(empty):
     ("source", "error", "cause"),
     [
         (pd.DataFrame(), InputError, "it has no columns"),
-        (pl.DataFrame(TWO).rename({"price": "Worth"}), InputError, "Try --columns price=Worth"),
+        (pl.DataFrame(TWO).rename({"price": "Worth"}), InputError, "Worth '10.5'.*--columns price=[?] "),
         (pl.LazyFrame(TWO), OptionError, "collect it first"),
         (pd.Series([1]), OptionError, "this is one column"),
         (pl.Series([1]), OptionError, "this is one column"),
@@ -307,7 +307,7 @@ def test_a_name_that_itertuples_has_lost_is_refused():
 
 def test_messages_with_unknown_keys_get_a_hint():
     got = outcome([{"book": "X", "id": 1, "side": "B", "Worth": 1.5, "qty": 2}])
-    assert got.rejects == [(1, "price is missing")] and "Try --columns price=Worth" in got.warning
+    assert got.rejects == [(1, "price is missing")] and "Try --columns price=? " in got.warning
 
 
 def test_a_key_that_first_comes_after_the_opening_messages_counts():

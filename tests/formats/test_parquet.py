@@ -86,7 +86,7 @@ def test_a_damaged_file_is_refused(write, damage):
 
 def test_refusals_name_the_cure(write):
     path = write(parquet(TABLE.rename_columns({"price": "Worth"})))
-    with pytest.raises(InputError, match=r"no column for price: .* Try --columns price=Worth"):
+    with pytest.raises(InputError, match=r"no column for price: .* Try --columns price=\? "):
         replay(path)
     with pytest.raises(OptionError, match="no 'user' to aggregate by"):
         replay(path, columns="price=Worth", aggregate="user")

@@ -156,7 +156,7 @@ def test_rounding_warns_once_a_run(write, parser):
     path = write(f"{HEADER}NEW,X,1,BUY,99.89999999999999,5\nNEW,X,2,BUY,1.000000001,5\n")
     result = replay([path, path], parser=parser)
     assert result.books["X"].buy[0].price == Decimal("99.9")
-    assert len(result.report.warnings) == 1 and "line 2" in result.report.warnings[0]
+    assert ["line 2" in warning for warning in result.report.warnings if "rounded" in warning] == [True]
 
 
 @pytest.mark.parametrize(

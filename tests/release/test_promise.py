@@ -1,4 +1,5 @@
-"""What worked in a release still works. Names, keyword arguments, keys, last fields and flags may be added.
+"""What worked in a release still works. Names, keyword arguments, keys, last fields, flags and warnings
+may be added.
 
 Each VERSION.json here was made by record.py from that release. If a test fails, mend the code, not the file.
 """
@@ -33,6 +34,8 @@ def without_additions(now, promised):
         kept = {key: without_additions(now[key], promised[key]) for key in promised if key in now}
         if "required" in kept and set(now["required"]) <= set(promised["required"]):
             kept["required"] = promised["required"]
+        if isinstance(kept.get("warnings"), list):
+            kept["warnings"] = [each for each in kept["warnings"] if each in promised["warnings"]]
         return kept
     if isinstance(now, list) and isinstance(promised, list) and len(now) == len(promised):
         return list(map(without_additions, now, promised))

@@ -59,7 +59,7 @@ def test_json_and_trades(write, tmp_path):
 def test_100_rejects_are_logged_and_all_are_in_the_file(write, tmp_path):
     path = write(HEADER + "X,1,B,1,1\n" * 151)
     _, err = call(path, "--quiet", "--rejects", tmp_path / "rejects.csv")
-    assert err.splitlines()[99:] == [
+    assert [line for line in err.splitlines() if line.startswith("rejected")][99:] == [
         f"rejected: {path}: line 102: id 1 is still live in this book",
         "rejected: 50 more messages, 150 in all",
     ]
@@ -134,7 +134,7 @@ def test_numeric_events():
     orders = b"// start\nBAD\n0,1,1,5,1000 // sell\n0,2,1,1,10.5\n0,3,0,3,1000\n1,9\n0,4,2,1,1\n"
     out, err = run("--quiet", stdin=orders)
     assert out == "2,1,10.5\n4,3,2\n3,2\n2,2,1000\n3,3\n4,1,3\n"
-    assert re.findall(r"line (\d)", err) == ["2", "7"]
+    assert re.findall(r": line (\d)", err) == ["2", "7"]
     assert run("--fill-side", stdin=orders)[0] == "2,1,10.5\n4,3,0,2\n3,2\n2,2,1000\n3,3\n4,1,1,3\n"
     assert run_json(stdin=orders)["report"]["trades"] == 2
 

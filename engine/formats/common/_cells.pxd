@@ -21,7 +21,7 @@ cdef extern from *:
 
 # As in spelling.py.
 cdef enum:
-    XML, DELIMITED, LINES, NUMERIC, ARROW, ITCH, DBN, MBO_CSV
+    XML, DELIMITED, LINES, NUMERIC, ARROW, ITCH, DBN
 
 cdef enum:
     GIVEN_IDS, POSITION_IDS, LINE_IDS
@@ -29,16 +29,23 @@ cdef enum:
 cdef enum:
     NO_TIMES, ANY_TIMES, BOOKING_TIMES
 
-# As in table_fields.py. The first four hold words.
 cdef enum:
-    ACTION, TYPE, TIME_IN_FORCE, SIDE, BOOK, ID, PRICE, NEW_PRICE, STOP_PRICE, VOLUME, NEW_VOLUME, PEAK, TIME
+    ACTION, TYPE, TIME_IN_FORCE, SIDE, STATUS  # these hold words
+    BOOK, ID, PRICE, NEW_PRICE, STOP_PRICE, VOLUME, NEW_VOLUME, PEAK, TIME
+    RECEIVED, FLAGS, PUBLISHER, INSTRUMENT, RTYPE
     FIELDS
+
+# As in meaning.py.
+cdef enum:
+    ORDERS, EVENTS, MBO_RECORDS
 
 # As in order_words.py.
 cdef enum:
     STOP_LIMIT = 8
     MARKET_FOK, NEW, UNSAID
-    NO_MEANING = 15
+    SKIPS, REDUCES, EXECUTES, PRINTS, CLEARS
+    NO_MEANING = 31
+    WORD_BITS = 5
 
 cdef enum:
     GROUP = 64  # its text, cells and values stay in the first-level cache
@@ -83,7 +90,8 @@ cdef struct Memo:
 
 # A Spelling, as the loops want it.
 cdef struct Rules:
-    int syntax, ids, times
+    int syntax, holds, ids, times
+    int64_t midnight
     int columns[FIELDS]
     int tag_columns[MAX_TAGS]
     size_t tag_count, width, widest
@@ -92,9 +100,10 @@ cdef struct Rules:
     bint is_padded  # cells have been seen with spaces round them
     NumberForm forms[FIELDS]
     Memo memos[FIELDS]
-    Answers words[SIDE + 1]
+    Answers words[STATUS + 1]
     Answers days
-    uint8_t kinds[1 << 12]  # plus 1, by the three codes that make a kind; 0 until Python is asked
+    PyObject* ask_kind
+    uint8_t kinds[1 << 3 * WORD_BITS]  # plus 1, by the three codes that make a kind; 0 until it is asked
     # The last time that was read, as far as its minute.
     uint8_t minute_text[64]
     size_t minute_size
@@ -113,7 +122,7 @@ cdef inline void forget_cells(Memo* memo) noexcept nogil:
 
 cdef inline int word_shift(int field) noexcept nogil:
     """The codes of action, type and time in force are kept shifted: their sum is a place in `kinds`."""
-    return 4 * field if field < SIDE else 0
+    return WORD_BITS * field if field < SIDE else 0
 
 
 cdef inline Text cell_at(Group* group, size_t column, size_t row) noexcept nogil:

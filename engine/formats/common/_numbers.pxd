@@ -1,9 +1,9 @@
 # Reads prices and volumes. fields.py and decimal_marks.py have the rules.
 
-from libc.stdint cimport int64_t, uint8_t, uint64_t
+from libc.stdint cimport INT64_MAX, int64_t, uint8_t, uint64_t
 from libc.string cimport memchr
 
-from engine.core._records cimport POWERS_OF_TEN, Text, cold, rarely
+from engine.core._records cimport CEILING, POWERS_OF_TEN, Text, cold, rarely
 from engine.formats.common._cells cimport BAD, EMPTY, NumberForm, Rules
 from engine.formats.common._words cimport joined, lowest_bit, non_digits, read_digits, right_aligned
 
@@ -89,3 +89,11 @@ cdef inline int64_t read_whole_number(Rules* rules, NumberForm* form, Text text)
     if rarely((text.size > 8) | (non_digits(digits) != 0)):
         read_any_number(rules, form, text, &units)
     return within(form, units, text.size == 0)
+
+
+cdef inline int64_t from_billionths(Rules* rules, int64_t price) noexcept nogil:
+    cdef uint64_t size = -<uint64_t>price if price < 0 else <uint64_t>price, rest = size % 10
+    if rarely(price == INT64_MAX or rest and not rules.rounds):
+        return EMPTY if price == INT64_MAX else BAD
+    size = size // 10 + (2 * rest + (size // 10 & 1) > 10)  # half-even
+    return BAD if size >= <uint64_t>CEILING else -<int64_t>size if price < 0 else <int64_t>size

@@ -17,6 +17,10 @@ cdef extern from *:
     const int64_t SECOND, TIME_FLOOR, TIME_CEILING
 
 
+cdef inline int64_t time_within(uint64_t nanoseconds) noexcept nogil:
+    return <int64_t>nanoseconds if nanoseconds < <uint64_t>TIME_CEILING else BAD
+
+
 cdef inline int two_digits(const uint8_t* p) noexcept nogil:
     """Above 99 unless they are."""
     cdef unsigned tens = p[0] - 0x30u, ones = p[1] - 0x30u

@@ -5,6 +5,7 @@ from typing import Any
 
 from engine.core.fields import Memo, parse_price, parse_volume, quoted
 from engine.core.limits import OPENING_ROWS
+from engine.core.messages import ONLY_BOOK
 from engine.core.options import Options
 from engine.core.position import Position
 from engine.errors import InputError, OptionError, at_line
@@ -21,22 +22,31 @@ class Reader:
     """Cuts its input into blocks, and puts the messages of a stretch of a block into `builder`."""
 
     format: str
-    has_tags = has_times = False
+    rules = "orders"  # or "booking" or "feed"
+    has_times = is_table = False
+    only_book = ONLY_BOOK  # for messages that name none
+    midnight = 0  # of the day that its times of day are on
     needs_start = False  # how it reads depends on the stream before it
     opening_rows = OPENING_ROWS  # fewer if the input had no more, and more could change how it is read
     scans_ahead = True  # a block can be scanned before those in front of it
     longest_stretch = 1 << 16  # too little for its messages to overflow a batch
 
     def __init__(self, name: str, options: Options, start: Position, source: Source | None = None) -> None:
-        if options.tags and not self.has_tags:
-            raise OptionError(f"{name} has no {options.tags[0]!r} to aggregate by: use book or price")
         self.name, self.options, self.source = name, options, source
+        if not self.is_table:
+            self.check_has_no_tags()
+            if options.actions or (options.events and self.rules != "feed"):
+                raise OptionError(f"{name}: --actions and --events are for tables, and this is {self.format}")
         self.unpacks = bool(source and source.is_compressed)  # getting a block is work in itself
         self.builder = BatchBuilder(name, start.messages)
         self.line = 1  # the line, row or message being read
         self.start, self.learnt = start, Learnt(start.learnt)  # where the stream was before this input
         self.volume_places = options.volume_places or 0
         self.forget_values()
+
+    def check_has_no_tags(self) -> None:
+        if tags := self.options.tags:
+            raise OptionError(f"{self.name} has no {tags[0]!r} to aggregate by: use book or price")
 
     def blocks(self, messages: int) -> Iterator[Any]:
         """Blocks of about so many messages. An empty one says that the input is waiting."""

@@ -3,13 +3,21 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from engine.core.table_fields import FIELDS
+from engine.core.fields import Vocabulary
+from engine.core.messages import ONLY_BOOK
+from engine.core.numbers import PLACES
 
-# How cells are found. `_cells.pxd` has the same codes, as it has for the two lists below.
-XML, DELIMITED, LINES, NUMERIC, ARROW, ITCH, DBN, MBO_CSV = range(8)
+# How cells are found. `_cells.pxd` has the same codes, as it has for the lists below.
+XML, DELIMITED, LINES, NUMERIC, ARROW, ITCH, DBN = range(7)
 # Where a new order's id comes from.
 GIVEN_IDS, POSITION_IDS, LINE_IDS = range(3)
 NO_TIMES, ANY_TIMES, BOOKING_TIMES = range(3)
+# The fields that the scanner reads. The first five hold words, and the last five are MBO's.
+_SCANNED = (
+    *("action", "type", "time_in_force", "side", "status", "book", "id", "price", "new_price", "stop_price"),
+    *("volume", "new_volume", "peak", "time", "received", "flags", "publisher", "instrument", "rtype"),
+)
+TIMES_OF_DAY = 2 * 86_400 * 10**9  # a session may run past midnight
 
 
 class Spelling(NamedTuple):
@@ -21,7 +29,7 @@ class Spelling(NamedTuple):
     width: int = 0  # of a row
     widest: int = 0  # a row may have empty cells up to this width
     delimiter: str = ","
-    words: Sequence[Mapping[str, int]] = ()  # of the action, type, time in force and side
+    words: Sequence[Vocabulary] = ()  # of each field that holds words
     ids: int = GIVEN_IDS
     times: int = NO_TIMES
     day_number: Callable[[str], int | None] | None = None
@@ -31,11 +39,21 @@ class Spelling(NamedTuple):
     rounds: bool = False  # the warning that prices are rounded has been given
     signed_prices: bool = False
     volume_places: int = 0
+    price_places: int = PLACES  # by which a price is shifted to give units
+    holds: int = 0  # what a table's rows are: see `meaning`
+    only_book: str = ONLY_BOOK
+    midnight: int = 0  # it is added to each time below TIMES_OF_DAY
     feed: Any = None  # what a feed's reader and scanner share
 
 
 def columns_of(columns: Mapping[str, int]) -> tuple[int, ...]:
-    return tuple(columns.get(field, -1) for field in FIELDS)
+    return tuple(columns.get(field, -1) for field in _SCANNED)
+
+
+def words_of(action: Vocabulary, side: Vocabulary) -> tuple[Vocabulary, ...]:
+    """For a format that has no other words."""
+    none = Vocabulary("", {})
+    return action, none, none, side, none
 
 
 class Scan(NamedTuple):

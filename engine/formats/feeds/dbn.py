@@ -12,8 +12,9 @@ from engine.core.position import Position
 from engine.core.times import DAY, EPOCH, TIME_CEILING
 from engine.errors import InputError, missing_extra
 from engine.formats.common.spelling import ANY_TIMES, DBN, NO_TIMES, Spelling
+from engine.formats.feeds.feed_reader import FeedReader
 from engine.formats.feeds.instruments import DatedSymbol
-from engine.formats.feeds.mbo import MBO_RTYPE, MboReader, MboRecord
+from engine.formats.feeds.mbo import MBO_RTYPE, MboRecord, MboRecords
 from engine.sources.source import Source
 
 _MAGIC = b"DBN"  # as a record's start it would have rtype 66, which there is not
@@ -26,9 +27,10 @@ _MAPPING_RTYPE = 22
 _MAPPINGS = Struct("<4xI81x71s16x"), Struct("<4xI30x22s20x")
 
 
-class DbnReader(MboReader):
+class DbnReader(FeedReader):
     """Metadata may come at any point, as it does where files were joined with `cat`."""
 
+    format = "mbo"
     source: Source
 
     def __init__(self, source: Source, options: Options, start: Position) -> None:
@@ -38,13 +40,14 @@ class DbnReader(MboReader):
         except ImportError:
             raise missing_extra(f"{source.name}: a DBN file", "databento-dbn", "dbn") from None
         self._decode_metadata = Metadata.decode
+        self._records = MboRecords(self)
 
     def blocks(self, messages: int) -> Iterator[bytes]:
         return self.source.binary_blocks(messages * _MBO.size)
 
     def spelling(self) -> Spelling:
         times = ANY_TIMES if self.options.wants_times else NO_TIMES
-        return self.spelling_of_numbers(Spelling(DBN, times=times, feed=self.for_scanner()))
+        return self.spelling_of_numbers(Spelling(DBN, times=times, feed=self._records.for_scanner()))
 
     def read(self, block: bytes, start: int, size: int) -> int:
         stop = start + size
@@ -82,14 +85,14 @@ class DbnReader(MboReader):
         if schema is not None and str(schema) != "mbo":
             raise InputError(f"{self.name}: its schema is {schema}, and only mbo has single orders")
         for number, dated in symbols.items():
-            self.instruments.set_symbols(self.line, number, dated)
+            self._records.instruments.set_symbols(self.line, number, dated)
 
     def _take_record(self, data: bytes) -> None:
         if len(data) < _HEAD_BYTES:
-            raise self.unusable(f"has a length of {len(data)} bytes: the file is damaged")
+            raise self._records.unusable(f"has a length of {len(data)} bytes: the file is damaged")
         try:
             if data[1] == MBO_RTYPE:
-                self.add_record(_mbo_record(data))
+                self._records.add(_mbo_record(data))
             else:
                 if data[1] == _MAPPING_RTYPE:
                     self._take_mapping(data)
@@ -105,7 +108,7 @@ class DbnReader(MboReader):
         if layout := next((layout for layout in _MAPPINGS if len(data) >= layout.size), None):
             number, padded = layout.unpack_from(data)
             if symbol := padded.partition(b"\0")[0].decode(errors="replace").strip():
-                self.instruments.set_symbols(self.line, number, [DatedSymbol(symbol)])
+                self._records.instruments.set_symbols(self.line, number, [DatedSymbol(symbol)])
 
 
 def _is_failure(error: BaseException) -> bool:

@@ -7,6 +7,7 @@ from engine.formats.common.reader import Reader
 
 
 class FeedReader(Reader):
+    rules = "feed"
     has_times = needs_start = True
     scans_ahead = False  # a message's symbol may be in any block before it
 

@@ -1,6 +1,6 @@
-"""What a Databento market-by-order record means, in DBN or CSV. `_mbo.pxd` is the compiled twin."""
+"""What a Databento market-by-order record means, in DBN or in a table. `_mbo.pxd` is the compiled twin."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from engine.core.messages import (
@@ -18,19 +18,17 @@ from engine.core.messages import (
     UNFINISHED,
 )
 from engine.core.numbers import PRICE_CEILING
-from engine.core.options import Options
-from engine.core.position import Position
 from engine.core.times import TIME_CEILING
 from engine.errors import InputError
-from engine.formats.feeds.feed_reader import FeedReader, feed_id
+from engine.formats.common.reader import Reader
+from engine.formats.feeds.feed_reader import feed_id
 from engine.formats.feeds.instruments import NO_PUBLISHER, Claim, Holder, Instruments
-from engine.sources.source import Source
 
 MBO_RTYPE = 160
 NO_PRICE = (1 << 63) - 1
 _LAST, _TOP_OF_BOOK, _SNAPSHOT, _PRICE_LEVEL, _GAP = 128, 64, 32, 16, 4
-_KINDS = {"A": REST, "C": REDUCE, "M": MOVE, "R": CLEAR, "T": PRINT, "F": NOTE, "N": NOTE}
-_SIDES = {"B": BUY, "A": SELL, "N": NO_SIDE}
+KINDS = {"A": REST, "C": REDUCE, "M": MOVE, "R": CLEAR, "T": PRINT, "F": NOTE, "N": NOTE}
+SIDES = {"B": BUY, "A": SELL, "N": NO_SIDE}
 
 
 class MboRecord(NamedTuple):
@@ -50,28 +48,30 @@ class ForScanner(NamedTuple):
     ask: Callable[[int, int, str, int, int], tuple[bytes, int] | None]
     refused_flags: int  # it leaves a record with any of them to the reader
     changes: int  # with each, it forgets what it was told
+    kinds: Mapping[str, int] = KINDS
+    sides: Mapping[str, int] = SIDES
 
 
-class MboReader(FeedReader):
-    format = "mbo"
+class MboRecords:
+    """Turns records into a reader's messages."""
 
-    def __init__(self, name: str, options: Options, start: Position, source: Source | None = None) -> None:
-        super().__init__(name, options, start, source)
-        self.instruments = Instruments(self.learnt)
+    def __init__(self, reader: Reader) -> None:
+        self._reader, self._builder = reader, reader.builder
+        self.instruments = Instruments(reader.learnt)
 
     def for_scanner(self) -> ForScanner:
-        flags = _TOP_OF_BOOK | _PRICE_LEVEL | (0 if "gap" in self.builder.warned else _GAP)
+        flags = _TOP_OF_BOOK | _PRICE_LEVEL | (0 if "gap" in self._builder.warned else _GAP)
         return ForScanner(self._book_for_scanner, flags, self.instruments.changes)
 
-    def add_record(self, record: MboRecord, symbol: str = "") -> None:
+    def add(self, record: MboRecord, symbol: str = "") -> None:
         self._heed_flags(record.flags)
-        if (kind := _KINDS.get(record.action)) is None:
-            raise ValueError(f"action {record.action!r} is not one of {', '.join(_KINDS)}")
+        if (kind := KINDS.get(record.action)) is None:
+            raise ValueError(f"action {record.action!r} is not one of {', '.join(KINDS)}")
         if kind == PRINT and (not record.size or record.price == NO_PRICE):
             kind = NOTE
         side, price = NO_SIDE, ABSENT
         if kind in (REST, MOVE, PRINT):
-            if (code := _SIDES.get(record.side)) is None or (code == NO_SIDE and kind != PRINT):
+            if (code := SIDES.get(record.side)) is None or (code == NO_SIDE and kind != PRINT):
                 raise ValueError(f"side {record.side!r} is not B or A")
             side, price = code, self._price(record.price)
         received = next((time for time in (record.received, record.time) if 0 <= time < TIME_CEILING), 0)
@@ -79,12 +79,13 @@ class MboReader(FeedReader):
         is_snapshot = bool(record.flags & _SNAPSHOT)
         marks = UNFINISHED * (not record.flags & _LAST) | AFRESH * (is_snapshot or claim.takes_over)
         key = feed_id(record.id) if kind < CLEAR else 0
-        self.builder.add(self.line, claim.book, key, kind | marks, side, price, self.units(record.size))
+        volume = record.size * 10**self._reader.volume_places
+        self._builder.add(self._reader.line, claim.book, key, kind | marks, side, price, volume)
         if is_snapshot:
-            self.builder.set_extra(received)
-        if self.options.wants_times:  # a snapshot's times of event are those of its old orders
+            self._builder.set_extra(received)
+        if self._reader.options.wants_times:  # a snapshot's times of event are those of its old orders
             time = record.received if is_snapshot and record.received < TIME_CEILING else record.time
-            self.builder.set_time(time if time < TIME_CEILING else ABSENT)
+            self._builder.set_time(time if time < TIME_CEILING else ABSENT)
 
     def _heed_flags(self, flags: int) -> None:
         if flags & (_TOP_OF_BOOK | _PRICE_LEVEL):
@@ -92,7 +93,7 @@ class MboReader(FeedReader):
             raise self.unusable(f"is {what}, and a book cannot be built from such records")
         if flags & _GAP:
             cause = "follows a gap in the feed, so its book may be wrong until the next snapshot"
-            self.builder.warn("gap", str(self.unusable(cause)))
+            self._builder.warn("gap", str(self.unusable(cause)))
 
     def _book(self, record: MboRecord, symbol: str, received: int, changes_it: bool) -> Claim:
         """Some venues report trades off the market under a second publisher."""
@@ -106,8 +107,8 @@ class MboReader(FeedReader):
             claim = claim._replace(holder=claim.holder._replace(publisher=record.publisher))
         if claim.lost_symbol:
             cause = f"has another instrument's symbol, {claim.lost_symbol!r}, so its book is {claim.book!r}"
-            self.builder.warn("clash", str(self.unusable(cause)))
-        self.instruments.grant(self.line, claim)
+            self._builder.warn("clash", str(self.unusable(cause)))
+        self.instruments.grant(self._reader.line, claim)
         return claim
 
     def _book_for_scanner(
@@ -120,17 +121,15 @@ class MboReader(FeedReader):
             return None
         if holder.publisher == NO_PUBLISHER:
             holder = Holder(number, holder.day, publisher)
-        is_news = takes_over or (lost_symbol and "clash" not in self.builder.warned)
+        is_news = takes_over or (lost_symbol and "clash" not in self._builder.warned)
         if is_news or publisher not in (holder.publisher, NO_PUBLISHER):
             return None
-        self.instruments.grant(self.line + lines_ahead, Claim(book, holder, day, False, lost_symbol))
+        self.instruments.grant(self._reader.line + lines_ahead, Claim(book, holder, day, False, lost_symbol))
         return book.encode(), holder.publisher
 
     def unusable(self, cause: str) -> InputError:
-        return InputError(f"{self.name}: record {self.record_number()} {cause}")
-
-    def record_number(self) -> int:
-        return self.builder.earlier_messages + len(self.builder.lines) + 1
+        number = self._builder.earlier_messages + len(self._builder.lines) + 1
+        return InputError(f"{self._reader.name}: record {number} {cause}")
 
     def _price(self, billionths: int) -> int:
         if billionths == NO_PRICE:
@@ -140,5 +139,5 @@ class MboReader(FeedReader):
         if abs(units) >= PRICE_CEILING:
             raise ValueError("price is not above -10^10 and below 10^10")
         if rest:
-            self.warn_of_rounding(f"{billionths}e-9")
+            self._reader.warn_of_rounding(f"{billionths}e-9")
         return units

@@ -5,10 +5,12 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 from libc.string cimport memcpy
 
 from engine.core._records cimport POWERS_OF_TEN, hot, rarely
-from engine.formats.common._cells cimport BAD, EMPTY, ID, TIME, Cell, Group, NumberForm, Rules
-from engine.formats.common._numbers cimport within
+from engine.formats.common._cells cimport (
+    BAD, EMPTY, ID, MBO_RECORDS, PRICE, RECEIVED, TIME, Cell, Group, NumberForm, Rules,
+)
+from engine.formats.common._numbers cimport from_billionths, within
 from engine.sharding.routing._router cimport Output, id_of_number
-from engine.formats.common._times cimport TIME_CEILING, TIME_FLOOR, time_of_number
+from engine.formats.common._times cimport TIME_CEILING, TIME_FLOOR, time_of_number, time_within
 
 cdef enum:
     TEXT, WHOLE, FLOAT, DECIMAL, NANOSECONDS
@@ -65,6 +67,19 @@ cdef inline int64_t float_units(Rules* rules, NumberForm* form, double value) no
     return units if error <= min(value * 4e-16, 0.9e-3 / scale) else BAD
 
 
+cdef inline int64_t raw_price(Rules* rules, Column* column, const uint8_t* at) noexcept nogil:
+    """A frame with gaps holds whole numbers as floats."""
+    cdef int64_t value
+    cdef double real
+    memcpy(&value, at, 8)
+    memcpy(&real, at, 8)
+    if column.form == FLOAT and fabs(real) < 9e15 and real == <int64_t>real:
+        return from_billionths(rules, <int64_t>real)
+    if column.form == FLOAT:
+        return EMPTY if real != real else BAD
+    return from_billionths(rules, value) if column.form == WHOLE else BAD
+
+
 cdef inline int64_t value_of(Output* out, Rules* rules, int field, Column* column, size_t row) noexcept nogil:
     cdef const uint8_t* at = column.values + (16 if column.form == DECIMAL else 8) * (column.offset + row)
     cdef NumberForm* form = &rules.forms[field]
@@ -73,8 +88,10 @@ cdef inline int64_t value_of(Output* out, Rules* rules, int field, Column* colum
     memcpy(&value, at, 8)
     if column.form == NANOSECONDS:
         return value if TIME_FLOOR <= value < TIME_CEILING else BAD
-    if field == TIME:
-        return time_of_number(value)
+    if field == TIME or field == RECEIVED:
+        return time_within(value) if rules.holds == MBO_RECORDS else time_of_number(value)
+    if rarely(rules.holds == MBO_RECORDS) and field == PRICE and rules.has_raw_prices:
+        return raw_price(rules, column, at)
     if column.form == FLOAT:
         memcpy(&real, at, 8)
         if field == ID:

@@ -85,6 +85,10 @@ def texts(array: Any, is_number: bool) -> list[str]:
     return [without_doubt(cell_text(value)) for value in values]
 
 
+def is_fractional(kind: Any) -> bool:
+    return bool(types.is_floating(kind) or (types.is_decimal(kind) and kind.scale))
+
+
 def object_text(value: object) -> str:
     """Each value is judged alone, so that an id is spelt the same in every batch."""
     if isinstance(value, bytes):

@@ -13,13 +13,13 @@ from engine.core.options import Options
 from engine.core.order_words import ACTION_WORDS, SIDE
 from engine.core.position import Position
 from engine.core.table_fields import FIELDS, field_named
-from engine.errors import InputError, OptionError, at_line
+from engine.errors import InputError
 from engine.formats.common.spelling import DELIMITED, Spelling
 from engine.formats.common.text_reader import LineReader, line_text
 from engine.formats.tables import header
 from engine.formats.tables.header import Layout, find_layout, split_cells
-from engine.formats.tables.meaning import decide, key_columns
-from engine.formats.tables.row_rules import RowRules, TableReader
+from engine.formats.tables.row_rules import RowRules
+from engine.formats.tables.table_reader import TableReader
 from engine.sources.source import Source
 
 _MAX_ROW_LINES, _MAX_ROW_CHARACTERS = 100, 1 << 16
@@ -66,16 +66,8 @@ class CsvReader(LineReader, TableReader):
         while not column_name(names[-1]):  # a value past the last name has most likely been pushed there
             names.pop()
         rows = [row for row in rows if min(3, len(names)) <= len(row) <= usual]
-        is_booking = self.format == "booking"
-        try:
-            meaning = decide(names, rows, self.options, self.earlier(names), is_booking)
-            keys = key_columns(names, meaning.columns, self.options.tags)
-        except OptionError as error:
-            raise OptionError(f"{self.name}: {error}") from None
-        except ValueError as error:
-            raise InputError(at_line(self.name, line, str(error))) from None
-        self.open_table(names, meaning, rows, layout.delimiter, len(names))
-        self._rules = RowRules(self, meaning, self.opening, keys, is_booking)
+        meaning = self.open_table(names, rows, line, layout.delimiter, len(names))
+        self._rules = self.rules_for(meaning)
         self._syntax = Spelling(DELIMITED, width=len(names), widest=usual, delimiter=layout.delimiter)
         self._tag_columns = [index for index in range(len(names)) if index not in meaning.columns.values()]
         # The last column's place in a row that is one cell too long: see `_complete`.
@@ -91,6 +83,19 @@ class CsvReader(LineReader, TableReader):
         if not self._rules:
             return {}
         return {**super().readings(), "give every row as many cells as the header": self._syntax.widest}
+
+    def feed(self, stretch: bytes) -> None:
+        whole = max(stretch.rfind(b"\n"), stretch.rfind(b"\r")) + 1
+        super().feed(stretch[:whole])
+        last = stretch[whole:]
+        # Rows of other tables may leave off their last cells.
+        if self.format in ("mbo", "lobster") and last.strip() and self._rules and not self._is_whole(last):
+            number = self.builder.earlier_messages + len(self.builder.lines) + 1
+            raise self.failure(f"the file is cut off in message {number}")
+        super().feed(last)
+
+    def _is_whole(self, row: bytes) -> bool:
+        return row.count(self._delimiter.encode()) + 1 >= self._syntax.width
 
     def take_line(self, text: str) -> None:
         if self._is_above_header and self._take_above_header(text):
@@ -218,7 +223,7 @@ class CsvReader(LineReader, TableReader):
 class BookingReader(CsvReader):
     """Its header may be left out."""
 
-    format = "booking"
+    format = rules = "booking"
     has_times = True
 
     def _fits(self, layout: Layout) -> bool:

@@ -1,5 +1,6 @@
 """Data frames, read through Arrow a batch at a time and by column."""
 
+import struct
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from itertools import chain
@@ -13,18 +14,22 @@ from engine.core.table_fields import field_named
 from engine.errors import InputError, OptionError, ReplayError, missing_extra
 from engine.formats.common.decimal_marks import without_doubt
 from engine.formats.common.spelling import ARROW, Spelling
-from engine.formats.tables.meaning import decide, key_columns
-from engine.formats.tables.row_rules import PRICES, VOLUMES, RowRules, TableReader
+from engine.formats.tables.columns import key_columns
+from engine.formats.tables.opening import PRICES, VOLUMES
+from engine.formats.tables.table_reader import TableReader
 from engine.sources.source import Source
 
 try:
     import pyarrow as pa
 
-    from engine.formats.tables.arrow_columns import Rows, object_text, simplified, texts
+    from engine.formats.tables.arrow_columns import Rows, is_fractional, object_text, simplified, texts
 except ImportError:
     raise missing_extra("reading a frame or Parquet", "pyarrow", "arrow") from None
 
-_USES = {**dict.fromkeys((*PRICES, *VOLUMES), "number"), "id": "id", "time": "time"}
+_USES = {
+    **dict.fromkeys((*PRICES, *VOLUMES, "flags", "publisher", "instrument", "rtype"), "number"),
+    **{"id": "id", "time": "time", "received": "time"},
+}
 _ONE_COLUMN = "replay takes a frame, and this is one column"
 # What pandas calls a column of objects that are all of one type. Arrow would bend a mix to its first value's.
 _UNMIXED = ("string", "integer", "floating", "decimal", "boolean", "empty", "datetime", "time")
@@ -44,15 +49,11 @@ class ArrowReader(TableReader):
         for batch in opening:
             arrays = batch.slice(0, max(OPENING_ROWS - len(rows), 0)).columns
             rows += zip(*map(_opening_texts, arrays), strict=True)
-        try:
-            meaning = decide(names, rows, self.options, self.earlier(names))
-            keys = key_columns(names, meaning.columns, self.options.tags)
-        except ValueError as error:
-            raise (OptionError if isinstance(error, OptionError) else InputError)(
-                f"{self.name}: {error}"
-            ) from None
-        self.open_table(names, meaning, rows)
-        self._rules, self._width = RowRules(self, meaning, self.opening, keys), len(names)
+        kinds = opening[0].schema.types if opening else ()
+        self.fractional_columns = [n for n, kind in enumerate(kinds) if is_fractional(kind)]
+        meaning = self.open_table(names, rows)
+        self._rules, self._width = self.rules_for(meaning), len(names)
+        keys = key_columns(names, meaning.columns, self.options.tags)
         self.used = self._rules.used_columns()
         self.uses = [
             {_USES.get(field, "word") for field, n in meaning.columns.items() if n == index}
@@ -74,7 +75,7 @@ class ArrowReader(TableReader):
     def bytes_read(self, block: Rows) -> int:
         return block.bytes_read
 
-    def spelling(self) -> Spelling:
+    def spelling(self) -> Spelling | None:
         syntax = Spelling(ARROW, width=len(self.used))
         return self._rules.spelling(syntax, {index: number for number, index in enumerate(self.used)})
 
@@ -136,6 +137,14 @@ class FrameReader(ArrowReader):
             held.append(batch.select(self.used))
             count += len(batch)
         yield from _joined(held)
+
+
+def repeated_text(text: str, count: int) -> Any:
+    """Not `pa.array`, which would import pandas."""
+    data = text.encode(errors="backslashreplace")
+    one = pa.StringArray.from_buffers(1, pa.py_buffer(struct.pack("=ii", 0, len(data))), pa.py_buffer(data))
+    zeros = pa.Array.from_buffers(pa.int32(), count, [None, pa.py_buffer(bytes(4 * count))])
+    return pa.DictionaryArray.from_arrays(zeros, one)
 
 
 def _joined(batches: list[Any]) -> Iterator[tuple[Any, int]]:

@@ -12,6 +12,7 @@ from engine.core.fields import column_name
 from engine.core.options import Options
 from engine.core.order_words import ACTION_WORDS, SIDE
 from engine.core.table_fields import FIELD_OF_NAME
+from engine.formats.feeds import is_databento
 from engine.formats.tables.meaning import advice
 
 DELIMITERS = ",;\t|"
@@ -67,8 +68,8 @@ def find_layout(line: str, options: Options) -> Layout | None:
     for delimiter, cells in _splits(line):
         names = list(map(column_name, cells))
         fields = {known[name] for name in names if name in known}
-        if len(fields) >= 3 or {"price", "volume"} <= fields:
-            is_complete = len(cells) >= 3 and {"price", "volume"} <= fields
+        if len(fields) >= 3 or {"price", "volume"} <= fields or is_databento(names):
+            is_complete = (len(cells) >= 3 and {"price", "volume"} <= fields) or is_databento(names)
             return Layout(delimiter, tuple(cell.strip() for cell in cells), True, is_complete)
         empty_columns = next((index for index, name in enumerate(names) if name), 0)
         row = [name.upper() for name in names[empty_columns:]]
@@ -129,6 +130,8 @@ def quoting(delimiter: str) -> str:
 
 def advice_for_lines(lines: Sequence[str], options: Options) -> str:
     """For text with no header that we know: the columns that it seems to have. Empty if it is no table."""
+    if any(re.search(r"8=FIXT?\.\d\.\d.{1,2}9=\d", line) for line in lines):
+        return "it is a log of FIX messages, which are not read: export its orders as a table"
     tables = [(delimiter, cells) for line in lines for delimiter, cells in _splits(line) if len(cells) >= 3]
     if not tables or not all(cell.replace("\n", " ").isprintable() for cell in tables[0][1]):
         return ""

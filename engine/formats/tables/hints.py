@@ -7,16 +7,18 @@ import re
 import shlex
 from collections.abc import Iterator, Mapping, Sequence
 
-from engine.core.fields import Vocabulary, column_name, is_gap_word, is_zero, visible
+from engine.core.fields import Vocabulary, column_name, is_gap_word, is_zero, quoted, visible
 from engine.core.options import Options
-from engine.core.order_words import ACTION, TIME_IN_FORCE, TYPE
+from engine.core.order_words import MEANINGS, TIME_IN_FORCE, plain_word
 from engine.core.table_fields import REQUIRED
-from engine.formats.tables.cells import Rows, cells_of, count_found, find_number, is_mostly
+from engine.formats.tables.cells import Rows, cell_of, cells_of, count_found, find_number, is_mostly
 
 _MOST_LISTED = 30
+PRICE_LEVELS = "it is a table of price levels, since {}: it has no single orders to replay"
+MEANINGS_TO_CHOOSE = f"where each ? is {', '.join(MEANINGS)}, or an order type such as limit"
 _LIKELY_NAMES = {
-    "side": "side|buy|sell|dir|^bs$|^action$|^type$",
-    "price": "price|px|prc|limit|lmt|rate",
+    "side": "side|direction|^dir$|buy.?sell|^bs(flag)?$|^is(buy|bid)(order)?$|bidask",
+    "price": "price|px|prc",
     "volume": "qty|quantity|vol|size|amount|shares|lots|units",
 }
 # Of a price or a volume that is not the order's own.
@@ -41,61 +43,85 @@ def listed(names: Sequence[str]) -> str:
     return ", ".join(shown[:_MOST_LISTED]) + (", ..." if len(shown) > _MOST_LISTED else "")
 
 
-def columns_option(names: Sequence[str], columns: Mapping[str, int | None]) -> str:
-    """As it would be typed. None stands for a column that the user must choose."""
+def columns_option(
+    names: Sequence[str], columns: Mapping[str, int | str], options: Options | None = None
+) -> str:
+    """As it would be typed, with those that were given already. A column is an index, "?" or ""."""
+    given = options.columns if options and options.columns else {}
     # The option takes a number for a position, whatever the column's name.
-    by_number = any(index is not None and names[index].isdecimal() for index in columns.values())
-    text = ",".join(
-        f"{field}={'COLUMN' if index is None else index + 1 if by_number else ' '.join(names[index].split())}"
+    by_number = any(isinstance(index, int) and names[index].isdecimal() for index in columns.values())
+    spelt = {
+        field: index if isinstance(index, str) else index + 1 if by_number else " ".join(names[index].split())
         for field, index in columns.items()
-    )
-    return "--columns " + visible(text if re.fullmatch(r"[\w=,]+", text) else shlex.quote(text))
+    }
+    return _typed("--columns", {**given, **spelt})
+
+
+def actions_option(options: Options, meanings: Mapping[str, str]) -> str:
+    """As it would be typed, with those that were given already."""
+    new = {plain_word(word): word for word in reversed(list(meanings))}
+    kept = {word: meaning for word, meaning in (options.actions or {}).items() if plain_word(word) not in new}
+    return _typed("--actions", kept | {word: meanings[word] for word in meanings if word in new.values()})
+
+
+def _typed(flag: str, values: Mapping[str, object]) -> str:
+    text = ",".join(f"{key}={value}" for key, value in values.items())
+    return flag + " " + visible(text if re.fullmatch(r"[-.?=,\w]+", text) else shlex.quote(text))
+
+
+def has_bids_and_asks(keys: Sequence[str]) -> bool:
+    sides = {match[0] for key in keys if (match := re.search("bid|ask|offer", key)) and "bidask" not in key}
+    return "bid" in sides and len(sides) > 1
 
 
 def advice(names: Sequence[str], rows: Rows, columns: Mapping[str, int], options: Options) -> str:
-    """The columns that a table has, and a `--columns` to try. `columns` are those that were found."""
+    """The columns that a table has, and a `--columns` to fill in. `columns` are those that were found."""
     if not names:
         return "it has no columns"
+    if "side" not in columns and has_bids_and_asks(list(map(column_name, names))):
+        return PRICE_LEVELS.format("it has columns for bids and for asks")
     has_header = not all(name.isdecimal() for name in names)
-    tried: dict[str, int | None] = {
-        field: index for field, index in columns.items() if not has_header or field in (options.columns or {})
-    }
-    tried |= _likely_columns(names, rows, columns)
-    more = " and ".join(f"{field}=" for field in ("book", "id") if field not in columns)
-    have = (
-        f"its columns are {listed(names)}"
-        if has_header
-        else f"it has {len(names)} columns, which count from 1, and no header"
-    )
-    return f"{have}. Try {columns_option(names, tried)}" + (
-        f", with {more} if it has such columns" if more else ""
+    tried: dict[str, int | str] = {} if has_header else dict(columns)
+    tried |= _settled_by_names(names, rows, columns)
+    shown = [
+        f"{listed([name])} {quoted(cell_of(rows[0], index))}" if rows else listed([name])
+        for index, name in enumerate(names[:_MOST_LISTED])
+        if name
+    ]
+    have = "its columns" + (", with the first row," if rows else "") + " are"
+    have = have if has_header else "it has no header, and its first row, by column, is"
+    more = ", ".join(field for field in ("book", "id", "action") if field not in columns)
+    unknown = " with a column for each ?" if "?" in tried.values() else ""
+    return (
+        f"{have} {', '.join(shown)}{', ...' * (len(names) > _MOST_LISTED)}. "
+        f"Try {columns_option(names, tried, options._replace(columns=_sound(options, names)))}{unknown}"
+        + (f" (name these too if it has them: {more})" if more else "")
     )
 
 
-def _likely_columns(names: Sequence[str], rows: Rows, columns: Mapping[str, int]) -> dict[str, int | None]:
-    """For each required field that has none."""
+def _sound(options: Options, names: Sequence[str]) -> dict[str, object]:
+    """The columns that were given, without those that the table lacks."""
+    keys = {"", *map(column_name, names), *map(str, range(1, len(names) + 1))}
+    return {field: name for field, name in (options.columns or {}).items() if column_name(str(name)) in keys}
+
+
+def _settled_by_names(names: Sequence[str], rows: Rows, columns: Mapping[str, int]) -> dict[str, int | str]:
+    """For each required field that has no column: the only one that could be it, or else a question mark."""
     free = {n: column_name(name) for n, name in enumerate(names) if name and n not in columns.values()}
-    likely: dict[str, int | None] = {field: None for field in REQUIRED if field not in columns}
-    for field in likely:
-        named = [index for index, key in free.items() if re.search(_LIKELY_NAMES[field], key)]
-        if named:
-            likely[field] = best = min(named, key=lambda n: bool(re.search(_UNLIKELY_NAMES, free[n])))
-            del free[best]
-    numbers = [index for index in free if is_mostly(cells_of(rows, index), find_number)]
-    if likely.get("side", 0) is None:
-        for index in numbers:
-            if set(cells_of(rows, index)) == {"1", "-1"}:
-                likely["side"] = index
-        numbers = [index for index in numbers if index != likely["side"]]
-    # Ids and times come early in a row. Prices have places more often than volumes, and else more digits.
-    wanted = [field for field in ("price", "volume") if likely.get(field, 0) is None]
-    numbers = numbers[max(len(numbers) - len(wanted), 0) :]
-    numbers.sort(key=lambda index: _likeness_to_a_price(cells_of(rows, index)), reverse=True)
-    return likely | dict(zip(wanted, numbers, strict=False))
+    settled: dict[str, int | str] = {}
+    for field in (field for field in REQUIRED if field not in columns):
+        likely = [index for index, key in free.items() if _could_be(field, key, cells_of(rows, index))]
+        settled[field] = likely[0] if len(likely) == 1 else "?"
+        free = {index: key for index, key in free.items() if index != settled[field]}
+    return settled
 
 
-def _likeness_to_a_price(cells: Sequence[str]) -> tuple[bool, int]:
-    return any(re.search(r"\.|,\d\d?\b", cell) for cell in cells), min(map(len, cells))
+def _could_be(field: str, key: str, cells: Sequence[str]) -> bool:
+    rest, matches = re.subn(_LIKELY_NAMES[field], " ", key)
+    if field == "side":
+        return bool(matches) or set(cells) == {"1", "-1"}
+    has_numbers = not cells or is_mostly(cells, find_number)
+    return bool(matches) and has_numbers and not re.search(_UNLIKELY_NAMES, rest)
 
 
 def doubts(
@@ -103,26 +129,27 @@ def doubts(
 ) -> Iterator[str]:
     """Sentences about columns that do not hold what their names say, and tags that look like more."""
     given = options.columns or {}
-    for field, words in ("side", sides), ("action", ACTION), ("type", TYPE), ("time_in_force", TIME_IN_FORCE):
+    for field, words in ("side", sides), ("time_in_force", TIME_IN_FORCE):
         cells = cells_of(rows, columns[field]) if field in columns else []
         if len(cells) < 2 or count_found(cells, words.find):
             continue
         if field == "side":
             yield (
                 f"The sides are {listed(sorted(set(cells))[:4])}: give the two codes, as --sides BUY,SELL, "
-                "or name another column with --columns side=COLUMN"
+                "or name another column with --columns side=?"
             )
-        elif columns[field] != columns.get("side"):
+        else:
             yield (
                 f"Column {names[columns[field]]!r} holds no {words.field} that is known: name another with "
-                f"--columns {field}=COLUMN, or none with --columns {field}="
+                f"--columns {field}=?, or none with --columns {field}="
             )
     for index, name in enumerate(names):
         if index in columns.values() or column_name(name) in options.tags:
             continue
         values = set(cells_of(rows, index))
         if (told := _field_told_by(name, values, {*columns, *given})) is not None:
-            cure = f": if it is the {told.replace('_', ' ')}, give {columns_option(names, {told: index})}"
+            option = columns_option(names, {told: index}, options)
+            cure = f": if it is the {told.replace('_', ' ')}, give {option}"
             yield f"Column {name!r} is only a tag, and changes no order{cure if told else ''}"
 
 

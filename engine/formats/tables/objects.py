@@ -13,8 +13,11 @@ from engine.core.position import Position
 from engine.core.table_fields import REQUIRED
 from engine.errors import InputError, OptionError
 from engine.formats.common.decimal_marks import without_doubt
-from engine.formats.tables.meaning import advice, meaning_as_far_as_known, named_columns
-from engine.formats.tables.row_rules import PRICES, VOLUMES, RowRules, TableReader
+from engine.formats.tables.columns import named_columns
+from engine.formats.tables.meaning import MBO_RECORDS, advice
+from engine.formats.tables.opening import PRICES, VOLUMES
+from engine.formats.tables.row_rules import RowRules
+from engine.formats.tables.table_reader import TableReader
 
 Keys = tuple[object, ...]
 
@@ -51,12 +54,7 @@ class ObjectReader(TableReader):
                 cells.append(dict(zip(table_names[keys], map(_typed_text, values), strict=True)))
         self._names = list(dict.fromkeys(chain.from_iterable(cells)))
         rows = [[row.get(name, "") for name in self._names] for row in cells]
-        try:
-            given, earlier = options if rows else Options(), self.earlier(self._names)
-            self._meaning = meaning_as_far_as_known(self._names, rows, given, earlier)
-        except ValueError as error:
-            raise InputError(f"{self.name}: {error}") from None
-        self.open_table(self._names, self._meaning, rows)
+        self._meaning = self.open_table(self._names, rows)
         # Cancels need no such keys, so this is no reason to refuse the messages.
         missing = [field for field in REQUIRED if field not in self._meaning.columns]
         if missing and len(self._names) > len(self._meaning.columns):
@@ -102,11 +100,14 @@ class ObjectReader(TableReader):
         """The rules for messages with these keys, and which of their values are text and numbers."""
         names, table, alike = list(map(str, keys)), self._meaning.columns, self._table_names(keys)
         taken = {field: alike.index(self._names[n]) for field, n in table.items() if self._names[n] in alike}
-        columns = {**dict.fromkeys(table, -1), **named_columns(names, self.options, taken=taken)}
+        is_fixed = self._meaning.holds == MBO_RECORDS
+        columns = dict.fromkeys(table, -1) | (
+            taken if is_fixed else named_columns(names, self.options, taken=taken)
+        )
         plain = list(map(column_name, names))
         tags = [plain.index(tag) if tag in plain else -1 for tag in self.options.tags]
         self._unseen_tags.difference_update(plain)
-        rules = RowRules(self, self._meaning._replace(columns=columns), self.opening, tags)
+        rules = self.rules_for(self._meaning._replace(columns=columns), tags)
         numbers = {columns[field] for field in (*PRICES, *VOLUMES) if field in columns} - {-1}
         return rules, [index for index in rules.used_columns() if index not in (-1, *numbers)], list(numbers)
 

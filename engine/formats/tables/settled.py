@@ -16,19 +16,30 @@ class Settled(NamedTuple):
     first_in_date: str = ""  # "day" or "month"
     buy: str = ""  # the codes, if the sides are numbers
     sell: str = ""
-    columns: Mapping[str, int] = {}
+    columns: Mapping[str, int] = {}  # those that their names do not show
+    holds_events: bool = False
 
     @classmethod
     def recalled(cls, learnt: Learnt, names: Sequence[str]) -> "Settled":
-        mark, first_in_date, buy, sell, *pairs = learnt.now.get(_key(names), ("",) * 4)
+        mark, first_in_date, buy, sell, *pairs = learnt.now.get(f"table {_key(names)}", ("",) * 4)
         columns = zip(pairs[::2], pairs[1::2], strict=True)
         sound = {field: index for field, index in columns if field in FIELDS and 0 <= index < len(names)}
-        return cls(mark if mark in (".", ",") else "", first_in_date, buy, sell, sound)
+        return cls(
+            mark if mark in (".", ",") else "",
+            first_in_date,
+            buy,
+            sell,
+            sound,
+            f"events {_key(names)}" in learnt.now,
+        )
 
     def note(self, learnt: Learnt, line: int, names: Sequence[str]) -> None:
-        if any(self):
-            learnt.note(line, _key(names), *self[:4], *chain.from_iterable(sorted(self.columns.items())))
+        if self.holds_events:
+            learnt.note(line, f"events {_key(names)}", 1)
+        if any(self[:5]):
+            columns = chain.from_iterable(sorted(self.columns.items()))
+            learnt.note(line, f"table {_key(names)}", *self[:4], *columns)
 
 
 def _key(names: Sequence[str]) -> str:
-    return "table " + "".join(column_name(name) + "," for name in names or [""])
+    return "".join(column_name(name) + "," for name in names or [""])

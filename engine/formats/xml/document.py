@@ -6,11 +6,12 @@ from contextlib import suppress
 from types import SimpleNamespace
 from typing import Any
 
+from engine.core.fields import Vocabulary
 from engine.core.messages import CANCEL, LIMIT
 from engine.core.options import Options
 from engine.core.order_words import SIDE
 from engine.core.position import Position
-from engine.formats.common.spelling import XML, Spelling, columns_of
+from engine.formats.common.spelling import XML, Spelling, columns_of, words_of
 from engine.formats.xml.elements import Attributes, ElementReader
 from engine.formats.xml.guard import XmlGuard
 from engine.formats.xml.parser_log import first_fault, with_valid_namespaces
@@ -31,9 +32,8 @@ _TAG = rb"""<[A-Za-z/][^<>"']*(?:(?:"[^<"]*"|'[^<']*')[^<>"']*)*>[ \t\n]*"""
 _COLUMNS = columns_of(
     {field: n for n, field in enumerate(("action", "book", "id", "side", "price", "volume"))}
 )
-_SPELLING = Spelling(
-    XML, _COLUMNS, (), 6, 6, "", ({"ADDORDER": LIMIT, "DELETEORDER": CANCEL}, {}, {}, SIDE.codes)
-)
+_ELEMENTS = Vocabulary("element", {"ADDORDER": LIMIT, "DELETEORDER": CANCEL})
+_SPELLING = Spelling(XML, _COLUMNS, (), 6, 6, "", words_of(_ELEMENTS, SIDE))
 
 
 def _new_parser(**callbacks: Callable[..., None]) -> Any:

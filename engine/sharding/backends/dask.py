@@ -83,7 +83,7 @@ class _Graph:
         for name, probe in zip(names, probes, strict=True):
             if isinstance(probe, ReplayError):
                 raise probe
-            check_same_stream(probes[0].facts.format, name, probe.facts.format)
+            check_same_stream(probes[0].facts, name, probe.facts)
         places, size = max(probe.facts.volume_places for probe in probes), sum(p.facts.size for p in probes)
         plan = coordinator.begin(probes[0].facts._replace(volume_places=places, size=size))
         reading = (

@@ -1,4 +1,4 @@
-# Turns a group's values into messages, as far as each row has what its kind needs. tables/row_rules.py is the
+# Turns a group of orders into messages, as far as each row has what its kind needs. order_rules.py is the
 # Python twin, and says what is wrong with the first row that does not.
 
 from libc.stdint cimport INT64_MAX, int64_t
@@ -9,8 +9,8 @@ from engine.core._records cimport (
 )
 from engine.formats.common._cells cimport (
     ACTION, BAD, BOOK, BOOKING_TIMES, EMPTY, GIVEN_IDS, ID, MARKET_FOK, NEW_PRICE, NEW_VOLUME,
-    NO_MEANING, NUMERIC, PEAK, POSITION_IDS, PRICE, SIDE, STOP_LIMIT, STOP_PRICE, TIME, TIME_IN_FORCE, TYPE,
-    VOLUME, Group, Rules, word_shift,
+    NO_MEANING, NUMERIC, PEAK, POSITION_IDS, PRICE, SIDE, SKIPS, STATUS, STOP_LIMIT, STOP_PRICE, TIME,
+    TIME_IN_FORCE, TYPE, VOLUME, Group, Rules,
 )
 from engine.sharding.routing._router cimport Output, count_routed, route, set_extra, set_tag, set_time
 
@@ -47,17 +47,11 @@ cdef inline size_t words_of(Group* group, size_t row) noexcept nogil:
     return group.values[ACTION][row] | group.values[TYPE][row] | group.values[TIME_IN_FORCE][row]
 
 
-cdef inline int kind_from_python(size_t words) noexcept:
-    from engine.core.order_words import find_kind
-
-    codes = [words >> word_shift(field) & 15 for field in (ACTION, TYPE, TIME_IN_FORCE)]
-    kind = CANCEL if codes[0] == CANCEL else None if NO_MEANING in codes else find_kind(*codes)
-    return NO_MEANING if kind is None else kind
-
-
 cdef inline cold ask_for_kind(Rules* rules, size_t words) noexcept nogil:
+    """It stays unknown if Python fails."""
     with gil:
-        rules.kinds[words] = 1 + kind_from_python(words)
+        kind = (<object>rules.ask_kind)(words)
+        rules.kinds[words] = 0 if kind is None else 1 + kind
 
 
 cdef struct Terms:
@@ -111,6 +105,20 @@ cdef inline void refuse_long_cancels(Group* group) noexcept nogil:
             group.values[ID][row] = BAD
 
 
+cdef inline void refuse_outcomes(Group* group) noexcept nogil:
+    cdef size_t row
+    for row in range(group.count):
+        group.values[ID][row] = choose(group.values[STATUS][row] == BAD, BAD, group.values[ID][row])
+
+
+cdef inline bint skips(Output* out, Rules* rules, Group* group, size_t row) noexcept nogil:
+    """For a row that does nothing, but has a time. False if Python must read that."""
+    cdef int64_t time = group.values[TIME][row]
+    if rules.times and time != BAD:
+        set_time(out, out.count + row, ABSENT if time == EMPTY else time)
+    return time != BAD
+
+
 cdef inline size_t settle_rows(
     Output* out, Rules* rules, Group* group, Needs* all_needs, size_t first, bint is_plain
 ) noexcept nogil:
@@ -125,7 +133,9 @@ cdef inline size_t settle_rows(
         price, volume = needs.prices[row], needs.volumes[row]
         side, id, book = group.values[SIDE][row], group.values[ID][row], group.values[BOOK][row]
         if rarely(id < needs.least_id) or rarely(book < 0):
-            return row
+            if kind != SKIPS or not skips(out, rules, group, row):
+                return row
+            continue
         if (
             not is_plain
             and (rarely(group.values[TIME][row] < needs.least_time) or rarely(group.tags[row] < 0))
@@ -157,12 +167,16 @@ cdef inline size_t settle_rows(
     return count
 
 
-cdef inline hot settle(Output* out, Rules* rules, Group* group, Needs* needs, size_t* taken) noexcept nogil:
+cdef inline hot settle_orders(
+    Output* out, Rules* rules, Group* group, Needs* needs, size_t* taken
+) noexcept nogil:
     """`taken` is set to how many rows became messages."""
     if rules.ids != GIVEN_IDS:
         make_up_ids(out, rules, group)
     if rules.syntax == NUMERIC:
         refuse_long_cancels(group)
+    if rules.columns[STATUS] >= 0:
+        refuse_outcomes(group)
     cdef bint has_extras = rules.columns[STOP_PRICE] >= 0 or rules.columns[PEAK] >= 0
     cdef bint is_plain = not (rules.times or rules.tag_count or has_extras)
     cdef size_t row = 0
@@ -174,5 +188,7 @@ cdef inline hot settle(Output* out, Rules* rules, Group* group, Needs* needs, si
         if row == group.count or rules.kinds[words_of(group, row)]:
             break
         ask_for_kind(rules, words_of(group, row))
+        if rules.kinds[words_of(group, row)] == 0:
+            break
     count_routed(out, group.lines, row)
     taken[0] = row

@@ -1,0 +1,204 @@
+"""Tables that have a side, a price and a volume, and yet would give wrong books if read as they stand.
+
+Each check raises a ValueError that says what was seen, and what would settle it.
+"""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+from engine.core.fields import Vocabulary, column_name, quoted
+from engine.core.messages import AMEND, BUY, CANCEL, SELL
+from engine.core.options import Options
+from engine.core.order_words import NEEDS_NO_TYPE, plain_word
+from engine.formats.tables import hints
+from engine.formats.tables.cells import Rows, cell_of, cells_of, find_number, is_mostly
+
+_OUTCOME = "CANCEL|REJECT|EXPIRE"
+_STATUS_WORDS = (
+    "(PART|PARTLY|PARTIALLY)?(CANCELL?ED|REJECTED|EXPIRED|FILLED|EXECUTED)|PENDING.*|PARTIAL(FILL)?"
+    "|OPEN|NEW|CLOSED|DONE|COMPLETED?|ACTIVE|WORKING|ACCEPTED|SUBMITTED"
+)
+_LEVEL_NAMES = "(is)?snapshot|updatetype|(first|last|final)?updateid"
+_INSTRUMENT_NAMES = (
+    "(sec|security|stock|instrument|contract|asset|product)(code|id|name|token)"
+    "|stock|asset|coin|cusip|sedol|ric"
+)
+_CODE_NAMES = "code|stock|token|asset|sec|instr|coin"  # a column of numbers may then name instruments
+_CHANGES = "CANCEL|DELETE|REMOVE|AMEND|MODIF|REPLACE|EXECUT|FILL"
+_FEW_WORDS = 8
+
+
+def _outcome_or_blank(text: str) -> str:
+    return "outcome" if re.search(_OUTCOME, plain_word(text)) else ""
+
+
+# It finds every status but that of an order that did not stay.
+STATUS = Vocabulary("status", {"": 0}, plain=_outcome_or_blank)
+
+
+class Table(NamedTuple):
+    """Its opening, as far as it is understood."""
+
+    names: Sequence[str]
+    rows: Rows
+    columns: Mapping[str, int]
+    kinds: Sequence[int | None]  # of each row
+    options: Options
+
+    def left_over(self) -> list[int]:
+        return [index for index in range(len(self.names)) if index not in self.columns.values()]
+
+    def lacks(self, field: str) -> bool:
+        """Unless the user has said so."""
+        return field not in self.columns and field not in (self.options.columns or {})
+
+    def option(self, **columns: int | str) -> str:
+        return hints.columns_option(self.names, columns, self.options)
+
+
+def check_has_orders(table: Table) -> None:
+    keys = list(map(column_name, table.names))
+    if "side" not in table.columns and hints.has_bids_and_asks(keys):
+        raise ValueError(hints.PRICE_LEVELS.format("it has columns for bids and for asks"))
+    for name, key in zip(table.names, keys, strict=True) if table.lacks("id") else ():
+        if re.fullmatch(_LEVEL_NAMES, key) or (key == "level" and _repeats_levels(table, keys.index(key))):
+            raise ValueError(hints.PRICE_LEVELS.format(f"it has a column {name!r} and no id"))
+    changes = [row for row, kind in zip(table.rows, table.kinds, strict=True) if kind in (AMEND, CANCEL)]
+    if table.lacks("id") and "price" in table.columns and len(cells_of(changes, table.columns["price"])) > 1:
+        cause = hints.PRICE_LEVELS.format("its rows change or remove what is at a price, and have no id")
+        raise ValueError(f"{cause}. If a column is the id after all, give {table.option(id='?')}")
+
+
+def _repeats_levels(table: Table, level: int) -> bool:
+    """One snapshot is a book that can be entered as orders. Several are not."""
+    indexes = [level, *(table.columns[field] for field in ("side", "book") if field in table.columns)]
+    places = {tuple(cell_of(row, index) for index in indexes) for row in table.rows}
+    return is_mostly(cells_of(table.rows, level), find_number) and 2 * len(places) <= len(table.rows)
+
+
+def status_column(table: Table, by_values: Sequence[str]) -> int | None:
+    """One that has shown no outcome so far, and must be watched."""
+    if "action" in (table.options.columns or {}):
+        return None
+    guessed = [table.columns["action"]] if "action" in by_values and not table.options.actions else []
+    has_cancels, watched = CANCEL in table.kinds, None
+    entered = [row for row, kind in zip(table.rows, table.kinds, strict=True) if kind not in NEEDS_NO_TYPE]
+    for index in [*guessed, *table.left_over()]:
+        words = Counter(cells_of(table.rows, index))
+        if not re.search("(status|state)$", column_name(table.names[index])) and (
+            index in guessed or not _are_statuses(words)
+        ):
+            continue
+        # Where rows cancel, a status adds nothing unless the order never got in.
+        for word in dict.fromkeys(cells_of(entered, index)):
+            if STATUS.find(word) is None and (not has_cancels or "REJECT" in plain_word(word)):
+                raise ValueError(outcomes_refusal(table, index, word, list(words)))
+        if watched is None and not has_cancels and index not in guessed:
+            watched = index
+    return watched
+
+
+def _are_statuses(words: Counter[str]) -> bool:
+    if len(words) > 2 * _FEW_WORDS:
+        return False
+    known = [word for word in words if re.fullmatch(_STATUS_WORDS, plain_word(word))]
+    return 2 * sum(words[word] for word in known) > words.total()
+
+
+def outcomes_refusal(table: Table, index: int, outcome: str, words: Sequence[str]) -> str:
+    action = table.columns.get("action", index)
+    meanings = hints.actions_option(table.options, dict.fromkeys(words[:20], "?"))
+    return (
+        f"column {table.names[index]!r} has the status {quoted(outcome)}, so its rows are what became of "
+        f"orders, with no time of cancelling. To choose the rows, give {table.option(action=index)} "
+        f"{meanings}, where each ? is add or skip. To enter them all, give "
+        f"{table.option(action='' if action == index else action)}"
+    )
+
+
+def check_no_hidden_action(table: Table) -> None:
+    """A log's first row for an order has one word, and its later rows have others."""
+    if not table.lacks("action") or any(kind in (AMEND, *NEEDS_NO_TYPE) for kind in table.kinds):
+        return
+    few = [index for index in table.left_over() if 1 < len(set(cells_of(table.rows, index))) <= _FEW_WORDS]
+    for key, firsts, repeats in _repeated_orders(table) if few else ():
+        for index in few:
+            ((word, count),) = Counter(cell_of(row, index) for row in firsts).most_common(1)
+            later = [cell for row in repeats if (cell := cell_of(row, index)) != word]
+            is_plain = len(later) >= 5 or any(re.search(_CHANGES, plain_word(cell)) for cell in later)
+            if is_plain and count >= 0.7 * len(firsts) and len(later) >= 0.9 * len(repeats):
+                raise ValueError(
+                    f"column {table.names[index]!r} seems to say what rows do, since an order's first row "
+                    f"has {quoted(word)} there and a later one {quoted(later[0])}: "
+                    f"give {table.option(action=index, id=key)}"
+                )
+
+
+def _repeated_orders(table: Table) -> Iterator[tuple[int, Rows, Rows]]:
+    """For the id's column, or each that could be it: the first row of each order, and the other rows."""
+    book, price, has_id = table.columns.get("book", -1), table.columns.get("price", -1), "id" in table.columns
+    for key in [table.columns["id"]] if has_id else table.left_over():
+        firsts: dict[tuple[str, str], Sequence[str]] = {}
+        repeats, same_price = [], 0
+        for row in filter(lambda row: cell_of(row, key), table.rows):
+            if (first := firsts.setdefault((cell_of(row, book), cell_of(row, key)), row)) is not row:
+                repeats.append(row)
+                same_price += cell_of(row, price) in (cell_of(first, price), "", "0")
+        if repeats and (has_id or (len(firsts) > _FEW_WORDS and 2 * same_price > len(repeats))):
+            yield key, list(firsts.values()), repeats
+
+
+def check_one_book(table: Table, sides: Vocabulary) -> None:
+    """Two instruments in one book would trade with each other."""
+    if not table.lacks("book") or not {"side", "price"} <= table.columns.keys():
+        return
+    counts = {index: len(set(cells_of(table.rows, index))) for index in table.left_over()}
+    for index in sorted(
+        (n for n, count in counts.items() if 1 < count <= len(table.rows) / 2), key=counts.__getitem__
+    ):
+        name = table.names[index]
+        has_names = not is_mostly(cells_of(table.rows, index), find_number) or re.search(
+            _CODE_NAMES, name.lower()
+        )
+        if re.fullmatch(_INSTRUMENT_NAMES, column_name(name)):
+            cause = f"it has {counts[index]:,} different values"
+        elif has_names and (apart := _groups_far_apart(table, index, sides)):
+            cause = f"the prices of {quoted(apart[0])} are over twice those of {quoted(apart[1])}"
+        else:
+            continue
+        raise ValueError(
+            f"column {name!r} looks like the book, and {cause}: give {table.option(book=index)}, or "
+            f"{table.option(book='')} for one book"
+        )
+
+
+def _groups_far_apart(table: Table, index: int, sides: Vocabulary) -> tuple[str, str] | None:
+    """A dear one and a cheap one. High asks beside low bids would be one book with a wide spread."""
+    prices: dict[str, list[Decimal]] = defaultdict(list)
+    their_sides = defaultdict(set)
+    for row in table.rows:
+        price = _rough_price(cell_of(row, table.columns["price"]))
+        if (group := cell_of(row, index)) and price > 0:
+            prices[group].append(price)
+            their_sides[group].add(sides.find(cell_of(row, table.columns["side"])))
+    # Without the outer tenths, where a stray order may lie.
+    spans = {
+        group: (ordered[len(ordered) // 10], ordered[~(len(ordered) // 10)])
+        for group, ordered in ((group, sorted(found)) for group, found in prices.items() if len(found) > 1)
+    }
+    for dear, (least, _) in spans.items():
+        for cheap, (_, most) in spans.items():
+            if least > 2 * most and (BUY in their_sides[dear] or SELL in their_sides[cheap]):
+                return dear, cheap
+    return None
+
+
+def _rough_price(cell: str) -> Decimal:
+    """Before the decimal mark is known. A comma is one unless three digits follow it."""
+    if re.search(r",(?!\d{3}(?!\d))", cell):
+        cell = cell.replace(".", "").replace(",", ".")
+    number = find_number(cell)
+    return number if isinstance(number, Decimal) and number < 10**10 else Decimal(0)

@@ -1,0 +1,40 @@
+"""Sides that are numbers, or words of the user's own."""
+
+from collections.abc import Sequence
+
+from engine.core.fields import Vocabulary
+from engine.core.messages import BUY, SELL
+from engine.core.numbers import to_number
+from engine.core.order_words import SIDE
+from engine.formats.tables.cells import find_number, is_mostly
+from engine.formats.tables.settled import Settled
+
+
+def numbered_sides(cells: Sequence[str], earlier: Settled) -> tuple[str, str] | None:
+    """The codes of a buy and a sell, if the sides are numbers."""
+    known = (earlier.buy, earlier.sell) if earlier.buy and earlier.sell else None
+    if not is_mostly(cells, find_number):
+        return known
+    codes = {to_number(cell) for cell in cells}
+    if 0 not in codes and len(sells := codes & {-1, 2}) == 1:
+        return "1", "-1" if -1 in sells else "2"
+    if known and codes - {None} <= set(map(to_number, known)):
+        return known
+    shown = " and ".join(sorted(set(cells))[:4])
+    raise ValueError(
+        f"the sides are {shown}, which does not say what buys: give both codes, as --sides BUY,SELL"
+    )
+
+
+def given_sides(codes: Sequence[str]) -> Vocabulary:
+    """A frame with gaps has 1.0 for 1. A vocabulary ignores the letter case of ASCII words only."""
+    words = {
+        spelt: side
+        for code, side in zip(codes, (BUY, SELL), strict=True)
+        for spelt in (
+            [code, f"{code}.0", f"+{code}"]
+            if code.lstrip("-").isdecimal()
+            else [code, code.upper(), code.lower(), code.title()]
+        )
+    }
+    return Vocabulary("side", {**SIDE.codes, **words}, ", ".join(codes))

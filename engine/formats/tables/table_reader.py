@@ -1,0 +1,90 @@
+"""What the readers of tables share, whether the rows come as text, as columns or as objects."""
+
+from collections.abc import Collection, Sequence
+
+from engine.core.limits import OPENING_ROWS
+from engine.core.options import Options
+from engine.errors import InputError, OptionError, at_line
+from engine.formats.common.decimal_marks import GIVE_DECIMAL
+from engine.formats.common.reader import Reader
+from engine.formats.tables.cells import Rows
+from engine.formats.tables.columns import key_columns
+from engine.formats.tables.meaning import EVENTS, MBO_RECORDS, ORDERS, Meaning, decide
+from engine.formats.tables.opening import Opening
+from engine.formats.tables.row_rules import RowRules
+from engine.formats.tables.settled import Settled
+
+
+class TableReader(Reader):
+    is_table = True
+    opening: Opening
+    fractional_columns: Collection[int] = ()  # those whose type holds fractions, whatever their values
+
+    def open_table(
+        self, names: Sequence[str], rows: Rows, line: int = 0, delimiter: str = ",", width: int = 0
+    ) -> Meaning:
+        """The first table of an input also says what the input has. Rows under `width` may be cut off."""
+        earlier, is_first = Settled.recalled(self.learnt, names), not hasattr(self, "opening")
+        options = self.options if names else Options(events=self.options.events)  # no message, so no column
+        try:
+            meaning = decide(names, rows, options, earlier, self.format)
+            if not is_first and meaning.holds != self.opening.meaning.holds:
+                raise ValueError("orders and events cannot be one stream: give --events if all are events")
+        except ValueError as error:
+            raise InputError(
+                at_line(self.name, line, str(error)) if line else f"{self.name}: {error}"
+            ) from None
+        self.opening = Opening(meaning, rows, delimiter, options.decimal_mark, width, earlier)
+        self.forget_values()
+        if is_first:
+            self.has_times, self.opening_rows = "time" in meaning.columns, len(rows)
+            self.needs_start |= "id" not in meaning.columns
+            self.rules = self.rules if meaning.holds == ORDERS else "feed"
+        if meaning.holds == MBO_RECORDS:
+            self.format = "messages" if self.format == "messages" else "mbo"
+            self.needs_start, self.scans_ahead = True, False
+            return meaning
+        self.opening.settled.note(self.learnt, self.line, names)
+        if is_first and options.volume_places is None and self.line == 1 and names:
+            self.volume_places = self.opening.volume_places(OPENING_ROWS - self.start.messages)
+        return meaning
+
+    def rules_for(self, meaning: Meaning, keys: Sequence[int] | None = None) -> RowRules:
+        """`keys` are the columns of the aggregate's keys, if the names do not tell."""
+        if meaning.holds == MBO_RECORDS:
+            from engine.formats.feeds.mbo_rules import MboRules
+
+            self.check_has_no_tags()
+            return MboRules(self, meaning, self.opening, meaning.columns["price"] in self.fractional_columns)
+        try:
+            keys = key_columns(meaning.names, meaning.columns, self.options.tags) if keys is None else keys
+        except OptionError as error:
+            raise OptionError(f"{self.name}: {error}") from None
+        if meaning.holds == EVENTS:
+            from engine.formats.tables.event_rules import EventRules
+
+            return EventRules(self, meaning, self.opening, keys)
+        from engine.formats.tables.order_rules import OrderRules
+
+        return OrderRules(self, meaning, self.opening, keys)
+
+    def readings(self) -> dict[str, object]:
+        settled = self.opening.settled
+        if self.opening.meaning.holds == MBO_RECORDS:
+            from engine.formats.feeds.mbo_rules import opening_form
+
+            return {"export its prices formatted": opening_form(self.opening)}
+        return {
+            "give --events, or --actions WORD=skip to match the other rows": settled.holds_events,
+            "give --volume-places 8": self.volume_places,
+            "name its columns with --columns": self.opening.meaning.columns,
+            "give --sides BUY,SELL": (settled.buy, settled.sell),
+            GIVE_DECIMAL: (settled.decimal_mark, self.opening.style.is_mixed),
+            "write its dates with the year first": settled.first_in_date,
+        }
+
+    def price(self, text: str, field: str = "price") -> int:
+        return super().price(self.opening.style.plain_for(self, field, text), field)
+
+    def volume(self, text: str, field: str = "volume") -> int:
+        return super().volume(self.opening.style.plain_for(self, field, text), field)

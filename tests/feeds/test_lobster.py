@@ -1,0 +1,59 @@
+import pytest
+
+from engine import InputError
+from tests.feeds.conftest import Run
+
+NAME = "AAPL_2012-06-{}_34200000_37800000_message_10.csv"
+ADDS = "34200.5,1,7,100,5853300,1\n34201,1,8,50,5854000,-1\n"
+
+
+def test_each_type(run):
+    later = ["2,7,10,5853300,1", "4,8,5,5854000,-1", "5,0,3,5853550,1", "6,-1,9,5853600,-1", "7,0,0,-1,-1"]
+    later += ["4,3,2,5853400,1", "3,8,45,5854000,-1"]
+    done = run(ADDS + "".join(f"34202.000000001,{row}\n" for row in later), NAME.format(21), times=True)
+    assert (done.books, done.report.format, done.rejects) == ({"AAPL": ("7:90@585.33", "")}, "lobster", [])
+    trades = "4,AAPL,,8,BUY,585.40,5", "5,AAPL,,,,585.355,3", "6,AAPL,,,,585.36,9", "8,AAPL,,3,SELL,585.34,2"
+    assert done.trades == [f"{trade},2012-06-21T09:30:02.000000001" for trade in trades]
+    assert ["approximate" in done.report.warnings[0], "unknown" in done.report.warnings[1]] == [True, True]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ADDS,
+        "Time,Event Type,Order ID,Size,Price,Direction\n" + ADDS,
+        "0,1,2,3,4,5\n" + ADDS,
+        "Two orders, from the sample\n" + ADDS.replace(",", ", "),
+        ADDS.replace("\n", ",null\r\n"),
+    ],
+    ids=["bare", "header", "pandas", "title and spaces", "seventh column"],
+)
+def test_it_is_told_from_its_content(run, text):
+    done = run(text)
+    assert (done.books, done.report[:5]) == ({"book": ("7:100@585.33", "8:50@585.4")}, (2, 0, 0, 0, 0))
+    assert done.quotes[0].startswith("1,1970-01-01T09:30:00.500000000,book")
+
+
+def test_six_numbers_under_other_names_or_with_no_times_are_not_taken_for_it(run):
+    assert list(run("time,symbol_id,order_id,qty,price,side\n" + ADDS).books) == ["1"]
+    with pytest.raises(InputError, match="not recognised"):
+        run(ADDS.replace("34200.5", "1").replace("34201", "2"))
+
+
+def test_a_later_day_starts_its_book_afresh(run, write, parser, kernel, tmp_path):
+    first, other = write(ADDS, NAME.format(21)), write(ADDS, NAME.format(21).replace("AAPL", "MSFT"))
+    rows = "34200.1,7,0,0,-1,-1\n34200.2,3,9,1,10000,1\n34200.3,1,9,1,10000,1\n"
+    same_day, next_day = write(rows, NAME.format(21).replace("_10.", "_11.")), write(rows, NAME.format(22))
+    Run([first, other], save=tmp_path / "books")
+    for how, paths in ({}, [first, other]), ({"resume": tmp_path / "books"}, []):
+        how |= {"parser": parser, "kernel": kernel}
+        assert Run([*paths, same_day], **how).books["AAPL"] == ("7:100@585.33 9:1@1", "8:50@585.4")
+        assert Run([*paths, next_day], **how).books == {
+            "AAPL": ("9:1@1", ""),
+            "MSFT": ("7:100@585.33", "8:50@585.4"),
+        }
+
+
+def test_a_file_that_is_cut_off_in_a_row_ends_the_run(run):
+    with pytest.raises(InputError, match="cut off in message 21"):
+        run(ADDS * 10 + "34202.5,1,9,100,58")
