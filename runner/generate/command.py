@@ -9,7 +9,7 @@ from types import ModuleType
 from engine.core.limits import MAX_BOOKS
 from engine.errors import ReplayError
 from engine.outputs.files import OutputFile
-from runner.generate.files import FORMATS, MBO_CSV, spelt_flow
+from runner.generate.files import FORMATS, MBO_EXPORTS, spelt_flow
 from runner.generate.shapes import MARKET_BOOKS, MARKET_SKEW, SHAPES
 from runner.options import new_parser, real, whole
 
@@ -54,7 +54,7 @@ def _parser() -> argparse.ArgumentParser:
         choices=FORMATS,
         metavar="FORMAT",
         help=f"{', '.join(FORMATS)} (default: by the file's extension, else xml); "
-        "mbo is DBN, as in .dbn, or Databento's CSV if the name ends in .csv",
+        "events is a venue's log as CSV; mbo is DBN, or Databento's export in a .csv or .parquet",
     )
     add("--shape", choices=SHAPES, default="exercise", metavar="SHAPE", help="see below (default: exercise)")
     add("--messages", type=whole(0, sys.maxsize), default=100_000, metavar="N", help="default: 100000")
@@ -62,7 +62,7 @@ def _parser() -> argparse.ArgumentParser:
         "--books",
         type=whole(1, MAX_BOOKS),
         metavar="N",
-        help=f"default: 3, or {MARKET_BOOKS} for market; lines and numeric have 1",
+        help=f"default: 3, or {MARKET_BOOKS} for market; lines, numeric and lobster have 1",
     )
     add(
         "--skew",
@@ -90,8 +90,8 @@ def _packer(extension: str) -> ModuleType | None:
 
 
 def _format(given: str | None, extension: str, times: bool) -> str:
-    if given == "mbo" and extension == "csv":
-        return MBO_CSV
+    if given == "mbo" and f"mbo-{extension}" in MBO_EXPORTS:
+        return f"mbo-{extension}"
     return given or _EXTENSIONS.get(extension) or ("csv" if times else "xml")
 
 

@@ -6,13 +6,15 @@ from engine import OptionError
 from runner.generate.clock import clock, iso_times
 from runner.generate.events import events
 from runner.generate.itch import itch_file
-from runner.generate.mbo import csv_export, dbn_file
+from runner.generate.mbo import csv_export, dbn_file, parquet_export
 from runner.generate.shapes import SHAPES, Message, exercise, market, touch
+from runner.generate.tables import event_log, lobster_file
 from runner.generate.text import SPELLINGS, text_file, timed_csv
 
-FORMATS = (*SPELLINGS, "itch", "mbo")
-MBO_CSV = "mbo-csv"  # no format of its own to the user: the name of the file asks for it
-_ONE_BOOK_FORMATS = ("lines", "numeric")
+FORMATS = (*SPELLINGS, "itch", "mbo", "events", "lobster")
+# These are no formats of their own to the user: the name of the file asks for them.
+MBO_EXPORTS = {"mbo-csv": csv_export, "mbo-parquet": parquet_export}
+_ONE_BOOK_FORMATS = ("lines", "numeric", "lobster")
 _TIMELESS_FORMATS = ("xml", "lines", "numeric")
 
 
@@ -39,9 +41,12 @@ def spelt_flow(
     flow = _flow(shape, seed, books, skew, resting or max(messages // 5, 1))
     if format_name == "itch":
         return itch_file(events(flow), clock(seed, messages), messages, books)
-    if format_name in ("mbo", MBO_CSV):
+    if format_name in ("mbo", *MBO_EXPORTS):
         dbn = dbn_file(events(flow), clock(seed, messages), messages, books)
-        return csv_export(dbn) if format_name == MBO_CSV else dbn
+        return MBO_EXPORTS[format_name](dbn) if format_name in MBO_EXPORTS else dbn
+    if format_name in ("events", "lobster"):
+        spell = event_log if format_name == "events" else lobster_file
+        return spell(events(flow), clock(seed, messages), messages)
     if times and format_name == "csv":
         return text_file(timed_csv(iso_times(clock(seed, messages))), flow, messages)
     return text_file(SPELLINGS[format_name], flow, messages)

@@ -1,4 +1,4 @@
-"""Events spelt as Databento's market-by-order records, in DBN or as its CSV export."""
+"""Events spelt as Databento's market-by-order records, in DBN or as its CSV or Parquet export."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -64,6 +64,32 @@ def csv_export(dbn: Iterator[bytes]) -> Iterator[bytes]:
         yield text.getvalue()
         text.seek(0)
         text.truncate()
+
+
+def parquet_export(dbn: Iterator[bytes]) -> Iterator[bytes]:
+    """With the columns and types of Databento's `to_parquet`."""
+    try:
+        import pyarrow as pa
+        from pyarrow import csv, parquet
+    except ImportError:
+        raise missing_extra("writing Parquet", "pyarrow", "arrow") from None
+
+    kinds = {
+        **dict.fromkeys(("rtype", "channel_id", "flags"), pa.uint8()),
+        **dict.fromkeys(("instrument_id", "size", "sequence"), pa.uint32()),
+        **dict.fromkeys(("ts_event", "ts_recv"), pa.timestamp("ns", "UTC")),
+        **dict.fromkeys(("action", "side", "symbol"), pa.large_string()),
+        **{
+            "publisher_id": pa.uint16(),
+            "price": pa.float64(),
+            "order_id": pa.uint64(),
+            "ts_in_delta": pa.int32(),
+        },
+    }
+    text, file = BytesIO(b"".join(csv_export(dbn))), BytesIO()
+    table = csv.read_csv(text, convert_options=csv.ConvertOptions(column_types=kinds))
+    parquet.write_table(table.select([*table.column_names[1:], "ts_recv"]), file)
+    yield file.getvalue()
 
 
 def _metadata(books: int) -> bytes:

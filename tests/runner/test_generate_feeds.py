@@ -15,7 +15,7 @@ import itch_book
 import numpy as np
 import pytest
 
-from engine import OrderBook
+from engine import OrderBook, replay
 from runner.generate.clock import DAY
 from runner.generate.shapes import SHAPES, exercise, market, touch
 from tests.commands import DATA, call, run
@@ -209,3 +209,28 @@ def test_mbo_names_the_extra_that_it_needs(tmp_path, name):
 def test_the_samples_come_from_generate(tmp_path, name):
     call("generate", "-o", tmp_path / name, "--messages", 1000)
     assert (tmp_path / name).read_bytes() == (DATA / name).read_bytes()
+
+
+@pytest.mark.parametrize("name", ["events", "lobster"])
+def test_a_table_of_events_has_the_trades_of_the_feed(write, name):
+    def trades(format):
+        result = replay(write(spelt(format, 3000, 1)), trades=True)
+        assert result.report[3:5] == (0, 0)
+        return [(trade.side, trade.price, trade.volume) for trade in result.trades][:300]
+
+    assert trades(name) == trades("mbo") and len(trades(name)) == 300
+
+
+@pytest.mark.parametrize(
+    ("name", "format"),
+    [
+        ("events.csv", "events"),
+        ("BK1_2024-01-02_34200000_57600000_message_10.csv", "lobster"),
+        ("mbo.parquet", "mbo"),
+    ],
+)
+def test_the_samples_of_tables_come_from_generate(tmp_path, name, format):
+    """By their results, since Parquet's bytes name the version that wrote them."""
+    call("generate", "-o", tmp_path / name, "--format", format, "--messages", 500)
+    made, kept = (replay(folder / name, trades=True, times=True) for folder in (tmp_path, DATA))
+    assert (made.books, made.trades, made.report.messages) == (kept.books, kept.trades, 500)
