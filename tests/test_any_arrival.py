@@ -78,6 +78,20 @@ def lines(random):
     return Stream([line(number) for number in range(150)], lambda some: "".join(some).encode(), {})
 
 
+def events(random):
+    """It takes a fill to show that they are events."""
+    stream = table(random)
+    for row in stream.messages:
+        row |= {"type": None, "time_in_force": None, "stop_price": None, "peak": None}
+        row["action"] = "FILL" if row["volume"] and random.random() < 0.15 else row["action"]
+    return stream._replace(settling={**stream.settling, "events": True})
+
+
+def lobster(random):
+    rows = feed_inputs.lobster_rows(random, 200)
+    return Stream(rows, lambda some: "".join(some).encode(), {})
+
+
 def itch(random):
     return Stream(feed_inputs.itch_messages(random, 200), lambda some: itch_messages.stream(*some), {})
 
@@ -135,7 +149,7 @@ def arrive(random, stream, runs, options, write, cluster):
     return found
 
 
-STREAMS = [table, parquet, export, booking, xml, lines, itch, dbn, mbo_csv]
+STREAMS = [table, parquet, export, booking, xml, lines, events, lobster, itch, dbn, mbo_csv]
 
 
 @pytest.mark.parametrize("seed", range(10))

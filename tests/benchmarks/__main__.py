@@ -20,7 +20,7 @@ from tests.benchmarks import (
 )
 from tests.benchmarks.harness import Bench
 
-FIRST_RELEASE = "cb4fe97"
+LATEST_RELEASE = "bd9bf3a"
 SECTIONS = {
     section.__name__: section
     for section in (
@@ -32,6 +32,7 @@ SECTIONS = {
         peers.peers,
         spellings.spellings,
         spellings.booking,
+        spellings.events,
         outputs.outputs,
         outputs.saving,
         feeds.feeds,
@@ -56,7 +57,7 @@ if __name__ == "__main__":
     parser.add_argument(
         "--baseline", default=Path(__file__).with_name("baseline.py"), help="another script to beat"
     )
-    parser.add_argument("--against", default=FIRST_RELEASE, help="the earlier commit to build and run")
+    parser.add_argument("--against", default=LATEST_RELEASE, help="the earlier commit to build and run")
     parser.add_argument("--flows", nargs="+", type=Path, default=[], help="more files for `kernel`")
     parser.add_argument("--pictures", action="store_true", help="redraw the pictures in docs/images")
     options = parser.parse_args()

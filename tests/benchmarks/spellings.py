@@ -53,3 +53,27 @@ def spellings(bench):
 def booking(bench):
     earlier, this = bench.both(bench.inputs.flow(MESSAGES, format="booking"), "--aggregate", "strategy")
     bench.race("2 million booking rows, --aggregate strategy", {"earlier": earlier, "this": this}, 3)
+
+
+def events(bench):
+    def market(format):
+        return bench.inputs.flow(2_000_000, format=format, shape="market", resting=50_000)
+
+    def run(path):
+        return bench.this.runner(path, "--levels", 1)
+
+    # Reading ten messages shows what importing pyarrow costs.
+    parquet, imports = run(market("mbo-parquet")), run(bench.inputs.flow(10, format="mbo-parquet"))
+    start = run(bench.inputs.flow(10, format="csv"))
+    earlier_csv, csv = bench.both(market("csv"), "--levels", 1)
+    earlier_mbo, mbo = bench.both(market("mbo-csv"), "--levels", 1)
+    jobs = {
+        "plain CSV": csv,
+        "earlier, plain CSV": earlier_csv,
+        "a CSV of events": run(market("events")),
+        "LOBSTER": run(market("lobster")),
+        "MBO as Parquet, without importing pyarrow": lambda: parquet() - imports() + start(),
+        "MBO as CSV": mbo,
+        "earlier, MBO as CSV": earlier_mbo,
+    }
+    bench.race("2 million messages of a market in 3 books, or for LOBSTER in one", jobs)

@@ -6,6 +6,7 @@ import sys
 import tempfile
 import time
 import traceback
+import warnings
 from collections import Counter
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from tests.fuzz.cases import KINDS, check
 def fuzz(kinds, seeds, seconds):
     """Goes on after a difference, since one fault should not hide the others. Returns how many there were."""
     assert native.is_built(), "the compiled modules are missing"
+    warnings.filterwarnings("ignore", "the books are incomplete")
     deadline, totals = time.monotonic() + seconds, {kind: Counter() for kind in kinds}
     folder = Path(tempfile.mkdtemp(prefix="shardbook-fuzz-"))
     print(f"After a crash, {folder} has the last case's name and input.", flush=True)

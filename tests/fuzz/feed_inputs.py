@@ -89,3 +89,16 @@ def mbo_csv(random):
     records = mbo_messages(random, message_count(random))
     data = mbo_records.as_csv(*records, pretty=random.random() < 0.5, symbols=symbols)
     return data.decode().replace(",", random.choice(",,,;\t")), _options(random, "mbo")
+
+
+def lobster_rows(random, count):
+    def row(number):
+        kind, size = random.choice("1111123344567"), random.choice(SIZES)
+        price = random.choice((0, -1, 10**14 - 1, 10**14, *[*range(99_800, 100_300, 100)] * 9))
+        return f"{34200 + number / 8},{kind},{random.choice(IDS)},{size},{price},{random.choice((1, -1))}\n"
+
+    return list(map(row, range(count)))
+
+
+def lobster(random):
+    return "".join(lobster_rows(random, message_count(random))), _options(random, "lobster")

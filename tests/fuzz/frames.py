@@ -5,8 +5,10 @@ from decimal import Decimal
 
 import pyarrow as pa
 
+from tests.feeds.mbo_records import NO_PRICE, SYMBOLS
+from tests.fuzz.feed_inputs import mbo_messages
 from tests.fuzz.mutations import EDGES, TOKENS
-from tests.fuzz.values import rich_orders, speller
+from tests.fuzz.values import message_count, rich_rows, speller
 
 WHOLE = (pa.int8(), pa.uint16(), pa.int32(), pa.int64(), pa.int64(), pa.uint64())
 FLOATS = (pa.float32(), pa.float64(), pa.float64())
@@ -18,7 +20,7 @@ ODD_DECIMALS = tuple(map(Decimal, ("0", "-1", "0.001", "9999999999.999", "1e10",
 
 
 def arrow(random):
-    rows, options = rich_orders(random)
+    rows, options = rich_rows(random)
     spell, numbers_ids = speller(random, "."), random.random() < 0.6
     columns = {}
     for name in random.sample(list(rows[0]), len(rows[0])):
@@ -36,6 +38,30 @@ def arrow(random):
         cut = random.choice((0, random.randrange(len(rows))))
         columns[name] = pa.chunked_array([column[:cut], column[cut:]])
     return pa.table(columns).slice(random.choice((0, 0, 1, 2, len(rows) // 3))), options
+
+
+def mbo_frame(random):
+    records, is_raw = mbo_messages(random, message_count(random)), random.random() < 0.4
+    prices = [
+        r.price if is_raw else None if r.price == NO_PRICE else Decimal(r.price).scaleb(-9) for r in records
+    ]
+    numbers = {"rtype": [160] * len(records), "price": prices, "order_id": [r.id for r in records]}
+    for name, field in (
+        ("publisher_id", "publisher"),
+        ("instrument_id", "instrument"),
+        ("size", "size"),
+        ("flags", "flags"),
+    ):
+        numbers[name] = [getattr(record, field) for record in records]
+    columns = {}
+    for name, values in numbers.items():
+        column = _typed(random, name, values) if random.random() < 0.5 or name == "price" else None
+        columns[name] = pa.array([v if v is None else str(v) for v in values]) if column is None else column
+    for name, field in ("ts_event", "time"), ("ts_recv", "received"):
+        times = pa.array([min(getattr(record, field), 2**63 - 1) for record in records])
+        columns[name] = times.cast(random.choice((pa.int64(), pa.timestamp("ns", "UTC"))))
+    columns |= {"action": [r.action for r in records], "side": [r.side for r in records]}
+    return pa.table({**columns, "symbol": [SYMBOLS.get(r.instrument) for r in records]}), {}
 
 
 def _with_odd(random, values, odd):

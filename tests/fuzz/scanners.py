@@ -19,12 +19,14 @@ INPUTS = (
     feed_inputs.itch,
     feed_inputs.dbn,
     feed_inputs.mbo_csv,
+    feed_inputs.lobster,
+    frames.mbo_frame,
 )
 
 
 def check(make, random, folder):
     source, options = make(random)
-    if make is not frames.arrow:
+    if make not in (frames.arrow, frames.mbo_frame):
         data, source = _damaged(random, make, source), folder / "input"
         source.write_bytes(gzip.compress(data, 1) if random.random() < 0.15 else data)
     if make in (text_inputs.lines, text_inputs.numeric):

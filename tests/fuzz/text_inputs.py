@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from tests.flows import as_booking, as_csv, as_xml, plain_flow, random_flow
-from tests.fuzz.values import TIME_SPELLINGS, message_count, rich_orders, speller
+from tests.fuzz.values import TIME_SPELLINGS, message_count, rich_rows, speller
 
 
 def _flow(random, flow=random_flow, **options):
@@ -46,7 +46,7 @@ def plain_csv(random):
 
 
 def any_csv(random):
-    rows, options = rich_orders(random)
+    rows, options = rich_rows(random)
     delimiter, mark = random.choice(",,,;\t|"), random.choice("...,")
     spell, names = speller(random, mark), random.sample(list(rows[0]), len(rows[0]))
     quoting, padding = random.choice((0, 0, 0.3, 1)), random.choice(("{}", "{}", " {}", "{:<9}", "{:>40}"))

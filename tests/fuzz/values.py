@@ -27,9 +27,27 @@ def message_count(random):
     return random.choices((3, 30, 100, 700, 5000), (20, 100, 70, 9, 0.4))[0]
 
 
+def rich_rows(random):
+    return rich_events(random) if random.random() < 0.35 else rich_orders(random)
+
+
+def rich_events(random):
+    """The same rows, as a venue's log."""
+    rows, options = rich_orders(random)
+    for row in rows:
+        row.pop("time_in_force", None)
+        row["action"] = random.choice(
+            (row.get("action", "NEW"),) * 8 + ("FILL", "FILL", "R", "P", "H", "H", "Z")
+        )
+        row["type"] = random.choice(("", "LIMIT"))
+        row["volume"] = 0 if random.random() < 0.1 else row["volume"]
+    return rows, {**options, "actions": "R=reduce,P=print,H=skip,Z=clear"}
+
+
 def rich_orders(random):
     """Rows of plain Python values, and the options that they need. None is an empty cell."""
     extras = {name for name in ("tif", "amend", "stop", "peak", "time", "desk") if random.random() < 0.5}
+    extras |= {name for name in ("status", "skip") if random.random() < 0.15}
     is_signed, places = random.random() < 0.25, random.choice((0, 0, 0, 2, 8))
     types = ALL_TYPES + ("STOP_LIMIT",) * ("stop" in extras)
     rows = random_flow(random.getrandbits(32), message_count(random), types)
@@ -43,9 +61,15 @@ def rich_orders(random):
         if row["volume"] and places:
             row["volume"] = Decimal(row["volume"]).scaleb(-places)
         _add_terms(random, row, extras)
+        if "status" in extras:
+            row["status"] = "Expired" if random.random() < 0.002 else random.choice(("Open", "Filled", ""))
+        if "skip" in extras and random.random() < 0.1:
+            row["action"] = "H"
         for name in {"time", "desk"} - extras:
             del row[name]
     options = {"signed_prices": is_signed, "keep_place": random.random() < 0.3}
+    if "skip" in extras:
+        options["actions"] = "H=skip"
     if places and random.random() < 0.6:
         options["volume_places"] = places
     if "desk" in extras and random.random() < 0.7:
