@@ -4,7 +4,7 @@ import argparse
 import sys
 
 from engine import Fill, Observer, Progress, Reject
-from engine.outputs import answers
+from engine.outputs import tables
 from engine.sharding.outlet import Events
 from runner.text import counted, say
 from runner.views.desk import Desk
@@ -20,9 +20,9 @@ class Watcher(Observer):
         self._bar = ProgressBar("replaying", wanted=not options.quiet and not self._is_typed)
         self._desk: Desk | None = None
         self._rejected = 0
-        numeric = answers.NUMERIC_LINES_WITH_SIDE if options.fill_side else answers.NUMERIC_LINES
+        numeric = tables.NUMERIC_LINES_WITH_SIDE if options.fill_side else tables.NUMERIC_LINES
         self.events = Events(
-            {} if options.json else {"lines": answers.MATCH_LINES, "numeric": numeric}, _print_now
+            {} if options.json else {"lines": tables.MATCH_LINES, "numeric": numeric}, _print_now
         )
         if self._is_typed and not options.quiet:
             say("Type one order a line. Ctrl-D ends the input.")

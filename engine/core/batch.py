@@ -18,6 +18,8 @@ FILL = Struct("=qqqqqqIIIHBx")
 QUOTE = Struct("=qIHH")
 QUOTED_LEVEL = Struct("=qQQ")  # price, and the low and high words of the volume
 
+TRADE_ROWS, QUOTE_ROWS = range(2)  # the tables, among an outcome's rows
+
 MAX_BATCH_MESSAGES = 1 << 17
 WHOLE_BATCH = MAX_BATCH_MESSAGES + 1  # a position after every message and mark
 # Pages count only once they are used. The odd size keeps the parts from competing for lines of the cache.
@@ -111,13 +113,19 @@ class Refusal(NamedTuple):
     id: OrderId
 
 
+class Rows(NamedTuple):
+    """Of one table, in order of position."""
+
+    records: Buffer = b""
+    length: int = 0
+
+
 class Outcome(NamedTuple):
     """What a batch did to one kernel's books, or a part of that if it gave many rows."""
 
     reached: int  # the messages before this position are done, as is a mark at it. At last, WHOLE_BATCH
-    text: bytes  # the ids and names that fills and quotes refer to
-    fills: Buffer  # FILL records, in order of position
-    quotes: Buffer  # QUOTE records, likewise
+    text: Buffer  # the ids and names that the rows refer to
+    rows: Sequence[Rows]  # by table: FILL records, and QUOTE records
     trades: int = 0
     volume: int = 0
     ignored: int = 0
@@ -128,10 +136,6 @@ class Outcome(NamedTuple):
 def bytes_before(records: Buffer, position: int) -> int:
     """How much of the records comes before a position."""
     return bisect_left(memoryview(records).cast("I")[6 :: RECORD.size // 4], position) * RECORD.size
-
-
-def fill_bytes_before(fills: Buffer, position: int) -> int:
-    return bisect_left(memoryview(fills).cast("I")[14 :: FILL.size // 4], position) * FILL.size
 
 
 def pack_levels(levels: Iterable[tuple[int, int]]) -> bytes:

@@ -11,6 +11,7 @@ from engine.core.batch import (
     Buffer,
     Outcome,
     Refusal,
+    Rows,
     bytes_before,
     load_id,
     split_names,
@@ -78,15 +79,16 @@ class PythonKernel:
         self._counted_books = len(self._books)
         self._refusals: list[Refusal] = []
         self._fills, self._text, self._quoter.rows = bytearray(), bytearray(), bytearray()
+        self._quoter.count = 0
 
     def _hand_over_if_full(self, reached: int) -> None:
         if len(self._fills) + len(self._text) + len(self._quoter.rows) > self._plan.row_bytes:
             self._hand_over(reached)
 
     def _hand_over(self, reached: int) -> None:
-        rows = bytes(self._text), self._fills, self._quoter.rows
+        rows = Rows(self._fills, len(self._fills) // FILL.size), Rows(self._quoter.rows, self._quoter.count)
         counts = self._trades, self._volume, self._ignored, len(self._books) - self._counted_books
-        self._take(Outcome(reached, *rows, *counts, self._refusals))
+        self._take(Outcome(reached, self._text, rows, *counts, self._refusals))
         self._start_outcome()
 
     def _limit_empty_levels(self, messages: int) -> None:

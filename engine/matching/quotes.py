@@ -13,7 +13,7 @@ class Quoter:
         self._levels = levels
         self._shown: dict[bytes, tuple[Depth, Depth]] = {}
         self._changed: dict[bytes, PythonBook] = {}
-        self.rows = bytearray()
+        self.rows, self.count = bytearray(), 0
 
     def last_row(self, name: bytes) -> LastQuote:
         return LastQuote(self._levels, *self._shown.get(name, ([], [])))
@@ -38,6 +38,7 @@ class Quoter:
                 bids, asks = self._shown[name] = best
                 self.rows += QUOTE.pack(store_id(name, text), position, len(bids), len(asks))
                 self.rows += pack_levels(bids + asks)
+                self.count += 1
         self._changed.clear()
 
     def _best(self, book: PythonBook) -> tuple[Depth, Depth]:

@@ -9,6 +9,7 @@ from engine.results import Book
 
 if TYPE_CHECKING:
     from engine.outputs.row_texts import RowWriter
+    from engine.outputs.tables import Layout
 
 
 class BookTexts(Protocol):
@@ -33,8 +34,8 @@ def fastest_book_texts() -> BookTexts:
 class RowTexts(Protocol):
     """What `row_texts` and its compiled twin offer."""
 
-    RowWriter: Callable[[int, int], "RowWriter"]
-    quote_bytes_before: Callable[[Buffer, int], int]
+    RowWriter: Callable[["Layout"], "RowWriter"]
+    rows_before: Callable[[Buffer, int, int], tuple[int, int]]
 
 
 def fastest_row_texts() -> RowTexts:

@@ -1,32 +1,32 @@
-"""Trades and quotes as Arrow tables, in memory or as Parquet."""
+"""Rows as Arrow tables, in memory or as Parquet."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import pyarrow as pa
 
 from engine.core.checks import Writer
-from engine.outputs import answers
-from engine.outputs.answers import Columns
+from engine.outputs import tables
+from engine.outputs.tables import Columns, Layout, Table
 
 _GROUP_CELLS = 1 << 21  # of a Parquet row group, which is held until it is written
 
 
-def _schema(fields: Mapping[str, int], volume_places: int) -> Any:
+def _schema(table: Table, layout: Layout) -> Any:
+    volume_places = layout.volume_places
     kinds = {
-        answers.WHOLE: pa.int64(),
-        answers.TEXT: pa.string(),
-        answers.PRICE: pa.decimal128(18, 8),
-        answers.VOLUME: pa.decimal128(18, volume_places) if volume_places else pa.int64(),
-        answers.TOTAL: pa.decimal128(38, volume_places) if volume_places else pa.int64(),
-        answers.TIME: pa.timestamp("ns"),
+        tables.WHOLE: pa.int64(),
+        tables.TEXT: pa.string(),
+        tables.PRICE: pa.decimal128(18, 8),
+        tables.VOLUME: pa.decimal128(18, volume_places) if volume_places else pa.int64(),
+        tables.TOTAL: pa.decimal128(38, volume_places) if volume_places else pa.int64(),
+        tables.TIME: pa.timestamp("ns"),
     }
-    return pa.schema([(name, kinds[kind]) for name, kind in fields.items()])
+    return pa.schema([(name, kinds[kind]) for name, kind in table.fields(layout).items()])
 
 
 class TableInMemory:
-    def __init__(self, fields: Mapping[str, int], volume_places: int) -> None:
-        self._schema = _schema(fields, volume_places)
+    def __init__(self, table: Table, layout: Layout) -> None:
+        self._schema = _schema(table, layout)
         self._batches: list[Any] = []
 
     def add(self, columns: Columns) -> None:
@@ -56,34 +56,38 @@ class _Sink:
 
 
 class ParquetTable(TableInMemory):
-    def __init__(self, fields: Mapping[str, int], volume_places: int, file: Writer) -> None:
+    def __init__(self, table: Table, layout: Layout, file: Writer) -> None:
         from pyarrow.parquet import ParquetWriter
 
-        super().__init__(fields, volume_places)
-        self._file, self._sink, self._cells = file, _Sink(), 0
+        super().__init__(table, layout)
+        self._file, self._sink, self._rows = file, _Sink(), 0
+        self._group_rows = max(_GROUP_CELLS // len(self._schema), 1)
         self._writer = ParquetWriter(
             self._sink,
             self._schema,
-            use_dictionary=[name for name in ("book", "side") if name in fields],
+            use_dictionary=[name for name in ("book", "side") if name in table.columns],
             write_statistics=["seq", "time"],
             store_decimal_as_integer=True,
         )
 
     def add(self, columns: Columns) -> None:
         super().add(columns)
-        self._cells += columns.rows * len(columns.columns)
-        if self._cells >= _GROUP_CELLS:
+        self._rows += columns.rows
+        while self._rows >= self._group_rows:
             self._write_group()
 
     def end(self) -> None:
-        self._write_group()
+        if self._rows:
+            self._write_group()
         self._writer.close()
         self._pass_on()
 
     def _write_group(self) -> None:
-        if self._cells:
-            self._writer.write_table(self.take())
-        self._cells = 0
+        """Of one size and in one chunk, so that the file's bytes do not depend on where batches end."""
+        held = self.take()
+        self._writer.write_table(held[: self._group_rows].combine_chunks())
+        self._batches = held[self._group_rows :].to_batches()
+        self._rows = max(self._rows - self._group_rows, 0)
         self._pass_on()
 
     def _pass_on(self) -> None:

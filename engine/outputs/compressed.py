@@ -6,20 +6,27 @@ from typing import Any
 from engine.core.checks import Writer
 from engine.errors import ReplayError
 
+_STEP_BYTES = 1 << 20
+
 
 class Compressed:
+    """It compresses in equal steps, so that the file's bytes do not depend on where batches end."""
+
     def __init__(self, file: Writer, compressor: Any) -> None:
-        self._file, self._compressor = file, compressor
+        self._file, self._compressor, self._held = file, compressor, bytearray()
 
     def write(self, data: bytes) -> None:
-        self._file.write(self._compressor.compress(data))
+        self._held += data
+        while len(self._held) >= _STEP_BYTES:
+            self._file.write(self._compressor.compress(self._held[:_STEP_BYTES]))
+            del self._held[:_STEP_BYTES]
 
     def end(self) -> None:
-        self._file.write(self._compressor.flush())
+        self._file.write(self._compressor.compress(self._held) + self._compressor.flush())
 
 
 def compressed(file: Writer, path: str) -> Compressed | None:
-    """At the quickest levels, since the dispatcher's own thread does this."""
+    """At the quickest levels, since one thread at a time does this."""
     if path.lower().endswith(".gz"):
         try:
             from isal.isal_zlib import compressobj

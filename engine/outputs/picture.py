@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from engine.core.fields import visible
-from engine.outputs.answers import quote_fields, trade_fields
+from engine.outputs.tables import QUOTES, TRADES, Layout
 from engine.outputs.thinning import NO_TIME, Thinned
 from engine.results import Book, Level
 
@@ -52,9 +52,9 @@ def _span_of(tables: list[Any]) -> _Span:
 
 
 class Picture:
-    def __init__(self, levels: int) -> None:
-        self.quotes = Thinned(list(quote_fields(levels)), ("bid_price_1", "ask_price_1"))
-        self.trades = Thinned(list(trade_fields(True)), ("price",))
+    def __init__(self, layout: Layout) -> None:
+        self.quotes = Thinned(list(QUOTES.fields(layout)), ("bid_price_1", "ask_price_1"))
+        self.trades = Thinned(list(TRADES.fields(layout)), ("price",))
 
     def draw(self, books: Mapping[str, Book], path: str) -> bytes:
         from matplotlib import rc_context

@@ -1,4 +1,4 @@
-"""Merges the workers' trades and quotes into stream order, as CSV, events or Arrow columns.
+"""Merges the workers' rows into stream order, and formats them as CSV, events or Arrow columns.
 
 `compiled/_rows.pxd` is the twin.
 """
@@ -13,7 +13,9 @@ from typing import Any, NamedTuple
 from engine.core.batch import (
     FILL,
     QUOTE,
+    QUOTE_ROWS,
     QUOTED_LEVEL,
+    TRADE_ROWS,
     Buffer,
     load_id,
     load_text,
@@ -25,8 +27,8 @@ from engine.core.messages import ABSENT, SELL, SIDE_NAMES, public_id
 from engine.core.natural_order import natural
 from engine.core.numbers import price_text, volume_text
 from engine.core.times import time_text
-from engine.outputs import answers as shapes
-from engine.outputs.answers import Answers, Column, Columns, csv_cell, quote_fields, trade_fields
+from engine.outputs import tables
+from engine.outputs.tables import Answers, Column, Columns, Layout, Table, csv_cell
 
 Row = Sequence[Any]  # None for an empty cell
 
@@ -48,11 +50,12 @@ def trade_rows(answers: Answers) -> list[TradeRow]:
     """All those of one message come from one worker, in order."""
     books, rows = [name.decode() for name in split_names(answers.names)], []
     for outcome in answers.outcomes:
-        for fill in FILL.iter_unpack(outcome.fills):
+        text = bytes(outcome.text)
+        for fill in FILL.iter_unpack(outcome.rows[TRADE_ROWS].records):
             taker, maker, price, volume, taker_left, maker_left, _, _, position, book, side = fill
             if taker < 0 or maker < 0:
                 taker, maker = (
-                    None if key == ABSENT else public_id(load_id(key, outcome.text)) for key in (taker, maker)
+                    None if key == ABSENT else public_id(load_id(key, text)) for key in (taker, maker)
                 )
             terms = SIDE_NAMES[side] or None, price, volume, _time_at(answers.times, position)
             seq = answers.first_seq + position
@@ -65,17 +68,27 @@ def _time_at(times: bytes, index: int) -> int | None:
     return None if time == ABSENT else time
 
 
-def _quotes_in(quotes: Buffer) -> Iterator[tuple[int, int, int]]:
-    """Where each starts, its name and its position."""
+def _records_in(records: Buffer, table: int) -> Iterator[tuple[int, int]]:
+    """Where each starts, and its position."""
     start = 0
-    while start < len(quotes):
-        name, position, bids, asks = QUOTE.unpack_from(quotes, start)
-        yield start, name, position
-        start += QUOTE.size + (bids + asks) * QUOTED_LEVEL.size
+    while start < len(records):
+        if table == QUOTE_ROWS:
+            _, position, bids, asks = QUOTE.unpack_from(records, start)
+            size = QUOTE.size + (bids + asks) * QUOTED_LEVEL.size
+        else:
+            size, (*_, position, _, _) = FILL.size, FILL.unpack_from(records, start)
+        yield start, position
+        start += size
 
 
-def quote_bytes_before(quotes: Buffer, position: int) -> int:
-    return next((start for start, _, at in _quotes_in(quotes) if at >= position), len(quotes))
+def rows_before(records: Buffer, table: int, position: int) -> tuple[int, int]:
+    """The bytes and the number of the rows before a position."""
+    count = 0
+    for start, at in _records_in(records, table):
+        if at >= position:
+            return start, count
+        count += 1
+    return len(records), count
 
 
 def _quote_rows(answers: Answers, levels: int) -> list[Callable[[], Row]]:
@@ -94,45 +107,42 @@ def _quote_rows(answers: Answers, levels: int) -> list[Callable[[], Row]]:
         return answers.first_seq + seq, time, book, *(cell for pair in cells for cell in pair)
 
     found = [
-        (position, load_text(name, outcome.text).decode(), outcome.quotes, start)
-        for outcome in answers.outcomes
-        for start, name, position in _quotes_in(outcome.quotes)
+        (position, load_text(QUOTE.unpack_from(quotes, start)[0], text).decode(), quotes, start)
+        for quotes, text in ((each.rows[QUOTE_ROWS].records, bytes(each.text)) for each in answers.outcomes)
+        for start, position in _records_in(quotes, QUOTE_ROWS)
     ]
     return [partial(row, *quote) for quote in sorted(found, key=lambda quote: (quote[0], natural(quote[1])))]
 
 
 class RowWriter:
-    """`merge` puts one table's rows in order, and the other methods then spell some of them."""
+    """`merge` puts one table's rows in order, and `in_form` then gives some of them."""
 
-    def __init__(self, levels: int, volume_places: int) -> None:
-        self._levels, self._places = levels, volume_places
-        self._trades: list[TradeRow] = []
-        self._quotes: list[Callable[[], Row]] = []
+    def __init__(self, layout: Layout) -> None:
+        self._layout, self._places = layout, layout.volume_places
+        self._answers: Answers | None = None
+        self._table = tables.TRADES
+        self._rows: Sequence[Any] = ()
 
-    def merge(self, answers: Answers, are_quotes: bool) -> int:
-        """Returns how many rows there are."""
-        self._trades = [] if are_quotes else trade_rows(answers)
-        self._quotes = _quote_rows(answers, self._levels) if are_quotes else []
-        return len(self._trades or self._quotes)
+    def merge(self, answers: Answers, table: Table) -> None:
+        """It does nothing if those are the rows that it has."""
+        if answers is not self._answers or table is not self._table:
+            is_quotes = table is tables.QUOTES
+            self._rows = _quote_rows(answers, self._layout.levels) if is_quotes else trade_rows(answers)
+            self._answers, self._table = answers, table
 
-    def csv(self, rows: slice, with_times: bool) -> bytes:
-        return self._csv(*self._table(rows, with_times))
-
-    def columns(self, rows: slice) -> Columns:
-        """Raises OverflowError for a whole volume past 63 bits."""
-        return self._columns(*self._table(rows, True))
-
-    def events(self, rows: slice, style: int) -> bytes:
-        return "".join(self._event(row, style) for row in self._trades[rows]).encode()
-
-    def _table(self, rows: slice, with_times: bool) -> tuple[Iterable[int], Sequence[Row]]:
-        if self._quotes:
-            return quote_fields(self._levels).values(), [make() for make in self._quotes[rows]]
-        return trade_fields(with_times).values(), self._trades[rows]
+    def in_form(self, selected: slice, form: int) -> bytes | Columns:
+        """As columns, a whole volume past 63 bits raises OverflowError."""
+        rows = [row() if callable(row) else row for row in self._rows[selected]]
+        kinds = self._table.fields(self._layout, form).values()
+        if form == tables.COLUMNS:
+            return self._columns(kinds, rows)
+        if form == tables.CSV:
+            return self._csv(kinds, rows)
+        return "".join(self._event(row, form) for row in rows).encode()
 
     def _event(self, row: TradeRow, style: int) -> str:
         volume = volume_text(row.volume, self._places)
-        if style == shapes.MATCH_LINES:
+        if style == tables.MATCH_LINES:
             return f"match {row.taker} {row.maker} {volume} {price_text(row.price)}\n"
         lines, is_sell = f"2,{volume},{price_text(row.price, 0)}\n", row.side == SIDE_NAMES[SELL]
         for order_id, side, left in (
@@ -140,18 +150,18 @@ class RowWriter:
             (row.maker, not is_sell, row.maker_left),
         ):
             name = visible(str(order_id)) + (
-                f",{side:d}" if left and style == shapes.NUMERIC_LINES_WITH_SIDE else ""
+                f",{side:d}" if left and style == tables.NUMERIC_LINES_WITH_SIDE else ""
             )
             lines += f"4,{name},{volume_text(left, self._places)}\n" if left else f"3,{name}\n"
         return lines
 
     def _csv(self, kinds: Iterable[int], rows: Iterable[Row]) -> bytes:
         spell: dict[int, Callable[[Any], str]] = {
-            shapes.WHOLE: str,
-            shapes.TEXT: lambda value: csv_cell(str(value)),
-            shapes.PRICE: price_text,
-            shapes.TIME: time_text,
-            **dict.fromkeys((shapes.VOLUME, shapes.TOTAL), lambda units: volume_text(units, self._places)),
+            tables.WHOLE: str,
+            tables.TEXT: lambda value: csv_cell(str(value)),
+            tables.PRICE: price_text,
+            tables.TIME: time_text,
+            **dict.fromkeys((tables.VOLUME, tables.TOTAL), lambda units: volume_text(units, self._places)),
         }
         spellers = [spell[kind] for kind in kinds]
         lines = (
@@ -168,10 +178,10 @@ class RowWriter:
     def _column(self, kind: int, cells: list[Any]) -> Column:
         bits = "".join("0" if cell is None else "1" for cell in reversed(cells))
         validity = int(bits or "0", 2).to_bytes((len(cells) + 7) // 8, "little")
-        if kind == shapes.TEXT:
+        if kind == tables.TEXT:
             texts = [b"" if cell is None else str(cell).encode() for cell in cells]
             return Column(validity, array("i", [0, *accumulate(map(len, texts))]).tobytes(), b"".join(texts))
-        size = 16 if kind == shapes.PRICE or (self._places and kind in (shapes.VOLUME, shapes.TOTAL)) else 8
+        size = 16 if kind == tables.PRICE or (self._places and kind in (tables.VOLUME, tables.TOTAL)) else 8
         return Column(
             validity, b"".join((cell or 0).to_bytes(size, sys.byteorder, signed=True) for cell in cells)
         )

@@ -1,17 +1,14 @@
 """Everything that a run writes or keeps of its trades, quotes and rejects."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing
 from importlib.util import find_spec
-from os import PathLike
 from typing import TYPE_CHECKING, Any
 
-from engine.core.checks import Writer
 from engine.core.options import DECLARED, Options
-from engine.errors import ReplayError, missing_extra
-from engine.outputs import fastest_row_texts
-from engine.outputs.answers import Columns, csv_cell, quote_fields, trade_fields
+from engine.errors import missing_extra
 from engine.outputs.files import OutputFile, check_distinct
+from engine.outputs.tables import COLUMNS, CSV, QUOTES, TABLES, TRADES, Layout, Output, Table, csv_cell
 from engine.results import Reject
 
 if TYPE_CHECKING:
@@ -21,17 +18,6 @@ if TYPE_CHECKING:
 
 def _is_parquet(path: object) -> bool:
     return isinstance(path, str) and path.lower().endswith(".parquet")
-
-
-class _Table:
-    """Who wants a table, as text and as columns."""
-
-    def __init__(self) -> None:
-        self.as_csv: list[Writer] = []
-        self.as_columns: list[Callable[[Columns], None]] = []
-
-    def __bool__(self) -> bool:
-        return bool(self.as_csv or self.as_columns)
 
 
 class Sinks:
@@ -53,66 +39,52 @@ class Sinks:
                 name: stack.enter_context(closing(OutputFile(path))) for name, path in paths.items()
             }
             self._cleanup = stack.pop_all()
-        self.trades, self.quotes = _Table(), _Table()
+        self.outputs: dict[str, list[Output]] = {table.name: [] for table in TABLES}
         self.picture: Picture | None = None
         self._kept: dict[str, TableInMemory] = {}
         self._endings: list[Callable[[], None]] = []
 
-    def begin(self, volume_places: int) -> None:
-        options, levels = self._options, self._options.levels or 1
-        self.writer = fastest_row_texts().RowWriter(levels, volume_places)
-        for name, table, csv_fields, fields, stream in (
-            ("trades", self.trades, trade_fields(options.times), trade_fields(True), options.trades_csv),
-            ("quotes", self.quotes, quote_fields(levels), quote_fields(levels), options.quotes),
-        ):
-            if name in self.files:
-                self._add_file(table, self.files[name], getattr(options, name), fields, volume_places)
-            if stream is not None and not isinstance(stream, str | PathLike):
-                table.as_csv.append(stream)
-            for file in table.as_csv:
-                file.write(",".join(csv_fields).encode() + b"\n")
-            if name in options.tables:
-                from engine.outputs.arrow_tables import TableInMemory
-
-                self._kept[name] = TableInMemory(fields, volume_places)
-                table.as_columns.append(self._kept[name].add)
-        if options.plot:
+    def begin(self, layout: Layout) -> None:
+        for table in TABLES:
+            self.outputs[table.name] += self._outputs_of(table, layout)
+            for output in self.outputs[table.name]:
+                if output.form == CSV:
+                    output.take(",".join(table.fields(layout, CSV)).encode() + b"\n")
+        if self._options.plot:
             from engine.outputs.picture import Picture
 
-            self.picture = Picture(levels)
-            self.trades.as_columns.append(self.picture.trades.add)
-            self.quotes.as_columns.append(self.picture.quotes.add)
+            self.picture = Picture(layout)
+            self.outputs[TRADES.name].append(Output(COLUMNS, self.picture.trades.add))
+            self.outputs[QUOTES.name].append(Output(COLUMNS, self.picture.quotes.add))
         if "rejects" in self.files:
             self.files["rejects"].write(b"file,line,reason\n")
 
-    def _add_file(
-        self, table: _Table, file: OutputFile, path: str, fields: Mapping[str, int], places: int
-    ) -> None:
+    def _outputs_of(self, table: Table, layout: Layout) -> Iterator[Output]:
+        options = self._options
+        given = getattr(options, table.name)
+        if table.name in self.files:
+            yield self._file_output(self.files[table.name], given, table, layout)
+        file: Any = options.trades_csv if table is TRADES else given
+        if hasattr(file, "write"):
+            yield Output(CSV, file.write, needs_callers_thread=True)
+        if table.name in options.tables:
+            from engine.outputs.arrow_tables import TableInMemory
+
+            self._kept[table.name] = TableInMemory(table, layout)
+            yield Output(COLUMNS, self._kept[table.name].add)
+
+    def _file_output(self, file: OutputFile, path: str, table: Table, layout: Layout) -> Output:
         if _is_parquet(path):
             from engine.outputs.arrow_tables import ParquetTable
 
-            parquet = ParquetTable(fields, places, file)
-            table.as_columns.append(parquet.add)
+            parquet = ParquetTable(table, layout, file)
             self._endings.append(parquet.end)
-            return
+            return Output(COLUMNS, parquet.add, file.is_stream)
         from engine.outputs.compressed import compressed
 
         if packed := compressed(file, path):
             self._endings.append(packed.end)
-        table.as_csv.append(packed or file)
-
-    def write_rows(self, table: _Table, rows: slice) -> None:
-        """Some of those that `writer` has merged."""
-        if table.as_csv:
-            _to_each((file.write for file in table.as_csv), self.writer.csv(rows, self._options.times))
-        if table.as_columns:
-            try:
-                columns = self.writer.columns(rows)
-            except OverflowError:
-                raise ReplayError(
-                    "a price has more volume than an int64 holds: write the quotes as CSV"
-                ) from None
-            _to_each(table.as_columns, columns)
+        return Output(CSV, (packed or file).write, file.is_stream)
 
     def write_reject(self, reject: Reject) -> None:
         if file := self.files.get("rejects"):
@@ -144,8 +116,3 @@ class Sinks:
 def _has(package: str) -> bool:
     """With no import, which could start threads before the workers are forked."""
     return find_spec(package) is not None
-
-
-def _to_each(takers: Iterable[Callable[[Any], object]], value: Any) -> None:
-    for take in takers:
-        take(value)

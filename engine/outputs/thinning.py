@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from engine.core.numbers import UNIT
-from engine.outputs.answers import Column, Columns
+from engine.outputs.tables import Column, Columns
 
 KEPT_ROWS = 200_000  # of each table. The busiest books keep the most, and only they are drawn
 NO_TIME = np.iinfo(np.int64).min

@@ -1,6 +1,7 @@
 """Passes on the workers' answers batch by batch, in stream order. Last it gathers the books."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 from hashlib import sha256
 from itertools import repeat
 from time import perf_counter
@@ -17,8 +18,8 @@ from engine.errors import InputError, OptionError
 from engine.formats import TABLES
 from engine.matching.interface import KernelPlan
 from engine.observer import Observer
-from engine.outputs.answers import Answers, Marks
 from engine.outputs.sinks import Sinks
+from engine.outputs.tables import QUOTES, TRADES, Answers, Marks
 from engine.results import Progress, Reject
 from engine.sharding import outlet
 from engine.sharding.inputs import Facts
@@ -111,8 +112,8 @@ class Coordinator:
         rules = KernelPlan(
             booking=matching == "booking",
             keep_place=options.keep_place,
-            returns_fills=self.outlet.wants_fills,
-            quoted_levels=(options.levels or 1) if self.outlet.wants_quotes else 0,
+            returns_fills=self.outlet.wants(TRADES),
+            quoted_levels=(options.levels or 1) if self.outlet.wants(QUOTES) else 0,
             is_sampled=bool(options.every),
             aggregates=bool(options.keys),
             by_book=any(key in BOOK_KEYS for key in options.keys),
@@ -147,23 +148,26 @@ class Coordinator:
             self._refused += [(each.position, refusal(each.answer, each.id)) for each in outcome.refusals]
         if self._options.strict and (self._refused or origin.rejects):
             end, _ = min([*self._refused, *origin.rejects])
-            outcomes = [split(outcome, end, end, batch.marks)[0] for outcome in outcomes]
+            outcomes = [split(outcome, end, batch.marks)[0] for outcome in outcomes]
         first_seq = self.start.messages + counts.messages + 1
         self.outlet.pass_on_rows(Answers(first_seq, origin.names, origin.times, batch.marks, outcomes))
 
     def settle(self, batch: Submitted) -> None:
-        """Account for a batch, once all of it has been taken."""
-        counts, origin = self.counts, batch.origin
+        """Account for a batch, once all of it has been taken. The observer hears of it after its rows."""
+        counts, origin, then = self.counts, batch.origin, self.outlet.writers.then
         for topic, warning, _ in origin.warnings:
             if topic not in self._topics:
                 self._topics.add(topic)
-                self.warn(warning)
-        rejects, self._refused = sorted([*self._refused, *origin.rejects]), []
-        for position, reason in rejects:
-            reject = Reject(origin.file, origin.first_line + origin.lines[position], reason)
-            if self._options.strict:
-                raise InputError(f"{reject} (strict: the first rejected message ends the run)")
-            self.outlet.pass_on_reject(reject)
+                then(partial(self.warn, warning))
+        rejects = [
+            Reject(origin.file, origin.first_line + origin.lines[position], reason)
+            for position, reason in sorted([*self._refused, *origin.rejects])
+        ]
+        if rejects and self._options.strict:
+            raise InputError(f"{rejects[0]} (strict: the first rejected message ends the run)")
+        if rejects:
+            self._refused = []
+            then(partial(self.outlet.pass_on_rejects, rejects))
         if len(self.resumed_books) + counts.new_books > MAX_BOOKS:
             raise InputError(f"{origin.file}: there are more books than the limit of {MAX_BOOKS:,}")
         counts.messages += origin.messages
@@ -171,11 +175,13 @@ class Coordinator:
         counts.rejected += len(rejects)
         counts.ignored += len(origin.ignored)
         counts.batches += 1
-        counts.waited += origin.messages * (perf_counter() - batch.arrived)
-        if self._progress.new_among(origin.messages):
-            self._observer.progressed(
-                Progress(counts.messages, counts.ignored, batch.bytes_read, self.facts.size)
-            )
+        progress = Progress(counts.messages, counts.ignored, batch.bytes_read, self.facts.size)
+        then(partial(self._note_progress, batch, progress))
+
+    def _note_progress(self, batch: Submitted, progress: Progress) -> None:
+        self.counts.waited += batch.origin.messages * (perf_counter() - batch.arrived)
+        if self._progress.new_among(batch.origin.messages):
+            self._observer.progressed(progress)
 
     def gather(self, workers: Sequence[Iterable[FinalBook]]) -> Gathered:
         """Hash the books as they come, while the workers are still spelling later ones."""

@@ -9,12 +9,13 @@ from engine.core.limits import MAX_RECOVERIES
 from engine.core.options import Options
 from engine.errors import InputError, OptionError, WorkerLost
 from engine.formats.common.reader import BATCH_MESSAGES
-from engine.outputs.answers import Marks
+from engine.outputs.tables import Marks
 from engine.reading.scan_threads import blocks_ahead
 from engine.sharding.coordinator import Coordinator, Finished, Submitted
 from engine.sharding.inputs import Given, Inputs
 from engine.sharding.pool import DEPTH, Pool, WorkerPool, private_slot
 from engine.sharding.routing.router import Destination, Routes
+from engine.sharding.writers import pieces_held
 from engine.timing import stopwatch
 from engine.timing.cores import available_cores
 from engine.timing.default_workers import default_workers, is_long_frame, reader_threads
@@ -53,9 +54,10 @@ def dispatch(given: Given, options: Options, coordinator: Coordinator, watch: St
                 pool.begin(plan, coordinator.resumed_books)
                 one_pass = _Pass(inputs, pool, coordinator, options, watch, plan.rules.booking)
                 routes = routes_for(options, workers)
-                one_pass.run(
-                    Destination(routes, pool.take_slot, pool.give_slot, batch_messages(options)), threads
-                )
+                with coordinator.outlet.writing(threads, watch):
+                    one_pass.run(
+                        Destination(routes, pool.take_slot, pool.give_slot, batch_messages(options)), threads
+                    )
                 watch.turn(stopwatch.FINISH)
                 books = coordinator.gather(pool.final_books())
                 sums = pool.sums()
@@ -72,9 +74,9 @@ def dispatch(given: Given, options: Options, coordinator: Coordinator, watch: St
 
 
 def _start(options: Options, workers: int, threads: int, watch: Stopwatch) -> Pool:
+    slots = blocks_ahead(threads) + 1 + (DEPTH if workers else 1) + pieces_held(threads)
     if not workers:
-        return Pool(watch, [private_slot(number, PART_BYTES) for number in range(blocks_ahead(threads) + 2)])
-    slots = DEPTH + blocks_ahead(threads) + 1
+        return Pool(watch, [private_slot(number, PART_BYTES) for number in range(slots)])
     if options.backend == "thread":
         from engine.sharding.backends.thread import Threads
 
@@ -151,4 +153,4 @@ class _Pass:
             except InputError:  # it ends the run here, so no later batch may be reported
                 self._in_flight.clear()
                 raise
-            self._pool.give_slot(slot)
+            self._coordinator.outlet.writers.end_batch(partial(self._pool.give_slot, slot))

@@ -11,7 +11,7 @@ from engine.core import native
 from engine.core.batch import Origin
 from engine.core.checks import Interval
 from engine.core.messages import ABSENT
-from engine.outputs.answers import Marks
+from engine.outputs.tables import Marks
 
 # From a batch's times and size, the messages before it, the clock and the interval: its marks' positions and
 # times, and the clock after it.

@@ -7,9 +7,9 @@ one part of each is ever held.
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 
-from engine.core.batch import WHOLE_BATCH, Outcome, fill_bytes_before
+from engine.core.batch import WHOLE_BATCH, Outcome, Rows
 from engine.outputs import fastest_row_texts
-from engine.outputs.answers import Marks
+from engine.outputs.tables import TABLES, Marks
 
 
 def in_step(workers: Iterable[Iterator[Outcome]], marks: Marks | None) -> Iterator[list[Outcome]]:
@@ -22,21 +22,25 @@ def in_step(workers: Iterable[Iterator[Outcome]], marks: Marks | None) -> Iterat
             held.append(next(worker))
             reached[worker] = held[-1].reached
         if (behind := min(reached.values(), default=WHOLE_BATCH)) < WHOLE_BATCH:
-            # Fills at that position are of one message, and so of one worker. Quotes may be of several.
-            pairs = [split(outcome, behind + 1, behind, marks) for outcome in held]
-            held = [rest for _, rest in pairs if rest.fills or rest.quotes]
+            pairs = [split(outcome, behind, marks, is_midway=True) for outcome in held]
+            held = [rest for _, rest in pairs if any(rows.length for rows in rest.rows)]
             yield [first for first, _ in pairs]
     yield held
 
 
-def split(outcome: Outcome, fills_end: int, quotes_end: int, marks: Marks | None) -> tuple[Outcome, Outcome]:
-    """Its counts and its rows before those positions, and the other rows."""
-    if marks is not None:
-        quotes_end = bisect_right(memoryview(marks.positions).cast("I"), quotes_end)
-    fills, quotes = memoryview(outcome.fills), memoryview(outcome.quotes)
-    fills_cut = fill_bytes_before(fills, fills_end)
-    quotes_cut = fastest_row_texts().quote_bytes_before(quotes, quotes_end)
-    return (
-        outcome._replace(fills=fills[:fills_cut], quotes=quotes[:quotes_cut]),
-        Outcome(outcome.reached, outcome.text, fills[fills_cut:], quotes[quotes_cut:]),
-    )
+def split(
+    outcome: Outcome, end: int, marks: Marks | None, is_midway: bool = False
+) -> tuple[Outcome, Outcome]:
+    """Its counts and its rows before the position `end`, and the other rows.
+
+    Midway through that message, its rows so far go with the first, unless other workers may add to them.
+    """
+    first, rest = [], []
+    for table, (records, length) in zip(TABLES, outcome.rows, strict=True):
+        position = end + (is_midway and not table.is_of_books)
+        if marks is not None and table.is_of_books:
+            position = bisect_right(memoryview(marks.positions).cast("I"), end)
+        size, count = fastest_row_texts().rows_before(records, table.number, position)
+        first.append(Rows(memoryview(records)[:size], count))
+        rest.append(Rows(memoryview(records)[size:], length - count))
+    return outcome._replace(rows=first), Outcome(outcome.reached, outcome.text, rest)

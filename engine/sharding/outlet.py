@@ -1,14 +1,18 @@
-"""Passes trades, quotes and rejects on to whoever wants them: a bounded number at a time, and each once."""
+"""Passes rows and rejects on to whoever wants them: a bounded number at a time, and each once."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING, NamedTuple
 
 from engine.core.options import Options
+from engine.errors import InputError, WorkerLost
 from engine.observer import Observer
-from engine.outputs.answers import Answers, quote_fields, trade_fields
 from engine.outputs.sinks import Sinks
+from engine.outputs.tables import TABLES, TRADES, Answers, Layout, Output, Table
 from engine.results import Reject
 from engine.sharding.reasons import Reasons
+from engine.sharding.writers import Piece, Writers
+from engine.timing.stopwatch import Stopwatch
 
 if TYPE_CHECKING:
     from engine.outputs.row_texts import TradeRow
@@ -42,57 +46,66 @@ class Once:
 
 
 class Outlet:
+    writers: Writers  # of the latest pass over the stream
+
     def __init__(self, options: Options, sinks: Sinks, observer: Observer, events: Events | None) -> None:
         self._options, self._sinks, self._observer, self._events = options, sinks, observer, events
-        self._trades, self._quotes, self._rejects = Once(), Once(), Once()
-        self._event_style: int | None = None
-        self._volume_places = 0
+        self._rows, self._rejects = {table.name: Once() for table in TABLES}, Once()
+        self._layout = Layout()
         self.trade_rows: list[TradeRow] = []
         self.rejects: list[Reject] = []
         self.reasons = Reasons()
 
     def begin(self, format: str, volume_places: int) -> None:
         self._observer.started(format)
-        self._sinks.begin(volume_places)
-        self._event_style = self._events.styles.get(format) if self._events else None
-        self._volume_places = volume_places
+        self._layout = Layout(self._options.levels or 1, volume_places, self._options.times)
+        self._sinks.begin(self._layout)
+        if self._events and format in self._events.styles:
+            output = Output(self._events.styles[format], self._events.write, needs_callers_thread=True)
+            self._sinks.outputs[TRADES.name].append(output)
 
-    @property
-    def wants_fills(self) -> bool:
-        return self._makes_objects or bool(self._sinks.trades) or self._event_style is not None
-
-    @property
-    def wants_quotes(self) -> bool:
-        return bool(self._sinks.quotes)
+    def wants(self, table: Table) -> bool:
+        return bool(self._sinks.outputs[table.name]) or (table is TRADES and self._makes_objects)
 
     @property
     def _makes_objects(self) -> bool:
         return self._options.trades is True or self._observer.wants_fills
 
+    @contextmanager
+    def writing(self, threads: int, watch: Stopwatch) -> Iterator[None]:
+        """For one pass over the stream. Its threads end with it, so that workers can be forked again."""
+        with closing(Writers(self._layout, threads, watch)) as self.writers:
+            try:
+                yield
+            except (InputError, WorkerLost):  # the rows before the fault are right
+                self.writers.settle()
+                raise
+            self.writers.settle()
+
     def rewind(self) -> None:
         """The stream will come again from its start. It gives the same rows, however it is cut."""
-        self._trades.seen = self._quotes.seen = self._rejects.seen = 0
+        for once in (*self._rows.values(), self._rejects):
+            once.seen = 0
 
     def pause(self) -> None:
+        self.writers.settle()
         self._sinks.flush_streams()
 
     def pass_on_rows(self, answers: Answers) -> None:
-        sinks = self._sinks
-        if any(outcome.quotes for outcome in answers.outcomes):
-            new = self._quotes.new_among(sinks.writer.merge(answers, True))
-            for rows in _pieces(new, len(quote_fields(self._options.levels or 1))):
-                sinks.write_rows(sinks.quotes, rows)
-        if any(outcome.fills for outcome in answers.outcomes):
-            new = self._trades.new_among(sinks.writer.merge(answers, False))
-            for rows in _pieces(new, len(trade_fields(True))):
-                sinks.write_rows(sinks.trades, rows)
-                if self._events and self._event_style is not None:
-                    self._events.write(sinks.writer.events(rows, self._event_style))
-            if new and self._makes_objects:
+        for table in reversed(TABLES):
+            count = sum(outcome.rows[table.number].length for outcome in answers.outcomes)
+            if not (new := self._rows[table.name].new_among(count)):
+                continue
+            if outputs := self._sinks.outputs[table.name]:
+                step = max(CELLS // len(table.fields(self._layout)), 1)
+                for start in new[::step]:
+                    self.writers.write(Piece(answers, table, slice(start, start + step), outputs))
+            if table is TRADES and self._makes_objects:
+                self.writers.settle()
                 self._pass_on_objects(answers, new.start)
 
-    def pass_on_reject(self, reject: Reject) -> None:
-        if self._rejects.new_among(1):
+    def pass_on_rejects(self, rejects: Sequence[Reject]) -> None:
+        for reject in rejects[self._rejects.new_among(len(rejects)).start :]:
             if len(self.rejects) < KEPT_REJECTS:
                 self.rejects.append(reject)
             self.reasons.count(reject)
@@ -107,9 +120,4 @@ class Outlet:
         if self._options.trades is True:
             self.trade_rows += rows
         if self._observer.wants_fills:
-            self._observer.filled(fills_of(rows, self._volume_places))
-
-
-def _pieces(rows: range, columns: int) -> Iterator[slice]:
-    step = max(CELLS // columns, 1)
-    return (slice(start, start + step) for start in rows[::step])
+            self._observer.filled(fills_of(rows, self._layout.volume_places))

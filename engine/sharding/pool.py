@@ -9,11 +9,11 @@ from typing import Any, Protocol
 from engine.core.batch import PART_BYTES, WHOLE_BATCH, Outcome, Routed, Slot
 from engine.core.sums import Sums
 from engine.errors import WorkerLost
-from engine.outputs.answers import Marks
+from engine.outputs.tables import Marks
 from engine.sharding.merge import in_step
 from engine.sharding.routing.router import owner
 from engine.sharding.shard import FinalBook, Packed, Shard, ShardPlan
-from engine.sharding.worker import Farewell, Link, Orders
+from engine.sharding.worker import Farewell, Link, Orders, with_buffers
 from engine.timing import stopwatch
 from engine.timing.stopwatch import Stopwatch
 
@@ -144,7 +144,7 @@ class WorkerPool(Pool):
             outcome, in_slot = self._receive(worker)
             if in_slot:
                 part = slot.part(worker, PART_BYTES)
-                outcome = outcome._replace(fills=part[in_slot.fills], quotes=part[in_slot.quotes])
+                outcome = with_buffers(outcome, [part[place] for place in in_slot])
             yield outcome
 
     def _books_of(self, worker: int) -> Iterator[FinalBook]:

@@ -88,8 +88,9 @@ def _result(
 ) -> Result:
     final, places, texts = finished.gathered.books, coordinator.facts.volume_places, fastest_book_texts()
     _warn_at_the_end(options, coordinator, final)
-    watch.turn(stopwatch.GATHER)
+    watch.turn(stopwatch.WRITE)
     tables = sinks.end()
+    watch.turn(stopwatch.GATHER)
     trades: list[Trade] = []
     if coordinator.outlet.trade_rows:
         from engine.outputs.trade_objects import trades_of
@@ -108,7 +109,9 @@ def _result(
         _save(coordinator, finished, sums, sinks)
     books = {book.name: texts.public_book(book.packed, places) for book in final if forms.is_packed}
     aggregate = aggregate_of(options, sums, places)
-    threads = Threads(watch.stop(), by_lane(finished.reader_times), finished.worker_times)
+    threads = Threads(
+        watch.stop(), by_lane(finished.reader_times), finished.worker_times, coordinator.outlet.writers.times
+    )
     report = report_of(options, coordinator, finished, threads, started)
     if options.timeline:
         from engine.timing.timeline import draw

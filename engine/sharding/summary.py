@@ -19,7 +19,7 @@ from engine.timing.limit import Threads, limit_of, skew_of
 def report_of(
     options: Options, coordinator: Coordinator, finished: Finished, threads: Threads, started: float
 ) -> Report:
-    everyone, gathered = (threads.dispatcher, *threads.readers, *threads.workers), finished.gathered
+    everyone, gathered = threads.all(), finished.gathered
     books, messages = ([0] * max(finished.workers, 1) for _ in range(2))
     for book, worker in zip(gathered.books, gathered.owners, strict=True):
         books[worker] += 1

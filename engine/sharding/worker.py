@@ -7,9 +7,10 @@ on sending one, and a worker whose answer is large simply waits to be read: the 
 import pickle
 from collections.abc import Sequence
 from functools import partial
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple, Protocol
 
-from engine.core.batch import PART_BYTES, WHOLE_BATCH, Batch, Outcome, Slot
+from engine.core.batch import PART_BYTES, WHOLE_BATCH, Batch, Buffer, Outcome, Rows, Slot
 from engine.core.sums import Sums
 from engine.errors import ReplayError
 from engine.sharding.shard import FinalBook, Packed, Shard, ShardPlan
@@ -34,13 +35,6 @@ class Orders(NamedTuple):
     plan: ShardPlan
     books: Sequence[Packed]  # to start from
     keeps_spans: bool
-
-
-class InSlot(NamedTuple):
-    """Where in a worker's part of the slot the rows of its outcome lie."""
-
-    fills: slice
-    quotes: slice
 
 
 class Farewell(NamedTuple):
@@ -79,13 +73,21 @@ def serve(link: Link, slots: Sequence[Slot], number: int, workers: int) -> None:
         watch.close()
 
 
+def with_buffers(outcome: Outcome, buffers: Sequence[Buffer]) -> Outcome:
+    """They are its text, and the records of each table."""
+    text, *records = buffers
+    rows = [Rows(new, old.length) for new, old in zip(records, outcome.rows, strict=True)]
+    return outcome._replace(text=text, rows=rows)
+
+
 def _answer(link: Link, part: memoryview, watch: Stopwatch, outcome: Outcome) -> None:
     """Once the batch's records are done with, its last rows go back in their place if they fit."""
-    middle, end, in_slot = len(outcome.fills), len(outcome.fills) + len(outcome.quotes), None
-    if outcome.reached == WHOLE_BATCH and 0 < end <= len(part):
-        in_slot = InSlot(slice(middle), slice(middle, end))
-        part[in_slot.fills], part[in_slot.quotes] = outcome.fills, outcome.quotes
-        outcome = outcome._replace(fills=b"", quotes=b"")
+    buffers, in_slot = [outcome.text, *(rows.records for rows in outcome.rows)], []
+    if outcome.reached == WHOLE_BATCH and 0 < sum(map(len, buffers)) <= len(part):
+        in_slot = [slice(*ends) for ends in pairwise(accumulate(map(len, buffers), initial=0))]
+        for place, buffer in zip(in_slot, buffers, strict=True):
+            part[place] = buffer
+        outcome = with_buffers(outcome, [b""] * len(buffers))
     watch.turn(stopwatch.AWAIT_ROOM)
     link.send((outcome, in_slot))
     if outcome.reached < WHOLE_BATCH:

@@ -12,6 +12,7 @@ _BY_STAGE = {
     "match": "matching",
     "route": "routing and output",
     "gather": "routing and output",
+    "write": "output",
     "finish": "final books",
 }
 _STARVED = 0.25  # of its busy time, a lane that stands ready for longer than this lacks cores
@@ -21,24 +22,31 @@ class Threads(NamedTuple):
     dispatcher: Times
     readers: Sequence[Times]
     workers: Sequence[Times]
+    writers: Sequence[Times] = ()
+
+    def all(self) -> list[Times]:
+        return [self.dispatcher, *self.readers, *self.writers, *self.workers]
 
 
 def limit_of(threads: Threads, seconds: float, skew: str, shares_the_gil: bool) -> str:
     """The limit is the lane that the others wait for: the one that least often has nothing to do."""
-    dispatcher, readers, workers = threads
-    lane, _, busy, _ = max((dispatcher, *readers, *workers), key=lambda times: sum(times.busy.values()))
+    dispatcher, readers, workers, writers = threads
+    lane, _, busy, _ = max(threads.all(), key=lambda times: sum(times.busy.values()))
     demand, stage = sum(busy.values()), max(busy, key=busy.__getitem__)
-    # The readers take turns at unpacking, so it fills one core however many they are.
-    if sum(each.stages.get("unpack", 0.0) for each in readers) > 0.8 * demand:
-        return "unpacking"
+    # Threads take turns at these, so each fills one core however many they are.
+    for serial, takers in ("unpack", readers), ("write", writers):
+        if sum(each.stages.get(serial, 0.0) for each in takers) > 0.8 * demand:
+            return _BY_STAGE[serial]
     if demand < seconds / 2 < dispatcher.lane.waiting:
         return "slow input"
     if demand < seconds / 3:
         return "hand-overs"
     if lane.ready > max(_STARVED * demand, lane.blocked):
         return "too few cores" if workers else "other programs"
+    if stage in ("route", "gather") and (not workers or any(lane is each.lane for each in writers)):
+        return "output"
     if not workers:
-        return "output" if stage in ("route", "gather") else _BY_STAGE[stage]
+        return _BY_STAGE[stage]
     if shares_the_gil and stage == "match" and lane.blocked > _STARVED * demand:
         return "the GIL"
     return skew if stage == "match" else _BY_STAGE[stage]

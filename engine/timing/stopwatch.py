@@ -17,6 +17,7 @@ class Activity(NamedTuple):
 START, OPEN = Activity("start"), Activity("start", "waiting")
 READ, UNPACK = Activity("parse", "waiting"), Activity("unpack", "waiting")
 PARSE, ROUTE, MATCH, GATHER, FINISH = map(Activity, ("parse", "route", "match", "gather", "finish"))
+WRITE = Activity("write")
 AWAIT_INPUT, AWAIT_ROOM = Activity("route", "waiting"), Activity("route", "held")
 AWAIT_BOOKS, HAND_OVER_BOOKS = Activity("finish", "waiting"), Activity("finish", "held")
 _NOTICEABLE = 20e-6  # a shorter gap is not worth asking the system about

@@ -28,7 +28,7 @@ _LEGEND_COLUMNS = 4
 
 
 def draw(threads: Threads, report: Report) -> str:
-    lanes = [threads.dispatcher, *threads.readers, *threads.workers]
+    lanes = threads.all()
     start, last = threads.dispatcher.spans[0].start, threads.dispatcher.spans[-1]
     end = last.start + last.seconds
     axis = _TOP + len(lanes) * (_LANE + _GAP)
@@ -81,7 +81,7 @@ def _slices(spans: Sequence[Span], start: float, end: float) -> list[dict[str, f
     for span in spans:
         seconds = span.seconds
         first, last = (span.start - start) / length, (span.start + seconds - start) / length
-        stage = "route" if span.activity.stage == "gather" else span.activity.stage
+        stage = "route" if span.activity.stage in ("gather", "write") else span.activity.stage
         for number in range(max(int(first), 0), min(int(last) + 1, _SLICES) if seconds else 0):
             overlap = max(min(last, number + 1) - max(first, number), 0)
             for kind, part in ((stage, span.working), ("ready", span.ready), (span.activity.idle, span.idle)):

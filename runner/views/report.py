@@ -45,7 +45,7 @@ def print_report(report: Report) -> None:
         times = counted(report.recoveries, "time")
         page.paragraph("Recovered", f"a worker died, and the run recovered by replay {times}", "yellow")
     stages = report.stages._asdict()
-    order = ("start", "unpack", "parse", "route", "match", "gather", "finish")
+    order = ("start", "unpack", "parse", "route", "match", "gather", "write", "finish")
     page.paragraph(
         "Seconds", ", ".join(f"{name} {stages[name]:.3f}" for name in order if stages[name] >= 0.0005)
     )
@@ -80,12 +80,13 @@ def _lanes(page: Page, report: Report) -> None:
         _lane(page, report, "one process", [dispatcher], 0)
         return
     _lane(page, report, dispatcher.name, [dispatcher])
-    if readers := others[: -report.workers]:
-        _lane(page, report, counted(len(readers), "reader"), readers)
+    for role in "reader", "writer":
+        if threads := [lane for lane in others if lane.name.startswith(role)]:
+            _lane(page, report, counted(len(threads), role), threads)
     by_load = sorted(range(report.workers), key=lambda worker: -report.loads[worker].messages)
     busiest = by_load[:_SHOWN_WORKERS]
     for worker in sorted(busiest):
-        lane = others[len(readers) + worker]
+        lane = others[worker - report.workers]
         _lane(page, report, lane.name, [lane], worker)
     if hidden := report.workers - len(busiest):
         page.line(f"  and {hidden} less busy; --json lists them all")

@@ -30,7 +30,9 @@ def bounded(path, **options):
     ):
         result = replay(path, trades_csv=trades, quotes=quotes, **options)
     assert max(trades.most_cells, quotes.most_cells) <= CELLS
-    held = max(sum(len(each.fills) + len(each.quotes) for each in call.args[2]) for call in take.mock_calls)
+    held = max(
+        sum(len(rows.records) for each in call.args[2] for rows in each.rows) for call in take.mock_calls
+    )
     return (trades.getvalue(), quotes.getvalue(), result.aggregate), held
 
 

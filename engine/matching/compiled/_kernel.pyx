@@ -29,7 +29,7 @@ from engine.matching.compiled._storage cimport (
 )
 from engine.matching.compiled._sums cimport Group, Sums, add_fill, add_resting
 
-from engine.core.batch import Outcome, Refusal, load_id
+from engine.core.batch import Outcome, Refusal, Rows, load_id
 from engine.core.packed_books import OrderState
 
 
@@ -102,7 +102,7 @@ cdef class NativeKernel:
         self.counted_books, self.counted_trades = self.books.count, self.matcher.trades
         self.matcher.traded, self.kernel.ignored = Total(0, 0), 0
         self.matcher.fills.size = self.matcher.text.size = 0
-        self.kernel.quoter.rows.size = self.kernel.refusals.size = 0
+        self.kernel.quoter.rows.size = self.kernel.quoter.count = self.kernel.refusals.size = 0
 
     cdef void hand_over(self, uint32_t reached) noexcept nogil:
         """A message cannot be left half done, so after an error the batch goes on, and drops its rows."""
@@ -120,11 +120,14 @@ cdef class NativeKernel:
         cdef Matcher* matcher = self.matcher
         cdef Refused* refusals = <Refused*>self.kernel.refusals.data
         check_memory(self.books)
+        fills = vector_bytes(&matcher.fills) if self.returns_fills else b""
         return Outcome(
             reached,
             vector_bytes(&matcher.text) if self.returns_fills or self.kernel.quoter.levels else b"",
-            vector_bytes(&matcher.fills) if self.returns_fills else b"",
-            vector_bytes(&self.kernel.quoter.rows),
+            (
+                Rows(fills, len(fills) // sizeof(Fill)),
+                Rows(vector_bytes(&self.kernel.quoter.rows), self.kernel.quoter.count),
+            ),
             matcher.trades - self.counted_trades,
             whole_number(matcher.traded.low, matcher.traded.carry),
             self.kernel.ignored,

@@ -20,6 +20,7 @@ cdef struct Quoter:
     Names* book_names
     Vector changed  # of Book*, since the last mark
     Vector rows
+    size_t count  # of the rows
 
 
 cdef inline size_t level_count(const Quote* quote) noexcept nogil:
@@ -84,6 +85,7 @@ cdef inline void look(Quoter* quoter, Matcher* matcher, Book* book, uint32_t pos
     row.position, row.name = position, stored_id(matcher.text.size, name.size)
     matcher.storage.out_of_memory |= not append(&matcher.text, name.data, name.size)
     quoter.rows.size += size
+    quoter.count += 1
 
 
 cdef inline void recall_last_row(
@@ -94,7 +96,7 @@ cdef inline void recall_last_row(
     cdef size_t count = midway.counts[BUY] + midway.counts[SELL] if is_known else 1
     if not book.is_unfinished:
         look(quoter, matcher, book, 0)
-        quoter.rows.size = 0
+        quoter.rows.size = quoter.count = 0
         return
     book.is_changed, book.shown = True, <Quote*>malloc(sizeof(Quote) + count * sizeof(QuotedLevel))
     if book.shown == NULL:

@@ -4,7 +4,7 @@ from libc.stdint cimport uint8_t, uint32_t
 from libc.stdlib cimport qsort
 from libc.string cimport memset
 
-from engine.core._records cimport Fill, Quote, QuotedLevel, Text, Vector, loaded_id, reserve
+from engine.core._records cimport QUOTE_ROWS, Fill, Quote, QuotedLevel, Text, Vector, loaded_id, reserve
 
 cdef struct Row:
     const uint8_t* record
@@ -16,22 +16,29 @@ cdef struct Merge:
     size_t count, workers, positions
 
 
-cdef inline size_t quote_size(const Quote* quote) noexcept nogil:
-    return sizeof(Quote) + (quote.counts[0] + quote.counts[1]) * sizeof(QuotedLevel)
+cdef inline size_t least_size(int table) noexcept nogil:
+    return sizeof(Quote) if table == QUOTE_ROWS else sizeof(Fill)
 
 
-cdef inline bint list_rows(Merge* merge, Text records, const uint8_t* text, bint are_quotes) noexcept nogil:
+cdef inline size_t size_of(const uint8_t* record, int table) noexcept nogil:
+    cdef const Quote* quote = <const Quote*>record
+    cdef size_t levels = quote.counts[0] + quote.counts[1] if table == QUOTE_ROWS else 0
+    return least_size(table) + levels * sizeof(QuotedLevel)
+
+
+cdef inline uint32_t position_of(const uint8_t* record, int table) noexcept nogil:
+    return (<const Quote*>record).position if table == QUOTE_ROWS else (<const Fill*>record).position
+
+
+cdef inline bint list_rows(Merge* merge, Text records, const uint8_t* text, int table) noexcept nogil:
     """Add one outcome's rows. False if memory ran out."""
     cdef const uint8_t* record = records.data
-    cdef const Quote* quote
-    cdef size_t least_size = sizeof(Quote) if are_quotes else sizeof(Fill)
-    cdef Row* row = <Row*>reserve(&merge.rows, records.size // least_size * sizeof(Row))
+    cdef Row* row = <Row*>reserve(&merge.rows, records.size // least_size(table) * sizeof(Row))
     if row == NULL:
         return False
     while record < records.data + records.size:
-        quote = <const Quote*>record
-        row[0] = Row(record, text, quote.position if are_quotes else (<const Fill*>record).position)
-        record += quote_size(quote) if are_quotes else sizeof(Fill)
+        row[0] = Row(record, text, position_of(record, table))
+        record += size_of(record, table)
         row += 1
     if records.size:
         merge.workers, merge.positions = merge.workers + 1, max(merge.positions, <size_t>row[-1].position + 1)

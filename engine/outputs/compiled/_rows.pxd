@@ -1,10 +1,11 @@
-# Writes merged trades and quotes. row_texts.py is the Python twin.
+# Formats merged rows. row_texts.py is the Python twin.
 
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
 from engine.core._records cimport (
-    ABSENT, Fill, Quote, QuotedLevel, Text, Vector, hot, loaded_id, prefetch, rarely, reserve,
+    ABSENT, QUOTE_ROWS, TRADE_ROWS, Fill, Quote, QuotedLevel, Text, Vector, hot, loaded_id, prefetch, rarely,
+    reserve,
 )
 from engine.outputs.compiled._cells_out cimport (
     MAX_CELL, Cells, Column, id_cell, price_cell, side_cell, text_cell, time_cell, volume_cell, whole_cell,
@@ -13,9 +14,10 @@ from engine.outputs.compiled._digits cimport MAX_NUMBER, Clock, put, put_number,
 from engine.outputs.compiled._merge cimport Row, quoted_book
 
 cdef enum:
-    MATCH_LINES, NUMERIC_LINES, NUMERIC_LINES_WITH_SIDE  # as in answers.py
+    COLUMNS, CSV, MATCH_LINES, NUMERIC_LINES, NUMERIC_LINES_WITH_SIDE  # as in tables.py
 
 cdef struct Table:
+    int number
     const Row* rows
     size_t count
     uint64_t first_seq
@@ -62,7 +64,7 @@ cdef inline void quote_row(Table* table, Cells* cells, const Row* row) noexcept 
             volume_cell(cells, level.volume, level.carry, is_there)
 
 
-cdef inline void write_rows(Table* table, bint are_quotes, bint is_csv) noexcept nogil:
+cdef inline void write_rows(Table* table, int number, bint is_csv) noexcept nogil:
     cdef Cells cells = Cells(is_csv, NULL, NULL, 0, table.volume_places, &table.clock, False, False)
     cdef size_t index, longest = 3 * MAX_CELL + (4 * table.levels + 8) * MAX_NUMBER
     for index in range(table.count):
@@ -73,7 +75,7 @@ cdef inline void write_rows(Table* table, bint are_quotes, bint is_csv) noexcept
             if rarely(cells.p == NULL):
                 table.out_of_memory = True
                 return
-        if are_quotes:
+        if number == QUOTE_ROWS:
             quote_row(table, &cells, &table.rows[index])
         else:
             trade_row(table, &cells, &table.rows[index])
@@ -83,16 +85,19 @@ cdef inline void write_rows(Table* table, bint are_quotes, bint is_csv) noexcept
     table.out_of_memory, table.is_too_large = cells.out_of_memory, cells.is_too_large
 
 
-cdef inline hot write_table(Table* table, bint are_quotes, bint is_csv) noexcept nogil:
-    """Each call is compiled for its own table and form."""
-    if are_quotes and is_csv:
-        write_rows(table, True, True)
-    elif are_quotes:
-        write_rows(table, True, False)
-    elif is_csv:
-        write_rows(table, False, True)
+cdef inline void write_in_form(Table* table, bint is_csv) noexcept nogil:
+    if table.number == QUOTE_ROWS:
+        write_rows(table, QUOTE_ROWS, is_csv)
     else:
-        write_rows(table, False, False)
+        write_rows(table, TRADE_ROWS, is_csv)
+
+
+cdef inline hot write_table(Table* table, int form) noexcept nogil:
+    """The loop is compiled anew for each table and form."""
+    if form == CSV:
+        write_in_form(table, True)
+    else:
+        write_in_form(table, False)
 
 
 cdef inline uint8_t* put_id(uint8_t* p, int64_t id, const uint8_t* text) noexcept nogil:

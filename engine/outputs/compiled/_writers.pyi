@@ -1,4 +1,4 @@
 from engine.outputs.book_texts import digest_text, json_text, printed_text, public_book
-from engine.outputs.row_texts import RowWriter, quote_bytes_before
+from engine.outputs.row_texts import RowWriter, rows_before
 
-__all__ = ["RowWriter", "digest_text", "json_text", "printed_text", "public_book", "quote_bytes_before"]
+__all__ = ["RowWriter", "digest_text", "json_text", "printed_text", "public_book", "rows_before"]

@@ -8,7 +8,7 @@ from libc.string cimport memset
 
 from engine.core._packed_books cimport PackedBook, PackedDetails, PackedOrder, open_packed
 from engine.core._records cimport (
-    ABSENT, Quote, Text, Vector, append, column_of, next_name, text_of, vector_bytes,
+    ABSENT, Text, Vector, append, column_of, next_name, text_of, vector_bytes,
 )
 from engine.outputs.compiled._books cimport (
     Rows, details_of, id_text, places_for_column, room, shown_price, spell_for_digest, spell_json,
@@ -16,12 +16,14 @@ from engine.outputs.compiled._books cimport (
 )
 from engine.outputs.compiled._cells_out cimport MAX_CELL, Column
 from engine.outputs.compiled._digits cimport fill_digits
-from engine.outputs.compiled._merge cimport Merge, Row, by_position, list_rows, quote_size, sort_each_position
-from engine.outputs.compiled._rows cimport Table, write_events, write_table
+from engine.outputs.compiled._merge cimport (
+    Merge, Row, by_position, list_rows, position_of, size_of, sort_each_position,
+)
+from engine.outputs.compiled._rows cimport COLUMNS, CSV, Table, write_events, write_table
 
 from engine.core.messages import SIDE_NAMES
 from engine.core.numbers import public_volume
-from engine.outputs import answers as shapes
+from engine.outputs import tables
 from engine.outputs.public_values import SAMPLED_ROWS, prices_for_column, prices_with
 from engine.results import Book, Order
 
@@ -94,12 +96,13 @@ cdef list public_orders(PackedBook* book, size_t part, size_t places):
     return orders
 
 
-def quote_bytes_before(quotes, uint32_t position):
-    cdef Text records = text_of(quotes)
-    cdef size_t start = 0
-    while start < records.size and (<const Quote*>(records.data + start)).position < position:
-        start += quote_size(<const Quote*>(records.data + start))
-    return start
+def rows_before(packed, int table, uint32_t position):
+    cdef Text records = text_of(packed)
+    cdef size_t start = 0, count = 0
+    while start < records.size and position_of(records.data + start, table) < position:
+        start += size_of(records.data + start, table)
+        count += 1
+    return start, count
 
 
 @cython.final
@@ -109,21 +112,19 @@ cdef class RowWriter:
     cdef Table table
     cdef Merge merged
     cdef Row* in_order
+    cdef object layout, declared
     cdef object answers  # whose memory the rows lie in
-    cdef bint are_quotes
     cdef Vector books
     cdef size_t column_count
-    cdef list trade_kinds, quote_kinds
 
-    def __cinit__(self, size_t levels, size_t volume_places):
-        self.trade_kinds = list(shapes.trade_fields(True).values())
-        self.quote_kinds = list(shapes.quote_fields(levels).values())
-        self.table.levels, self.table.volume_places = levels, volume_places
+    def __cinit__(self, layout):
+        cdef size_t widest = max([len(table.fields(layout)) for table in tables.TABLES])
+        self.layout, self.table.levels, self.table.volume_places = layout, layout.levels, layout.volume_places
         self.table.clock.second = INT64_MIN
-        self.table.columns = <Column*>calloc(len(self.trade_kinds) + len(self.quote_kinds), sizeof(Column))
+        self.table.columns = <Column*>calloc(widest, sizeof(Column))
         if self.table.columns == NULL:
             raise MemoryError
-        self.column_count = len(self.trade_kinds) + len(self.quote_kinds)
+        self.column_count = widest
 
     def __dealloc__(self):
         cdef size_t index
@@ -138,57 +139,47 @@ cdef class RowWriter:
         free(self.merged.starts.data)
         free(self.books.data)
 
-    def merge(self, answers, bint are_quotes):
-        self.answers, self.are_quotes = answers, are_quotes
-        self.put_in_order(answers, are_quotes)
-        return self.merged.count
+    def merge(self, answers, declared):
+        if answers is not self.answers or declared is not self.declared:
+            self.answers, self.declared, self.table.number = None, declared, declared.number
+            self.put_in_order(answers, declared.is_of_books)
+            self.answers = answers
 
-    def csv(self, rows, bint with_times):
-        self.select(rows)
-        self.table.with_times = with_times
-        self.write(True)
-        return vector_bytes(&self.table.csv)
-
-    def events(self, rows, int style):
-        if not all([outcome.text.decode().isprintable() for outcome in self.answers.outcomes]):
+    def in_form(self, rows, int form):
+        cdef size_t start, stop
+        if form > CSV and not all([str(each.text, "utf-8").isprintable() for each in self.answers.outcomes]):
             from engine.outputs.row_texts import RowWriter as Twin  # which knows how to escape an id
 
-            twin = Twin(self.table.levels, self.table.volume_places)
-            twin.merge(self.answers, False)
-            return twin.events(rows, style)
-        self.select(rows)
-        with nogil:
-            write_events(&self.table, style)
-        if self.table.out_of_memory:
-            raise MemoryError
-        return vector_bytes(&self.table.csv)
-
-    cdef int select(self, rows) except -1:
-        cdef size_t start, stop
+            twin = Twin(self.layout)
+            twin.merge(self.answers, self.declared)
+            return twin.in_form(rows, form)
         start, stop, _ = rows.indices(self.merged.count)
         self.table.rows, self.table.count = self.in_order + start, max(start, stop) - start
-        self.table.csv.size = self.table.out_of_memory = 0
-        return 0
+        self.table.csv.size = self.table.out_of_memory = self.table.is_too_large = 0
+        self.table.with_times = form == COLUMNS or self.layout.times
+        if form == COLUMNS:
+            return self.columns(list(self.declared.fields(self.layout).values()))
+        self.write(form)
+        return vector_bytes(&self.table.csv)
 
-    cdef int put_in_order(self, answers, bint are_quotes) except -1:
+    cdef int put_in_order(self, answers, bint is_of_books) except -1:
         cdef Table* table = &self.table
         cdef Text names = text_of(answers.names), records, name
         cdef const unsigned char* text
-        cdef bint fitted = True, is_sampled = are_quotes and answers.marks is not None
+        cdef bint fitted = True, is_sampled = is_of_books and answers.marks is not None
         cdef Row* rows
         self.merged.rows.size = self.merged.count = self.merged.workers = self.merged.positions = 0
         self.books.size = 0
         for outcome in answers.outcomes:
-            records = text_of(outcome.quotes if are_quotes else outcome.fills)
-            text = text_of(outcome.text).data
+            records, text = text_of(outcome.rows[table.number].records), text_of(outcome.text).data
             with nogil:
-                fitted &= list_rows(&self.merged, records, text, are_quotes)
+                fitted &= list_rows(&self.merged, records, text, table.number)
         with nogil:
-            while names.size and not are_quotes:
+            while names.size:
                 name = next_name(&names)
                 fitted &= append(&self.books, &name, sizeof(Text))
             rows = by_position(&self.merged)
-            if rows != NULL and are_quotes:
+            if rows != NULL and is_of_books:
                 sort_each_position(rows, self.merged.count)
         if not fitted or rows == NULL and self.merged.count:
             raise MemoryError
@@ -198,19 +189,19 @@ cdef class RowWriter:
         table.marks = <const uint32_t*>column_of(answers.marks.positions) if is_sampled else NULL
         return 0
 
-    cdef int write(self, bint is_csv) except -1:
+    cdef int write(self, int form) except -1:
         with nogil:
-            write_table(&self.table, self.are_quotes, is_csv)
+            if form > CSV:
+                write_events(&self.table, form)
+            else:
+                write_table(&self.table, form)
         if self.table.out_of_memory:
             raise MemoryError
         if self.table.is_too_large:
             raise OverflowError
         return 0
 
-    def columns(self, selected):
-        self.select(selected)
-        self.table.with_times = True
-        cdef list kinds = self.quote_kinds if self.are_quotes else self.trade_kinds
+    cdef object columns(self, list kinds):
         cdef size_t rows = self.table.count, index
         cdef Column* column
         for index, kind in enumerate(kinds):
@@ -218,19 +209,19 @@ cdef class RowWriter:
             column.validity.size = column.values.size = column.text.size = 0
             memset(room(&column.validity, rows // 8 + 1), 0xFF, rows // 8 + 1)
             (<int32_t*>room(&column.values, 16 * (rows + 1)))[0] = 0
-            room(&column.text, MAX_CELL if kind == shapes.TEXT else 0)
-        self.write(False)
+            room(&column.text, MAX_CELL if kind == tables.TEXT else 0)
+        self.write(COLUMNS)
         columns = []
         for index, kind in enumerate(kinds):
             column = &self.table.columns[index]
-            is_volume = kind in (shapes.VOLUME, shapes.TOTAL)
-            is_wide = kind == shapes.PRICE or is_volume and self.table.volume_places
-            column.values.size = 4 * (rows + 1) if kind == shapes.TEXT else rows * (16 if is_wide else 8)
+            is_volume = kind in (tables.VOLUME, tables.TOTAL)
+            is_wide = kind == tables.PRICE or is_volume and self.table.volume_places
+            column.values.size = 4 * (rows + 1) if kind == tables.TEXT else rows * (16 if is_wide else 8)
             column.validity.data[rows // 8] &= (1 << rows % 8) - 1
             column.validity.size = (rows + 7) // 8
             columns.append(
-                shapes.Column(
+                tables.Column(
                     vector_bytes(&column.validity), vector_bytes(&column.values), vector_bytes(&column.text)
                 )
             )
-        return shapes.Columns(rows, columns)
+        return tables.Columns(rows, columns)

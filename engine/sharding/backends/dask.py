@@ -97,20 +97,23 @@ class _Graph:
         rules = coordinator.rules()
         states = [tasks.state_of(rules, books, {}) for books in by_owner(coordinator.resumed_books, shards)]
         index, bytes_read = coordinator.start, 0
-        for file, probe in zip(files, probes, strict=True):
-            self._watch.turn(stopwatch.ROUTE)
-            parsed = self._submit(tasks.parse, *file, *reading, index if is_chained else probe.start, spans)
-            index = self._submit(getitem, parsed, shards)
-            steps = [
-                self._submit(tasks.apply, plan, shard, state, self._submit(getitem, parsed, shard), spans)
-                for shard, state in enumerate(states)
-            ]
-            states, applied = ([self._submit(getitem, step, part) for step in steps] for part in (0, 1))
-            bytes_read += probe.facts.size
-            self._in_flight.append(_InFlight(index, applied, bytes_read, perf_counter()))
-            del parsed, steps, applied  # Dask frees a result once nothing refers to it
-            self._settle(keep=self._threads)
-        self._settle(keep=0)
+        with coordinator.outlet.writing(0, self._watch):
+            for file, probe in zip(files, probes, strict=True):
+                self._watch.turn(stopwatch.ROUTE)
+                parsed = self._submit(
+                    tasks.parse, *file, *reading, index if is_chained else probe.start, spans
+                )
+                index = self._submit(getitem, parsed, shards)
+                steps = [
+                    self._submit(tasks.apply, plan, shard, state, self._submit(getitem, parsed, shard), spans)
+                    for shard, state in enumerate(states)
+                ]
+                states, applied = ([self._submit(getitem, step, part) for step in steps] for part in (0, 1))
+                bytes_read += probe.facts.size
+                self._in_flight.append(_InFlight(index, applied, bytes_read, perf_counter()))
+                del parsed, steps, applied  # Dask frees a result once nothing refers to it
+                self._settle(keep=self._threads)
+            self._settle(keep=0)
 
         self._watch.turn(stopwatch.AWAIT_BOOKS)
         finishing = [self._submit(tasks.finish, plan, *each, spans) for each in enumerate(states)]
