@@ -46,7 +46,7 @@ from engine.formats.common.spelling import Scan
 from engine.sources.blocks import Extent
 
 cdef enum:
-    # Text is read in pieces that stay in cache. The first is small, since the scan may soon stop.
+    # A block is read in pieces that stay in cache. The first is small, since the scan may soon stop.
     FIRST_PIECE = 1 << 11
     PIECE = 1 << 17
     MAX_MESSAGE = 1 << 12  # the most that is carried over from one piece to the next
@@ -116,7 +116,7 @@ def _answer_or_none(list errors, ask, *arguments):
 cdef class Scanner:
     cdef State* state
     cdef Output* out
-    cdef object slot, spelling
+    cdef object slot, spelling, symbols
     cdef list rejects, askers, errors
     cdef size_t scanned, groups_to_next_try
 
@@ -215,9 +215,9 @@ cdef class Scanner:
             consult(&state.rules.words[field], self.asker(partial(_word_code, words, field)))
         consult(&state.rules.days, self.asker(spelling.day_number))
         state.itch.share = state.mbo.share = POWERS_OF_TEN[<int>spelling.volume_places]
-        if spelling.feed is not None:
-            state.itch.ask = state.mbo.ask = self.asker(spelling.feed.ask)
         if spelling.syntax == DBN or spelling.holds == MBO_RECORDS:
+            state.mbo.ask = self.asker(spelling.feed.ask)
+            state.mbo.ask_ahead = self.asker(spelling.feed.ask_ahead)
             state.mbo.refused_flags, state.mbo.instruments.size = spelling.feed.refused_flags, 0
             forget_names(&state.mbo.numbers)
             for letter in range(256):
@@ -225,12 +225,12 @@ cdef class Scanner:
                 state.mbo.sides[letter] = spelling.feed.sides.get(chr(letter), 255)
         if spelling.syntax == ITCH:
             state.itch.midnight, state.itch.reads_times = spelling.feed.midnight, spelling.times
-            state.itch.symbols = <uint8_t*>text_of(spelling.feed.symbols).data
+            state.itch.ask = self.asker(spelling.feed.ask)
         self.spelling = spelling
         self.forget_books()
         return 0
 
-    def scan(self, spelling, block, size_t start, int line):
+    def scan(self, spelling, block, size_t start, int line, bint is_ahead=False):
         cdef State* state = self.state
         cdef size_t before = self.out.count, row
         cdef int first_line = line
@@ -240,7 +240,10 @@ cdef class Scanner:
             return Scan(start, 0, 0)
         if spelling is not self.spelling and spelling != self.spelling:
             self.adopt(spelling)
-        self.out.scan_line = line
+        self.out.scan_line, self.out.is_ahead = line, is_ahead
+        if state.rules.syntax == ITCH:
+            self.symbols = spelling.feed.locates.copy() if is_ahead else spelling.feed.locates.table
+            state.itch.symbols = text_of(self.symbols).data
         if state.rules.syntax <= ARROW and state.rules.columns[BOOK] < 0 and state.rules.holds != MBO_RECORDS:
             name = spelling.only_book.encode()
             book = book_named(self.out, text_of(name))
@@ -248,25 +251,14 @@ cdef class Scanner:
                 state.group.values[BOOK][row] = book
         if state.rules.syntax == ARROW:
             self.scan_columns(block, &start, &line)
-        elif state.rules.syntax == ITCH or state.rules.syntax == DBN:
-            self.scan_binary(text_of(block), &start, &line)
         else:
-            self.scan_text(block, &start, &line)
+            self.scan_bytes(block, &start, &line)
         if self.errors:
             raise self.errors.pop()
         if self.out.out_of_memory:
             raise MemoryError
         self.scanned += self.out.count - before
         return Scan(start, line - first_line, self.out.count - before)
-
-    cdef void scan_binary(self, Text block, size_t* start, int* line) noexcept:
-        if is_full(self.out):
-            return
-        with nogil:
-            if self.state.rules.syntax == ITCH:
-                scan_itch(&self.state.itch, block, start, line)
-            else:
-                scan_dbn(&self.state.mbo, block, start, line)
 
     cdef int scan_columns(self, block, size_t* start, int* line) except -1:
         cdef State* state = self.state
@@ -295,7 +287,7 @@ cdef class Scanner:
                     taken = group.count
         return 0
 
-    cdef int scan_text(self, block, size_t* start, int* line) except -1:
+    cdef int scan_bytes(self, block, size_t* start, int* line) except -1:
         cdef Input unread = Input(NULL, -1, start[0], 0)
         cdef uint8_t* buffer = self.state.buffer
         cdef size_t held = 0, used, piece = FIRST_PIECE, column
@@ -327,6 +319,8 @@ cdef class Scanner:
         cdef State* state = self.state
         cdef Group* group = &state.group
         cdef size_t start = 0, taken = GROUP, before
+        if state.rules.syntax == ITCH or state.rules.syntax == DBN:
+            return 0 if is_full(self.out) else self.scan_binary(text, line)
         while taken == GROUP and not is_full(self.out):
             if state.rules.syntax != XML:
                 split_rows(&state.rules, group, text.data, start, line[0])
@@ -343,6 +337,14 @@ cdef class Scanner:
             start, line[0] = group.starts[taken], group.start_lines[taken]
             if taken < group.count and self.finds_padding(taken):
                 taken = GROUP
+        return start
+
+    cdef size_t scan_binary(self, Text text, int* line) noexcept nogil:
+        cdef size_t start = 0
+        if self.state.rules.syntax == ITCH:
+            scan_itch(&self.state.itch, text, &start, line)
+        else:
+            scan_dbn(&self.state.mbo, text, &start, line)
         return start
 
     cdef bint finds_padding(self, size_t row) noexcept nogil:

@@ -72,7 +72,7 @@ class Relay:
             while (fetched := ahead.next_block()) is not None:
                 yield fetched
                 if self._threads:  # only now is there a header to go by
-                    ahead.go_on(self._spelling() if reader.scans_ahead else None, self._threads)
+                    ahead.go_on(self._spelling(), self._threads)
         finally:
             self.thread_times = ahead.stop()
 
@@ -80,10 +80,11 @@ class Relay:
         return self.reader.spelling() if self._scans else None
 
     def _read_block(self, fetched: Fetched) -> Iterator[Routed]:
-        block: Any = self._rest + fetched.block if self._rest else fetched.block
-        start, self._rest = 0, b""
+        block, start, rest, self._rest = fetched.block, 0, self._rest, b""
+        if rest:
+            block = rest + (self._load(block, 0) if isinstance(block, Extent) else block)
         if guess := fetched.guess:
-            if guess.spelling == self._spelling():
+            if not rest and guess.spelling == self._spelling():
                 self._router, guess.router = guess.router, self._router
                 self._slot, self._first_line = guess.slot, self.reader.line
                 start = self._accept(guess.spelling, guess.scan)

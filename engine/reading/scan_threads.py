@@ -20,7 +20,7 @@ from engine.timing.stopwatch import Stopwatch, Times
 
 
 class Guess:
-    """A scan made ahead of time. It holds only if the reader arrives at its block with that spelling."""
+    """A scan made ahead of time. It holds only if the reader reaches its block's start with that spelling."""
 
     def __init__(self, spelling: Spelling, router: Router, slot: Slot, scan: Scan) -> None:
         self.spelling, self.slot, self.scan = spelling, slot, scan
@@ -58,11 +58,11 @@ class ScanThreads:
     def go_on(self, spelling: Spelling | None, threads: int) -> None:
         """Scan the coming blocks with this spelling. The first call starts the threads."""
         self._spelling = spelling
-        if self._threads or not (spelling or self._reader.unpacks or not self._reader.scans_ahead):
+        if self._threads or not (spelling or self._reader.unpacks):
             return
         for _ in range(blocks_ahead(threads)):
             self._rooms.put(new_router(self._destination.routes))
-        for number in range(threads if self._reader.scans_ahead else 1):
+        for number in range(threads):
             thread = Thread(target=self._run, args=(f"reader {number + 1}",), daemon=True)
             thread.start()
             self._threads.append(thread)
@@ -119,5 +119,5 @@ class ScanThreads:
         watch.turn(stopwatch.PARSE)
         router.begin(slot := self._destination.take_slot())
         return fetched._replace(
-            guess=Guess(spelling, router, slot, router.scan(spelling, fetched.block, 0, 0))
+            guess=Guess(spelling, router, slot, router.scan(spelling, fetched.block, 0, 0, is_ahead=True))
         )

@@ -20,8 +20,11 @@ class Router(Protocol):
 
     def begin(self, slot: Slot) -> None: ...
 
-    def scan(self, spelling: Spelling, block: Any, start: int, line: int) -> Scan:
-        """Add the messages from `start` as far as each is plainly valid. `line` counts from the batch's."""
+    def scan(self, spelling: Spelling, block: Any, start: int, line: int, is_ahead: bool = False) -> Scan:
+        """Add the messages from `start` as far as each is plainly valid. `line` counts from the batch's.
+
+        Ahead of the reader it changes nothing there, and stops at a feed's message that would.
+        """
 
     def renumber(self, base: int) -> None:
         """The last scan's new orders had no ids, and got their position or line. Add `base` to those."""
@@ -33,7 +36,7 @@ class Router(Protocol):
 
 
 class _ScansNothing(PythonRouter):
-    def scan(self, spelling: Spelling, block: Any, start: int, line: int) -> Scan:
+    def scan(self, spelling: Spelling, block: Any, start: int, line: int, is_ahead: bool = False) -> Scan:
         return Scan(start, 0, 0)
 
     def renumber(self, base: int) -> None:

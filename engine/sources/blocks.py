@@ -30,17 +30,22 @@ class Extent(NamedTuple):
 Block = bytes | Extent
 
 
-def boundary(is_xml: bool) -> re.Pattern[bytes]:
-    return re.compile(TAG_OR_LINE_END if is_xml else LINE_END)
+def text_cuts(is_xml: bool) -> tuple[bytes, ...]:
+    """Where a block may end, the best first."""
+    return (_ELEMENT_END, TAG_OR_LINE_END) if is_xml else (LINE_END,)
 
 
-def file_blocks(descriptor: int, start: int, end: int, size: int, is_xml: bool) -> Iterator[Extent]:
-    search, step = boundary(is_xml).search, min(size, FIRST_BLOCK_BYTES)
+def file_blocks(descriptor: int, start: int, end: int, size: int, *cuts: bytes) -> Iterator[Extent]:
+    """A block ends where a pattern does: the first one if that is near, and else the last."""
+    step = min(size, FIRST_BLOCK_BYTES)
     while start < end:
         cut = start + step
+        if cut >= end:
+            yield Extent(descriptor, start, end)
+            return
         for reach in (512, MAX_LINE_BYTES + 2):
             ahead = os.pread(descriptor, reach, cut)
-            if found := (is_xml and re.search(_ELEMENT_END, ahead[:512])) or search(ahead):
+            if found := re.search(cuts[0], ahead[:512]) or re.search(cuts[-1], ahead):
                 break
         # With no boundary in reach, the line is over the limit and its reader will say so.
         cut = min(cut + (found.end() if found else reach), end)
@@ -82,7 +87,7 @@ def stream_blocks(chunks: Chunks, size: int, is_xml: bool) -> Iterator[bytes]:
         yield b"".join(held)
 
 
-def joined_chunks(chunks: Chunks, size: int) -> Iterator[bytes]:
+def joined_chunks(chunks: Chunks, size: int, cut_at: bytes) -> Iterator[bytes]:
     """Blocks of about `size`. When the input waits, this gives what it has, and then an empty block."""
     held: list[bytes] = []
     length = 0
@@ -90,8 +95,10 @@ def joined_chunks(chunks: Chunks, size: int) -> Iterator[bytes]:
         held.append(chunk)
         length += len(chunk)
         if length and (length >= size or not chunk):
-            yield b"".join(held)
-            held, length = [], 0
+            found = re.compile(cut_at).search(chunk, max(len(chunk) - 1024, 1))
+            cut = found.end() if found else len(chunk)
+            yield b"".join([*held[:-1], memoryview(chunk)[:cut]])
+            held, length = [chunk[cut:]], len(chunk) - cut
         if not chunk:
             yield b""
     if length:

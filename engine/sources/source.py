@@ -10,7 +10,7 @@ from typing import IO
 from engine.errors import InputError
 from engine.sources import encoding
 from engine.sources.arrivals import Chunks, prepend, read_chunks, take_ready, take_start
-from engine.sources.blocks import Block, Extent, file_blocks, joined_chunks, stream_blocks
+from engine.sources.blocks import Block, Extent, file_blocks, joined_chunks, stream_blocks, text_cuts
 
 STANDARD_INPUT = "-"
 _MAX_NESTING = 3
@@ -87,14 +87,14 @@ class Source:
 
     def text_blocks(self, size: int, is_xml: bool = False) -> Iterator[Block]:
         if self._is_plain_file:
-            return file_blocks(self._descriptor, self._mark_length, self.size, size, is_xml)
+            return file_blocks(self._descriptor, self._mark_length, self.size, size, *text_cuts(is_xml))
         return stream_blocks(self._chunks, size, is_xml)
 
-    def binary_blocks(self, size: int) -> Iterator[bytes]:
-        """They end anywhere."""
+    def binary_blocks(self, size: int, likely_start: bytes) -> Iterator[Block]:
+        """They end where that pattern expects a message, and so perhaps inside one."""
         if self._is_plain_file:
-            return self._plain_blocks(size)
-        return joined_chunks(self._chunks, size)
+            return file_blocks(self._descriptor, 0, self.size, size, likely_start)
+        return joined_chunks(self._chunks, size, likely_start)
 
     def seekable(self) -> IO[bytes]:
         """All of it as a file. A pipe goes to disk first."""
@@ -117,14 +117,6 @@ class Source:
             if self.check:
                 self.check()
             yield chunk
-
-    def _plain_blocks(self, size: int) -> Iterator[bytes]:
-        left = self.size - os.lseek(self._descriptor, 0, os.SEEK_SET)
-        while left:
-            if not (block := os.read(self._descriptor, min(size, left))):
-                raise self.shrank()
-            left -= len(block)
-            yield block
 
     def _unpack(self) -> None:
         for _ in range(_MAX_NESTING + 1):

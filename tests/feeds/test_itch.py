@@ -1,7 +1,7 @@
 import pytest
 
 from engine import InputError
-from engine.formats.feeds.itch import ItchReader
+from engine.formats.feeds.locates import Locates
 from tests.feeds.conftest import Run
 from tests.feeds.itch_messages import (
     add,
@@ -174,6 +174,6 @@ def test_an_interrupt_while_the_scanner_asks_the_reader_is_not_lost(write, monke
         monkeypatch.undo()
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(ItchReader, "_name", interrupted)
+    monkeypatch.setattr(Locates, "name", interrupted)
     with pytest.raises(KeyboardInterrupt):
         Run(write(stream(*BIDS)))

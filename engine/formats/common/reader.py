@@ -28,7 +28,6 @@ class Reader:
     midnight = 0  # of the day that its times of day are on
     needs_start = False  # how it reads depends on the stream before it
     opening_rows = OPENING_ROWS  # fewer if the input had no more, and more could change how it is read
-    scans_ahead = True  # a block can be scanned before those in front of it
     longest_stretch = 1 << 16  # too little for its messages to overflow a batch
 
     def __init__(self, name: str, options: Options, start: Position, source: Source | None = None) -> None:

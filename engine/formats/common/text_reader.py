@@ -1,5 +1,6 @@
 """What the readers of text have in common."""
 
+import re
 from collections.abc import Iterator
 
 from engine.core.limits import MAX_LINE_BYTES
@@ -7,7 +8,7 @@ from engine.core.options import Options
 from engine.core.position import Position
 from engine.errors import InputError, OptionError
 from engine.formats.common.reader import Reader
-from engine.sources.blocks import Block, boundary
+from engine.sources.blocks import Block, text_cuts
 from engine.sources.encoding import to_utf8
 from engine.sources.source import Source
 
@@ -21,7 +22,7 @@ class TextReader(Reader):
     def __init__(self, source: Source, sample: bytes, options: Options, start: Position) -> None:
         super().__init__(source.name, options, start, source)
         self.sample = sample  # its first lines
-        self._boundary = boundary(self.is_xml).search
+        self._boundary = re.compile(text_cuts(self.is_xml)[-1]).search
 
     def blocks(self, messages: int) -> Iterator[Block]:
         ends = max(self.sample.count(b"/" if self.is_xml else b"\n"), self.sample.count(b"\r"))

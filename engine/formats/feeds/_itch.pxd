@@ -16,8 +16,8 @@ cdef enum:
 
 cdef struct Itch:
     Output* out
-    uint8_t* symbols  # the reader's: 8 bytes for each locate, and zeros while it has none
-    PyObject* ask
+    const uint8_t* symbols  # the reader's: 8 bytes for each locate, and zeros while it has none
+    PyObject* ask  # the reader, to name a locate
     int64_t midnight, share  # `share` is one share in units of volume
     bint reads_times
     uint8_t lengths[256]  # by type; 0 for an unknown one
@@ -34,6 +34,8 @@ cdef inline uint64_t big_64(const uint8_t* p) noexcept nogil:
 
 cdef inline cold name_locate(Itch* itch, size_t locate, const uint8_t* symbol, int64_t line) noexcept nogil:
     """The reader does it, if it takes the symbol."""
+    if itch.out.is_ahead:
+        return
     with gil:
         (<object>itch.ask)(line - itch.out.scan_line, locate, symbol[:8])
     itch.books[locate] = 0
@@ -88,13 +90,15 @@ cdef inline bint take_message(Itch* itch, const uint8_t* m, int64_t line) noexce
     elif type == c"S" and m[11] == c"O":
         return False
 
-    if itch.reads_times:
-        set_time(out, out.count, itch.midnight + <int64_t>(big_64(m + 3) & 0xFFFFFFFFFFFFULL))
     if rarely(itch.books[locate] == 0) and kind >= 0:
         list_locate(itch, locate)
         if itch.books[locate] == 0:  # no order can be in a book that has had no name
+            if out.is_ahead:  # but a block before this one may yet name it
+                return False
             out.out_of_memory |= not append(&out.ignored, &position, sizeof(position))
             kind = -1
+    if itch.reads_times:
+        set_time(out, out.count, itch.midnight + <int64_t>(big_64(m + 3) & 0xFFFFFFFFFFFFULL))
     if kind < 0:
         pass_over(out, line)
         return True

@@ -30,7 +30,7 @@ cdef enum:
 cdef struct MboRecord:
     uint64_t publisher, instrument, size, flags
     int64_t id  # as a batch stores it
-    int64_t time, received  # ABSENT if there is none
+    int64_t time, received  # negative if there is none
     int64_t price  # in our units, or EMPTY or BAD
     int64_t kind, side  # out of their range if they are unknown
     Text symbol
@@ -45,6 +45,7 @@ cdef struct Mbo:
     Output* out
     Rules* rules
     PyObject* ask  # the reader, for an instrument's book
+    PyObject* ask_ahead
     uint64_t refused_flags
     uint8_t kinds[256]  # by the letter in DBN; likewise `sides`
     uint8_t sides[256]
@@ -66,7 +67,7 @@ cdef inline cold learn_instrument(
         return
     with gil:
         spelt = record.symbol.data[:record.symbol.size] if record.symbol.size else b""
-        found = (<object>mbo.ask)(
+        found = (<object>(mbo.ask_ahead if mbo.out.is_ahead else mbo.ask))(
             line - mbo.out.scan_line, record.instrument, spelt.decode(), record.received, publisher
         )
         if found is not None:

@@ -15,6 +15,7 @@ from engine.formats.common.spelling import ANY_TIMES, DBN, NO_TIMES, Spelling
 from engine.formats.feeds.feed_reader import FeedReader
 from engine.formats.feeds.instruments import DatedSymbol
 from engine.formats.feeds.mbo import MBO_RTYPE, MboRecord, MboRecords
+from engine.sources.blocks import Block
 from engine.sources.source import Source
 
 _MAGIC = b"DBN"  # as a record's start it would have rtype 66, which there is not
@@ -22,6 +23,8 @@ _PRELUDE_BYTES, _HEAD_BYTES = 8, 16
 _MAX_METADATA_BYTES = 1 << 29
 # publisher, instrument, ts_event, order id, price, size, flags, action, side, ts_recv
 _MBO = Struct("<2xHIQQqIBxccQ8x")
+# Four MBO records in a row, with or without the time of sending that a live recording may add.
+_LIKELY_START = rb"(?s)(?=(?:\x0e\xa0.{36}[A-T][ABN].{16}|\x10\xa0.{36}[A-T][ABN].{24}){4})"
 _MAPPING_RTYPE = 22
 # The instrument and its own symbol: since version 2, and before.
 _MAPPINGS = Struct("<4xI81x71s16x"), Struct("<4xI30x22s20x")
@@ -42,8 +45,8 @@ class DbnReader(FeedReader):
         self._decode_metadata = Metadata.decode
         self._records = MboRecords(self)
 
-    def blocks(self, messages: int) -> Iterator[bytes]:
-        return self.source.binary_blocks(messages * _MBO.size)
+    def blocks(self, messages: int) -> Iterator[Block]:
+        return self.source.binary_blocks(messages * _MBO.size, _LIKELY_START)
 
     def spelling(self) -> Spelling:
         times = ANY_TIMES if self.options.wants_times else NO_TIMES

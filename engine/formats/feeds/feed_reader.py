@@ -9,7 +9,6 @@ from engine.formats.common.reader import Reader
 class FeedReader(Reader):
     rules = "feed"
     has_times = needs_start = True
-    scans_ahead = False  # a message's symbol may be in any block before it
 
     def units(self, shares: int) -> int:
         if shares >= 10 ** (digits := volume_digits(self.volume_places)):

@@ -73,7 +73,19 @@ class Instruments:
         self._day = claim.day
         self._learnt.note(line, f"book {claim.book}", *claim.holder)
         if claim.lost_symbol:
-            self._learnt.note(line, f"clash {claim.holder.instrument}", claim.lost_symbol)
+            key = f"clash {claim.holder.instrument}"
+            self.changes += self._learnt.now.get(key) not in (None, (claim.lost_symbol,))
+            self._learnt.note(line, key, claim.lost_symbol)
+
+    def has_granted(self, claim: Claim) -> bool:
+        """Then granting it again would change nothing."""
+        known, number = self._learnt.now, claim.holder.instrument
+        return (
+            number in self._seen
+            and claim.day == self._day
+            and known.get(f"book {claim.book}") == claim.holder
+            and (not claim.lost_symbol or known.get(f"clash {number}") == (claim.lost_symbol,))
+        )
 
     def _symbol_at(self, number: int, received: int) -> str:
         """Of several, the first in the alphabet."""

@@ -16,6 +16,8 @@ from engine.errors import InputError
 from engine.formats.common.spelling import ANY_TIMES, ITCH, NO_TIMES, Spelling
 from engine.formats.feeds import ITCH_LENGTHS
 from engine.formats.feeds.feed_reader import FeedReader, feed_id
+from engine.formats.feeds.locates import Locates, symbol_text
+from engine.sources.blocks import Block
 from engine.sources.source import Source
 
 _TICK = 10**4  # prices have 4 places
@@ -27,6 +29,10 @@ _REDUCTION = Struct(">QI").unpack_from  # reference, shares
 _EXECUTION_AT_PRICE = Struct(">QI8xcI").unpack_from  # reference, shares, printable, price
 _REPLACEMENT = Struct(">QQII").unpack_from  # old reference, new one, shares, price
 _CROSS = Struct(">Q8sI").unpack_from  # shares, symbol, price
+# A message shows no sign of its start, but six in a row whose lengths suit their types very likely do.
+_LIKELY_START = rb"(?s)(?=(?:%b){6})" % b"|".join(
+    rb"\0[\0\x%02x]%c.{%d}" % (ITCH_LENGTHS[kind], kind, ITCH_LENGTHS[kind] - 1) for kind in b"ADUEXFCPIRHYL"
+)
 _SIDES = {b"B": BUY, b"S": SELL}
 
 
@@ -34,7 +40,8 @@ class Day(NamedTuple):
     """What the reader and the scanner share."""
 
     midnight: int
-    symbols: bytearray  # 8 bytes for each locate, padded with spaces; zeros while it has no symbol
+    locates: Locates
+    changes: int  # of those, so far
     ask: Callable[[int, int, bytes], None]
 
 
@@ -67,17 +74,15 @@ class ItchReader(FeedReader):
         if named := date_in_name(source.name):
             self.learnt.note(0, "date", (named - EPOCH).days)
         (day,) = self.learnt.now.get("date", (0,))
-        self._day = Day(day * DAY, bytearray(8 << 16), self._name_for_scanner)
-        for key, locate in self._locates().items():
-            self._show(locate, *self.learnt.now[key])
-        times = ANY_TIMES if options.wants_times else NO_TIMES
-        self._spelling = Spelling(ITCH, times=times, volume_places=self.volume_places, feed=self._day)
+        self.midnight, self._locates = day * DAY, Locates(self.learnt)
+        self._times = ANY_TIMES if options.wants_times else NO_TIMES
 
-    def blocks(self, messages: int) -> Iterator[bytes]:
-        return self.source.binary_blocks(messages * _TYPICAL_BYTES)
+    def blocks(self, messages: int) -> Iterator[Block]:
+        return self.source.binary_blocks(messages * _TYPICAL_BYTES, _LIKELY_START)
 
     def spelling(self) -> Spelling:
-        return self._spelling
+        day = Day(self.midnight, self._locates, self._locates.changes, self._name_for_scanner)
+        return Spelling(ITCH, times=self._times, volume_places=self.volume_places, feed=day)
 
     def read(self, block: bytes, start: int, size: int) -> int:
         stop = start + size
@@ -121,7 +126,7 @@ class ItchReader(FeedReader):
             terms = _SIDES[side], price * _TICK, self.units(shares)
             builder.add(self.line, self._book(locate, symbol), feed_id(reference), REST, *terms)
         elif kind in "DXECU":
-            self._take_change(kind, message, self._known_book(locate))
+            self._take_change(kind, message, self._locates.symbol(locate))
         elif kind in "PQ":
             *_, shares, symbol, price = (_ADD if kind == "P" else _CROSS)(message, _HEAD_BYTES)
             if volume := self.units(shares):
@@ -132,10 +137,10 @@ class ItchReader(FeedReader):
             self._start_day()
         else:
             if kind == "R":
-                self._name(self.line, locate, message[_HEAD_BYTES : _HEAD_BYTES + 8])
+                self._locates.name(self.line, locate, message[_HEAD_BYTES : _HEAD_BYTES + 8])
             builder.pass_over(self.line)
-        if self._spelling.times:
-            builder.set_time(self._day.midnight + int.from_bytes(message[5:_HEAD_BYTES], "big"))
+        if self._times:
+            builder.set_time(self.midnight + int.from_bytes(message[5:_HEAD_BYTES], "big"))
 
     def _take_change(self, kind: str, message: bytes, book: str) -> None:
         """A message about an order. It has no symbol, and no side."""
@@ -157,43 +162,19 @@ class ItchReader(FeedReader):
             command = EXECUTE if is_trade and shares else REDUCE
             add(line, book, feed_id(reference), command, NO_SIDE, price, self.units(shares))
 
-    def _known_book(self, locate: int) -> str:
-        return self._day.symbols[8 * locate : 8 * locate + 8].decode().strip(" \0")
-
-    def _locates(self) -> dict[str, int]:
-        """Those that have a symbol, by their key among what has been learnt."""
-        return {key: int(key.split()[1]) % (1 << 16) for key in self.learnt.now if key.startswith("locate ")}
-
     def _start_day(self) -> None:
         """No order outlives its day, and a locate may stand for another symbol on the next."""
         self.builder.clear_every_book(self.line)
-        for key, locate in self._locates().items():
-            self.learnt.note(self.line, key)
-            self._show(locate, "")
-
-    def _name(self, line: int, locate: int, symbol: bytes) -> str:
-        name = _symbol_text(symbol) or str(locate)
-        self.learnt.note(line, f"locate {locate}", name)
-        self._show(locate, name)
-        return name
+        self._locates.forget(self.line)
 
     def _name_for_scanner(self, lines_ahead: int, locate: int, symbol: bytes) -> None:
         with suppress(ValueError):  # the scanner then stops, and the message is rejected here
-            self._name(self.line + lines_ahead, locate, symbol)
-
-    def _show(self, locate: int, name: str) -> None:
-        self._day.symbols[8 * locate : 8 * locate + 8] = name.ljust(8).encode() if name else bytes(8)
+            self._locates.name(self.line + lines_ahead, locate, symbol)
 
     def _book(self, locate: int, symbol: bytes) -> str:
         """Later messages have only the locate, so it must stand for one symbol."""
-        if not (known := self._known_book(locate)):
-            return self._name(self.line, locate, symbol)
-        if (name := _symbol_text(symbol)) and name != known:
+        if not (known := self._locates.symbol(locate)):
+            return self._locates.name(self.line, locate, symbol)
+        if (name := symbol_text(symbol)) and name != known:
             raise ValueError(f"symbol {name!r} has locate {locate}, which stands for {known!r}")
         return known
-
-
-def _symbol_text(symbol: bytes) -> str:
-    if not symbol.isascii() or (not (text := symbol.decode().rstrip(" \0")).isprintable() and text):
-        raise ValueError(f"symbol {symbol!r} is not text")
-    return text.strip()

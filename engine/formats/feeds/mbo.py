@@ -44,8 +44,13 @@ class MboRecord(NamedTuple):
     received: int
 
 
+# From the lines ahead, an instrument, its symbol, the time of receipt and a publisher: book and publisher.
+AskBook = Callable[[int, int, str, int, int], tuple[bytes, int] | None]
+
+
 class ForScanner(NamedTuple):
-    ask: Callable[[int, int, str, int, int], tuple[bytes, int] | None]
+    ask: AskBook
+    ask_ahead: AskBook  # on another thread. It answers only with what is settled, and changes nothing
     refused_flags: int  # it leaves a record with any of them to the reader
     changes: int  # with each, it forgets what it was told
     kinds: Mapping[str, int] = KINDS
@@ -61,7 +66,7 @@ class MboRecords:
 
     def for_scanner(self) -> ForScanner:
         flags = _TOP_OF_BOOK | _PRICE_LEVEL | (0 if "gap" in self._builder.warned else _GAP)
-        return ForScanner(self._book_for_scanner, flags, self.instruments.changes)
+        return ForScanner(self._book_for_scanner, self._settled_book, flags, self.instruments.changes)
 
     def add(self, record: MboRecord, symbol: str = "") -> None:
         self._heed_flags(record.flags)
@@ -126,6 +131,20 @@ class MboRecords:
             return None
         self.instruments.grant(self._reader.line + lines_ahead, Claim(book, holder, day, False, lost_symbol))
         return book.encode(), holder.publisher
+
+    def _settled_book(
+        self, _: int, number: int, symbol: str, received: int, publisher: int
+    ) -> tuple[bytes, int] | None:
+        try:
+            claim = self.instruments.claim(number, symbol, received)
+        except ValueError:
+            return None
+        is_news = publisher not in (claim.holder.publisher, NO_PUBLISHER) or (
+            claim.lost_symbol and "clash" not in self._builder.warned
+        )
+        if is_news or not self.instruments.has_granted(claim):
+            return None
+        return claim.book.encode(), claim.holder.publisher
 
     def unusable(self, cause: str) -> InputError:
         number = self._builder.earlier_messages + len(self._builder.lines) + 1

@@ -1,4 +1,4 @@
-# Finds the cells of delimited text: tables, `lines`, `numeric` and Databento's CSV.
+# Finds the cells of delimited text: tables, `lines` and `numeric`.
 
 from libc.stdint cimport uint8_t, uint64_t
 

@@ -42,7 +42,7 @@ class TableReader(Reader):
             self.rules = self.rules if meaning.holds == ORDERS else "feed"
         if meaning.holds == MBO_RECORDS:
             self.format = "messages" if self.format == "messages" else "mbo"
-            self.needs_start, self.scans_ahead = True, False
+            self.needs_start = True
             return meaning
         self.opening.settled.note(self.learnt, self.line, names)
         if is_first and options.volume_places is None and self.line == 1 and names:

@@ -24,6 +24,7 @@ cdef struct Output:
     size_t count  # of messages, and so the next one's position
     int64_t drift
     int64_t scan_line  # at which this scan began, and so the line that the Python reader is on
+    bint is_ahead  # of that reader, and on another thread
     size_t workers
     Record* next[MAX_WORKERS + 1]  # the one after the workers' takes the books that are skipped
     uint16_t owners[MAX_BATCH_BOOKS]
