@@ -108,12 +108,15 @@ class Bench:
         return self.options.folder / f"output{suffix}"
 
     def medians(self, jobs, repeats=None):
-        """Each job's median time, over rounds that run every job once. A job returns its own time."""
+        """Each job's median time, over rounds that run every job once. A job returns its own time.
+
+        It may return a tuple of figures, and gets the median of each.
+        """
         times = {name: [] for name in jobs}
         for _ in range(repeats or self.options.repeats):
             for name, job in jobs.items():
                 times[name].append(job())
-        return {name: median(each) for name, each in times.items()}
+        return {name: _median(each) for name, each in times.items()}
 
     def race(self, title, jobs, repeats=None):
         """Show each job's time, and its speed against the first."""
@@ -122,6 +125,10 @@ class Bench:
         rows = [(name, seconds, first / seconds, seconds / first) for name, seconds in times.items()]
         show(title, ["way", "seconds", "times the first's speed", "times its time"], rows)
         return times
+
+
+def _median(found):
+    return tuple(map(median, zip(*found, strict=True))) if isinstance(found[0], tuple) else median(found)
 
 
 def show(title, columns, rows):
