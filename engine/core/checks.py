@@ -5,12 +5,13 @@ import re
 from collections.abc import Iterable, Mapping
 from io import TextIOBase
 from operator import index
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 from engine.core.fields import column_name
 from engine.core.limits import MAX_AGGREGATE_KEYS
 from engine.core.order_words import MEANINGS, meaning_of, plain_word
 from engine.core.table_fields import FIELDS, REQUIRED, field_named
+from engine.core.tuples import NamedTuple
 
 AGGREGATE_COLUMNS = ("open_buy", "open_sell", "bought", "sold", "net")
 _UNITS = {"": 1, "us": 10**3, "ms": 10**6, "s": 10**9, "m": 60 * 10**9, "h": 3600 * 10**9}

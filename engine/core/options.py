@@ -6,7 +6,7 @@ wherever an option acts.
 
 import os
 from collections.abc import Callable, Sequence
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any
 
 from engine.core import checks
 from engine.core.checks import Choice, PathEndingIn, Whole, Writer
@@ -14,6 +14,7 @@ from engine.core.fields import column_name
 from engine.core.limits import MAX_LEVELS, MAX_WORKERS
 from engine.core.native import IMPLEMENTATIONS
 from engine.core.numbers import PLACES
+from engine.core.tuples import NamedTuple
 from engine.errors import OptionError
 
 BACKENDS = ("process", "thread", "dask")

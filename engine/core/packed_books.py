@@ -5,9 +5,9 @@ them, the details of each; then, if it is in the middle of a feed's event or sna
 and last the text that they refer to.
 """
 
+import typing
 from collections.abc import Sequence
 from struct import Struct
-from typing import NamedTuple
 
 from engine.core.batch import (
     QUOTED_LEVEL,
@@ -21,6 +21,7 @@ from engine.core.batch import (
 from engine.core.limits import MAX_TEXT_CHARACTERS
 from engine.core.messages import ABSENT, BUY, MAX_SLICES, SELL, OrderId
 from engine.core.numbers import PRICE_CEILING
+from engine.core.tuples import NamedTuple
 
 MAGIC = b"shardbook books\n"  # starts a file of saved books
 # messages, arrivals, trade hash, buys, sells, stops, has details, is unfinished, has a MIDWAY
@@ -31,7 +32,7 @@ MIDWAY = Struct("=qHHH2x")  # snapshot, and of the last quote: levels, bids, ask
 _CEILING = 10**18  # of ids, volumes and counts
 
 
-class OrderState(NamedTuple):
+class OrderState(typing.NamedTuple):
     id: OrderId
     side: int
     price: int  # a stop's is its trigger

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 from engine.core.limits import MAX_TEXT_CHARACTERS
+from engine.core.tuples import NamedTuple
 
 # What a reader has learnt, by a topic and, after a space, whom it is about. docs/saved-books.md lists them.
 Lessons = Mapping[str, tuple[Any, ...]]

@@ -1,6 +1,6 @@
 """What the bytes of each format mean. Nothing here knows how orders match."""
 
-from typing import NamedTuple
+from engine.core.tuples import NamedTuple
 
 
 class Format(NamedTuple):

@@ -1,12 +1,14 @@
 """What both kernels offer, and the plain values that they exchange with the rest of the engine."""
 
+import typing
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 from engine.core.batch import Batch, Outcome
 from engine.core.messages import ABSENT, OrderId
 from engine.core.packed_books import OrderState
 from engine.core.sums import Sums
+from engine.core.tuples import NamedTuple
 
 # taker, maker, side, price, volume, taker_left, maker_left, taker_tag, maker_tag. One is made for each trade.
 FillRow = tuple[OrderId, OrderId, int, int, int, int, int, bytes, bytes]
@@ -26,7 +28,7 @@ class KernelPlan(NamedTuple):
     row_bytes: int = 1 << 62  # it hands its fills and quotes over whenever it has more of them
 
 
-class Terms(NamedTuple):
+class Terms(typing.NamedTuple):
     """What few orders have."""
 
     peak: int = 0  # makes it an iceberg

@@ -1,9 +1,10 @@
 """The tables that a run gives out, each declared once. Merging, CSV, Arrow and Parquet follow from that."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from engine.core.batch import QUOTE_ROWS, TRADE_ROWS, Outcome
+from engine.core.tuples import NamedTuple
 
 # What a column holds.
 WHOLE, TEXT, PRICE, VOLUME, TOTAL, TIME = range(6)

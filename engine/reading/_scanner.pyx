@@ -9,8 +9,9 @@ from cpython.exc cimport PyErr_SetFromErrno
 from cpython.object cimport PyObject
 from libc.errno cimport EINTR, errno
 from libc.stdint cimport INT32_MIN, int32_t, int64_t, uint8_t, uint32_t
-from libc.stdlib cimport calloc, free
+from libc.stdlib cimport free
 from libc.string cimport memcpy, memmove, memset
+from posix.mman cimport MAP_ANON, MAP_FAILED, MAP_PRIVATE, PROT_READ, PROT_WRITE, mmap, munmap
 from posix.unistd cimport pread
 
 from engine.core._names cimport forget_names, free_names, number_of, size_names
@@ -59,7 +60,7 @@ cdef struct Input:
     int descriptor
     int64_t start, end
 
-# Most of it is address space that is never touched.
+# Most of it is address space that is never touched. `calloc` would clear it all, when it reuses memory.
 cdef struct State:
     Output out
     Rules rules
@@ -121,8 +122,10 @@ cdef class Scanner:
     cdef size_t scanned, groups_to_next_try
 
     def __cinit__(self, routes):
-        cdef State* state = <State*>calloc(1, sizeof(State))
-        if state == NULL:
+        cdef State* state = <State*>mmap(
+            NULL, sizeof(State), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANON, -1, 0
+        )
+        if <void*>state == MAP_FAILED:
             raise MemoryError
         self.state, self.out, self.errors = state, &state.out, []
         state.itch.out = state.mbo.out = self.out
@@ -163,7 +166,7 @@ cdef class Scanner:
         free(state.out.text.data)
         free(state.out.drifts.data)
         free(state.out.ignored.data)
-        free(state)
+        munmap(state, sizeof(State))
 
     @property
     def messages(self):

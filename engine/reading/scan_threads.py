@@ -8,9 +8,10 @@ from collections.abc import Iterator
 from queue import SimpleQueue
 from threading import Lock, Thread
 from time import perf_counter
-from typing import Any, NamedTuple
+from typing import Any
 
 from engine.core.batch import Slot
+from engine.core.tuples import NamedTuple
 from engine.formats.common.reader import Reader
 from engine.formats.common.spelling import Scan, Spelling
 from engine.reading.scanner import Router, new_router

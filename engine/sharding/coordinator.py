@@ -1,19 +1,20 @@
 """Passes on the workers' answers batch by batch, in stream order. Last it gathers the books."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
-from hashlib import sha256
 from itertools import repeat
 from time import perf_counter
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from engine.core.batch import Origin, Outcome
+from engine.core.digest import sha256_of
 from engine.core.limits import MAX_BOOKS
 from engine.core.messages import refusal
 from engine.core.natural_order import natural
 from engine.core.options import BOOK_KEYS, PRICE_KEY, Options
 from engine.core.position import Position
 from engine.core.sums import Sums
+from engine.core.tuples import NamedTuple
 from engine.errors import InputError, OptionError
 from engine.formats import TABLES
 from engine.matching.interface import KernelPlan
@@ -190,9 +191,12 @@ class Coordinator:
         if self._progress.seen < self._progress.most:
             raise InputError("the input changed while it was being read")
         streams = (zip(books, repeat(worker)) for worker, books in enumerate(workers))
-        books, owners, digest = [], [], sha256()
-        for book, worker in merge(*streams, key=lambda pair: natural(pair[0].name)):
-            digest.update(book.hashed)
-            books.append(FinalBook(book.name, book.messages, b"", book.shown, book.packed))
-            owners.append(worker)
-        return Gathered(books, owners, digest.hexdigest())
+        books, owners = [], []
+
+        def hashed_texts() -> Iterator[bytes]:
+            for book, worker in merge(*streams, key=lambda pair: natural(pair[0].name)):
+                books.append(FinalBook(book.name, book.messages, b"", book.shown, book.packed))
+                owners.append(worker)
+                yield book.hashed
+
+        return Gathered(books, owners, sha256_of(hashed_texts()))

@@ -7,12 +7,13 @@ from bisect import bisect_left
 from collections.abc import Callable, Generator, Iterable
 from contextlib import closing, suppress
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import Any
 
 from engine.core.batch import Routed, bytes_before
 from engine.core.limits import OPENING_ROWS
 from engine.core.options import Options
 from engine.core.position import Position
+from engine.core.tuples import NamedTuple
 from engine.errors import InputError, OptionError, ReplayError
 from engine.formats import format_named
 from engine.formats.common.reader import Reader

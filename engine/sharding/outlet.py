@@ -2,9 +2,10 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from engine.core.options import Options
+from engine.core.tuples import NamedTuple
 from engine.errors import InputError, WorkerLost
 from engine.observer import Observer
 from engine.outputs.sinks import Sinks

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from time import perf_counter
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from engine.core import native
 from engine.core.collector import collector_paused
 from engine.core.options import Options
 from engine.core.sums import Sums, add_sums
+from engine.core.tuples import NamedTuple
 from engine.errors import ReplayError
 from engine.formats import TABLES
 from engine.outputs import fastest_book_texts

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext
-from typing import NamedTuple
 
 from engine.core.batch import Batch, Outcome
 from engine.core.collector import collector_paused
 from engine.core.natural_order import natural
 from engine.core.packed_books import messages_of
 from engine.core.sums import Sums
+from engine.core.tuples import NamedTuple
 from engine.errors import InputError
 from engine.matching import new_kernel
 from engine.matching.interface import KernelPlan

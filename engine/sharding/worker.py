@@ -8,10 +8,11 @@ import pickle
 from collections.abc import Sequence
 from functools import partial
 from itertools import accumulate, pairwise
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 from engine.core.batch import PART_BYTES, WHOLE_BATCH, Batch, Buffer, Outcome, Rows, Slot
 from engine.core.sums import Sums
+from engine.core.tuples import NamedTuple
 from engine.errors import ReplayError
 from engine.sharding.shard import FinalBook, Packed, Shard, ShardPlan
 from engine.timing import stopwatch

@@ -5,8 +5,9 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from queue import SimpleQueue
 from threading import Event, Thread
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
+from engine.core.tuples import NamedTuple
 from engine.errors import ReplayError
 from engine.outputs import fastest_row_texts
 from engine.outputs.tables import Answers, Layout, Output, Table

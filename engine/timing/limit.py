@@ -1,8 +1,8 @@
 """Names what kept a run from being faster, from how its threads and workers were measured to spend it."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
+from engine.core.tuples import NamedTuple
 from engine.timing.stopwatch import Times
 
 _BY_STAGE = {

@@ -4,8 +4,8 @@ import os
 from collections.abc import Iterable
 from contextlib import suppress
 from time import perf_counter, thread_time
-from typing import NamedTuple
 
+from engine.core.tuples import NamedTuple
 from engine.results import Lane
 
 

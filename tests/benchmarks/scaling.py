@@ -29,7 +29,8 @@ def starts(bench):
     for messages, books, workers in (10, 3, 4), (300_000, 64, 2), (1_000_000, 64, 2), (5_000_000, 3, 4):
         digests = set()
         commands = {
-            name: each.python("-c", REPLAYS, flow(messages, books), workers) for name, each in checkouts.items()
+            name: each.python("-c", REPLAYS, flow(messages, books), workers)
+            for name, each in checkouts.items()
         }
         times = bench.medians({name: partial(_replays, each, digests) for name, each in commands.items()})
         assert len(digests) == 1, "the digests differ"
@@ -66,4 +67,6 @@ def serial(bench):
         for commit, (seconds, dispatcher, write) in bench.medians(jobs).items():
             rows.append((name, commit, seconds, f"{dispatcher:.1%}", f"{write:.1%}"))
         assert len(digests) == 1, "the digests differ"
-    show("Shares of all work, 2 workers", ["run", "commit", "seconds", "dispatcher", "writers, in turn"], rows)
+    show(
+        "Shares of all work, 2 workers", ["run", "commit", "seconds", "dispatcher", "writers, in turn"], rows
+    )

@@ -3,12 +3,13 @@
 import struct
 from collections.abc import Collection
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any
 
 import pyarrow as pa
 from pyarrow import types
 
 from engine.core.fields import cell_text
+from engine.core.tuples import NamedTuple
 from engine.formats.common.decimal_marks import without_doubt
 
 TEXT, WHOLE, FLOAT, DECIMAL, NANOSECONDS = range(5)  # `_arrow.pxd` has the same codes

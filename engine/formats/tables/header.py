@@ -6,12 +6,12 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
-from typing import NamedTuple
 
 from engine.core.fields import column_name
 from engine.core.options import Options
 from engine.core.order_words import ACTION_WORDS, SIDE
 from engine.core.table_fields import FIELD_OF_NAME
+from engine.core.tuples import NamedTuple
 from engine.formats.feeds import is_databento
 from engine.formats.tables.meaning import advice
 

@@ -7,12 +7,12 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
-from typing import NamedTuple
 
 from engine.core.fields import Vocabulary, column_name, quoted
 from engine.core.messages import AMEND, BUY, CANCEL, SELL
 from engine.core.options import Options
 from engine.core.order_words import NEEDS_NO_TYPE, plain_word
+from engine.core.tuples import NamedTuple
 from engine.formats.tables import hints
 from engine.formats.tables.cells import Rows, cell_of, cells_of, find_number, is_mostly
 

@@ -4,12 +4,12 @@ import os
 import threading
 from contextlib import closing
 from time import perf_counter, time
-from typing import NamedTuple
 
 from engine.core.batch import Batch, Origin, Outcome
 from engine.core.options import Options
 from engine.core.position import Position
 from engine.core.sums import Sums, add_sums
+from engine.core.tuples import NamedTuple
 from engine.errors import InputError, ReplayError
 from engine.outputs import saved
 from engine.outputs.saved import Rules, Saved

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from contextlib import suppress
 from queue import SimpleQueue
 from threading import Thread
-from typing import Any, NamedTuple
+from typing import Any
 
 from engine.core.batch import Slot
+from engine.core.tuples import NamedTuple
 from engine.errors import ReplayError, WorkerLost
 from engine.sharding.pool import DEPTH, private_slot, slot_bytes
 from engine.sharding.worker import serve
