@@ -18,14 +18,15 @@ from engine.sharding.routing.router import Destination
 from engine.sources.blocks import Extent
 from engine.sources.source import unreadable
 from engine.timing import stopwatch
+from engine.timing.sizing import Sizes
 from engine.timing.stopwatch import Stopwatch, Times
 
 _WORTH_SCANNING = 8  # a shorter run of plain messages saves less than the change of hands costs
 
 
 class Relay:
-    def __init__(self, reader: Reader, destination: Destination, threads: int, watch: Stopwatch) -> None:
-        self.reader, self._destination, self._threads, self._watch = reader, destination, threads, watch
+    def __init__(self, reader: Reader, destination: Destination, sizes: Sizes, watch: Stopwatch) -> None:
+        self.reader, self._destination, self._sizes, self._watch = reader, destination, sizes, watch
         self._scans = reader.options.parser == "native"
         self._router = new_router(destination.routes)
         self._slot: Slot | None = None  # while a batch is being filled
@@ -71,8 +72,8 @@ class Relay:
         try:
             while (fetched := ahead.next_block()) is not None:
                 yield fetched
-                if self._threads:  # only now is there a header to go by
-                    ahead.go_on(self._spelling(), self._threads)
+                if self._sizes.readers:  # only now is there a header to go by
+                    ahead.go_on(self._spelling(), self._sizes)
         finally:
             self.thread_times = ahead.stop()
 

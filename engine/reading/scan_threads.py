@@ -11,12 +11,14 @@ from time import perf_counter
 from typing import Any
 
 from engine.core.batch import Slot
+from engine.core.natural_order import natural
 from engine.core.tuples import NamedTuple
 from engine.formats.common.reader import Reader
 from engine.formats.common.spelling import Scan, Spelling
 from engine.reading.scanner import Router, new_router
 from engine.sharding.routing.router import Destination
 from engine.timing import stopwatch
+from engine.timing.sizing import Sizes
 from engine.timing.stopwatch import Stopwatch, Times
 
 
@@ -35,11 +37,6 @@ class Fetched(NamedTuple):
     guess: Guess | None = None
 
 
-def blocks_ahead(threads: int) -> int:
-    """How many blocks the threads may hold."""
-    return threads + 1 if threads else 0
-
-
 class ScanThreads:
     def __init__(self, reader: Reader, destination: Destination, watch: Stopwatch) -> None:
         self._reader, self._destination, self._watch = reader, destination, watch
@@ -56,14 +53,14 @@ class ScanThreads:
         )
         self._lent: tuple[Fetched, Router] | None = None
 
-    def go_on(self, spelling: Spelling | None, threads: int) -> None:
+    def go_on(self, spelling: Spelling | None, sizes: Sizes) -> None:
         """Scan the coming blocks with this spelling. The first call starts the threads."""
         self._spelling = spelling
         if self._threads or not (spelling or self._reader.unpacks):
             return
-        for _ in range(blocks_ahead(threads)):
+        for _ in range(sizes.blocks_ahead):
             self._rooms.put(new_router(self._destination.routes))
-        for number in range(threads):
+        for number in range(sizes.readers):
             thread = Thread(target=self._run, args=(f"reader {number + 1}",), daemon=True)
             thread.start()
             self._threads.append(thread)
@@ -87,7 +84,7 @@ class ScanThreads:
             self._rooms.put(None)
         for thread in self._threads:
             thread.join()
-        return sorted(self._times, key=lambda times: times.lane.name)
+        return sorted(self._times, key=lambda times: natural(times.lane.name))
 
     def _fetch(self, watch: Stopwatch) -> Fetched | None:
         watch.turn(self._fetching)

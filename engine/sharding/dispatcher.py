@@ -10,15 +10,13 @@ from engine.core.options import Options
 from engine.errors import InputError, OptionError, WorkerLost
 from engine.formats.common.reader import BATCH_MESSAGES
 from engine.outputs.tables import Marks
-from engine.reading.scan_threads import blocks_ahead
 from engine.sharding.coordinator import Coordinator, Finished, Submitted
 from engine.sharding.inputs import Given, Inputs
-from engine.sharding.pool import DEPTH, Pool, WorkerPool, private_slot
+from engine.sharding.pool import Pool, WorkerPool, private_slot
 from engine.sharding.routing.router import Destination, Routes
-from engine.sharding.writers import pieces_held
 from engine.timing import stopwatch
 from engine.timing.cores import available_cores
-from engine.timing.default_workers import default_workers, is_long_frame, reader_threads
+from engine.timing.sizing import Sizes, default_workers, is_long_frame, sizes_for
 from engine.timing.stopwatch import Stopwatch
 
 # For speed alone: rows that fit a worker's part of the slot go back in it, and more go through its socket.
@@ -30,10 +28,11 @@ def routes_for(options: Options, workers: int) -> Routes:
     return Routes(max(workers, 1), only)
 
 
-def batch_messages(options: Options) -> int:
-    is_sparse = options.every and not 0 < options.every.messages < 100
-    levels = (options.levels or 1) if options.wants_quotes and not is_sparse else 1
-    return min(BATCH_MESSAGES, _QUOTED_LEVELS_A_BATCH // levels, options.limit or BATCH_MESSAGES)
+def batch_messages(options: Options, sizes: Sizes) -> int:
+    most = int(BATCH_MESSAGES * sizes.batch_scale)
+    if options.wants_quotes and not (options.every and not 0 < options.every.messages < 100):
+        most = min(BATCH_MESSAGES, _QUOTED_LEVELS_A_BATCH // (options.levels or 1))
+    return min(most, options.limit or most)
 
 
 def dispatch(given: Given, options: Options, coordinator: Coordinator, watch: Stopwatch) -> Finished:
@@ -42,11 +41,11 @@ def dispatch(given: Given, options: Options, coordinator: Coordinator, watch: St
     if workers is None:
         resumed = sum(len(packed) for _, packed in coordinator.resumed_books)
         workers = default_workers(options, inputs.unpacked_size() + resumed, cores)
-    threads = reader_threads(workers or is_long_frame(options, given.rows), cores)
+    sizes = sizes_for(workers, cores, is_long_frame(options, given.rows))
     while True:
         try:
             # The workers start up while the input is opened and its first blocks are read.
-            with closing(_start(options, workers, threads, watch)) as pool, closing(inputs):
+            with closing(_start(options, workers, sizes, watch)) as pool, closing(inputs):
                 watch.turn(stopwatch.OPEN)
                 facts = inputs.open(pool.check)
                 watch.turn(stopwatch.START)
@@ -54,10 +53,9 @@ def dispatch(given: Given, options: Options, coordinator: Coordinator, watch: St
                 pool.begin(plan, coordinator.resumed_books)
                 one_pass = _Pass(inputs, pool, coordinator, options, watch, plan.rules.booking)
                 routes = routes_for(options, workers)
-                with coordinator.outlet.writing(threads, watch):
-                    one_pass.run(
-                        Destination(routes, pool.take_slot, pool.give_slot, batch_messages(options)), threads
-                    )
+                size = batch_messages(options, sizes)
+                with coordinator.outlet.writing(sizes, watch):
+                    one_pass.run(Destination(routes, pool.take_slot, pool.give_slot, size), sizes)
                 watch.turn(stopwatch.FINISH)
                 books = coordinator.gather(pool.final_books())
                 sums = pool.sums()
@@ -73,17 +71,16 @@ def dispatch(given: Given, options: Options, coordinator: Coordinator, watch: St
             watch.turn(stopwatch.START)
 
 
-def _start(options: Options, workers: int, threads: int, watch: Stopwatch) -> Pool:
-    slots = blocks_ahead(threads) + 1 + (DEPTH if workers else 1) + pieces_held(threads)
+def _start(options: Options, workers: int, sizes: Sizes, watch: Stopwatch) -> Pool:
     if not workers:
-        return Pool(watch, [private_slot(number, PART_BYTES) for number in range(slots)])
+        return Pool(watch, [private_slot(number, PART_BYTES) for number in range(sizes.slots)])
     if options.backend == "thread":
         from engine.sharding.backends.thread import Threads
 
-        return WorkerPool(watch, Threads(workers, slots))
+        return WorkerPool(watch, Threads(workers, sizes))
     from engine.sharding.backends.process import Processes
 
-    return WorkerPool(watch, Processes(workers, slots, options.kernel))
+    return WorkerPool(watch, Processes(workers, sizes.slots, options.kernel))
 
 
 class _Pass:
@@ -103,14 +100,15 @@ class _Pass:
         self._in_flight: deque[tuple[Slot, Submitted]] = deque()
         self.clock = coordinator.start.clock
 
-    def run(self, destination: Destination, threads: int) -> None:
+    def run(self, destination: Destination, sizes: Sizes) -> None:
+        self._depth = sizes.depth
         options, start, sampler = self._options, self._coordinator.start, None
         if options.every:
             from engine.sharding.marks import Sampler
 
             sampler = Sampler(options.every, start.messages, start.clock)
         try:
-            with closing(self._inputs.batches(destination, threads, self._watch)) as batches:
+            with closing(self._inputs.batches(destination, sizes, self._watch)) as batches:
                 for routed in batches:
                     if routed is None:  # the input is waiting, so whoever reads the output may be waiting too
                         self._settle(keep=0)
@@ -130,6 +128,7 @@ class _Pass:
                 )
             empty = [0] * destination.routes.workers, Batch(b"", b""), Origin("", 0, b"", ())
             self._submit(Routed(self._pool.take_slot(), *empty), sampler.last_mark())
+        self._pool.end()
         self._settle(keep=0)
 
     def _submit(self, routed: Routed, marks: Marks | None) -> None:
@@ -142,7 +141,7 @@ class _Pass:
         inputs = self._inputs
         batch = Submitted(routed.origin, marks, inputs.bytes_read, inputs.arrived)
         self._in_flight.append((routed.slot, batch))
-        self._settle(keep=self._pool.depth - 1)
+        self._settle(keep=self._depth - 1)
 
     def _settle(self, keep: int) -> None:
         while len(self._in_flight) > keep:

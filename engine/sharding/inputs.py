@@ -21,6 +21,7 @@ from engine.reading.opening import open_file, open_in_memory
 from engine.reading.relay import Relay
 from engine.sharding.routing.router import Destination
 from engine.sources.source import STANDARD_INPUT, packing, unreadable
+from engine.timing.sizing import Sizes
 from engine.timing.stopwatch import Stopwatch, Times
 
 _TYPICAL_PACKING = 6  # of a compressed or Parquet file
@@ -165,7 +166,7 @@ class Inputs:
             self._first.close()
 
     def batches(
-        self, destination: Destination, threads: int, watch: Stopwatch
+        self, destination: Destination, sizes: Sizes, watch: Stopwatch
     ) -> Generator[Routed | None, None, None]:
         """After `open`, and as far as the option `limit`. With None the input waits."""
         assert self._first
@@ -181,7 +182,7 @@ class Inputs:
                 if reader.volume_places != first.volume_places:
                     cause = "it has fractions, and the volumes before it were taken as whole"
                     raise InputError(f"{reader.name}: {cause}: give --volume-places {reader.volume_places}")
-                relay = Relay(reader, destination, threads, watch)
+                relay = Relay(reader, destination, sizes, watch)
                 try:
                     with closing(relay.batches()) as batches:
                         for routed in batches:

@@ -13,6 +13,7 @@ from engine.outputs.tables import TABLES, TRADES, Answers, Layout, Output, Table
 from engine.results import Reject
 from engine.sharding.reasons import Reasons
 from engine.sharding.writers import Piece, Writers
+from engine.timing.sizing import Sizes
 from engine.timing.stopwatch import Stopwatch
 
 if TYPE_CHECKING:
@@ -73,9 +74,9 @@ class Outlet:
         return self._options.trades is True or self._observer.wants_fills
 
     @contextmanager
-    def writing(self, threads: int, watch: Stopwatch) -> Iterator[None]:
+    def writing(self, sizes: Sizes, watch: Stopwatch) -> Iterator[None]:
         """For one pass over the stream. Its threads end with it, so that workers can be forked again."""
-        with closing(Writers(self._layout, threads, watch)) as self.writers:
+        with closing(Writers(self._layout, sizes, watch)) as self.writers:
             try:
                 yield
             except (InputError, WorkerLost):  # the rows before the fault are right

@@ -17,7 +17,6 @@ from engine.sharding.worker import Farewell, Link, Orders, with_buffers
 from engine.timing import stopwatch
 from engine.timing.stopwatch import Stopwatch
 
-DEPTH = 4  # batches in flight. More would cost more in fresh pages than they gain in slack
 _BESIDE_BYTES = 13 << 20  # the most that a batch's names, ids, tags and columns take
 
 
@@ -53,8 +52,6 @@ class Crew(Protocol):
 class Pool:
     """With no workers: the dispatcher's own thread applies each batch to one shard."""
 
-    depth = 1  # at most this many batches are submitted and not yet collected
-
     def __init__(self, watch: Stopwatch, slots: Sequence[Slot] = ()) -> None:
         self._watch = watch
         # The slot that was used last is used next: its pages are there, and may be in the cache.
@@ -84,6 +81,9 @@ class Pool:
     def check(self) -> None:
         """Raise WorkerLost if a worker has died."""
 
+    def end(self) -> None:
+        """No more batches will be submitted."""
+
     def final_books(self) -> list[Iterator[FinalBook]]:
         """Each worker's, in natural order."""
         return [self._shard.final_books()]
@@ -97,8 +97,6 @@ class Pool:
 
 
 class WorkerPool(Pool):
-    depth = DEPTH
-
     def __init__(self, watch: Stopwatch, crew: Crew) -> None:
         super().__init__(watch, crew.slots)
         self._crew, self._workers = crew, len(crew.links)
@@ -125,9 +123,11 @@ class WorkerPool(Pool):
     def check(self) -> None:
         self._crew.check()
 
-    def final_books(self) -> list[Iterator[FinalBook]]:
+    def end(self) -> None:
         for worker in range(self._workers):
             self._send(worker, ())
+
+    def final_books(self) -> list[Iterator[FinalBook]]:
         self._last_words: dict[int, Farewell] = {}
         return list(map(self._books_of, range(self._workers)))
 

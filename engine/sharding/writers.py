@@ -7,11 +7,13 @@ from queue import SimpleQueue
 from threading import Event, Thread
 from typing import TYPE_CHECKING
 
+from engine.core.natural_order import natural
 from engine.core.tuples import NamedTuple
 from engine.errors import ReplayError
 from engine.outputs import fastest_row_texts
 from engine.outputs.tables import Answers, Layout, Output, Table
 from engine.timing import stopwatch
+from engine.timing.sizing import Sizes
 from engine.timing.stopwatch import Stopwatch, Times
 
 if TYPE_CHECKING:
@@ -27,11 +29,6 @@ class Piece(NamedTuple):
     outputs: Sequence[Output]
 
 
-def pieces_held(threads: int) -> int:
-    """How many pieces may be on their way out. Each may keep its batch's slot."""
-    return 2 * threads
-
-
 class _Job:
     def __init__(self, piece: Piece, turn: Event | None) -> None:
         self.piece, self.turn = piece, turn  # that is set once the table's last piece is written
@@ -45,8 +42,8 @@ class _Job:
 class Writers:
     """With no threads, the caller's thread does it all at once."""
 
-    def __init__(self, layout: Layout, threads: int, watch: Stopwatch) -> None:
-        self._layout, self._most_threads, self._watch = layout, threads, watch
+    def __init__(self, layout: Layout, sizes: Sizes, watch: Stopwatch) -> None:
+        self._layout, self._sizes, self._watch = layout, sizes, watch
         self._own_writer = fastest_row_texts().RowWriter(layout)
         self._threads: list[Thread] = []
         self._jobs: SimpleQueue[_Job | None] = SimpleQueue()
@@ -58,12 +55,12 @@ class Writers:
         job = _Job(piece, self._turns.get(piece.table.name))
         self._turns[piece.table.name] = job.written
         self._pending.append(job)
-        if self._most_threads:
+        if self._sizes.writers:
             self._start_thread_if_behind()
             self._jobs.put(job)
         else:
             _do(job, self._own_writer, self._watch)
-        self.settle(keep=pieces_held(self._most_threads))
+        self.settle(keep=self._sizes.pieces_behind)
 
     def then(self, action: Action) -> None:
         """Do this on the caller's thread, once all the pieces so far are written."""
@@ -95,7 +92,7 @@ class Writers:
             self._jobs.put(None)
         for thread in self._threads:
             thread.join()
-        self.times.sort(key=lambda times: int(times.lane.name.split()[1]))
+        self.times.sort(key=lambda times: natural(times.lane.name))
 
     def _finish(self, job: _Job) -> None:
         if not job.written.is_set():
@@ -111,7 +108,7 @@ class Writers:
             action()
 
     def _start_thread_if_behind(self) -> None:
-        if len(self._threads) < min(self._most_threads, len(self._pending)):
+        if len(self._threads) < min(self._sizes.writers, len(self._pending)):
             thread = Thread(target=self._run, args=(f"writer {len(self._threads) + 1}",), daemon=True)
             try:
                 thread.start()

@@ -9,6 +9,7 @@ from engine.core.tuples import NamedTuple
 from engine.sources.arrivals import Chunks
 
 FIRST_BLOCK_BYTES = 1 << 16  # small: until its header is read, no other block can be scanned
+_FEWEST_BLOCKS = 24
 LINE_END = rb"\r?\n|\r(?=[^\n])"
 TAG_OR_LINE_END = LINE_END + rb"|>(?=[^\r\n])"
 # The best place in XML: the block after any other starts inside an element, and cannot be scanned ahead.
@@ -37,6 +38,8 @@ def text_cuts(is_xml: bool) -> tuple[bytes, ...]:
 
 def file_blocks(descriptor: int, start: int, end: int, size: int, *cuts: bytes) -> Iterator[Extent]:
     """A block ends where a pattern does: the first one if that is near, and else the last."""
+    # In a short file, large blocks would cost more in fresh memory than they save in hand-overs.
+    size = min(size, max((end - start) // _FEWEST_BLOCKS, size // 4, 1))
     step = min(size, FIRST_BLOCK_BYTES)
     while start < end:
         cut = start + step

@@ -50,9 +50,7 @@ class Stopwatch:
     def __init__(self, name: str, activity: Activity, keeps_spans: bool = False) -> None:
         self.keeps_spans = keeps_spans
         self._name, self._activity = name, activity
-        self._lane = dict.fromkeys(Lane._fields[1:], 0.0)
-        self._stages: dict[str, float] = {}
-        self._busy: dict[str, float] = {}
+        self._sums: dict[Activity, tuple[float, float, float]] = {}  # working, ready and idle
         self._spans: list[Span] = []
         self._statistics: int | None = None
         with suppress(OSError):  # Linux counts the time that a thread spends in the queue for a core
@@ -69,7 +67,16 @@ class Stopwatch:
     def stop(self) -> Times:
         self._account()
         self.close()
-        return Times(Lane(self._name, **self._lane), self._stages, self._busy, self._spans)
+        lane = dict.fromkeys(Lane._fields[1:], 0.0)
+        stages: dict[str, float] = {}
+        busy: dict[str, float] = {}
+        for (stage, kind_of_idle), (working, ready, idle) in self._sums.items():
+            lane["working"] += working
+            lane["ready"] += ready
+            lane[kind_of_idle] += idle
+            stages = _added(stages, {stage: working})
+            busy = _added(busy, {stage: working + ready + idle * (kind_of_idle == "blocked")})
+        return Times(Lane(self._name, **lane), stages, busy, self._spans)
 
     def close(self) -> None:
         if self._statistics is not None:
@@ -85,12 +92,8 @@ class Stopwatch:
         elif away > _NOTICEABLE:
             queued = self._time_queued()
             ready, self._queued = min(queued - self._queued, away), queued
-        self._stages[activity.stage] = self._stages.get(activity.stage, 0.0) + working
-        busy = working + (away if activity.idle == "blocked" else ready)
-        self._busy[activity.stage] = self._busy.get(activity.stage, 0.0) + busy
-        self._lane["working"] += working
-        self._lane["ready"] += ready
-        self._lane[activity.idle] += away - ready
+        worked, was_ready, was_idle = self._sums.get(activity, (0.0, 0.0, 0.0))
+        self._sums[activity] = worked + working, was_ready + ready, was_idle + away - ready
         if self.keeps_spans:
             self._spans.append(Span(self._clock, activity, working, ready, away - ready))
         self._clock, self._processor = clock, processor

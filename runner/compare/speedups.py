@@ -12,8 +12,8 @@ from typing import NamedTuple
 from engine.results import Report, Stages
 from engine.sharding.routing.router import owner
 from engine.timing.cores import available_cores
-from engine.timing.default_workers import reader_threads
 from engine.timing.model import Setup, predict
+from engine.timing.sizing import sizes_for
 from runner.compare.measuring import Measured, Way
 
 _owner = cache(owner)  # asked again for every prediction
@@ -92,7 +92,7 @@ def predicted_speedup(measured: Measured, way: Way, cores: int) -> float:
     for name, messages in measured.book_messages.items():
         loads[_owner(name.encode(), way.workers)] += messages
     is_scanned = 2 * alone[0].scanned > alone[0].messages
-    parsers = 1 if way.backend == "dask" else reader_threads(way.workers, cores)
+    parsers = 1 if way.backend == "dask" else sizes_for(way.workers, cores).readers
     setup = Setup(way.backend, is_scanned, way.kernel == "native", cores, parsers)
     return _seconds(alone) / predict(rest, setup, loads, list(measured.book_messages.values())).seconds
 

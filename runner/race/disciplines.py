@@ -21,6 +21,7 @@ from engine.matching.kernel import values_beside
 from engine.sharding.inputs import Given, Inputs
 from engine.sharding.pool import Pool
 from engine.sharding.routing.router import Destination, Routes, owner
+from engine.timing.sizing import Sizes
 from engine.timing.stopwatch import PARSE, Stopwatch
 
 
@@ -55,7 +56,7 @@ def load(paths: list[str], limit: int) -> list[Message]:
         if rules == "feed":
             raise InputError(f"{paths[0]}: a feed is applied and not matched, so it has no race to show")
         destination = Destination(Routes(1), pool.take_slot, pool.give_slot, BATCH_MESSAGES)
-        for routed in filter(None, inputs.batches(destination, 0, watch)):
+        for routed in filter(None, inputs.batches(destination, Sizes(), watch)):
             batch = routed.batch_of(0)
             names = split_names(batch.names)
             for stored, price, volume, position, book, kind, side in RECORD.iter_unpack(batch.records):

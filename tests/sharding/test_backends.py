@@ -6,8 +6,10 @@ from itertools import product
 import pytest
 
 from engine import InputError, Observer, replay
-from engine.sharding.pool import DEPTH, WorkerPool
+from engine.sharding.pool import WorkerPool
 from engine.sharding.routing.router import owner
+from engine.timing.cores import available_cores
+from engine.timing.sizing import sizes_for
 from tests.flows import as_booking, as_csv, as_xml, plain_flow, random_flow, small_cuts
 from tests.twins import python_twins
 
@@ -65,7 +67,8 @@ def test_the_dispatcher_runs_a_bounded_way_ahead(write, monkeypatch):
     )
     with small_cuts(1):
         replay(write(as_csv(random_flow(1, 1000))), workers=2, kernel="python")
-    assert len(ahead) > 3 * DEPTH and max(ahead) == DEPTH
+    depth = sizes_for(2, available_cores()).depth
+    assert len(ahead) > 3 * depth and max(ahead) == depth
 
 
 def test_an_answer_larger_than_its_pipe_does_not_deadlock(write):

@@ -2,8 +2,8 @@ import pytest
 
 from engine.core.options import Options
 from engine.results import Stages
-from engine.timing.default_workers import default_workers
 from engine.timing.model import Setup, predict
+from engine.timing.sizing import default_workers
 
 STAGES = Stages(start=0.0, parse=1.0, route=0.0, match=8.0, gather=0.0)
 SETUP = Setup("process", native_parser=True, native_kernel=False, cores=8, parsers=8)

@@ -12,7 +12,7 @@ from engine.sources.blocks import Block, text_cuts
 from engine.sources.encoding import to_utf8
 from engine.sources.source import Source
 
-_MAX_BLOCK_BYTES = 6 << 20
+_MAX_BLOCK_BYTES = 8 << 20
 
 
 class TextReader(Reader):

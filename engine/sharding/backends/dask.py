@@ -23,6 +23,7 @@ from engine.sharding.merge import in_step
 from engine.sharding.pool import by_owner
 from engine.sources.source import STANDARD_INPUT
 from engine.timing import stopwatch
+from engine.timing.sizing import Sizes
 from engine.timing.stopwatch import Stopwatch, Times, by_lane
 
 
@@ -90,7 +91,7 @@ class _Graph:
         reading = (
             options._replace(volume_places=plan.volume_places),
             routes_for(options, shards),
-            batch_messages(self._options),
+            batch_messages(self._options, Sizes()),
         )
         # In a feed, and where ids are positions or line numbers, a file must know what came before it.
         is_chained = any(probe.needs_start for probe in probes)
@@ -98,7 +99,7 @@ class _Graph:
         rules = coordinator.rules()
         states = [tasks.state_of(rules, books, {}) for books in by_owner(coordinator.resumed_books, shards)]
         index, bytes_read = coordinator.start, 0
-        with coordinator.outlet.writing(0, self._watch):
+        with coordinator.outlet.writing(Sizes(), self._watch):
             for file, probe in zip(files, probes, strict=True):
                 self._watch.turn(stopwatch.ROUTE)
                 parsed = self._submit(

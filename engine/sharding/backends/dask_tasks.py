@@ -20,6 +20,7 @@ from engine.sharding.pool import Pool, private_slot, slot_bytes
 from engine.sharding.routing.router import Destination, Routes
 from engine.sharding.shard import FinalBook, Packed, Shard, ShardPlan
 from engine.timing import stopwatch
+from engine.timing.sizing import Sizes
 from engine.timing.stopwatch import Stopwatch, Times
 
 
@@ -103,7 +104,7 @@ def parse(
     try:
         with closing(open_file(path, options, start, name)) as reader:
             relay = Relay(
-                reader, Destination(routes, pool.take_slot, pool.give_slot, batch_messages), 0, watch
+                reader, Destination(routes, pool.take_slot, pool.give_slot, batch_messages), Sizes(), watch
             )
             for routed in filter(None, relay.batches()):
                 watch.turn(stopwatch.ROUTE)

@@ -1,5 +1,6 @@
 """Workers as processes. The slots are shared memory with no name, so nothing outlives the processes."""
 
+import gc
 import mmap
 import os
 import pickle
@@ -46,6 +47,7 @@ def _work(
     pipe: socket.socket, memory: Any, number: int, workers: int, inherited: Sequence[_SocketLink]
 ) -> None:
     """A worker ends when its pipe closes, which is also how it learns of a dead dispatcher."""
+    gc.freeze()  # or a collection would touch, and so copy, every page of the parent's objects
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the whole group; the dispatcher acts on it
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     signal.pthread_sigmask(signal.SIG_UNBLOCK, _SIGNALS)
@@ -57,6 +59,7 @@ def _work(
         number,
         workers,
     )
+    os._exit(0)  # it has nothing to tidy, and the dispatcher is waiting
 
 
 def _slots_in(descriptor: int, workers: int) -> list[Slot]:

@@ -9,18 +9,19 @@ from typing import Any
 from engine.core.batch import Slot
 from engine.core.tuples import NamedTuple
 from engine.errors import ReplayError, WorkerLost
-from engine.sharding.pool import DEPTH, private_slot, slot_bytes
+from engine.sharding.pool import private_slot, slot_bytes
 from engine.sharding.worker import serve
+from engine.timing.sizing import Sizes
 
 
 class _Channel:
     """One way between two threads. As with a socket, a sender that is far ahead waits."""
 
-    def __init__(self) -> None:
+    def __init__(self, depth: int) -> None:
         self._messages: SimpleQueue[Any] = SimpleQueue()
         self._room: SimpleQueue[None] = SimpleQueue()  # quicker than a semaphore
         self._is_closed = False
-        for _ in range(DEPTH + 1):  # the batches in flight, and the plan before them
+        for _ in range(depth + 2):  # the batches in flight, the plan before them and the end after them
             self._room.put(None)
 
     def put(self, message: Any) -> None:
@@ -65,12 +66,12 @@ def _serve(link: _Link, slots: Sequence[Slot], number: int, workers: int) -> Non
 
 
 class Threads:
-    def __init__(self, workers: int, slots: int) -> None:
-        self.slots: Sequence[Slot] = [private_slot(number, slot_bytes(workers)) for number in range(slots)]
+    def __init__(self, workers: int, sizes: Sizes) -> None:
+        self.slots: Sequence[Slot] = [private_slot(n, slot_bytes(workers)) for n in range(sizes.slots)]
         self.links: list[_Link] = []
         self._running: list[Thread] = []
         for number in range(workers):
-            jobs, answers = _Channel(), _Channel()
+            jobs, answers = _Channel(sizes.depth), _Channel(sizes.depth)
             arguments = _Link(jobs, answers), self.slots, number, workers
             thread = Thread(target=_serve, args=arguments, daemon=True)
             try:

@@ -1,0 +1,68 @@
+"""Sizes the pipeline to the input and the cores. docs/performance.md has the measurements."""
+
+from engine.core.options import Options
+from engine.core.tuples import NamedTuple
+
+_MIB = 1 << 20
+_MOST = 8
+_MOST_THREADS = 32
+
+
+def default_workers(options: Options, size: int, cores: int) -> int:
+    """0 unless the input, of `size` bytes unpacked, is long enough to earn back the workers' start."""
+    if cores < 2:
+        return 0
+    if options.kernel == "python":
+        if options.backend == "thread" or size < 8 * _MIB:
+            return 0
+        return min(cores, _MOST) if options.parser == "native" else 1
+    if options.parser == "python" or size < 24 * _MIB:
+        return 0
+    return min(max(cores // 2, 2), _MOST)
+
+
+def is_long_frame(options: Options, rows: int) -> bool:
+    """It gets reading threads unasked, but no workers: a fork would leave its library's threads behind."""
+    return options.workers is None and options.parser == "native" and rows >= 500_000
+
+
+class Sizes(NamedTuple):
+    readers: int = 0  # threads that unpack and scan ahead of the dispatcher
+    writers: int = 0  # at most so many threads merge and format rows
+    depth: int = 1  # batches that the workers have been given and have not answered
+    batch_scale: float = 1.0  # against a batch with no workers
+
+    @property
+    def blocks_ahead(self) -> int:
+        return self.readers + 1 if self.readers else 0
+
+    @property
+    def pieces_behind(self) -> int:
+        """Of tables, on their way out."""
+        return 2 * self.writers
+
+    @property
+    def slots(self) -> int:
+        """One for each of those, and one that the dispatcher fills. A slot takes memory only once used."""
+        return self.blocks_ahead + self.depth + self.pieces_behind + 1
+
+
+def sizes_for(workers: int, cores: int, wants_threads: bool = False) -> Sizes:
+    """
+    >>> sizes_for(4, cores=2)
+    Sizes(readers=2, writers=2, depth=3, batch_scale=1.7)
+    >>> sizes_for(16, cores=32)
+    Sizes(readers=32, writers=32, depth=10, batch_scale=2.0)
+    """
+    # Scanning a message can cost twice what matching it does, and so can writing its quote.
+    threads = (
+        min(cores, 2 * workers + 2 if workers else _MOST, _MOST_THREADS)
+        if cores > 1 and (workers or wants_threads)
+        else 0
+    )
+    if not workers:
+        return Sizes(threads, threads)
+    # Each batch costs a hand-over for each worker. And the more of them run at once, the more it matters
+    # that one can go on while another is behind.
+    running = min(workers, cores)
+    return Sizes(threads, threads, 2 + max(running // 2, 1), 1.7 if running < 8 else 2.0)
