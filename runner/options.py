@@ -21,14 +21,6 @@ def new_parser(usage: str, description: str, epilog: str = "") -> argparse.Argum
     )
 
 
-def number_or_text(text: str) -> int | str:
-    """What is no number is left for the engine to refuse."""
-    try:
-        return int(text)
-    except ValueError:
-        return text
-
-
 def whole(least: int, most: int | None = None) -> Callable[[str], int]:
     def parse(text: str) -> int:
         try:

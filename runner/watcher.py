@@ -1,7 +1,7 @@
 """What the user sees while a replay runs: events, rejects, answers to typed rows, and progress."""
 
-import argparse
 import sys
+from types import SimpleNamespace
 
 from engine import Fill, Observer, Progress, Reject
 from engine.outputs import tables
@@ -14,7 +14,7 @@ LOGGED_REJECTS = 100
 
 
 class Watcher(Observer):
-    def __init__(self, options: argparse.Namespace) -> None:
+    def __init__(self, options: SimpleNamespace) -> None:
         self._options = options
         self._is_typed = options.files == ["-"] and sys.stdin.isatty()
         self._bar = ProgressBar("replaying", wanted=not options.quiet and not self._is_typed)

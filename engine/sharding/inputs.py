@@ -17,8 +17,6 @@ from engine.core.tuples import NamedTuple
 from engine.errors import InputError, OptionError, ReplayError
 from engine.formats import format_named
 from engine.formats.common.reader import Reader
-from engine.reading.opening import open_file, open_in_memory
-from engine.reading.relay import Relay
 from engine.sharding.routing.router import Destination
 from engine.sources.source import STANDARD_INPUT, packing, unreadable
 from engine.timing.sizing import Sizes
@@ -101,7 +99,7 @@ def _fingerprint(path: str) -> tuple[int, int] | None:
 
 
 class Inputs:
-    """Making one opens nothing, so no thread starts before the workers are forked."""
+    """Making one opens nothing and imports little: the workers are forked first, and start meanwhile."""
 
     def __init__(self, given: Given, options: Options, start: Position) -> None:
         self._given, self._options, self._start = given, options, start
@@ -132,6 +130,8 @@ class Inputs:
 
     def open(self, check: Callable[[], None] | None = None) -> Facts:
         """`check` is called while a pipe is opened, which may take until it ends."""
+        from engine.reading.opening import open_file, open_in_memory
+
         (paths, in_memory), self._check = self._given, check
         self._first = (
             open_file(paths[0], self._options, self._start, check=check)
@@ -145,6 +145,8 @@ class Inputs:
 
     def _look_ahead(self, first: Reader) -> None:
         """The opening rows of a stream may lie in several files, and show fractions or events only there."""
+        from engine.reading.opening import open_file
+
         position, places = after_opening(first), first.volume_places
         for path, fingerprint in zip(self._given.paths[1:], self._fingerprints[1:], strict=True):
             if position.messages >= OPENING_ROWS or not fingerprint:
@@ -169,6 +171,9 @@ class Inputs:
         self, destination: Destination, sizes: Sizes, watch: Stopwatch
     ) -> Generator[Routed | None, None, None]:
         """After `open`, and as far as the option `limit`. With None the input waits."""
+        from engine.reading.opening import open_file
+        from engine.reading.relay import Relay
+
         assert self._first
         first, earlier_bytes, self.position, self.thread_times = self._first, 0, self._start, []
         options = self._options._replace(volume_places=first.volume_places or self._options.volume_places)

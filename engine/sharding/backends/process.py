@@ -44,15 +44,16 @@ class _SocketLink:
 
 
 def _work(
-    pipe: socket.socket, memory: Any, number: int, workers: int, inherited: Sequence[_SocketLink]
+    pipe: socket.socket, memory: Any, number: int, workers: int, inherited: Sequence[socket.socket]
 ) -> None:
     """A worker ends when its pipe closes, which is also how it learns of a dead dispatcher."""
     gc.freeze()  # or a collection would touch, and so copy, every page of the parent's objects
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the whole group; the dispatcher acts on it
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     signal.pthread_sigmask(signal.SIG_UNBLOCK, _SIGNALS)
-    for other in inherited:  # while a copy of the dispatcher's end is open, a pipe never closes
-        other.pipe.close()
+    for other in inherited:  # while a copy of either end is open, a pipe never closes
+        if other is not pipe:
+            other.close()
     serve(
         _SocketLink(pipe),
         memory if isinstance(memory, list) else _slots_in(memory.fileno(), workers),
@@ -147,16 +148,22 @@ class Processes:
                 memory = stack.enter_context(Connection(_nameless_file()))
                 os.ftruncate(memory.fileno(), slots * size)
                 self.slots = _slots_in(memory.fileno(), workers)
-            for number in range(workers):
+            pairs = []
+            for _ in range(workers):
                 ours, theirs = socket.socketpair()
                 self.links.append(_SocketLink(ours))
-                inherited = self.links if method == "fork" else ()
-                process = context.Process(
-                    target=_work, args=(theirs, memory, number, workers, inherited), daemon=True
-                )
-                with theirs, signals_held(*_SIGNALS):
+                pairs.append((ours, stack.enter_context(theirs)))
+            inherited = [end for pair in pairs for end in pair] if method == "fork" else []
+            processes = [
+                context.Process(target=_work, args=(theirs, memory, number, workers, inherited), daemon=True)
+                for number, (_, theirs) in enumerate(pairs)
+            ]
+            # Each page that is written between two forks is copied, so all else has been done before.
+            with signals_held(*_SIGNALS):
+                for process, (_, theirs) in zip(processes, pairs, strict=True):
                     process.start()
                     self._processes.append(process)
+                    theirs.close()
 
     def check(self) -> None:
         for worker, process in enumerate(self._processes):
