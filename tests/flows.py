@@ -101,6 +101,28 @@ def venue_flow(seed, count=500, places=0, signed=False):
     return messages
 
 
+def travelling_flow(seed, count=12_000):
+    """Far orders of every kind, at prices that repeat, while sweeps carry the best price into them."""
+    random, messages = Random(seed), []
+    for number in range(count):
+        side, draw, book = random.choice(("BUY", "SELL")), random.random(), random.choice("XXXY")
+        price = 5000 + random.choice((random.randint(1, 900), 850)) * (1 if side == "SELL" else -1)
+        earlier = str(number - random.choice((1, 2, 3, 50, 900)))
+        terms = {"id": str(number), "side": side, "price": price, "volume": random.randint(2, 4)}
+        if draw < 0.001:
+            terms |= {"type": random.choice(("IOC", "FOK")), "price": 10_000 - price, "volume": 1500}
+        elif draw < 0.2:
+            terms = {"action": "CANCEL", "id": earlier}
+        elif draw < 0.3:
+            terms |= {"action": "AMEND", "id": earlier, "side": None, "price": None}
+        elif draw < 0.4:
+            terms |= {"type": "STOP", "price": 10_000 - price}
+        elif draw < 0.5:
+            terms["peak"] = 1
+        messages.append(message(book=book, **terms))
+    return messages
+
+
 def level_flow(seed, count=2500, width=2000):
     """One book that grows to up to `width` prices a side and drains, while its best prices come and go."""
     random, messages, entered = Random(seed), [], []

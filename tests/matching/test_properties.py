@@ -1,12 +1,13 @@
 """Both kernels against the brute-force model, on random flows of every order type."""
 
+import io
 from contextlib import suppress
 from functools import cache
 
 import pytest
 
 from engine import OrderBook, replay
-from tests.flows import as_booking, as_csv, as_table, level_flow, random_flow, venue_flow
+from tests.flows import as_booking, as_csv, as_table, level_flow, random_flow, travelling_flow, venue_flow
 from tests.matching.agreement import assert_matches_model, call, listed, modelled, rules_for
 from tests.model import Model
 
@@ -49,6 +50,20 @@ def test_the_kernels_show_the_same_depth_of_very_many_levels(seed):
         if number % 37 == 0:
             side, levels = ("BUY", "SELL")[number % 2], (1, 3, 40, 3, 1, 3, None)[number % 7]
             assert books[0].depth(side, levels) == books[1].depth(side, levels)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_kernels_agree_while_the_price_travels_through_far_orders(write, seed):
+    path = write(as_table(travelling_flow(seed)))
+
+    def outputs(kernel):
+        sampled = {"quotes": (quotes := io.BytesIO()), "levels": 100, "every": 1500}
+        result = replay(path, kernel=kernel, trades=True, keep_place=seed % 2 == 1, **sampled)
+        return result.books, result.trades, quotes.getvalue()
+
+    books, trades, _ = found = outputs("native")
+    assert found == outputs("python")
+    assert len(trades) > 500 and len(books["X"].depth("BUY")) > 256
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -41,6 +41,7 @@ cdef struct Kernel:
     Coming coming[RUN + 3 * STEP]
     Vector slots, tag_numbers, refusals
     uint64_t ignored
+    bint has_events  # among the records that are prepared
     Book every_book  # stands for them all in a slot, and stays empty
 
 
@@ -93,6 +94,7 @@ cdef inline cold clear_every_book(Kernel* kernel) noexcept nogil:
 cdef inline void apply_record(
     Kernel* kernel, const Record* record, Coming* coming, bint is_plain
 ) noexcept nogil:
+    """A plain one is an order or a cancel with nothing beside its record, in a run with no quotes."""
     cdef Matcher* matcher = &kernel.books.matcher
     cdef Book* book = coming.book
     cdef Id id = Id(coming.key, coming.hash, Text(NULL, 0))
@@ -115,7 +117,7 @@ cdef inline void apply_record(
         answer = cancel(matcher, find_order(&matcher.storage, &id))
     else:
         message = Message(id, record.price, record.volume, NULL, record.kind, record.side)
-        if record.kind < CANCEL:
+        if is_plain or record.kind < CANCEL:
             if not is_plain:
                 extra = extra_of(kernel, record)
                 message.terms = read_terms(kernel, record, extra, &terms)

@@ -6,7 +6,7 @@ from libc.stdlib cimport free
 from engine.core._names cimport Names, free_names, number_of, size_names
 from engine.core._records cimport Text, Vector, append, cold, rarely, text_of
 from engine.matching.compiled._ladder cimport free_ladder
-from engine.matching.compiled._levels cimport drop_empty_levels, grow_recent
+from engine.matching.compiled._levels cimport drop_empty_levels, grow_recent, unpark
 from engine.matching.compiled._matcher cimport Matcher
 from engine.matching.compiled._memory cimport add_slab, free_pool, new_block
 from engine.matching.compiled._order_index cimport grow_index
@@ -27,7 +27,7 @@ cdef struct Books:
 
 
 cdef inline int check_memory(Books* books) except -1:
-    if books.matcher.storage.out_of_memory:
+    if books.matcher.storage.out_of_memory or books.matcher.storage.levels.out_of_memory:
         raise MemoryError
     return 0
 
@@ -83,6 +83,7 @@ cdef inline Book* book_named(Books* books, bytes name) except NULL:
 cdef inline cold sweep_levels(Books* books) noexcept nogil:
     cdef Storage* storage = &books.matcher.storage
     cdef size_t index, side
+    unpark(&storage.levels)
     for index in range(books.count):
         for side in range(4):
             if not drop_empty_levels(&storage.levels, &book_at(books, index).sides[side].levels):
@@ -116,6 +117,7 @@ cdef inline void free_books(Books* books) noexcept nogil:
     free_names(&books.matcher.tags)
     free(storage.index.entries)
     free(storage.levels.recent)
+    free(storage.levels.parking)
     free(books.matcher.triggered.data)
     free(books.matcher.fills.data)
     free(books.matcher.text.data)

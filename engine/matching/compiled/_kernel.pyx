@@ -16,8 +16,8 @@ from engine.matching.compiled._apply cimport Columns, Kernel, Refused, Slot
 from engine.matching.compiled._books cimport (
     Books, book_at, book_named, check_memory, free_books, limit_empty_levels, start_books,
 )
-from engine.matching.compiled._ladder cimport Walk, walk_down
-from engine.matching.compiled._levels cimport Level, level_price, next_level
+from engine.matching.compiled._ladder cimport Walk
+from engine.matching.compiled._levels cimport Level, level_price, next_level, walk_side
 from engine.matching.compiled._loops cimport apply_marked
 from engine.matching.compiled._matcher cimport Matcher, Message
 from engine.matching.compiled._packing cimport list_side, list_stops, load_book, pack_book

@@ -206,12 +206,6 @@ cdef inline Rung* push_rung(Ladder* ladder, int64_t key) noexcept nogil:
     return rung
 
 
-cdef inline void pop_rung(Ladder* ladder) noexcept nogil:
-    ladder.front.size -= 1
-    if rarely(ladder.deeper_count and ladder.front.size == 0):
-        drop_chunk(ladder, &ladder.front)
-
-
 cdef inline void drop_walked(Walk* walk) noexcept nogil:
     """Drop the rung that `next_item` gave last, which is not the best one. The walk can go on."""
     drop_rung(walk.ladder, walk.rungs[walk.left].key)

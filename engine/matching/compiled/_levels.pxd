@@ -3,16 +3,22 @@
 # A side's best level always holds an order. Any other that empties stays, since the next order at its price
 # is seldom far off. It goes when it is uncovered, when a walk meets it, when its room is needed, or when
 # empty levels far outnumber the orders.
+#
+# An order far from the best price of a long ladder is first parked on a level of its own. It joins the
+# ladder only when the parking is full or the ladder's depth is needed, so a fleeting one costs no search.
 
 from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t, uintptr_t
-from libc.stdlib cimport free
+from libc.stdlib cimport calloc, free
 
-from engine.core._records cimport Total, cold, rarely
+from engine.core._records cimport ABSENT, Total, add_to, cold, rarely
 from engine.matching.compiled._ladder cimport (
     Chunk, Ladder, Rung, Walk, best_rung, chunk_for, drop_chunk, drop_rung, drop_walked, free_ladder,
-    make_room, next_item, pop_rung, push_rung, rung_for, start_ladder,
+    make_room, next_item, push_rung, rung_for, start_ladder, walk_down,
 )
 from engine.matching.compiled._memory cimport Pool, give_item, item_at, new_block, take_item
+
+cdef enum:
+    PARKING = 128  # levels
 
 cdef struct Link:
     Link* next
@@ -33,10 +39,18 @@ cdef struct Level:
     Ladder* times  # under the `booking` rules: the last order of each time
     Total volume, hidden
 
+# How an order starts.
+cdef struct Queued:
+    Link link
+    Level* level
+
 cdef struct Levels:
     Pool pool
     Level** recent  # by a hash of side and key. It spares most searches of a ladder, and may be out of date
     size_t mask, count, most
+    Level* parking  # for all of a kernel's books, oldest first. NULL until it is needed
+    size_t parked
+    bint out_of_memory
 
 
 cdef inline int64_t level_price(Level* level) noexcept nogil:
@@ -116,8 +130,8 @@ cdef inline Rung* search_for(Levels* levels, Ladder* ladder, int64_t key) noexce
     return rung_for(ladder, key)
 
 
-cdef inline Level* level_for(Levels* levels, Side* side, int64_t key) noexcept nogil:
-    """The level with this key, new or old. NULL if memory ran out."""
+cdef inline Level* listed_level(Levels* levels, Side* side, int64_t key) noexcept nogil:
+    """The ladder's level with this key, new or old. NULL if memory ran out."""
     cdef Level** recent
     cdef Level* level
     cdef Rung* rung = push_rung(&side.levels, key) if key > side.best else NULL
@@ -143,11 +157,64 @@ cdef inline Level* new_level(Levels* levels, Side* side, Rung* rung) noexcept no
         drop_rung(&side.levels, key)
         return NULL
     rung.item, side.best = level, max(side.best, key)
+    levels.count += 1
+    return start_level(level, side, key)
+
+
+cdef inline Level* start_level(Level* level, Side* side, int64_t key) noexcept nogil:
     level.queue.next = level.queue.previous = &level.queue
     level.key, level.side, level.times = key, side, NULL
     level.volume = level.hidden = Total(0, 0)
-    levels.count += 1
     return level
+
+
+cdef inline void join_queue(Level* level, Queued* order) noexcept nogil:
+    order.level, order.link.next, order.link.previous = level, &level.queue, level.queue.previous
+    level.queue.previous.next = &order.link
+    level.queue.previous = &order.link
+
+
+cdef inline cold unpark(Levels* levels) noexcept nogil:
+    """Move each order that is still parked to the back of its price. O(parked)."""
+    cdef Level* parked
+    cdef Level* level
+    cdef size_t index
+    for index in range(levels.parked):
+        parked = &levels.parking[index]
+        if is_empty(parked):
+            continue
+        level = listed_level(levels, parked.side, parked.key)
+        if rarely(level == NULL):  # it stays, where it can never be taken for a best level
+            levels.out_of_memory, parked.key = True, ABSENT + 1
+            continue
+        join_queue(level, <Queued*>parked.queue.next)
+        add_to(&level.volume, parked.volume.low)
+        add_to(&level.hidden, parked.hidden.low)
+    levels.parked = 0
+
+
+cdef inline cold make_parking_room(Levels* levels) noexcept nogil:
+    if levels.parking == NULL:
+        levels.parking = <Level*>calloc(PARKING, sizeof(Level))
+        levels.out_of_memory |= levels.parking == NULL
+    unpark(levels)
+
+
+cdef inline Level* level_for(Levels* levels, Side* side, int64_t key, bint may_park) noexcept nogil:
+    """For one new order. NULL if memory ran out."""
+    if not rarely(key < side.levels.front.floor and may_park):
+        return listed_level(levels, side, key)
+    if rarely(levels.parked % PARKING == 0):
+        make_parking_room(levels)
+    if rarely(levels.out_of_memory):
+        return NULL
+    levels.parked += 1
+    return start_level(&levels.parking[levels.parked - 1], side, key)
+
+
+cdef inline cold uncover_chunk(Levels* levels, Ladder* ladder) noexcept nogil:
+    drop_chunk(ladder, &ladder.front)
+    unpark(levels)  # one of those may be the best now
 
 
 cdef inline void uncover_best(Levels* levels, Level* level) noexcept nogil:
@@ -156,12 +223,20 @@ cdef inline void uncover_best(Levels* levels, Level* level) noexcept nogil:
     cdef Rung* best
     while True:
         free_level(levels, level)
-        pop_rung(&side.levels)
+        side.levels.front.size -= 1
+        if rarely(side.levels.deeper_count and side.levels.front.size == 0):
+            uncover_chunk(levels, &side.levels)
         best = best_rung(&side.levels)
         level = <Level*>best.item
         if level == NULL or not is_empty(level):
             break
     side.best = best.key
+
+
+cdef inline Walk walk_side(Levels* levels, Side* side) noexcept nogil:
+    if rarely(levels.parked):
+        unpark(levels)
+    return walk_down(&side.levels)
 
 
 cdef inline Level* next_level(Levels* levels, Walk* walk) noexcept nogil:

@@ -15,8 +15,8 @@ from engine.matching.compiled._storage cimport Book, Order, Storage, order_at
 
 cdef enum:
     # With fewer, the steps that they decide on cost more than they save.
-    ORDERS_IN_CACHE = 8192
-    LEVELS_IN_CACHE = 4096
+    ORDERS_IN_CACHE = 16384
+    LEVELS_IN_CACHE = 16384
     STEP = 5  # messages between two steps
 
 # What is worked out for a message before its turn.

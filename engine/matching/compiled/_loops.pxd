@@ -2,7 +2,7 @@
 
 from libc.stdint cimport uint32_t
 
-from engine.core._records cimport Record, hot, prefetch, rarely
+from engine.core._records cimport CANCEL, Record, hot, prefetch, rarely
 from engine.matching.compiled._apply cimport RUN, Columns, Kernel, Slot, apply_record, id_in
 from engine.matching.compiled._books cimport limit_empty_levels, open_book
 from engine.matching.compiled._look_ahead cimport (
@@ -19,9 +19,10 @@ cdef inline hot prepare(Kernel* kernel, const Record* records, size_t count) noe
     cdef Slot* slots = <Slot*>kernel.slots.data
     cdef Slot* slot
     cdef Id id
-    cdef size_t index
+    cdef size_t index, kinds = 0
     for index in range(count):
         prefetch(&records[index], 2048)  # another core wrote it
+        kinds |= records[index].kind
         slot = &slots[records[index].book]
         if rarely(slot.book == NULL):
             if slot.name.size:
@@ -34,6 +35,7 @@ cdef inline hot prepare(Kernel* kernel, const Record* records, size_t count) noe
         id = id_in(kernel, slot.number, records[index].id)
         kernel.coming[index].book = slot.book
         kernel.coming[index].key, kernel.coming[index].hash = id.key, id.hash
+    kernel.has_events = kinds > CANCEL
     for index in range(count, count + 3 * STEP if count <= RUN else RUN + 3 * STEP):
         kernel.coming[index] = kernel.coming[count - 1]
 
@@ -93,7 +95,7 @@ cdef inline void apply_records(Kernel* kernel, const Record* records, size_t cou
     """A run at a time, by a loop that is compiled with what it cannot meet left out."""
     cdef Storage* storage = &kernel.books.matcher.storage
     cdef Columns* columns = &kernel.columns
-    cdef bint is_plain = not (
+    cdef bint is_plain, is_bare = not (
         columns.text or columns.extras or columns.times or columns.tags or kernel.quoter.levels
     )
     cdef size_t run
@@ -103,6 +105,7 @@ cdef inline void apply_records(Kernel* kernel, const Record* records, size_t cou
         prepare(kernel, records, min(count, <size_t>RUN + 3 * STEP))
         if storage.out_of_memory:
             return
+        is_plain = is_bare and not kernel.has_events
         if storage.index.count <= ORDERS_IN_CACHE and is_plain:
             apply_plain(kernel, records, run)
         elif storage.index.count <= ORDERS_IN_CACHE:

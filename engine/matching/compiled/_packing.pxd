@@ -11,10 +11,10 @@ from engine.core._records cimport (
     loaded_id, prefetch, reserve, stored_id,
 )
 from engine.matching.compiled._books cimport Books
-from engine.matching.compiled._ladder cimport Walk, item_ahead, walk_down
+from engine.matching.compiled._ladder cimport Walk, item_ahead
 from engine.matching.compiled._matcher cimport Matcher, stored
 from engine.matching.compiled._order_index cimport home_entry
-from engine.matching.compiled._levels cimport Level, Levels, level_price, next_level
+from engine.matching.compiled._levels cimport Level, Levels, level_price, next_level, walk_side
 from engine.matching.compiled._storage cimport (
     STOPS, Book, Id, Order, Storage, Terms, find_order, first_order, hash_in_book, hidden_of, id_of, is_held,
     number_id, order_after, place, resize, set_hidden, terms_of, text_id,
@@ -23,7 +23,7 @@ from engine.matching.compiled._storage cimport (
 
 cdef inline int list_side(Levels* levels, Book* book, int side, Vector* orders) except -1:
     """Append a pointer to each order, best first."""
-    cdef Walk walk = walk_down(&book.sides[side].levels)
+    cdef Walk walk = walk_side(levels, &book.sides[side])
     cdef Level* level = next_level(levels, &walk)
     cdef Level* coming
     cdef Order* order

@@ -9,9 +9,9 @@ from engine.core._packed_books cimport PackedMidway
 from engine.core._records cimport (
     ABSENT, BUY, SELL, Quote, QuotedLevel, Text, Vector, append, rarely, reserve, stored_id,
 )
-from engine.matching.compiled._ladder cimport Walk, walk_down
+from engine.matching.compiled._ladder cimport Walk
 from engine.matching.compiled._matcher cimport Matcher
-from engine.matching.compiled._levels cimport Level, Levels, next_level
+from engine.matching.compiled._levels cimport Level, Levels, next_level, walk_side
 from engine.matching.compiled._storage cimport Book, Order
 
 cdef struct Quoter:
@@ -35,7 +35,7 @@ cdef inline void write_best(Levels* levels, Book* book, size_t most, Quote* quot
     cdef size_t count
     cdef int side
     for side in range(BUY, SELL + 1):
-        walk, count = walk_down(&book.sides[side].levels), 0
+        walk, count = walk_side(levels, &book.sides[side]), 0
         while count < most:
             level = next_level(levels, &walk)
             if level == NULL:

@@ -6,10 +6,10 @@ from engine.core._records cimport (
     ABSENT, BUY, DONE, EXECUTED, FOK, LIMIT, LIVE_ID, MARKET, NO_SIDE, POST, SELL, STOP, TOO_MANY_SLICES,
     UNKNOWN_ID, Text, cold, has_too_many_slices, rarely,
 )
-from engine.matching.compiled._ladder cimport Ladder, Walk, best_rung, walk_down
+from engine.matching.compiled._ladder cimport Ladder, Walk, best_rung
 from engine.matching.compiled._matcher cimport Matcher, Message, record_trade
 from engine.matching.compiled._stop_queue cimport Triggered, pop_stop, push_stop
-from engine.matching.compiled._levels cimport Level, Levels, Side, level_price, next_level
+from engine.matching.compiled._levels cimport Level, Levels, Side, level_price, next_level, walk_side
 from engine.matching.compiled._storage cimport (
     STOPS, Book, Order, Storage, Terms, add_details, detach, find_order, first_order, forget_time, free_order,
     hidden_of, id_of, is_held, link_after, place, remove, resize, set_hidden, sort_in_by_time, terms_of,
@@ -18,9 +18,9 @@ from engine.matching.compiled._storage cimport (
 from engine.matching.compiled._sums cimport merge_tags
 
 
-cdef inline bint can_fill(Levels* levels, Ladder* ladder, uint64_t volume, int64_t bound) noexcept nogil:
+cdef inline bint can_fill(Levels* levels, Side* side, uint64_t volume, int64_t bound) noexcept nogil:
     """Whether levels with a key from `bound` up hold `volume`, hidden or not. O(levels looked at)."""
-    cdef Walk walk = walk_down(ladder)
+    cdef Walk walk = walk_side(levels, side)
     cdef Level* level = next_level(levels, &walk)
     while level != NULL and level.key >= bound:
         if level.volume.carry or level.hidden.carry or level.volume.low >= volume:
@@ -94,7 +94,7 @@ cdef inline void run(Matcher* matcher, Book* book, Message* message) noexcept no
     cdef Order* order
     if other.best >= bound:
         if rarely(
-            kind == POST or kind == FOK and not can_fill(&matcher.storage.levels, &other.levels, left, bound)
+            kind == POST or kind == FOK and not can_fill(&matcher.storage.levels, other, left, bound)
         ):
             return
         left = sweep(matcher, book, message, bound)

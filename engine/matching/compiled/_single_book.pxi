@@ -57,7 +57,7 @@ cdef class NativeBook:
         return self.listed_states()
 
     def depth(self, int side, size_t levels):
-        cdef Walk walk = walk_down(&self.book.sides[side].levels)
+        cdef Walk walk = walk_side(&self.matcher.storage.levels, &self.book.sides[side])
         cdef Level* level = next_level(&self.matcher.storage.levels, &walk)
         cdef list depth = []
         while level != NULL and <size_t>len(depth) < levels:

@@ -11,7 +11,9 @@ from engine.core._records cimport (
 from engine.matching.compiled._ladder cimport (
     Ladder, Rung, drop_rung, free_ladder, item_at_most, rung_for, set_item, start_ladder,
 )
-from engine.matching.compiled._levels cimport Level, Levels, Link, Side, level_for, uncover_best
+from engine.matching.compiled._levels cimport (
+    Level, Levels, Link, Queued, Side, join_queue, level_for, uncover_best,
+)
 from engine.matching.compiled._memory cimport Pool, give_item, item_at, poison, take_item
 from engine.matching.compiled._order_index cimport (
     Entry, Index, entry_holding, grow_index, home_entry, next_entry, remove_entry,
@@ -36,7 +38,7 @@ cdef struct Details:
     uint16_t text_size  # the text of the id follows
     uint8_t executed
 
-# It fills an Item of a pool.
+# It fills an Item of a pool, and starts as a Queued does.
 cdef struct Order:
     Link link
     Level* level
@@ -226,15 +228,13 @@ cdef inline Order* place(
         grow_index(&storage.index)
         order = order if storage.index.count < storage.index.most else NULL
     if order != NULL:
-        level = level_for(&storage.levels, side, price * side.sign)
+        level = level_for(&storage.levels, side, price * side.sign, not storage.booking)
     if rarely(level == NULL):
         storage.out_of_memory = True
         return NULL
-    order.level, order.key, order.hash = level, id.key, id.hash
+    order.key, order.hash = id.key, id.hash
     order.volume, order.arrival, order.details = volume, book.arrivals, NULL
-    order.link.next, order.link.previous = &level.queue, level.queue.previous
-    level.queue.previous.next = &order.link
-    level.queue.previous = &order.link
+    join_queue(level, <Queued*>order)
     add_to(&level.volume, volume)
     entry_holding(&storage.index, id.hash, 0)[0] = Entry(id.hash, order.number)
     storage.index.count += 1

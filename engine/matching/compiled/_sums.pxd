@@ -8,9 +8,9 @@ from engine.core._names cimport Names, name_at, number_of
 from engine.core._records cimport (
     BUY, SELL, TAG_SEPARATOR, Fill, Text, Total, Vector, add_to, cold, reserve,
 )
-from engine.matching.compiled._ladder cimport Walk, walk_down
+from engine.matching.compiled._ladder cimport Walk
 from engine.matching.compiled._matcher cimport Matcher
-from engine.matching.compiled._levels cimport Level, Levels, level_price, next_level
+from engine.matching.compiled._levels cimport Level, Levels, level_price, next_level, walk_side
 from engine.matching.compiled._storage cimport Book, Order, first_order, hidden_of, order_after, terms_of
 
 cdef enum:
@@ -58,7 +58,7 @@ cdef inline bint add_resting(Sums* sums, Levels* levels, Book* book) noexcept no
     cdef Group group
     cdef int side
     for side in range(BUY, SELL + 1):
-        walk = walk_down(&book.sides[side].levels)
+        walk = walk_side(levels, &book.sides[side])
         level = next_level(levels, &walk)
         while level != NULL:
             order = first_order(level)
