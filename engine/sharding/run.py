@@ -23,6 +23,7 @@ from engine.sharding.shard import BookForms, FinalBook
 from engine.sharding.summary import aggregate_of, report_of
 from engine.timing import stopwatch
 from engine.timing.limit import Threads
+from engine.timing.other_programs import Census
 from engine.timing.stopwatch import Stopwatch, by_lane
 
 if TYPE_CHECKING:
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
 class Replayed(NamedTuple):
     result: Result  # its books are there only if the packed form was asked for
     books: list[FinalBook]
+    threads: Threads
 
 
 @contextmanager
@@ -39,7 +41,7 @@ def replayed(
     source: Any, asked: Options, forms: BookForms, events: Events | None = None
 ) -> Iterator[Replayed]:
     """Run to the end. The output files take their names once the block has ended with no error."""
-    started = perf_counter()
+    started, census = perf_counter(), Census()
     with ExitStack() as stack:
         watch = stack.enter_context(closing(Stopwatch("dispatcher", stopwatch.START, bool(asked.timeline))))
         asked, given = asked.checked(), Given.of(source)
@@ -65,8 +67,8 @@ def replayed(
                 raise ReplayError("the output was closed before the end, so no file was written") from None
             raise
         with collector_paused():
-            result = _result(options, coordinator, finished, sinks, forms, watch, started)
-        yield Replayed(result, finished.gathered.books)
+            run = _result(options, coordinator, finished, sinks, forms, watch, started, census)
+        yield run
         sinks.commit()
 
 
@@ -86,7 +88,8 @@ def _result(
     forms: BookForms,
     watch: Stopwatch,
     started: float,
-) -> Result:
+    census: Census,
+) -> Replayed:
     final, places, texts = finished.gathered.books, coordinator.facts.volume_places, fastest_book_texts()
     _warn_at_the_end(options, coordinator, final)
     watch.turn(stopwatch.WRITE)
@@ -113,12 +116,14 @@ def _result(
     threads = Threads(
         watch.stop(), by_lane(finished.reader_times), finished.worker_times, coordinator.outlet.writers.times
     )
-    report = report_of(options, coordinator, finished, threads, started)
+    report = report_of(options, coordinator, finished, threads, started, census)
     if options.timeline:
         from engine.timing.timeline import draw
 
         sinks.files["timeline"].write(draw(threads, report).encode())
-    return Result(books, report, trades, aggregate, coordinator.outlet.rejects, tables)
+    return Replayed(
+        Result(books, report, trades, aggregate, coordinator.outlet.rejects, tables), final, threads
+    )
 
 
 def _warn_at_the_end(options: Options, coordinator: Coordinator, final: list[FinalBook]) -> None:

@@ -14,10 +14,16 @@ from engine.outputs.public_values import prices_for_column
 from engine.results import Report, Stages, WorkerLoad
 from engine.sharding.coordinator import Coordinator, Finished
 from engine.timing.limit import Threads, limit_of, skew_of
+from engine.timing.other_programs import Census
 
 
 def report_of(
-    options: Options, coordinator: Coordinator, finished: Finished, threads: Threads, started: float
+    options: Options,
+    coordinator: Coordinator,
+    finished: Finished,
+    threads: Threads,
+    started: float,
+    census: Census,
 ) -> Report:
     everyone, gathered = threads.all(), finished.gathered
     books, messages = ([0] * max(finished.workers, 1) for _ in range(2))
@@ -30,7 +36,11 @@ def report_of(
     start = threads.dispatcher.busy["start"] + loading
     skew = skew_of(messages, [book.messages for book in gathered.books])
     seconds, facts, counts = perf_counter() - started, coordinator.facts, coordinator.counts
-    limit = limit_of(threads, seconds, skew, options.backend == "thread" and options.kernel == "python")
+    shares_the_gil = options.backend == "thread" and options.kernel == "python"
+    is_crowded = options.backend != "dask" and census.held_our_cores(
+        sum(each.lane.working for each in everyone)
+    )
+    limit = limit_of(threads, seconds, skew, shares_the_gil, is_crowded)
     if limit == "slow input" and facts.size and stages.unpack:
         limit = "unpacking"  # a file is there already, so the wait was for a library's own thread, as for 7z
     return Report(

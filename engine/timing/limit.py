@@ -28,8 +28,13 @@ class Threads(NamedTuple):
         return [self.dispatcher, *self.readers, *self.writers, *self.workers]
 
 
-def limit_of(threads: Threads, seconds: float, skew: str, shares_the_gil: bool) -> str:
-    """The limit is the lane that the others wait for: the one that least often has nothing to do."""
+def limit_of(
+    threads: Threads, seconds: float, skew: str, shares_the_gil: bool, is_crowded: bool = False
+) -> str:
+    """The limit is the lane that the others wait for: the one that least often has nothing to do.
+
+    `is_crowded` says that other programs held a part of the cores.
+    """
     dispatcher, readers, workers, writers = threads
     lane, _, busy, _ = max(threads.all(), key=lambda times: sum(times.busy.values()))
     demand, stage = sum(busy.values()), max(busy, key=busy.__getitem__)
@@ -42,7 +47,7 @@ def limit_of(threads: Threads, seconds: float, skew: str, shares_the_gil: bool) 
     if demand < seconds / 3:
         return "hand-overs"
     if lane.ready > max(_STARVED * demand, lane.blocked):
-        return "too few cores" if workers else "other programs"
+        return "too few cores" if workers and not is_crowded else "other programs"
     if stage in ("route", "gather") and (not workers or any(lane is each.lane for each in writers)):
         return "output"
     if not workers:

@@ -3,22 +3,24 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from html import escape
+from math import floor, log10
 
 from engine.results import Report
 from engine.timing.limit import Threads
 from engine.timing.stopwatch import Span, Times
 
 # From the bottom of a lane to its top. Work is strong in colour, and having nothing to do is pale.
+# The strong ones are from Okabe and Ito's palette, which the colour-blind can tell apart.
 _KINDS = {
-    "start": ("starting", "#6b7280"),
-    "unpack": ("unpacking", "#7c3aed"),
-    "parse": ("parsing", "#2563eb"),
-    "match": ("matching", "#15803d"),
-    "route": ("routing, output", "#0e7490"),
-    "finish": ("final books", "#92400e"),
-    "ready": ("ready, but no core", "#ef4444"),
-    "blocked": ("blocked: disk, GIL", "#f9a8d4"),
-    "held": ("held by a full queue", "#fde68a"),
+    "start": ("starting", "#8a8f98"),
+    "unpack": ("unpacking", "#cc79a7"),
+    "parse": ("parsing", "#0072b2"),
+    "match": ("matching", "#e69f00"),
+    "route": ("routing, output", "#56b4e9"),
+    "finish": ("final books", "#8c4a00"),
+    "ready": ("ready, but no core", "#111111"),
+    "blocked": ("blocked: disk, GIL", "#cfc4f0"),
+    "held": ("held by a full queue", "#fbf3b8"),
     "waiting": ("waiting for input", "#e5e7eb"),
 }
 _WIDTH, _LEFT, _RIGHT, _TOP, _LANE, _GAP = 640, 84, 16, 48, 28, 5
@@ -42,10 +44,12 @@ def draw(threads: Threads, report: Report) -> str:
     ]
     for number, times in enumerate(lanes):
         parts += _lane(times, _TOP + number * (_LANE + _GAP), start, end)
-    for quarter in range(5):
-        x = _LEFT + quarter * (_WIDTH - _LEFT - _RIGHT) / 4
-        anchor = {0: "start", 4: "end"}.get(quarter, "middle")
-        parts.append(_text(x, axis + 10, f"{(end - start) * quarter / 4:.3g} s", f'text-anchor="{anchor}"'))
+    for seconds in ticks(end - start):
+        x = round(_LEFT + seconds / (end - start) * (_WIDTH - _LEFT - _RIGHT), 1)
+        parts += (
+            f'<line x1="{x:g}" x2="{x:g}" y1="{axis - _GAP}" y2="{axis}" stroke="black"/>',
+            _text(min(x, _WIDTH - 22), axis + 13, f"{seconds:g} s", 'text-anchor="middle"'),
+        )
     for number, (label, colour) in enumerate(_KINDS.values()):
         row, column = divmod(number, _LEGEND_COLUMNS)
         x, y = 10 + column * _WIDTH // _LEGEND_COLUMNS, axis + 34 + 17 * row
@@ -54,6 +58,17 @@ def draw(threads: Threads, report: Report) -> str:
             _text(x + 15, y, label),
         )
     return "\n".join([*parts, "</svg>\n"])
+
+
+def ticks(seconds: float) -> list[float]:
+    """At most seven round times.
+
+    >>> ticks(0.137), ticks(10)
+    ([0.0, 0.02, 0.04, 0.06, 0.08, 0.1, 0.12], [0.0, 2.0, 4.0, 6.0, 8.0, 10.0])
+    """
+    power = 10.0 ** floor(log10(seconds / 7))
+    step = next(power * digit for digit in (1, 2, 5, 10) if seconds / (power * digit) < 7)
+    return [round(number * step, 9) for number in range(int(seconds / step) + 1)]
 
 
 def _text(x: float, y: float, text: str, attributes: str = "") -> str:

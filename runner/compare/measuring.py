@@ -8,7 +8,7 @@ from engine import InputError, ReplayError, Report
 from engine.core.options import Options
 from engine.sharding.run import Replayed, replayed
 from engine.sharding.shard import BookForms
-from runner.compare.other_programs import Census
+from engine.timing.other_programs import Census
 from runner.samples import generated
 from runner.text import counted
 from runner.views.progress import ProgressBar

@@ -17,7 +17,7 @@ LIMITS = {
     "final books": "spelling and hashing them is the largest cost",
     "slow input": "the run mostly waits for its input to come",
     "too few cores": "work stands ready, and no core is free for it",
-    "other programs": "they held the core that this run needed",
+    "other programs": "they held cores that this run needed",
     "hand-overs": "no stage is busy; they mostly wait for each other",
     "too few workers": "the others wait for the busiest worker",
     "too few books": "a book is never split between workers",

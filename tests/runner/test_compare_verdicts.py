@@ -7,7 +7,7 @@ import pytest
 
 from engine import Lane
 from engine.results import Stages
-from runner.compare import other_programs, plot, speedups
+from runner.compare import plot, speedups
 from runner.compare.measuring import Measured, Way
 from runner.compare.verdict import answer, choice, doubts
 from runner.compare.view import page_of
@@ -19,8 +19,7 @@ WHY = "the limit is too few cores: work stands ready, and no core is free for it
 
 @pytest.fixture(autouse=True)
 def two_cores(monkeypatch):
-    for module in (speedups, other_programs):
-        monkeypatch.setattr(module, "available_cores", lambda: 2)
+    monkeypatch.setattr(speedups, "available_cores", lambda: 2)
 
 
 def report(seconds, limit="too few cores", working=1.0):
@@ -145,20 +144,3 @@ def test_each_panel_of_the_chart_leads_with_what_was_measured():
     chart = plot.draw([compared({0: [2], 2: [1.25]}), compared({0: [2], 2: [1.95]})], "chart.svg").decode()
     assert "2 workers: 1.60 times as fast as one process" in chart
     assert "Nothing clearly beats one process" in chart
-
-
-@pytest.mark.parametrize(
-    ("busy", "own", "cores", "taken"),
-    [(20, 20, 2, 0), (20, 5, 2, 1.5), (100, 5, 64, 0), (0, 5, 0, 0)],
-    ids=["idle", "busy", "other cores are free", "the system does not tell"],
-)
-def test_only_what_others_take_from_our_cores_counts(monkeypatch, busy, own, cores, taken):
-    def at(clock, busy, own):
-        monkeypatch.setattr(other_programs, "perf_counter", lambda: clock)
-        monkeypatch.setattr(other_programs, "_busy_seconds", lambda: (busy, cores))
-        monkeypatch.setattr(other_programs, "os", SimpleNamespace(times=lambda: (own, 0, 0, 0, clock)))
-
-    at(0, 0, 0)
-    census = other_programs.Census()
-    at(10, busy, own)
-    assert census.cores_taken() == taken
