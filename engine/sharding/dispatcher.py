@@ -14,6 +14,7 @@ from engine.sharding.coordinator import Coordinator, Finished, Submitted
 from engine.sharding.inputs import Given, Inputs
 from engine.sharding.pool import Pool, WorkerPool, private_slot
 from engine.sharding.routing.router import Destination, Routes
+from engine.sources.blocks import block_size
 from engine.timing import stopwatch
 from engine.timing.cores import available_cores
 from engine.timing.sizing import Sizes, default_workers, is_long_frame, sizes_for
@@ -32,7 +33,7 @@ def batch_messages(options: Options, sizes: Sizes) -> int:
     most = int(BATCH_MESSAGES * sizes.batch_scale)
     if options.wants_quotes and not (options.every and not 0 < options.every.messages < 100):
         most = min(BATCH_MESSAGES, _QUOTED_LEVELS_A_BATCH // (options.levels or 1))
-    return min(most, options.limit or most)
+    return min(block_size(options.limit, most), options.limit) if options.limit else most
 
 
 def dispatch(given: Given, options: Options, coordinator: Coordinator, watch: Stopwatch) -> Finished:

@@ -36,10 +36,14 @@ def text_cuts(is_xml: bool) -> tuple[bytes, ...]:
     return (_ELEMENT_END, TAG_OR_LINE_END) if is_xml else (LINE_END,)
 
 
+def block_size(whole: int, usual: int) -> int:
+    """In a short input, large blocks would cost more in fresh memory than they save in hand-overs."""
+    return min(usual, max(whole // _FEWEST_BLOCKS, usual // 4, 1))
+
+
 def file_blocks(descriptor: int, start: int, end: int, size: int, *cuts: bytes) -> Iterator[Extent]:
     """A block ends where a pattern does: the first one if that is near, and else the last."""
-    # In a short file, large blocks would cost more in fresh memory than they save in hand-overs.
-    size = min(size, max((end - start) // _FEWEST_BLOCKS, size // 4, 1))
+    size = block_size(end - start, size)
     step = min(size, FIRST_BLOCK_BYTES)
     while start < end:
         cut = start + step

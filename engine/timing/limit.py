@@ -69,6 +69,6 @@ def skew_of(worker_messages: Sequence[int], book_messages: Sequence[int]) -> str
     busiest, hottest = max(worker_messages) / total, max(book_messages, default=0) / total
     if books > 1 and hottest > max(0.8 * busiest, 1.5 / books):
         return "one hot book"
-    if books == 1 or 0 in worker_messages or (busiest > 1.2 / workers and books < 4 * workers):
+    if books <= workers or 0 in worker_messages or (busiest > 1.2 / workers and books < 4 * workers):
         return "too few books"
     return "too few workers"

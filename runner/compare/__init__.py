@@ -3,7 +3,6 @@
 import argparse
 import json
 import sys
-from collections.abc import Sequence
 from contextlib import ExitStack, closing
 from itertools import product
 
@@ -11,6 +10,7 @@ from engine.core import native
 from engine.core.limits import MAX_WORKERS
 from engine.core.options import BACKENDS
 from engine.outputs.files import OutputFile, check_distinct
+from runner.compare.forecast import forecast_of
 from runner.compare.measuring import BUDGET_SECONDS, Way, measure
 from runner.compare.speedups import Comparison, compare
 from runner.compare.verdict import answer, doubts
@@ -21,7 +21,7 @@ from runner.samples import check_rereadable, generated
 from runner.text import say
 from runner.views.progress import ProgressBar
 
-GENERATED_MESSAGES = 1_000_000
+GENERATED_MESSAGES = 3_000_000
 _BOOKS = {"exercise": 64, "touch": 64, "market": MARKET_BOOKS}
 _EXAMPLES = """examples:
   shardbook compare orders.xml
@@ -35,7 +35,7 @@ def _parser() -> argparse.ArgumentParser:
         _EXAMPLES,
     )
     add, implementations = parser.add_argument, list_of(one_of(native.IMPLEMENTATIONS))
-    add("files", nargs="*", metavar="FILE", help="default: a million generated messages of each shape")
+    add("files", nargs="*", metavar="FILE", help="default: 3 million generated messages of each shape")
     add("--shape", type=list_of(one_of(SHAPES)), metavar="LIST", help=f"flows (default: {','.join(SHAPES)})")
     add(
         "--workers",
@@ -48,7 +48,7 @@ def _parser() -> argparse.ArgumentParser:
         "--kernel",
         type=implementations,
         metavar="LIST",
-        help="the books (default: native,python; but native alone for the shapes after the first)",
+        help="the books (default: native, and python too if the input is short)",
     )
     add(
         "--parser",
@@ -101,33 +101,31 @@ def main(arguments: list[str]) -> None:
         documents = {name: _document(comparison) for name, comparison in comparisons.items()}
         print(json.dumps({**next(iter(documents.values())), "shapes": {} if options.files else documents}))
     else:
-        page_of(comparisons).print(sys.stdout)
-
-
-def _ways(options: argparse.Namespace, default_kernels: Sequence[str]) -> list[Way]:
-    choices = product(options.parser, options.kernel or default_kernels, options.backend, options.workers)
-    return [Way(*choice) for choice in choices]
+        page_of(list(comparisons.values())).print(sys.stdout)
 
 
 def _comparisons(options: argparse.Namespace, bar: ProgressBar) -> dict[str, Comparison]:
     """Of the user's files, or else by shape."""
-    ways = _ways(options, ("native", "python"))
+    kernels = options.kernel or native.IMPLEMENTATIONS
+    ways = [Way(*choice) for choice in product(options.parser, kernels, options.backend, options.workers)]
+    optional = [way for way in ways if way.kernel == "python" and not options.kernel]
+
+    def compared(name: str, paths: list[str], budget: float) -> Comparison:
+        return compare(name, ways, measure(paths, ways, options.repeats, bar, budget, optional))
+
     if options.files:
         name = ", ".join(options.files)
-        return {name: compare(name, ways, measure(options.files, ways, options.repeats, bar, BUDGET_SECONDS))}
+        return {name: compared(name, options.files, BUDGET_SECONDS)}
     shapes, comparisons = options.shape or SHAPES, {}
-    budget = BUDGET_SECONDS * 4 / (len(shapes) + 3)
     for shape in shapes:
+        bar.update(0, 0, f"generating {shape}")
         with generated(shape, GENERATED_MESSAGES, _BOOKS[shape]) as path:
-            measured = measure([path], ways, options.repeats, bar, budget)
-        comparisons[shape] = compare(f"a generated {shape} flow", ways, measured)
-        # With the Python kernel in each, a minute would hold too few messages for workers to pay.
-        ways, budget = _ways(options, ("native",)), BUDGET_SECONDS / (len(shapes) + 3)
+            comparisons[shape] = compared(f"a generated {shape} flow", [path], BUDGET_SECONDS / len(shapes))
     return comparisons
 
 
 def _document(comparison: Comparison) -> dict[str, object]:
-    measured = comparison.measured
+    measured, found = comparison.measured, forecast_of(comparison.measured)
     runs = [
         {**row.way._asdict(), **row._asdict(), "prediction_error": row.prediction_error}
         for row in comparison.rows
@@ -143,4 +141,11 @@ def _document(comparison: Comparison) -> dict[str, object]:
         "repeats": measured.repeats,
         "cores": comparison.cores,
         "cores_taken": measured.cores_taken,
+        "left_out": [way._asdict() for way in measured.left_out],
+        "predicted": found
+        and {
+            "pays_from": found.pays_from,
+            "ceilings": [ceiling._asdict() for ceiling in found.ceilings],
+            "check": found.check and found.check._asdict(),
+        },
     }

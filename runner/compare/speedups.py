@@ -9,20 +9,20 @@ from functools import cache
 from statistics import median
 from typing import NamedTuple
 
-from engine.results import Report, Stages
-from engine.sharding.routing.router import owner
+from engine.core.hashing import fnv1a
+from engine.results import Stages
 from engine.timing.cores import available_cores
 from engine.timing.model import Setup, predict
 from engine.timing.sizing import sizes_for
-from runner.compare.measuring import Measured, Way
+from runner.compare.measuring import Measured, Run, Way
 
-_owner = cache(owner)  # asked again for every prediction
+_hash = cache(lambda name: fnv1a(name.encode()))  # that routes a book. It is asked for in every prediction
 
 
 class Row(NamedTuple):
     way: Way
     seconds: float  # the median
-    spread: float  # half the range of the repeats, as a share of the median
+    spread: float  # half the range of the middle repeats, as a share of the median
     messages_per_second: float
     speedup: float
     speedup_spread: float  # its own spread and that of one process
@@ -53,16 +53,16 @@ class Comparison(NamedTuple):
 
 def compare(name: str, ways: Sequence[Way], measured: Measured) -> Comparison:
     cores, rows = available_cores(), []
-    for way in ways:
-        reports = measured.reports[way.distinct]
-        alone, seconds = measured.reports[way.alone], _seconds(reports)
+    for way in (way for way in ways if way.distinct in measured.runs):
+        runs, alone = measured.runs[way.distinct], measured.runs[way.alone]
+        reports, seconds = [run.report for run in runs], seconds_of(runs)
         row = Row(
             way=way,
             seconds=seconds,
-            spread=_spread(reports),
+            spread=_spread(runs),
             messages_per_second=measured.messages / seconds,
-            speedup=_seconds(alone) / seconds,
-            speedup_spread=_spread(reports) + _spread(alone) if way.workers else 0.0,
+            speedup=seconds_of(alone) / seconds,
+            speedup_spread=_spread(runs) + _spread(alone) if way.workers else 0.0,
             predicted_speedup=predicted_speedup(measured, way, cores),
             limit=Counter(report.limit for report in reports).most_common(1)[0][0],
             digest=reports[0].digest,
@@ -77,34 +77,46 @@ def predicted_speedup(measured: Measured, way: Way, cores: int) -> float:
     """The calibration run's time, and then the model's for the work that the one-process run did after it."""
     if not way.workers:
         return 1.0
-    alone, short = measured.reports[way.alone], measured.short_reports[way]
+    alone, short = measured.runs[way.alone], measured.short_runs[way]
     # Dask's calibration is an all but empty file, so it has done none of the work.
-    done = Stages(0, 0, 0, 0, 0) if way.backend == "dask" else _stages(measured.short_reports[way.alone])
+    done = Stages(0, 0, 0, 0, 0) if way.backend == "dask" else _stages(measured.short_runs[way.alone])
     # The stages are processor time. What held one process up, such as other programs, holds workers up too.
-    stretch = median(report.seconds / report.lanes[0].working for report in alone)
+    stretch = median(report.seconds / report.lanes[0].working for report, _ in alone)
     pairs = zip(_stages(alone), done, strict=True)
     rest = Stages(*(max(whole - part, 0.0) * stretch for whole, part in pairs))
     # Handing a batch to workers and back is work that one process does not have.
-    handing = _stages(short).route / max(short[0].batches, 1) * max(alone[0].batches - short[0].batches, 0)
-    rest = rest._replace(start=_seconds(short), route=0.0 if way.backend == "dask" else handing * stretch)
+    batches, whole_batches = short[0].report.batches, alone[0].report.batches
+    more_batches = max(whole_batches / sizes_for(way.workers, cores).batch_scale - batches, 0)
+    handing = 0.0 if way.backend == "dask" else _stages(short).route / max(batches, 1) * more_batches
+    rest = rest._replace(start=seconds_of(short), route=handing * stretch)
+    books = list(measured.book_messages.values())
+    predicted = predict(rest, setup_of(measured, way, cores), loads_of(measured, way.workers), books)
+    return seconds_of(alone) / predicted.seconds
 
-    loads = [0] * way.workers
-    for name, messages in measured.book_messages.items():
-        loads[_owner(name.encode(), way.workers)] += messages
-    is_scanned = 2 * alone[0].scanned > alone[0].messages
+
+def setup_of(measured: Measured, way: Way, cores: int) -> Setup:
+    report = measured.runs[way.alone][0].report
     parsers = 1 if way.backend == "dask" else sizes_for(way.workers, cores).readers
-    setup = Setup(way.backend, is_scanned, way.kernel == "native", cores, parsers)
-    return _seconds(alone) / predict(rest, setup, loads, list(measured.book_messages.values())).seconds
+    return Setup(way.backend, 2 * report.scanned > report.messages, way.kernel == "native", cores, parsers)
 
 
-def _seconds(reports: Iterable[Report]) -> float:
-    return median(report.seconds for report in reports)
+def loads_of(measured: Measured, workers: int) -> list[int]:
+    """Each worker's messages."""
+    loads = [0] * workers
+    for name, messages in measured.book_messages.items():
+        loads[_hash(name) % workers] += messages
+    return loads
 
 
-def _spread(reports: Sequence[Report]) -> float:
-    times = [report.seconds for report in reports]
-    return (max(times) - min(times)) / 2 / median(times)
+def seconds_of(runs: Iterable[Run]) -> float:
+    return median(run.report.seconds for run in runs)
 
 
-def _stages(reports: Iterable[Report]) -> Stages:
-    return Stages(*map(median, zip(*(report.stages for report in reports), strict=True)))
+def _spread(runs: Sequence[Run]) -> float:
+    """Without the quickest quarter of the runs and the slowest."""
+    times = sorted(run.report.seconds for run in runs)[len(runs) // 4 : len(runs) - len(runs) // 4]
+    return (times[-1] - times[0]) / 2 / median(times)
+
+
+def _stages(runs: Iterable[Run]) -> Stages:
+    return Stages(*map(median, zip(*(run.report.stages for run in runs), strict=True)))

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from runner.compare.speedups import Comparison, Row
 from runner.text import counted
-from runner.views.report import LIMITS
 
 _NOISE = 0.05  # a smaller difference is called none, however steady the runs were
 _WIDE_SPREAD = 0.2
@@ -12,19 +11,19 @@ _BUSY_CORES = 0.25
 
 
 def answer(comparison: Comparison) -> str:
-    """One process, one worker, several workers, and why, for the fastest parser, kernel and backend."""
+    """One sentence on the best that workers did with the fastest parser, kernel and backend."""
     rows = min(comparison.families(), key=lambda rows: min(row.seconds for row in rows))
-    several = sorted((row for row in rows if row.way.workers > 1), key=lambda row: row.seconds)
-    others = [row for row in rows if row.way.workers == 1] + several[:1]
-    parts = [f"One process replays {rate(rows[0].messages_per_second / rows[0].speedup)} messages a second"]
-    if len(others) == 2 and not any(map(differs_from_one_process, others)):
-        parts.append(f"1 worker and {others[1].way.who} are no different, within the noise")
+    best = min(rows, key=lambda row: (not row.way.workers, row.seconds))
+    subject = f"{best.way.who} {'are' if best.way.workers > 1 else 'is'}"
+    if not best.way.workers:
+        said = f"One process replays {rate(best.messages_per_second)} messages a second"
+    elif not differs_from_one_process(best):
+        said = f"Workers do not clearly pay: at best, {subject} within the noise of one process"
+    elif best.speedup < 1:
+        said = f"Workers do not pay: at best, {subject} {best.speedup:.2f} times as fast as one process"
     else:
-        parts += map(_against_one_process, others)
-        if len(others) == 2 and not _is_clearly_faster(*sorted(others, key=lambda row: row.seconds)):
-            parts.append("the noise hides which of those two is better")
-    last = others[-1] if others else rows[0]
-    return f"{'; '.join(parts)}. With {last.way.who} the limit is {last.limit}: {LIMITS[last.limit]}."
+        said = f"Workers pay: {subject} {best.speedup:.2f} times as fast as one process"
+    return f"{said}, and the limit is {best.limit}."
 
 
 def doubts(comparisons: Sequence[Comparison]) -> list[str]:
@@ -64,13 +63,6 @@ def differs_from_one_process(row: Row) -> bool:
 def rate(messages_per_second: float) -> str:
     is_millions = messages_per_second >= 1e6
     return f"{messages_per_second / 1e6:.1f} million" if is_millions else f"{messages_per_second:,.0f}"
-
-
-def _against_one_process(row: Row) -> str:
-    subject = f"{row.way.who} {'is' if row.way.workers == 1 else 'are'}"
-    if not differs_from_one_process(row):
-        return f"{subject} no different, within the noise"
-    return f"{subject} {'slower, at ' if row.speedup < 1 else ''}{row.speedup:.2f} times as fast"
 
 
 def _is_clearly_faster(row: Row, other: Row) -> bool:

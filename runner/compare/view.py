@@ -1,70 +1,86 @@
-"""The comparisons as a page. It gives the answer first."""
+"""The comparisons as a page. For one input it fits a screen of 24 lines, and gives the answer first."""
 
-from collections.abc import Mapping, Sequence
+import sys
+from collections.abc import Sequence
 
+from runner.compare.forecast import FEWEST_MESSAGES, forecast_of
 from runner.compare.speedups import Comparison, Row
-from runner.compare.verdict import answer, choice, differs_from_one_process, doubts, rate
+from runner.compare.verdict import answer, choice, differs_from_one_process, doubts
 from runner.text import counted
 from runner.views.page import Page
 
-_HEADS = f"{'messages/s':>23}{'speed-up':>13}{'predicted':>10}{'error':>6}{'wait':>8}  limited by"
+_BAR, _LONGEST_NAME = 16, 60
 
 
-def page_of(comparisons: Mapping[str, Comparison]) -> Page:
-    """Several comparisons are told apart by their keys."""
+def page_of(comparisons: Sequence[Comparison]) -> Page:
     page = Page()
-    prefixes = [f"{key}: " if len(comparisons) > 1 else "" for key in comparisons]
-    named = list(zip(prefixes, comparisons.values(), strict=True))
-    for number, (prefix, comparison) in enumerate(named):
-        page.paragraph(" " if number else "Answer", prefix + answer(comparison), "bold")
-    for doubt in doubts(list(comparisons.values())):
-        page.paragraph("Warning", doubt, "yellow")
-    for comparison in comparisons.values():
-        page.line()
+    for comparison in comparisons:
+        if comparison is not comparisons[0]:
+            page.line()
+        page.paragraph("Answer", answer(comparison), "bold")
         page.paragraph("Input", _input(comparison))
         for rows in comparison.families():
             _table(page, rows)
-    page.line()
-    page.paragraph("Method", _method(named[0][1]))
-    for number, (prefix, comparison) in enumerate(named):
-        best = choice(comparison)
-        advice = f"{prefix}{best.way.options()}: {rate(best.messages_per_second)} messages a second"
-        page.paragraph(" " if number else "Use", advice, "bold green")
+        _predictions(page, comparison)
+        chosen = choice(comparison)
+        is_fastest = chosen.seconds == min(row.seconds for row in comparison.rows)
+        why = "" if is_fastest else ": no other way is faster by more than the noise"
+        page.paragraph("Use", chosen.way.options() + why, "bold")
+    if any(comparison.measured.left_out for comparison in comparisons):
+        page.paragraph("Left out", "the slow Python kernel: --kernel native,python adds it")
+    for doubt in doubts(comparisons)[:1]:
+        page.paragraph("Warning", doubt, "yellow")
     return page
 
 
 def _input(comparison: Comparison) -> str:
-    measured = comparison.measured
+    measured, name = comparison.measured, comparison.name
     messages = counted(measured.messages, "message")
-    amount = messages if measured.is_whole else f"the first {messages} (--repeats N runs them all)"
+    amount = messages if measured.is_whole else f"the first {messages} (--repeats N runs all)"
     return (
-        f"{comparison.name}: {amount}, {counted(len(measured.book_messages), 'book')}. "
-        f"{counted(measured.repeats, 'run')} each way, all with digest {comparison.rows[0].digest[:12]}."
-    )
-
-
-def _method(comparison: Comparison) -> str:
-    return (
-        f"medians of interleaved runs on {counted(comparison.cores, 'core')}; ± is half their range. "
-        "A prediction sees only one process and short calibration runs. Messages go in batches of about "
-        f"{comparison.rows[0].messages_per_batch:,.0f}, and the wait is from reading one to its result."
+        f"{name if len(name) <= _LONGEST_NAME else '...' + name[-_LONGEST_NAME:]}: {amount}, "
+        f"{counted(len(measured.book_messages), 'book')}; {counted(measured.repeats, 'run')} each way on "
+        f"{counted(comparison.cores, 'core')}, all with digest {comparison.rows[0].digest[:12]}"
     )
 
 
 def _table(page: Page, rows: Sequence[Row]) -> None:
-    page.line()
-    page.line((rows[0].way.parts, "bold"))
-    page.line((_HEADS, "bright_black"))
+    """Each has its own scale, since the kernels differ thirtyfold."""
+    page.line(
+        (f"{rows[0].way.title:<27}", "bold"), ("messages/s speed-up predicted  limited by", "bright_black")
+    )
+    block = "█" if "utf" in (sys.stdout.encoding or "utf-8").lower() else "#"
+    fastest = max(row.speedup for row in rows)
     for row in rows:
-        style = "" if not differs_from_one_process(row) else "green" if row.speedup > 1 else "red"
-        predicted = f"{row.predicted_speedup:.2f}x {row.prediction_error:>+5.0%}" if row.way.workers else ""
+        style = "" if not differs_from_one_process(row) else "blue" if row.speedup > 1 else "yellow"
+        predicted = f"{row.predicted_speedup:.2f}x" if row.way.workers else ""
         page.line(
-            f"{row.way.who:<11} {row.messages_per_second:>11,.0f} ",
-            (f"±{row.spread:.0%}".ljust(5), "bright_black"),
-            (f" {row.speedup:>5.2f}x", style),
-            f" {predicted:>15} {_duration(row.latency):>7}  {row.limit}",
+            f"{row.way.who:<12}",
+            ((block * max(round(_BAR * row.speedup / fastest), 1)).ljust(_BAR), style),
+            f"{_thousands(row.messages_per_second):>7}",
+            (f" ±{min(row.spread, 0.99):.0%}".ljust(5), "bright_black"),
+            (f"{row.speedup:>5.2f}x", style),
+            f"{predicted:>10}  {row.limit}",
         )
 
 
-def _duration(seconds: float) -> str:
-    return f"{seconds * 1000:.{seconds < 0.01:d}f} ms" if seconds < 1 else f"{seconds:.1f} s"
+def _predictions(page: Page, comparison: Comparison) -> None:
+    if (found := forecast_of(comparison.measured)) is None:
+        if comparison.measured.basis:
+            page.paragraph("Predicted", f"nothing more: that takes at least {FEWEST_MESSAGES:,} messages")
+        return
+    length = f"from about {found.pays_from:,} messages" if found.pays_from else "at no length here"
+    page.paragraph("Predicted", f"workers pay {length}")
+    for cores, workers, speedup, limit in found.ceilings:
+        page.paragraph(
+            " ", f"{cores} cores: at most {speedup:.1f}x, with {counted(workers, 'worker')}; limit: {limit}"
+        )
+    if check := found.check:
+        page.paragraph(
+            " ",
+            f"check: 2 cores from a run held to 1: {check.predicted:.2f}x; measured {check.measured:.2f}x",
+        )
+
+
+def _thousands(number: float) -> str:
+    return f"{number / 1e6:.1f}M" if number >= 999_500 else f"{number / 1e3:.{number < 9950:d}f}k"

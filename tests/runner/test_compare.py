@@ -1,5 +1,6 @@
 """`compare` on real runs."""
 
+import os
 import re
 
 import pytest
@@ -15,7 +16,7 @@ NO_BAR = ProgressBar("", wanted=False)
 
 
 def test_it_runs_each_way_and_draws_it(tmp_path):
-    ways = "--workers", "0,2", "--backend", "process,thread"
+    ways = "--workers", "0,2", "--backend", "process,thread", "--kernel", "native,python"
     runs = call_json("compare", SAMPLE, *ways, "--repeats", 1, "--plot", tmp_path / "plot.svg")["runs"]
     assert len({(each["kernel"], each["backend"], each["workers"]) for each in runs}) == 8
     assert {each["digest"] for each in runs} == {replay(SAMPLE).report.digest}
@@ -27,13 +28,13 @@ def test_it_runs_each_way_and_draws_it(tmp_path):
 @pytest.mark.parametrize("name", ["orders.itch", "orders.dbn", "orders.lines"])
 def test_it_takes_any_format_and_gives_its_answer_first(name):
     lines = call("compare", DATA / name, "--workers", "0,2", "--repeats", 1)[0].splitlines()
-    assert lines[0].startswith("Answer       One process replays") and re.match(r"Use +--", lines[-1])
+    assert lines[0].startswith("Answer       Workers ") and re.match(r"Use +--", lines[-3])
     assert max(map(len, lines)) <= 80 and replay(DATA / name).report.digest[:12] in "".join(lines)
 
 
 def test_with_no_file_it_generates_each_shape(monkeypatch):
     monkeypatch.setattr("runner.compare.GENERATED_MESSAGES", 2000)
-    options = "--workers", "0,1", "--repeats", 1
+    options = "--workers", "0,1", "--repeats", 1, "--kernel", "native,python"
     shapes = call_json("compare", *options)["shapes"]
     assert [(name, each["messages"]) for name, each in shapes.items()] == [
         ("exercise", 2000),
@@ -41,7 +42,7 @@ def test_with_no_file_it_generates_each_shape(monkeypatch):
         ("market", 2000),
     ]
     assert len({each["runs"][0]["digest"] for each in shapes.values()}) == 3
-    assert [len(each["runs"]) for each in shapes.values()] == [4, 2, 2]  # the first has both kernels
+    assert [len(each["runs"]) for each in shapes.values()] == [4, 4, 4]
     assert "a generated touch flow" in call("compare", *options, "--shape", "touch")[0]
 
 
@@ -66,7 +67,32 @@ def test_it_fails_when_digests_differ(monkeypatch):
 
 def test_it_takes_the_start_of_a_long_input_and_calibrates_on_an_eighth_of_that(write, monkeypatch):
     monkeypatch.setattr(measuring, "_SHORT_MESSAGES", 4000)
+    monkeypatch.setattr(measuring, "BUDGET_SECONDS", 1e-9)
     path, way = write(b"".join(spelt_flow("csv", 5000))), measuring.Way("native", "native", "thread", 2)
     measured = measuring.measure([path], [way], None, NO_BAR, 0)
-    assert (measured.messages, measured.is_whole, measured.repeats) == (4000, False, 2)
-    assert [report.messages for report in measured.short_reports[way]] == [500, 500]
+    assert (measured.messages, measured.is_whole, measured.repeats) == (4000, False, 3)
+    assert [run.report.messages for run in measured.short_runs[way]] == [500] * 3
+
+
+@pytest.mark.parametrize("is_asked_for", [False, True])
+def test_the_python_kernel_is_left_out_or_gets_the_whole_input(write, monkeypatch, is_asked_for):
+    monkeypatch.setattr(measuring, "_SHORT_MESSAGES", 1000)
+    monkeypatch.setattr(measuring, "BUDGET_SECONDS", 1e9)
+    monkeypatch.setattr("runner.compare.BUDGET_SECONDS", 0)
+    arguments = write(b"".join(spelt_flow("csv", 3000))), "--workers", "0"
+    arguments += ("--kernel", "native,python") * is_asked_for
+    found = call_json("compare", *arguments)
+    assert (found["messages"], found["whole_input"], len(found["runs"])) == (3000, True, 1 + is_asked_for)
+    assert ("--kernel native,python adds it" in call("compare", *arguments)[0]) != is_asked_for
+
+
+def test_it_predicts_for_more_cores_within_one_screen(write, monkeypatch):
+    monkeypatch.setattr("runner.compare.forecast.FEWEST_MESSAGES", 100)
+    path, allowed = write(b"".join(spelt_flow("csv", 3000)), "a long name " * 9), os.sched_getaffinity(0)
+    arguments = "compare", path, "--repeats", 1, "--kernel", "native,python"
+    lines = call(*arguments)[0].splitlines()
+    assert len(lines) <= 24 and max(map(len, lines)) <= 80 and sum("█" in line for line in lines) == 8
+    predicted = call_json(*arguments)["predicted"]
+    assert [ceiling["cores"] for ceiling in predicted["ceilings"]] == [8, 16, 64]
+    assert bool(predicted["check"]) == (measuring.available_cores() > 1)
+    assert os.sched_getaffinity(0) == allowed

@@ -7,14 +7,16 @@ import pytest
 
 from engine import Lane
 from engine.results import Stages
+from engine.timing.limit import Threads
+from engine.timing.stopwatch import Times
 from runner.compare import plot, speedups
-from runner.compare.measuring import Measured, Way
+from runner.compare.forecast import forecast_of
+from runner.compare.measuring import Measured, Run, Way
 from runner.compare.verdict import answer, choice, doubts
 from runner.compare.view import page_of
 from runner.views.report import LIMITS
 
 MESSAGES = 8_000_000
-WHY = "the limit is too few cores: work stands ready, and no core is free for it."
 
 
 @pytest.fixture(autouse=True)
@@ -41,54 +43,39 @@ def report(seconds, limit="too few cores", working=1.0):
 def compared(seconds, cores_taken=0.0, shown=None, **details):
     """`seconds` has the repeats' times for each number of workers. Every calibration run takes 0.2."""
     ways = {workers: Way("native", "native", "process", workers) for workers in seconds}
-    reports = {ways[workers]: [report(each, **details) for each in seconds[workers]] for workers in ways}
-    short = {way: [report(0.2, **details)] for way in reports}
+    reports = {ways[n]: [Run(report(each, **details), None) for each in seconds[n]] for n in ways}
+    short = {way: [Run(report(0.2, **details), None)] for way in reports}
     books = {f"book-{n}": MESSAGES // 1000 for n in range(1000)}
     measured = Measured(reports, short, books, MESSAGES, True, len(seconds[0]), cores_taken)
     return speedups.compare("day.xml", [ways[workers] for workers in shown or ways], measured)
 
 
 def text_of(**comparisons):
-    page_of(comparisons).print(out := io.StringIO())
+    page_of(list(comparisons.values())).print(out := io.StringIO())
     return out.getvalue()
 
 
 @pytest.mark.parametrize(
     ("seconds", "said", "chosen"),
     [
+        ({0: [2, 2], 1: [1.6, 1.6], 2: [1, 1]}, "Workers pay: 2 workers are 2.00 times as fast as", 2),
+        ({0: [2, 2], 1: [4, 4]}, "Workers do not pay: at best, 1 worker is 0.50 times as fast as", 0),
         (
-            {0: [2, 2], 1: [1.6, 1.6], 2: [1, 1], 4: [1.25, 1.25]},
-            "1 worker is 1.25 times as fast; 2 workers are 2.00 times as fast. With 2 workers",
-            2,
-        ),
-        (
-            {0: [2, 2], 1: [2, 2], 4: [4, 4]},
-            "1 worker is no different, within the noise; 4 workers are slower, at 0.50 times as fast. "
-            "With 4 workers",
+            {0: [1.6, 2.4], 2: [1.4, 1.8]},
+            "Workers do not clearly pay: at best, 2 workers are within the noise of",
             0,
         ),
-        (
-            {0: [1.6, 2.4], 1: [1.6, 2], 2: [1.4, 1.8]},
-            "1 worker and 2 workers are no different, within the noise. With 2 workers",
-            0,
-        ),
-        (
-            {0: [2, 2], 1: [1, 1], 2: [0.98, 0.98]},
-            "1 worker is 2.00 times as fast; 2 workers are 2.04 times as fast; the noise hides which of "
-            "those two is better. With 2 workers",
-            1,
-        ),
+        ({0: [2, 2], 1: [1, 1], 2: [0.98, 0.98]}, "Workers pay: 2 workers are 2.04 times as fast as", 1),
     ],
 )
 def test_the_answer_names_no_winner_inside_the_noise(seconds, said, chosen):
     comparison = compared(seconds)
-    assert answer(comparison) == f"One process replays 4.0 million messages a second; {said} {WHY}"
+    assert answer(comparison) == f"{said} one process, and the limit is too few cores."
     assert choice(comparison).way.workers == chosen
 
 
 def test_the_noise_of_one_process_counts_though_its_row_is_not_asked_for():
-    said = answer(compared({0: [1.3, 2.7], 4: [1.4, 1.4]}, shown=[4]))
-    assert said.startswith("One process replays 4.0 million messages a second; 4 workers are no different")
+    assert "4 workers are within the noise" in answer(compared({0: [1.3, 2.7], 4: [1.4, 1.4]}, shown=[4]))
 
 
 @pytest.mark.parametrize(
@@ -117,27 +104,62 @@ def test_time_lost_to_other_programs_is_not_predicted_as_a_gain():
     assert compared({0: [2], 2: [1]}, working=0.25).rows[1].predicted_speedup == pytest.approx(2 / 1.1)
 
 
-def test_a_row_has_the_throughput_the_error_and_the_wait():
-    assert text_of(day=compared({0: [2, 2], 2: [0.9, 1.1]})).splitlines()[7:11] == [
-        "native parser, native kernel, process backend",
-        "             messages/s     speed-up predicted error    wait  limited by",
-        "one process   4,000,000 ±0%    1.00x                   12 ms  too few cores",
-        "2 workers     8,000,000 ±10%   2.00x     1.82x   -9%   12 ms  too few cores",
+def test_a_row_has_a_bar_the_throughput_and_the_prediction():
+    assert text_of(day=compared({0: [2, 2], 2: [0.9, 1.1]})).splitlines()[4:7] == [
+        "native kernel              messages/s speed-up predicted  limited by",
+        "one process ████████           4.0M ±0%  1.00x            too few cores",
+        "2 workers   ████████████████   8.0M ±10% 2.00x     1.82x  too few cores",
     ]
 
 
 def test_the_widest_figures_fit_80_columns():
     text = text_of(day=compared({0: [0.05, 0.05], 256: [0.04, 1]}, limit=max(LIMITS, key=len)))
-    assert max(map(len, text.splitlines())) == 80
+    assert max(map(len, text.splitlines())) <= 80
 
 
-def test_with_several_shapes_every_answer_comes_before_any_table():
-    text = text_of(touch=compared({0: [2, 2], 2: [1, 1]}), market=compared({0: [1, 1], 2: [2, 2]}))
-    assert text.index("touch: One process") < text.index("market: One process") < text.index("Input")
-    assert text.splitlines()[-2:] == [
-        "Use          touch: --workers 2: 8.0 million messages a second",
-        "             market: --workers 0: 8.0 million messages a second",
-    ]
+def forecast_for(books, dispatching=0.0, hashing=0.0, unpacking=0.0):
+    """One process takes 8 seconds. Two workers on two cores take half of that, and 0.02 to start."""
+
+    def run(seconds, messages, start=0.0):
+        def lane(**stages):
+            return Times(None, stages, {}, [])
+
+        measured = report(seconds + start)
+        measured.messages, measured.stages = messages, measured.stages._replace(start=start)
+        readers = [lane(parse=2, unpack=unpacking / 2)] * 2
+        return [Run(measured, Threads(lane(route=dispatching, finish=hashing), readers, [lane(match=2)] * 2))]
+
+    alone, two = (Way("native", "native", "process", workers) for workers in (0, 2))
+    runs = {alone: run(8, MESSAGES), two: run(4, MESSAGES, 0.02)}
+    short = {alone: run(1, MESSAGES // 8), two: run(0.5, MESSAGES // 8, 0.02)}
+    loads = {f"book-{n}": MESSAGES // books for n in range(books)}
+    return forecast_of(
+        Measured(runs, short, loads, MESSAGES, True, 1, 0.0, two, {1: runs[two], 2: runs[two]})
+    )
+
+
+def test_workers_pay_from_where_their_gain_meets_their_start():
+    found = forecast_for(1000)
+    assert found.pays_from == 0.02 / 4 * MESSAGES
+    assert found.check == pytest.approx((8 / 4.02, 8 / 4.02))
+
+
+@pytest.mark.parametrize(
+    ("costs", "speedups", "limits"),
+    [
+        ({"books": 1000}, (7.6, 13.7), ("too few cores", "too few cores")),
+        ({"books": 2}, (4, 4), ("too few books", "too few books")),
+        ({"books": 1000, "unpacking": 2}, (3.9, 3.9), ("unpacking", "unpacking")),
+        ({"books": 1000, "hashing": 3}, (2, 2.2), ("final books", "final books")),
+        ({"books": 1000, "dispatching": 2}, (3.9, 3.9), ("routing and output", "routing and output")),
+    ],
+)
+def test_the_most_that_8_and_16_cores_give_is_set_by_the_stage_that_they_cannot_share(
+    costs, speedups, limits
+):
+    ceilings = forecast_for(**costs).ceilings[:2]
+    assert [ceiling.speedup for ceiling in ceilings] == pytest.approx(speedups, abs=0.1)
+    assert tuple(ceiling.limit for ceiling in ceilings) == limits
 
 
 def test_each_panel_of_the_chart_leads_with_what_was_measured():
