@@ -16,9 +16,9 @@ def default_workers(options: Options, size: int, cores: int) -> int:
         if options.backend == "thread" or size < 8 * _MIB:
             return 0
         return min(cores, _MOST) if options.parser == "native" else 1
-    if options.parser == "python" or size < 24 * _MIB:
+    if options.parser == "python" or size < 32 * _MIB:
         return 0
-    return min(max(cores // 2, 2), _MOST)
+    return max(min(cores // 2, size // (16 * _MIB), 2 * _MOST), 2)  # the other cores are for the readers
 
 
 def is_long_frame(options: Options, rows: int) -> bool:
