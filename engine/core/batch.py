@@ -24,6 +24,8 @@ MAX_BATCH_MESSAGES = 1 << 17
 WHOLE_BATCH = MAX_BATCH_MESSAGES + 1  # a position after every message and mark
 # Pages count only once they are used. The odd size keeps the parts from competing for lines of the cache.
 PART_BYTES = MAX_BATCH_MESSAGES * RECORD.size + 4096 + 576
+_COLUMN_BYTES = MAX_BATCH_MESSAGES * 8
+_REST_BYTES = 10 << 20  # the most that a batch's names, ids, tags and marks take
 NAME_END, TAG_SEPARATOR = b"\xff", b"\xfe"  # neither is ever part of UTF-8
 _LENGTH_BITS = 16
 
@@ -39,11 +41,19 @@ class Batch(NamedTuple):
     records: Buffer
     names: bytes  # book names, each followed by NAME_END; a record's `book` is an index
     text: bytes = b""  # text ids; see `store_id`
-    extras: bytes = b""  # an int64 for each position: a peak, a stop's limit or trigger, or a new id
-    times: bytes = b""  # an int64 for each position
-    tags: bytes = b""  # a uint32 for each position, an index into `tag_names`
+    extras: Buffer = b""  # an int64 for each position: a peak, a stop's limit or trigger, or a new id
+    times: Buffer = b""  # an int64 for each position
+    tags: Buffer = b""  # a uint32 for each position, an index into `tag_names`
     tag_names: bytes = b""  # each followed by NAME_END
     marks: bytes = b""  # uint32 positions, before each of which all books are looked at
+
+    @property
+    def columns(self) -> tuple[Buffer, ...]:
+        return self.extras, self.times, self.tags
+
+    def with_columns(self, columns: Iterable[Buffer]) -> "Batch":
+        extras, times, tags = columns
+        return Batch(self.records, self.names, self.text, extras, times, tags, self.tag_names, self.marks)
 
 
 class Lines:
@@ -75,7 +85,7 @@ class Origin(NamedTuple):
     first_line: int = 0
     rejects: Sequence[tuple[int, str]] = ()  # position and reason
     warnings: Sequence[Caution] = ()
-    times: bytes = b""
+    times: Buffer = b""
     scanned: int = 0  # of the messages, those that the compiled scanner read
     ignored: Sequence[int] = ()  # the positions of those that can name no order in any book
 
@@ -86,17 +96,33 @@ class Parcel(NamedTuple):
 
 
 class Slot(NamedTuple):
-    """Memory for one batch, with a part of PART_BYTES for each worker's records."""
+    """Memory for one batch: its three columns, the rest of it pickled, and each worker's records."""
 
     number: int
     memory: memoryview
 
-    def part(self, worker: int, size: int) -> memoryview:
-        return self.memory[worker * PART_BYTES : worker * PART_BYTES + size]
+    def columns(self, sizes: Iterable[int] = (_COLUMN_BYTES,) * 3) -> list[memoryview]:
+        return [self.memory[n * _COLUMN_BYTES : n * _COLUMN_BYTES + size] for n, size in enumerate(sizes)]
+
+    def rest(self, size: int) -> memoryview:
+        return self.memory[3 * _COLUMN_BYTES : 3 * _COLUMN_BYTES + size]
+
+    def part(self, worker: int, size: int = PART_BYTES) -> memoryview:
+        start = _bytes_before_part(worker)
+        return self.memory[start : start + size]
+
+
+def _bytes_before_part(worker: int) -> int:
+    return 3 * _COLUMN_BYTES + _REST_BYTES + worker * PART_BYTES
+
+
+def slot_bytes(workers: int) -> int:
+    """In whole pages, of any size."""
+    return (_bytes_before_part(workers) | 0xFFFF) + 1
 
 
 class Routed(NamedTuple):
-    """A batch whose records lie in a slot, sorted by the worker that owns their book."""
+    """A batch whose columns and records lie in a slot, the records sorted by their worker."""
 
     slot: Slot
     sizes: list[int]  # of each worker's part, in bytes

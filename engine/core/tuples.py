@@ -1,7 +1,7 @@
 """A `NamedTuple` for the engine's own values, which is several times quicker to define.
 
 `typing` compiles a constructor for each class. A run defines some fifty, and that was a tenth of its start.
-Its constructor is the quicker one, so what is made for each message keeps it, as do the public results.
+Its constructor is the quicker one, so what is made for each message or book keeps it, as do the results.
 """
 
 from operator import itemgetter

@@ -63,7 +63,7 @@ def trade_rows(answers: Answers) -> list[TradeRow]:
     return sorted(rows, key=lambda row: row.seq)
 
 
-def _time_at(times: bytes, index: int) -> int | None:
+def _time_at(times: Buffer, index: int) -> int | None:
     time = memoryview(times).cast("q")[index] if times else ABSENT
     return None if time == ABSENT else time
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from engine.core.batch import QUOTE_ROWS, TRADE_ROWS, Outcome
+from engine.core.batch import QUOTE_ROWS, TRADE_ROWS, Buffer, Outcome
 from engine.core.tuples import NamedTuple
 
 # What a column holds.
@@ -83,7 +83,7 @@ class Answers(NamedTuple):
 
     first_seq: int
     names: bytes
-    times: bytes  # by position; empty if no message has one
+    times: Buffer  # by position; empty if no message has one
     marks: Marks | None  # None unless quotes are sampled. A quote's position then is the number of its mark
     outcomes: Sequence[Outcome]
 

@@ -40,7 +40,7 @@ from engine.formats.xml._plain_xml cimport scan_plain
 
 from functools import partial
 
-from engine.core.batch import PART_BYTES, Batch, Lines, Origin, Routed
+from engine.core.batch import PART_BYTES, Batch, Lines, Origin, Routed, slot_bytes
 from engine.core.order_words import NEEDS_NO_TYPE, find_kind
 from engine.formats.feeds import ITCH_LENGTHS
 from engine.formats.common.spelling import Scan
@@ -178,12 +178,15 @@ cdef class Scanner:
 
     def begin(self, slot):
         cdef Output* out = self.out
-        cdef Text memory = text_of(slot.memory)
+        cdef const uint8_t* memory = text_of(slot.part(0)).data
         cdef size_t worker, part_bytes = PART_BYTES
-        if memory.size < out.workers * part_bytes:
+        if len(slot.memory) < slot_bytes(out.workers):
             raise ValueError("there is no room for a whole batch")
         for worker in range(out.workers):
-            out.next[worker] = <Record*>(memory.data + worker * part_bytes)
+            out.next[worker] = <Record*>(memory + worker * part_bytes)
+        extras, times, tags = slot.columns()
+        out.extras, out.times = <int64_t*>text_of(extras).data, <int64_t*>text_of(times).data
+        out.tags = <uint32_t*>text_of(tags).data
         out.next[out.workers] = self.state.skipped
         out.count = out.text.size = out.drifts.size = out.ignored.size = self.scanned = 0
         out.extras_filled = out.times_filled = out.tags_filled = 0
@@ -422,19 +425,17 @@ cdef class Scanner:
 
     def take(self, file, first_line):
         cdef Output* out = self.out
-        cdef const uint8_t* memory = text_of(self.slot.memory).data
+        cdef const uint8_t* memory = text_of(self.slot.part(0)).data
         cdef size_t worker, part_bytes = PART_BYTES
         if out.out_of_memory:
             raise MemoryError
         fill_to(out.extras, &out.extras_filled, out.count if out.extras_filled else 0)
         fill_to(out.times, &out.times_filled, out.count if out.times_filled else 0)
         fill_tags_to(out, out.count if out.tags_filled else 0)
-        names, times = vector_bytes(&out.books.text), (<char*>out.times)[:8 * out.times_filled]
-        beside = Batch(
-            b"", names, vector_bytes(&out.text), (<char*>out.extras)[:8 * out.extras_filled], times,
-            (<char*>out.tags)[:4 * out.tags_filled],
-            vector_bytes(&out.tag_names.text) if out.tags_filled else b"",
-        )
+        sizes = 8 * out.extras_filled, 8 * out.times_filled, 4 * out.tags_filled
+        names, (extras, times, tags) = vector_bytes(&out.books.text), self.slot.columns(sizes)
+        tag_names = vector_bytes(&out.tag_names.text) if out.tags_filled else b""
+        beside = Batch(b"", names, vector_bytes(&out.text), extras, times, tags, tag_names, b"")
         origin = Origin(
             file, out.count, names, Lines(vector_bytes(&out.drifts)), first_line, self.rejects, (), times,
             self.scanned, memoryview(vector_bytes(&out.ignored)).cast("I").tolist(),

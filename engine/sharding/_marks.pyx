@@ -12,7 +12,7 @@ cdef inline int64_t end_of_interval(int64_t clock, int64_t nanoseconds) except? 
 
 
 def find_marks(
-    bytes packed_times, uint32_t count, int64_t earlier, int64_t clock, int64_t messages, int64_t nanoseconds
+    packed_times, uint32_t count, int64_t earlier, int64_t clock, int64_t messages, int64_t nanoseconds
 ):
     cdef const int64_t* times = <const int64_t*>column_of(packed_times)
     cdef Vector positions = Vector(NULL, 0, 0), stamps = Vector(NULL, 0, 0)

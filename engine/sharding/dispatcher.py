@@ -4,7 +4,7 @@ from collections import deque
 from contextlib import closing
 from functools import partial
 
-from engine.core.batch import PART_BYTES, Batch, Origin, Routed, Slot
+from engine.core.batch import Batch, Origin, Routed, Slot
 from engine.core.limits import MAX_RECOVERIES
 from engine.core.options import Options
 from engine.errors import InputError, OptionError, WorkerLost
@@ -74,7 +74,7 @@ def dispatch(given: Given, options: Options, coordinator: Coordinator, watch: St
 
 def _start(options: Options, workers: int, sizes: Sizes, watch: Stopwatch) -> Pool:
     if not workers:
-        return Pool(watch, [private_slot(number, PART_BYTES) for number in range(sizes.slots)])
+        return Pool(watch, [private_slot(number) for number in range(sizes.slots)])
     if options.backend == "thread":
         from engine.sharding.backends.thread import Threads
 

@@ -8,18 +8,18 @@ from array import array
 from collections.abc import Callable
 
 from engine.core import native
-from engine.core.batch import Origin
+from engine.core.batch import Buffer, Origin
 from engine.core.checks import Interval
 from engine.core.messages import ABSENT
 from engine.outputs.tables import Marks
 
 # From a batch's times and size, the messages before it, the clock and the interval: its marks' positions and
 # times, and the clock after it.
-FindMarks = Callable[[bytes, int, int, int, int, int], tuple[bytes, bytes, int]]
+FindMarks = Callable[[Buffer, int, int, int, int, int], tuple[bytes, bytes, int]]
 
 
 def find_marks(
-    times: bytes, count: int, earlier: int, clock: int, messages: int, nanoseconds: int
+    times: Buffer, count: int, earlier: int, clock: int, messages: int, nanoseconds: int
 ) -> tuple[bytes, bytes, int]:
     """`_marks.pyx` is the compiled twin."""
     positions, stamps = array("I"), array("q")

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Protocol
 
-from engine.core.batch import PART_BYTES, WHOLE_BATCH, Outcome, Routed, Slot
+from engine.core.batch import WHOLE_BATCH, Outcome, Routed, Slot, slot_bytes
 from engine.core.sums import Sums
 from engine.errors import WorkerLost
 from engine.outputs.tables import Marks
@@ -17,18 +17,9 @@ from engine.sharding.worker import Farewell, Link, Orders, with_buffers
 from engine.timing import stopwatch
 from engine.timing.stopwatch import Stopwatch
 
-_BESIDE_BYTES = 13 << 20  # the most that a batch's names, ids, tags and columns take
 
-
-def slot_bytes(workers: int) -> int:
-    """A part for each worker, and then the rest of the batch, pickled."""
-    return (
-        -(-(workers * PART_BYTES + _BESIDE_BYTES) // mmap.ALLOCATIONGRANULARITY) * mmap.ALLOCATIONGRANULARITY
-    )
-
-
-def private_slot(number: int, size: int) -> Slot:
-    return Slot(number, memoryview(mmap.mmap(-1, size, mmap.MAP_PRIVATE)))
+def private_slot(number: int, workers: int = 1) -> Slot:
+    return Slot(number, memoryview(mmap.mmap(-1, slot_bytes(workers), mmap.MAP_PRIVATE)))
 
 
 class Crew(Protocol):
@@ -55,7 +46,7 @@ class Pool:
     def __init__(self, watch: Stopwatch, slots: Sequence[Slot] = ()) -> None:
         self._watch = watch
         # The slot that was used last is used next: its pages are there, and may be in the cache.
-        self._free = list(reversed(slots or [private_slot(0, PART_BYTES)]))
+        self._free = list(reversed(slots or [private_slot(0)]))
         self.take_slot: Callable[[], Slot] = self._free.pop
         self.give_slot: Callable[[Slot], None] = self._free.append
         self.farewells: list[Farewell] = []
@@ -107,11 +98,12 @@ class WorkerPool(Pool):
             self._send(worker, Orders(plan, own, self._watch.keeps_spans))
 
     def submit(self, routed: Routed) -> None:
-        slot, beside = routed.slot, pickle.dumps(routed.beside[1:])
-        slot.memory[self._workers * PART_BYTES :][: len(beside)] = beside
-        asked = [worker for worker, size in enumerate(routed.sizes) if size or routed.beside.marks]
+        slot, beside = routed.slot, routed.beside
+        rest = pickle.dumps((tuple(beside.with_columns([b""] * 3)), list(map(len, beside.columns))))
+        slot.rest(len(rest))[:] = rest
+        asked = [worker for worker, size in enumerate(routed.sizes) if size or beside.marks]
         for worker in asked:
-            self._send(worker, (slot.number, routed.sizes[worker], len(beside)))
+            self._send(worker, (slot.number, routed.sizes[worker], len(rest)))
         self._asked.append((slot, asked))
 
     def collect(self, take: Callable[[list[Outcome]], None], marks: Marks | None) -> None:
@@ -143,7 +135,7 @@ class WorkerPool(Pool):
             self._watch.turn(stopwatch.AWAIT_ROOM)
             outcome, in_slot = self._receive(worker)
             if in_slot:
-                part = slot.part(worker, PART_BYTES)
+                part = slot.part(worker)
                 outcome = with_buffers(outcome, [part[place] for place in in_slot])
             yield outcome
 

@@ -1,5 +1,6 @@
 """Some books and their one owner. It is all that a worker, or a Dask task, runs."""
 
+import typing
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext
 
@@ -33,7 +34,7 @@ class ShardPlan(NamedTuple):
     resumed_from: str = ""  # the file, to name in an error
 
 
-class FinalBook(NamedTuple):
+class FinalBook(typing.NamedTuple):
     name: str
     messages: int
     hashed: bytes  # its part of what the digest hashes

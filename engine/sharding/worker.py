@@ -10,7 +10,7 @@ from functools import partial
 from itertools import accumulate, pairwise
 from typing import Any, Protocol
 
-from engine.core.batch import PART_BYTES, WHOLE_BATCH, Batch, Buffer, Outcome, Rows, Slot
+from engine.core.batch import WHOLE_BATCH, Batch, Buffer, Outcome, Rows, Slot
 from engine.core.sums import Sums
 from engine.core.tuples import NamedTuple
 from engine.errors import ReplayError
@@ -45,7 +45,7 @@ class Farewell(NamedTuple):
     times: Times
 
 
-def serve(link: Link, slots: Sequence[Slot], number: int, workers: int) -> None:
+def serve(link: Link, slots: Sequence[Slot], number: int) -> None:
     """Returns when the run is over, or the dispatcher has gone."""
     watch = Stopwatch(f"worker {number}", stopwatch.AWAIT_INPUT)
     try:
@@ -57,11 +57,11 @@ def serve(link: Link, slots: Sequence[Slot], number: int, workers: int) -> None:
             watch.turn(stopwatch.AWAIT_INPUT)
             while job := link.receive():
                 watch.turn(stopwatch.MATCH)
-                slot_number, size, beside_size = job
+                slot_number, size, rest_size = job
                 slot = slots[slot_number]
-                beside = pickle.loads(slot.memory[workers * PART_BYTES :][:beside_size])
-                answer = partial(_answer, link, slot.part(number, PART_BYTES), watch)
-                shard.apply(Batch(slot.part(number, size), *beside), answer)
+                (_, *rest), column_sizes = pickle.loads(slot.rest(rest_size))
+                batch = Batch(slot.part(number, size), *rest).with_columns(slot.columns(column_sizes))
+                shard.apply(batch, partial(_answer, link, slot.part(number), watch))
                 watch.turn(stopwatch.AWAIT_INPUT)
             _hand_over(shard, link, watch)
         except (ReplayError, MemoryError) as error:

@@ -50,9 +50,9 @@ class Sizes(NamedTuple):
 def sizes_for(workers: int, cores: int, wants_threads: bool = False) -> Sizes:
     """
     >>> sizes_for(4, cores=2)
-    Sizes(readers=2, writers=2, depth=3, batch_scale=1.7)
+    Sizes(readers=2, writers=2, depth=4, batch_scale=1.7)
     >>> sizes_for(16, cores=32)
-    Sizes(readers=32, writers=32, depth=10, batch_scale=2.0)
+    Sizes(readers=32, writers=32, depth=11, batch_scale=2.0)
     """
     # Scanning a message can cost twice what matching it does, and so can writing its quote.
     threads = (
@@ -65,4 +65,4 @@ def sizes_for(workers: int, cores: int, wants_threads: bool = False) -> Sizes:
     # Each batch costs a hand-over for each worker. And the more of them run at once, the more it matters
     # that one can go on while another is behind.
     running = min(workers, cores)
-    return Sizes(threads, threads, 2 + max(running // 2, 1), 1.7 if running < 8 else 2.0)
+    return Sizes(threads, threads, 3 + max(running // 2, 1), 1.7 if running < 8 else 2.0)

@@ -39,7 +39,8 @@ class Locates:
         return {key: int(key.split()[1]) % _LOCATES for key in self._learnt.now if key.startswith("locate ")}
 
     def _show(self, locate: int, symbol: str) -> None:
-        self.changes += self.symbol(locate) not in ("", symbol)
+        if self.table[_SYMBOL_BYTES * locate]:
+            self.changes += self.symbol(locate) != symbol
         padded = symbol.ljust(_SYMBOL_BYTES).encode() if symbol else bytes(_SYMBOL_BYTES)
         self.table[_SYMBOL_BYTES * locate : _SYMBOL_BYTES * (locate + 1)] = padded
 

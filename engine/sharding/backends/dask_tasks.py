@@ -16,7 +16,7 @@ from engine.outputs.saved import Rules, Saved
 from engine.reading.opening import open_file
 from engine.reading.relay import Relay
 from engine.sharding.inputs import Facts, after_opening
-from engine.sharding.pool import Pool, private_slot, slot_bytes
+from engine.sharding.pool import Pool, private_slot
 from engine.sharding.routing.router import Destination, Routes
 from engine.sharding.shard import FinalBook, Packed, Shard, ShardPlan
 from engine.timing import stopwatch
@@ -98,7 +98,7 @@ def parse(
     thread = f"{os.uname().nodename} {threading.get_native_id()}"
     watch = Stopwatch(thread, stopwatch.PARSE, keeps_spans)
     start = end = earlier if isinstance(earlier, Position) else earlier.end
-    pool = Pool(watch, [private_slot(0, slot_bytes(routes.workers))])
+    pool = Pool(watch, [private_slot(0, routes.workers)])
     parts: list[Parts] = [[] for _ in range(routes.workers)]
     origins, fault = [], None
     try:
@@ -109,11 +109,12 @@ def parse(
             for routed in filter(None, relay.batches()):
                 watch.turn(stopwatch.ROUTE)
                 beside = routed.beside if reader.format == "booking" else routed.beside._replace(times=b"")
+                beside = beside.with_columns(map(bytes, beside.columns))
                 for shard, size in enumerate(routed.sizes):
                     parts[shard].append(
                         beside._replace(records=bytes(routed.slot.part(shard, size))) if size else None
                     )
-                origins.append(routed.origin)
+                origins.append(routed.origin._replace(times=bytes(routed.origin.times)))
                 pool.give_slot(routed.slot)
             end = relay.position()
     except ReplayError as error:

@@ -14,11 +14,10 @@ from typing import Any
 
 import multiprocess
 
-from engine.core.batch import Slot
+from engine.core.batch import Slot, slot_bytes
 from engine.errors import ReplayError, WorkerLost
 from engine.matching import new_kernel
 from engine.matching.interface import KernelPlan
-from engine.sharding.pool import slot_bytes
 from engine.sharding.signals import signals_held
 from engine.sharding.worker import serve
 from engine.sources.arrivals import is_ready
@@ -55,10 +54,7 @@ def _work(
         if other is not pipe:
             other.close()
     serve(
-        _SocketLink(pipe),
-        memory if isinstance(memory, list) else _slots_in(memory.fileno(), workers),
-        number,
-        workers,
+        _SocketLink(pipe), memory if isinstance(memory, list) else _slots_in(memory.fileno(), workers), number
     )
     os._exit(0)  # it has nothing to tidy, and the dispatcher is waiting
 

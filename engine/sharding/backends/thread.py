@@ -9,7 +9,7 @@ from typing import Any
 from engine.core.batch import Slot
 from engine.core.tuples import NamedTuple
 from engine.errors import ReplayError, WorkerLost
-from engine.sharding.pool import private_slot, slot_bytes
+from engine.sharding.pool import private_slot
 from engine.sharding.worker import serve
 from engine.timing.sizing import Sizes
 
@@ -57,9 +57,9 @@ class _Link(NamedTuple):
         return self.incoming.get()
 
 
-def _serve(link: _Link, slots: Sequence[Slot], number: int, workers: int) -> None:
+def _serve(link: _Link, slots: Sequence[Slot], number: int) -> None:
     try:
-        serve(link, slots, number, workers)
+        serve(link, slots, number)
     except Exception as error:  # a thread cannot die unseen, as a process can
         with suppress(EOFError):
             link.send(error)
@@ -67,12 +67,12 @@ def _serve(link: _Link, slots: Sequence[Slot], number: int, workers: int) -> Non
 
 class Threads:
     def __init__(self, workers: int, sizes: Sizes) -> None:
-        self.slots: Sequence[Slot] = [private_slot(n, slot_bytes(workers)) for n in range(sizes.slots)]
+        self.slots: Sequence[Slot] = [private_slot(n, workers) for n in range(sizes.slots)]
         self.links: list[_Link] = []
         self._running: list[Thread] = []
         for number in range(workers):
             jobs, answers = _Channel(sizes.depth), _Channel(sizes.depth)
-            arguments = _Link(jobs, answers), self.slots, number, workers
+            arguments = _Link(jobs, answers), self.slots, number
             thread = Thread(target=_serve, args=arguments, daemon=True)
             try:
                 thread.start()

@@ -31,11 +31,11 @@ cdef struct Output:
     Names books, tag_names
     Names only  # with no buckets if every book is kept
     Vector text, drifts, ignored
-    # By position. Each is filled only as far as a message has had a value.
+    # By position, in the slot. Each is filled only as far as a message has had a value.
     size_t extras_filled, times_filled, tags_filled
-    int64_t extras[MAX_BATCH_MESSAGES]
-    int64_t times[MAX_BATCH_MESSAGES]
-    uint32_t tags[MAX_BATCH_MESSAGES]
+    int64_t* extras
+    int64_t* times
+    uint32_t* tags
     bint out_of_memory
 
 

@@ -58,4 +58,9 @@ class PythonRouter:
                 part += batch.records[number * RECORD.size : (number + 1) * RECORD.size]
         for worker, part in enumerate(parts):
             self._slot.part(worker, len(part))[:] = part
-        return Routed(self._slot, list(map(len, parts)), batch._replace(records=b""), origin)
+        columns = self._slot.columns(map(len, batch.columns))
+        for place, column in zip(columns, batch.columns, strict=True):
+            place[:] = column
+        return Routed(
+            self._slot, list(map(len, parts)), batch._replace(records=b"").with_columns(columns), origin
+        )
