@@ -8,8 +8,6 @@ from contextlib import suppress
 from importlib import import_module
 from typing import NoReturn
 
-from runner.text import say
-
 # Each is a module here with a `main(arguments)`. Any other first word means `replay`.
 COMMANDS = ("compare", "race", "generate")
 
@@ -24,6 +22,7 @@ def _terminate(*_: object) -> NoReturn:
 
 def main(arguments: list[str]) -> int:
     from engine import OptionError, ReplayError
+    from runner.text import say
 
     command, rest = (
         (arguments[0], arguments[1:]) if arguments and arguments[0] in COMMANDS else ("replay", arguments)
@@ -49,7 +48,7 @@ def run() -> NoReturn:
     # multiprocess uses dill if it can, which takes longer to import than a million messages take to
     # replay. Nothing here needs more than pickle.
     sys.modules.setdefault("dill", None)  # type: ignore[arg-type]
-    gc.set_threshold(50_000)  # or the collector runs dozens of times while modules are imported
+    gc.set_threshold(200_000)  # or the collector runs dozens of times while modules are imported
     signal.signal(signal.SIGTERM, _terminate)
     _prepare_streams()
     try:
@@ -57,7 +56,8 @@ def run() -> NoReturn:
     except (KeyboardInterrupt, _Terminated) as stop:
         signal.signal(signal.SIGINT, signal.SIG_IGN)
         is_ctrl_c = isinstance(stop, KeyboardInterrupt)
-        say("interrupted" if is_ctrl_c else "terminated")
+        with suppress(OSError):  # the engine may not have been imported yet, and with it `say`
+            print("interrupted" if is_ctrl_c else "terminated", file=sys.stderr)
         status = 128 + (signal.SIGINT if is_ctrl_c else signal.SIGTERM)
     for stream in (sys.stdout, sys.stderr):
         try:
