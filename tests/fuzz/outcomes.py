@@ -31,8 +31,8 @@ def replayed(source, folder, shown="", **options):
         options["quotes"] = quotes
     asked = Options(trades_csv=trades, observer=rejects, save=saved, backend="thread", **options)
     try:
-        with runs.replayed(source, asked, BookForms(shown)) as (result, final_books):
-            texts = [book.shown for book in final_books]
+        with runs.replayed(source, asked, BookForms(shown)) as run:
+            result, texts = run.result, [book.shown for book in run.books]
     except (InputError, OptionError) as error:
         # It is chance how far other shards have got by then, and which of a book's faults is met first.
         if isinstance(error, OptionError) or "saved books are damaged" in str(error):
