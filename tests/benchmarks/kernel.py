@@ -31,7 +31,7 @@ def kernel(bench):
         digests = set()
         commands = [checkout.python("-c", SCRIPT, path) for checkout in (bench.earlier, bench.this)]
         earlier, this = bench.medians(
-            {each: partial(_nanoseconds, each, digests) for each in commands}
+            {each: partial(_nanoseconds, each, digests) for each in commands}, 3 * bench.options.repeats
         ).values()
         assert len(digests) == 1, "the digests differ"
         rows.append((name, earlier, this, earlier / this))

@@ -5,6 +5,8 @@ import pty
 import re
 import subprocess
 from contextlib import suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from rich.console import Console
 from rich.text import Text
@@ -14,10 +16,10 @@ from tests.commands import ROOT, RUNNER
 FOLDER = ROOT / "docs" / "images"
 
 
-def terminal_picture(arguments, name):
+def terminal_picture(arguments, folder, name):
     ours, theirs = pty.openpty()
     screen = b""
-    with subprocess.Popen([*RUNNER, *arguments, "--quiet"], cwd=ROOT, stdout=theirs), suppress(OSError):
+    with subprocess.Popen([*RUNNER, *arguments, "--quiet"], cwd=folder, stdout=theirs), suppress(OSError):
         os.close(theirs)
         while data := os.read(ours, 1 << 16):
             screen += data
@@ -42,4 +44,6 @@ def examples(bench):
     ):
         run(path, *options, "--timeline", str(FOLDER / f"timeline-{name}.svg"))()
     run(flow(200_000, format="csv", shape="touch", times=True), "--plot", str(FOLDER / "plot.png"))()
-    terminal_picture(["compare"], "compare.svg")
+    with TemporaryDirectory() as folder:
+        Path(folder, "orders.xml").symlink_to(flow(5_000_000, 64))
+        terminal_picture(["compare", "orders.xml"], folder, "compare.svg")

@@ -17,15 +17,18 @@ def _seconds(path, **options):
 
 def predictions(bench):
     plot = ("--plot", str(pictures.FOLDER / "speedup.svg")) if bench.options.pictures else ()
-    path = bench.inputs.flow(1_000_000, 64)
+    path = bench.inputs.flow(5_000_000, 64)
     command = bench.this.runner("compare", path, "--backend", "process,thread", "--json", *plot)
+    document = json.loads(command.output())
     rows = [
         (*(run[key] for key in ("kernel", "backend", "workers", "seconds", "speedup", "predicted_speedup")),
          f"{run['predicted_speedup'] / run['speedup'] - 1:+.0%}", run["limit"])
-        for run in json.loads(command.output())["runs"]
+        for run in document["runs"]
     ]  # fmt: skip
     columns = ["kernel", "backend", "workers", "seconds", "speed-up", "predicted", "error", "limit"]
-    show("compare: 1 million messages, 64 books, compiled parser", columns, rows)
+    show("compare: 5 million messages, 64 books", columns, rows)
+    if check := document["predicted"]["check"]:
+        show("2 cores, from a run held to 1", list(check), [list(check.values())])
 
 
 def stages(bench):

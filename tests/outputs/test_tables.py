@@ -42,6 +42,17 @@ def test_every_kind_of_file_holds_the_same_rows(write, tmp_path, monkeypatch, en
         assert polars.read_parquet(paths["trades"]).equals(polars.from_arrow(tables["trades"]))
 
 
+@pytest.mark.parametrize("ending", ["csv.gz", "csv.zst", "parquet"])
+def test_a_packed_file_is_the_same_wherever_batches_end(write, tmp_path, monkeypatch, ending):
+    monkeypatch.setattr("engine.outputs.arrow_tables._GROUP_CELLS", 700)
+    monkeypatch.setattr("engine.outputs.compressed._STEP_BYTES", 1000)
+    source, paths = write(as_table(venue_flow(5, 400))), [tmp_path / f"{n}.{ending}" for n in range(2)]
+    replay(source, quotes=paths[0], workers=0)
+    with small_cuts(1):
+        replay(source, quotes=paths[1], workers=3)
+    assert paths[0].read_bytes() == paths[1].read_bytes()
+
+
 def test_gzip_is_written_without_isal_too(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "isal.isal_zlib", None)
     replay([], trades=tmp_path / "t.gz")
