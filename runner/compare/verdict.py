@@ -23,7 +23,8 @@ def answer(comparison: Comparison) -> str:
         said = f"Workers do not pay: at best, {subject} {best.speedup:.2f} times as fast as one process"
     else:
         said = f"Workers pay: {subject} {best.speedup:.2f} times as fast as one process"
-    return f"{said}, and the limit is {best.limit}."
+    most = max(rows, key=lambda row: row.way.workers)  # it gained nothing, so more are not the cure
+    return f"{said}, and the limit is {most.limit if best.limit == 'too few workers' else best.limit}."
 
 
 def doubts(comparisons: Sequence[Comparison]) -> list[str]:

@@ -166,3 +166,9 @@ def test_each_panel_of_the_chart_leads_with_what_was_measured():
     chart = plot.draw([compared({0: [2], 2: [1.25]}), compared({0: [2], 2: [1.95]})], "chart.svg").decode()
     assert "2 workers: 1.60 times as fast as one process" in chart
     assert "Nothing clearly beats one process" in chart
+
+
+def test_too_few_workers_is_not_the_verdict_when_more_gained_nothing():
+    comparison = compared({0: [2.0] * 3, 1: [1.0] * 3, 4: [1.1] * 3})
+    comparison.rows[1] = comparison.rows[1]._replace(limit="too few workers")
+    assert answer(comparison).endswith("as fast as one process, and the limit is too few cores.")
