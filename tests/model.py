@@ -31,12 +31,16 @@ class Order:
     def show_a_slice(self):
         self.hidden = max(self.volume - self.peak, 0) if self.peak else 0
 
+    @property
+    def place(self):
+        """The price at which it rests or waits."""
+        return self.stop_price if self.type == "STOP_LIMIT" else self.price
+
     def accepts(self, price):
         return self.price is None or (price <= self.price if self.side == "BUY" else price >= self.price)
 
     def is_triggered_by(self, price):
-        trigger = self.stop_price if self.type == "STOP_LIMIT" else self.price
-        return price >= trigger if self.side == "BUY" else price <= trigger
+        return price >= self.place if self.side == "BUY" else price <= self.place
 
 
 def _priority(order):
@@ -47,7 +51,7 @@ def _priority(order):
 class Model:
     def __init__(self, booking=False, keep_place=False):
         self.booking, self.keep_place = booking, keep_place
-        self.books, self.trades, self.rejected = {}, [], []
+        self.books, self.trades, self.rejected, self.log = {}, [], [], []
         self.seq = self.ignored = self.entered = self.removed = 0
         self._arrivals = Counter()
 
@@ -68,6 +72,20 @@ class Model:
         for order in self.side(name, side):
             levels[order.price] += order.shown
         return list(levels.items())
+
+    def ahead(self, name, order):
+        queue = [other for other in self.side(name, order.side) if other.price == order.price]
+        return sum(other.shown for other in queue[: queue.index(order)])
+
+    def _note(self, name, order, event, volume, left, price=None):
+        ahead = self.ahead(name, order) if event == "rested" and not self.booking else None
+        price = order.place if price is None else price
+        self.log.append((self.seq, name, order.id, event, order.side, price, volume, left, ahead))
+
+    def _remove(self, name, order, event, left=0):
+        if order.volume > left:
+            self._note(name, order, event, order.volume - left, left)
+        self.removed += order.volume - left
 
     def _apply(self, name, book, message):
         old = next((order for order in book if order.id == message["id"]), None)
@@ -90,18 +108,18 @@ class Model:
             self._amend(name, old, replace(old, **given))
         else:
             book.remove(old)
-            self.removed += old.volume
+            self._remove(name, old, "cancelled")
 
     def _amend(self, name, old, new):
         only_shrinks = (new.side, new.price) == (old.side, old.price) and new.volume <= old.volume
         if new.peak and new.volume > 10_000 * new.peak:
             self.rejected.append(self.seq)
         elif self.keep_place and only_shrinks and not old.is_stop:
-            self.removed += old.volume - new.volume
+            self._remove(name, old, "cancelled", new.volume)
             old.volume, old.hidden = new.volume, max(new.volume - old.shown, 0)
         else:
             self.books[name].remove(old)
-            self.removed += old.volume
+            self._remove(name, old, "cancelled")
             self._enter(name, new)
 
     def _enter(self, name, order):
@@ -109,11 +127,13 @@ class Model:
         self._arrive(name, order)
         if order.is_stop:
             self.books[name].append(order)
+            self._note(name, order, "waiting", order.volume, order.volume)
             return
         triggered = self._run(name, order)
         while triggered:
             triggered.sort(key=lambda stop: stop.arrival)
             stop = triggered.pop(0)
+            self._note(name, stop, "triggered", stop.volume, stop.volume)
             if stop.type == "STOP_LIMIT":
                 stop.type, stop.stop_price = "LIMIT", None
                 self._arrive(name, stop)
@@ -132,11 +152,12 @@ class Model:
         is_dropped = too_few or ("POST" in words and makers)
         triggered = [] if is_dropped else self._match(name, order, makers)
         if is_dropped or words & {"MARKET", "IOC", "FOK"}:
-            self.removed += order.volume
+            self._remove(name, order, "dropped")
         elif order.volume:
             order.type, order.time_in_force = "LIMIT", ""
             order.show_a_slice()
             self.books[name].append(order)
+            self._note(name, order, "rested", order.shown, order.volume)
         return triggered
 
     def _makers(self, name, taker):
@@ -151,6 +172,7 @@ class Model:
             for order in (taker, maker):
                 order.volume -= volume
                 order.executed = True
+                self._note(name, order, "traded", volume, order.volume, maker.price)
             self.trades.append((self.seq, name, taker.id, maker.id, taker.side, maker.price, volume))
             if not maker.shown:
                 maker.show_a_slice()
@@ -158,6 +180,8 @@ class Model:
                     queue.remove(maker)
                     if maker.volume:
                         queue.append(maker)
+                if maker.volume:
+                    self._note(name, maker, "rested", maker.shown, maker.volume)
             for stop in self.stops(name):
                 if stop.is_triggered_by(maker.price):
                     book.remove(stop)

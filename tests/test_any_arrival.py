@@ -17,6 +17,7 @@ from tests.arrivals import cut, pausing_pipes
 from tests.feeds import itch_messages, mbo_records
 from tests.flows import as_booking, as_table, as_xml, plain_flow, random_flow, small_cuts, venue_flow
 from tests.fuzz import feed_inputs
+from tests.outputs.reading import assert_accounts_for_all_volume
 
 
 class Stream(NamedTuple):
@@ -115,13 +116,14 @@ class Outputs:
     """Of one run, or of several as if they were one."""
 
     def __init__(self):
-        self.trades, self.quotes, self.counts = [], [], [0] * 5
+        self.trades, self.quotes, self.orders, self.counts = [], [], [], [0] * 5
 
     def run(self, source, **options):
-        trades, quotes = io.BytesIO(), io.BytesIO()
-        result = replay(source, trades_csv=trades, quotes=quotes, times=True, **options)
+        trades, quotes, orders = io.BytesIO(), io.BytesIO(), io.BytesIO()
+        result = replay(source, trades_csv=trades, quotes=quotes, orders=orders, times=True, **options)
         self.trades += trades.getvalue().splitlines()[1:]
         self.quotes += quotes.getvalue().splitlines()[1:]
+        self.orders += orders.getvalue().splitlines()[1:]
         self.counts = [before + now for before, now in zip(self.counts, result.report[:5], strict=True)]
         self.ending = result.books, result.aggregate, result.report.digest
         return vars(self)
@@ -156,6 +158,14 @@ STREAMS = [table, parquet, export, booking, xml, lines, events, lobster, itch, d
 @pytest.mark.parametrize("draw", STREAMS)
 def test_every_arrival_gives_the_outputs_of_the_plain_run(draw, seed, write):
     assert_arrival_does_not_show(draw, seed, write)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("draw", STREAMS)
+def test_the_order_log_of_every_format_accounts_for_all_volume(draw, seed, write, kernel):
+    stream = draw(Random(seed))
+    path = write(stream.spell(stream.messages))
+    assert_accounts_for_all_volume(replay(path, tables="orders", kernel=kernel, **stream.options))
 
 
 def assert_arrival_does_not_show(draw, seed, write, client=None):

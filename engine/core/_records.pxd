@@ -10,6 +10,7 @@ cdef extern from *:
     """
     #include <stdint.h>
     #define ABSENT INT64_MIN
+    #define NOTHING_AHEAD UINT32_MAX
     #define CEILING 1000000000000000000LL
     /* Where the loader can choose, a hot loop is compiled twice: for any x86-64, and for those since 2013. */
     #if __GNUC__ >= 12 && defined(__x86_64__) && defined(__GLIBC__) && !defined(__SANITIZE_ADDRESS__)
@@ -19,6 +20,7 @@ cdef extern from *:
     #endif
     #ifdef __GNUC__
     #define COLD __attribute__((noinline, cold, unused)) void
+    #define ASIDE __attribute__((noinline, unused)) void
     #define RARELY(condition) __builtin_expect(!!(condition), 0)
     /* Without the `asm`, gcc drops the call of a function that does nothing but prefetch. */
     #define PREFETCH(address, offset) \\
@@ -32,6 +34,7 @@ cdef extern from *:
     #else
     #define HOT void
     #define COLD void
+    #define ASIDE void
     #define RARELY(condition) (condition)
     #define ASSUME(condition)
     #define PREFETCH(address, offset)
@@ -43,20 +46,23 @@ cdef extern from *:
     };
     """
     # The loops are written as many small helpers. A function that returns `hot` has all those that it calls
-    # compiled into it, except the ones that return `cold`. Both mean void. A method may return neither:
-    # Cython would copy the attributes into its table of methods, and clang refuses them there.
+    # compiled into it, except the ones that return `cold`, which are seldom called, or `aside`, which few runs
+    # need. All mean void. A method may return none of them: Cython would copy the attributes into its table
+    # of methods, and clang refuses them there.
     ctypedef void hot "HOT"
     ctypedef void cold "COLD"
+    ctypedef void aside "ASIDE"
     bint rarely "RARELY"(bint condition) nogil
     void assume "ASSUME"(bint condition) nogil
     void prefetch "PREFETCH"(const void* address, ssize_t offset) nogil
     const int64_t ABSENT
+    const uint32_t NOTHING_AHEAD
     const int64_t CEILING  # above every id, price and volume
     const int64_t POWERS_OF_TEN[19]
 
 cdef enum:
     LIMIT, MARKET, IOC, FOK, STOP, POST, AMEND, CANCEL
-    REST, REDUCE, EXECUTE, TRADE, REPLACE, MOVE, CLEAR, PRINT, NOTE
+    REST, REDUCE, EXECUTE, TRADE, REPLACE, MOVE, CLEAR, PRINT, FILLED, NOTE
     AFRESH = 0x40
     UNFINISHED = 0x80
 
@@ -67,7 +73,10 @@ cdef enum:
     DONE, UNKNOWN_ID, LIVE_ID, EXECUTED, TOO_MANY_SLICES
 
 cdef enum:
-    TRADE_ROWS, QUOTE_ROWS
+    RESTED, TRADED, CANCELLED, DROPPED, WAITING, TRIGGERED, CLEARED
+
+cdef enum:
+    TRADE_ROWS, QUOTE_ROWS, ORDER_ROWS
 
 cdef enum:
     MAX_BATCH_MESSAGES = 1 << 17
@@ -107,6 +116,13 @@ cdef packed struct QuotedLevel:
 cdef packed struct Total:
     uint64_t low
     uint32_t carry
+
+cdef packed struct Logged:
+    int64_t id, price, volume, left
+    Total ahead
+    uint32_t position
+    uint16_t book
+    uint8_t event, side
 
 cdef struct Text:
     const uint8_t* data

@@ -1,4 +1,4 @@
-"""How messages, trades and quotes travel: as packed records, with no Python object for each.
+"""How messages and the rows that they give travel: as packed records, with no Python object for each.
 
 `_records.pxd` declares the same layouts as C structs.
 """
@@ -17,8 +17,12 @@ FILL = Struct("=qqqqqqIIIHBx")
 # The book's name, position, and numbers of bids and asks. That many QUOTED_LEVEL follow, bids first.
 QUOTE = Struct("=qIHH")
 QUOTED_LEVEL = Struct("=qQQ")  # price, and the low and high words of the volume
+# A row of the order log: id, price, volume, left, the low and high words of what is ahead, position, book,
+# event, side. A cleared book may be none of its batch's, so its name takes the place of the id.
+LOGGED = Struct("=qqqqQIIHBB")
+NOTHING_AHEAD = 0xFFFFFFFF  # as the high word, where that cell is empty
 
-TRADE_ROWS, QUOTE_ROWS = range(2)  # the tables, among an outcome's rows
+TRADE_ROWS, QUOTE_ROWS, ORDER_ROWS = range(3)  # the tables, among an outcome's rows
 
 MAX_BATCH_MESSAGES = 1 << 17
 WHOLE_BATCH = MAX_BATCH_MESSAGES + 1  # a position after every message and mark
@@ -151,7 +155,7 @@ class Outcome(NamedTuple):
 
     reached: int  # the messages before this position are done, as is a mark at it. At last, WHOLE_BATCH
     text: Buffer  # the ids and names that the rows refer to
-    rows: Sequence[Rows]  # by table: FILL records, and QUOTE records
+    rows: Sequence[Rows]  # by table: FILL, QUOTE and LOGGED records
     trades: int = 0
     volume: int = 0
     ignored: int = 0

@@ -98,7 +98,7 @@ def aggregate_keys(value: Any) -> tuple[str, ...]:
 
 
 def table_names(value: Any) -> tuple[str, ...]:
-    return tuple(Choice(("trades", "quotes"))(name) for name in dict.fromkeys(names(value)))
+    return tuple(Choice(("trades", "quotes", "orders"))(name) for name in dict.fromkeys(names(value)))
 
 
 def side_codes(value: Any) -> tuple[str, ...]:

@@ -3,13 +3,17 @@
 LIMIT, MARKET, IOC, FOK, STOP, POST, AMEND, CANCEL = range(8)
 # What a feed or a table of events reports. It is applied to the order that it names, and never matched.
 # A TRADE is an EXECUTE that counts even if its order is unknown. In a MOVE, ABSENT and NO_SIDE keep a value.
-REST, REDUCE, EXECUTE, TRADE, REPLACE, MOVE, CLEAR, PRINT, NOTE = range(8, 17)
+# A REDUCE with a price was executed there, and is printed later. FILLED marks what next leaves as traded.
+REST, REDUCE, EXECUTE, TRADE, REPLACE, MOVE, CLEAR, PRINT, FILLED, NOTE = range(8, 18)
 UNFINISHED = 0x80  # added to a feed's kind while the exchange's event goes on
 # Added if its book is emptied first. A snapshot's messages all have it, with its time as their extra value.
 AFRESH = 0x40
 
 BUY, SELL, NO_SIDE = range(3)
 DONE, UNKNOWN_ID, LIVE_ID, EXECUTED, TOO_MANY_SLICES = range(5)
+# What can become of an order.
+EVENT_NAMES = ("rested", "traded", "cancelled", "dropped", "waiting", "triggered", "cleared")
+RESTED, TRADED, CANCELLED, DROPPED, WAITING, TRIGGERED, CLEARED = range(7)
 
 # In place of a price, time or id that a message does not have. It is far below any real one.
 ABSENT = -(1 << 63)

@@ -82,6 +82,9 @@ class Options(NamedTuple):
     quotes: Annotated[
         Path | Writer | None, _file("write the best prices over time, likewise", checks.path_or_file)
     ] = None
+    orders: Annotated[
+        Path | Writer | None, _file("write what became of each order, likewise", checks.path_or_file)
+    ] = None
     levels: Annotated[
         int | None,
         Option(Whole(1, MAX_LEVELS), OUTPUT, "N", "prices a side, in quotes and the printed books"),
@@ -127,10 +130,14 @@ class Options(NamedTuple):
         return self.quotes is not None or self.plot is not None or "quotes" in self.tables
 
     @property
+    def wants_order_log(self) -> bool:
+        return self.orders is not None or "orders" in self.tables
+
+    @property
     def wants_times(self) -> bool:
         """Times are read only when an output needs them."""
         is_parquet = isinstance(self.trades, str) and self.trades.lower().endswith(".parquet")
-        return self.times or self.wants_quotes or bool(self.tables) or is_parquet
+        return self.times or self.wants_quotes or self.wants_order_log or bool(self.tables) or is_parquet
 
     @property
     def keys(self) -> tuple[str, ...]:

@@ -1,8 +1,8 @@
 """A book as bytes: how it leaves a worker, travels on Dask and is saved. `_packed_books.pxd` is the twin.
 
 After the head come the buys and sells (best first) and the stops (oldest first); then, if any order needs
-them, the details of each; then, if it is in the middle of a feed's event or snapshot, what it needs to go on;
-and last the text that they refer to.
+them, the details of each, and likewise their marks of a feed's fills; then, if it is in the middle of a
+feed's event or snapshot, what it needs to go on; and last the text that they refer to.
 """
 
 import typing
@@ -24,10 +24,11 @@ from engine.core.numbers import PRICE_CEILING
 from engine.core.tuples import NamedTuple
 
 MAGIC = b"shardbook books\n"  # starts a file of saved books
-# messages, arrivals, trade hash, buys, sells, stops, has details, is unfinished, has a MIDWAY
-HEAD = Struct("=qqQIIIBBBx")
+# messages, arrivals, trade hash, buys, sells, stops, has details, is unfinished, has a MIDWAY, has marks
+HEAD = Struct("=qqQIIIBBBB")
 ORDER = Struct("=qqqq")  # id, price, volume shown, arrival
 DETAILS = Struct("=qqqqqBB6x")  # hidden, peak, limit, time, tag, side, executed
+MARK = Struct("=q")
 MIDWAY = Struct("=qHHH2x")  # snapshot, and of the last quote: levels, bids, asks. Their QUOTED_LEVELs follow
 _CEILING = 10**18  # of ids, volumes and counts
 
@@ -44,6 +45,7 @@ class OrderState(typing.NamedTuple):
     time: int = 0
     tag: bytes = b""
     executed: bool = False
+    filled: int = 0  # the volume that a feed has marked as traded, and has yet to take away
 
     @property
     def has_details(self) -> bool:
@@ -75,7 +77,8 @@ def pack(book: BookState) -> bytes:
     has_details = bool(book.stops) or any(order.has_details for order in orders)
     counts = len(book.buys), len(book.sells), len(book.stops)
     midway = _packed_midway(book) if book.last_quote.levels or book.snapshot != ABSENT else b""
-    flags = has_details, book.is_unfinished, bool(midway)
+    marks = [MARK.pack(order.filled) for order in orders] if any(order.filled for order in orders) else []
+    flags = has_details, book.is_unfinished, bool(midway), bool(marks)
     head = HEAD.pack(book.messages, book.arrivals, book.trade_hash, *counts, *flags)
     plain, details = [], []
     for o in orders:
@@ -83,7 +86,7 @@ def pack(book: BookState) -> bytes:
         if has_details:
             tag = store_id(o.tag, text)
             details.append(DETAILS.pack(o.hidden, o.peak, o.limit, o.time, tag, o.side, o.executed))
-    return b"".join([head, *plain, *details, midway, text])
+    return b"".join([head, *plain, *details, *marks, midway, text])
 
 
 def _packed_midway(book: BookState) -> bytes:
@@ -111,12 +114,13 @@ def messages_of(packed: bytes) -> int:
 
 
 def unpack(packed: bytes) -> BookState:
-    head = HEAD.unpack_from(packed)
-    messages, arrivals, trade_hash, buys, sells, stops, has_details, is_unfinished, has_midway = head
+    messages, arrivals, trade_hash, buys, sells, stops, *flags = HEAD.unpack_from(packed)
+    has_details, is_unfinished, has_midway, has_marks = flags
     count = buys + sells + stops
     details_start = HEAD.size + count * ORDER.size
     packed_details = _part(packed, details_start, count * DETAILS.size * bool(has_details))
-    snapshot, last_quote, text_start = ABSENT, LastQuote(), details_start + len(packed_details)
+    marks = _part(packed, details_start + len(packed_details), count * MARK.size * bool(has_marks))
+    snapshot, last_quote, text_start = ABSENT, LastQuote(), details_start + len(packed_details) + len(marks)
     if has_midway:
         snapshot, last_quote, text_start = _unpacked_midway(packed, text_start)
     text = packed[text_start:]
@@ -133,6 +137,8 @@ def unpack(packed: bytes) -> BookState:
         orders[number] = OrderState(
             key, side, price, volume, arrival, hidden, peak, limit, time, tag, executed > 0
         )
+    for number, (filled,) in enumerate(MARK.iter_unpack(marks)):
+        orders[number] = orders[number]._replace(filled=filled)
     sides = orders[:buys], orders[buys : buys + sells], orders[buys + sells :]
     return BookState(*sides, messages, arrivals, trade_hash, bool(is_unfinished), snapshot, last_quote)
 
@@ -172,5 +178,6 @@ def _is_sound(order: OrderState) -> bool:
         and order.time != ABSENT
         and 0 < order.volume <= whole < _CEILING
         and 0 <= order.peak < _CEILING
+        and 0 <= order.filled < _CEILING
         and (whole <= MAX_SLICES * order.peak if order.peak else not order.hidden)
     )

@@ -7,7 +7,9 @@ from itertools import zip_longest
 from engine.core.batch import TAG_SEPARATOR
 from engine.core.messages import (
     ABSENT,
+    CANCELLED,
     DONE,
+    DROPPED,
     EXECUTED,
     FOK,
     LIMIT,
@@ -16,28 +18,40 @@ from engine.core.messages import (
     MAX_SLICES,
     NO_SIDE,
     POST,
+    RESTED,
     STOP,
     TOO_MANY_SLICES,
+    TRADED,
+    TRIGGERED,
     UNKNOWN_ID,
+    WAITING,
     OrderId,
 )
 from engine.core.numbers import PRICE_CEILING
-from engine.matching.interface import PLAIN, FillRow, Terms
+from engine.matching.interface import PLAIN, FillRow, Log, Terms
 from engine.matching.ladder import Resting
 from engine.matching.storage import Storage
 
 _RESTING_KINDS = (LIMIT, POST)
 
 
+def unlogged(
+    event: int, order_id: OrderId, side: int, price: int, volume: int, left: int, ahead: int = ABSENT
+) -> None:
+    """The log of a run that keeps none."""
+
+
 class PythonBook(Storage):
     """One book. It tells `traded` of each trade as it happens, or else appends it to `fills`."""
 
-    __slots__ = ("_triggered", "fills", "last_entered", "traded")
+    __slots__ = ("_triggered", "fills", "last_entered", "log", "traded")
 
-    def __init__(self, booking: bool = False, traded: Callable[[FillRow], None] | None = None) -> None:
+    def __init__(
+        self, booking: bool = False, traded: Callable[[FillRow], None] | None = None, log: Log = unlogged
+    ) -> None:
         super().__init__(booking)
         self.fills: list[FillRow] = []
-        self.traded = traded or self.fills.append
+        self.traded, self.log = traded or self.fills.append, log
         self.last_entered = 0
         self._triggered: list[tuple[int, OrderId, Resting]] = []  # a heap, oldest first
 
@@ -53,10 +67,12 @@ class PythonBook(Storage):
         self.last_entered = self.arrivals = self.arrivals + 1
         if kind == STOP:
             self.place(order_id, side, price, volume, terms, is_stop=True)
+            self.log(WAITING, order_id, side, price, volume, volume)
         else:
             self._run(order_id, kind, side, price, volume, terms)
         while self._triggered:
             _, stop_id, stop = heappop(self._triggered)
+            self.log(TRIGGERED, stop_id, stop.level.side, stop.level.price, stop.volume, stop.volume)
             limit = stop.terms.limit
             self.arrivals += limit != ABSENT  # a stop-limit arrives in the book now
             now = Terms(time=terms.time, tag=stop.terms.tag)
@@ -70,6 +86,7 @@ class PythonBook(Storage):
         if order.executed and self.booking:
             return EXECUTED
         self.remove(order_id, order)
+        self.log(CANCELLED, order_id, order.level.side, order.level.price, order.volume + order.hidden, 0)
         return DONE
 
     def amend(
@@ -111,22 +128,34 @@ class PythonBook(Storage):
             shown = min(old.volume, volume)  # hidden volume goes first
             self.resize(old, shown, volume - shown)
             old.terms = old.terms._replace(tag=tag)
+            if volume < was_open:
+                self.log(CANCELLED, order_id, side, price, was_open - volume, volume)
             return DONE
-        self.remove(order_id, old)
+        self.cancel(order_id)
         kind = STOP if level.is_stop else LIMIT
         return self.enter(order_id, kind, side, price, volume, Terms(peak, limit, given.time, tag))
 
+    def log_rested(self, order_id: OrderId, order: Resting) -> None:
+        """It has just joined its queue: at the back, but for the `booking` rules."""
+        level, shown = order.level, order.volume
+        ahead = ABSENT if self.booking else level.volume - shown
+        self.log(RESTED, order_id, level.side, level.price, shown, shown + order.hidden, ahead)
+
     def _run(self, order_id: OrderId, kind: int, side: int, price: int, volume: int, terms: Terms) -> None:
-        """Trade as far as the order's kind allows, and rest what is left if its kind does."""
-        other, left = self.sides[1 - side], volume
+        """Trade as far as the order's kind allows. Rest what is left if its kind does, or else drop it."""
+        other, left, may_rest = self.sides[1 - side], volume, kind in _RESTING_KINDS
         bound = PRICE_CEILING if price == ABSENT else price * other.sign
         if other.front is not None and other.front.key <= bound:
-            if kind == POST and other.can_fill(1, bound):
-                return
-            if kind != FOK or other.can_fill(volume, bound):
+            if kind == POST:
+                may_rest = not other.can_fill(1, bound)
+            elif kind != FOK or other.can_fill(volume, bound):
                 left = self._sweep(order_id, side, bound, volume, terms.tag)
-        if left and kind in _RESTING_KINDS:
-            self.place(order_id, side, price, left, terms).executed = left < volume
+        if left and may_rest:
+            order = self.place(order_id, side, price, left, terms)
+            order.executed = left < volume
+            self.log_rested(order_id, order)
+        elif left:
+            self.log(DROPPED, order_id, side, price, left, 0)
 
     def _sweep(self, taker: OrderId, side: int, bound: int, volume: int, tag: bytes) -> int:
         """Trade against the other side as far as the key `bound`. Returns the volume left."""
@@ -144,6 +173,8 @@ class PythonBook(Storage):
             maker.executed = True
             left = maker.volume + maker.hidden
             self.traded((taker, maker_id, side, level.price, traded, volume, left, tag, maker.terms.tag))
+            self.log(TRADED, taker, side, level.price, traded, volume)
+            self.log(TRADED, maker_id, level.side, level.price, traded, left)
             if not left:
                 del level.queue[maker_id], self.live[maker_id]
             elif not maker.volume:
@@ -159,6 +190,7 @@ class PythonBook(Storage):
         del queue[order_id]
         queue[order_id] = iceberg
         self.resize(iceberg, shown, iceberg.hidden - shown)
+        self.log_rested(order_id, iceberg)
 
     def _trigger(self, price: int) -> None:
         """Queue the stops that a trade at `price` sets off. O(1) if there are none."""

@@ -6,23 +6,29 @@
 from engine.core.messages import (
     ABSENT,
     AFRESH,
+    CANCELLED,
     CLEAR,
+    CLEARED,
     DONE,
     EXECUTE,
+    FILLED,
     LIVE_ID,
     MOVE,
     NO_SIDE,
     NOTE,
     PRINT,
+    REDUCE,
     REPLACE,
     REST,
     TRADE,
+    TRADED,
     UNFINISHED,
     UNKNOWN_ID,
     OrderId,
 )
 from engine.matching.book import PythonBook, merged_tag
 from engine.matching.interface import PLAIN, Terms
+from engine.matching.ladder import Resting
 
 _DAY = 86_400 * 10**9
 
@@ -46,6 +52,10 @@ def apply_reported(
         return DONE
 
     order = book.live.get(order_id)
+    if kind == FILLED:
+        if order:
+            order.filled = min(order.filled + volume, order.volume)
+        return DONE
     if order is None:
         if kind == TRADE and price != ABSENT:
             book.traded(
@@ -56,6 +66,7 @@ def apply_reported(
     level = order.level
     if kind == REST or (kind == REPLACE and new_id != order_id and new_id in book.live):
         return LIVE_ID
+    is_execution = kind in (EXECUTE, TRADE) or (kind == REDUCE and price != ABSENT)
     side, price = level.side if side == NO_SIDE else side, level.price if price == ABSENT else price
     volume = order.volume if volume == ABSENT else volume
     if kind == MOVE and tag:
@@ -63,20 +74,36 @@ def apply_reported(
     if kind == REPLACE or (
         kind == MOVE and ((side, price) != (level.side, level.price) or volume > order.volume)
     ):
-        book.remove(order_id, order)
+        _take_away(book, order_id, order, 0)
         return _rest(book, new_id, side, price, volume, order.terms.tag)
 
     left = volume if kind == MOVE else max(order.volume - volume, 0)
     if kind in (EXECUTE, TRADE):
         book.traded((ABSENT, order_id, 1 - level.side, price, volume, 0, left, b"", order.terms.tag))
+    _take_away(book, order_id, order, left, price if is_execution else ABSENT)
+    return DONE
+
+
+def _take_away(
+    book: PythonBook, order_id: OrderId, order: Resting, left: int, traded_at: int = ABSENT
+) -> None:
+    """All but `left`. With no price to trade at, only the part that was marked as filled has traded."""
+    level, taken = order.level, order.volume - left
+    traded, price = (min(order.filled, taken), level.price) if traded_at == ABSENT else (taken, traded_at)
+    order.filled = 0
+    if traded:
+        book.log(TRADED, order_id, level.side, price, traded, order.volume - traded)
+    if traded < taken:
+        book.log(CANCELLED, order_id, level.side, level.price, taken - traded, left)
     if left:
         book.resize(order, left, 0)
     else:
         book.remove(order_id, order)
-    return DONE
 
 
 def clear(book: PythonBook) -> None:
+    if book.live:
+        book.log(CLEARED, ABSENT, NO_SIDE, ABSENT, 0, 0)
     for order_id, order in list(book.live.items()):
         book.remove(order_id, order)
 
@@ -99,5 +126,5 @@ def follow_snapshot(book: PythonBook, marked_kind: int, time: int) -> None:
 def _rest(book: PythonBook, order_id: OrderId, side: int, price: int, volume: int, tag: bytes) -> int:
     if volume:
         book.arrivals += 1
-        book.place(order_id, side, price, volume, Terms(tag=tag) if tag else PLAIN)
+        book.log_rested(order_id, book.place(order_id, side, price, volume, Terms(tag=tag) if tag else PLAIN))
     return DONE

@@ -20,12 +20,14 @@ class KernelPlan(NamedTuple):
     booking: bool = False
     keep_place: bool = False
     returns_fills: bool = False
+    logs_orders: bool = False
+    marks_fills: bool = False  # as MBO's F asks. Only the order log shows that, in this run or a resumed one
     quoted_levels: int = 0  # 0: no quotes
     is_sampled: bool = False  # quotes are taken at a batch's marks, and not after each message
     aggregates: bool = False
     by_book: bool = False
     by_price: bool = False
-    row_bytes: int = 1 << 62  # it hands its fills and quotes over whenever it has more of them
+    row_bytes: int = 1 << 62  # it hands its rows over whenever it has more of them
 
 
 class Terms(typing.NamedTuple):
@@ -40,13 +42,21 @@ class Terms(typing.NamedTuple):
 PLAIN = Terms()
 
 
+class Log(Protocol):
+    """Told of each thing that becomes of an order."""
+
+    def __call__(
+        self, event: int, order_id: OrderId, side: int, price: int, volume: int, left: int, ahead: int = ...
+    ) -> None: ...
+
+
 class Kernel(Protocol):
     """Any number of books, driven by batches."""
 
     def apply(self, batch: Batch, take: Callable[[Outcome], object]) -> None:
         """Apply the records in order, and give `take` the outcome, in parts if it has many rows.
 
-        A part may end among the fills of one message, but never among the quotes of one position.
+        A part may end among the rows of one message, but never among those of several books at one position.
         """
 
     def names(self) -> list[bytes]: ...

@@ -5,6 +5,8 @@ from collections.abc import Callable
 
 from engine.core.batch import (
     FILL,
+    LOGGED,
+    NOTHING_AHEAD,
     RECORD,
     WHOLE_BATCH,
     Batch,
@@ -24,7 +26,10 @@ from engine.core.messages import (
     AMEND,
     BUY,
     CANCEL,
+    CLEARED,
     EVERY_BOOK,
+    FILLED,
+    NOTE,
     REPLACE,
     SELL,
     STOP,
@@ -33,7 +38,7 @@ from engine.core.messages import (
     OrderId,
 )
 from engine.core.sums import Sums
-from engine.matching.book import PythonBook
+from engine.matching.book import PythonBook, unlogged
 from engine.matching.feed_commands import apply_reported, clear, follow_snapshot
 from engine.matching.interface import PLAIN, FillRow, KernelPlan, Terms
 from engine.matching.quotes import Quoter
@@ -79,14 +84,21 @@ class PythonKernel:
         self._counted_books = len(self._books)
         self._refusals: list[Refusal] = []
         self._fills, self._text, self._quoter.rows = bytearray(), bytearray(), bytearray()
-        self._quoter.count = 0
+        self._quoter.count, self._logged = 0, bytearray()
 
     def _hand_over_if_full(self, reached: int) -> None:
-        if len(self._fills) + len(self._text) + len(self._quoter.rows) > self._plan.row_bytes:
+        if (
+            len(self._fills) + len(self._text) + len(self._quoter.rows) + len(self._logged)
+            > self._plan.row_bytes
+        ):
             self._hand_over(reached)
 
     def _hand_over(self, reached: int) -> None:
-        rows = Rows(self._fills, len(self._fills) // FILL.size), Rows(self._quoter.rows, self._quoter.count)
+        rows = (
+            Rows(self._fills, len(self._fills) // FILL.size),
+            Rows(self._quoter.rows, self._quoter.count),
+            Rows(self._logged, len(self._logged) // LOGGED.size),
+        )
         counts = self._trades, self._volume, self._ignored, len(self._books) - self._counted_books
         self._take(Outcome(reached, self._text, rows, *counts, self._refusals))
         self._start_outcome()
@@ -112,7 +124,7 @@ class PythonKernel:
                     continue
                 book = books[slot] = self._books.get(names[slot]) or self._new_book(names[slot])
             book.messages += 1
-            self._applying = book, slot, position
+            self._applying = book, names[slot], slot, position
             if order_id < 0:
                 order_id = load_id(order_id, batch.text)
             if has_terms:
@@ -127,6 +139,7 @@ class PythonKernel:
             else:
                 follow_snapshot(book, kind, extra)
                 book.is_unfinished, kind = kind >= UNFINISHED, kind & ~(UNFINISHED | AFRESH)
+                kind = NOTE if kind == FILLED and not plan.marks_fills else kind
                 new_id: OrderId = load_id(extra, batch.text) if kind == REPLACE else order_id
                 answer = apply_reported(book, order_id, kind, side, price, volume, new_id, terms.tag)
                 order_id = new_id
@@ -143,6 +156,7 @@ class PythonKernel:
 
     def _clear_every_book(self, position: int) -> None:
         for name, book in self._books.items():
+            self._applying = book, name, 0, position
             clear(book)
             book.is_unfinished, book.snapshot = False, ABSENT
             if self._plan.quoted_levels:
@@ -151,21 +165,39 @@ class PythonKernel:
             self._quoter.look_at_changed(position, self._text)
 
     def _new_book(self, name: bytes) -> PythonBook:
-        book = self._books[name] = PythonBook(self._plan.booking, self._traded)
+        log = self._log if self._plan.logs_orders else unlogged
+        book = self._books[name] = PythonBook(self._plan.booking, self._traded, log)
         return book
 
     def _traded(self, fill: FillRow) -> None:
         taker, maker, side, price, volume, taker_left, maker_left, taker_tag, maker_tag = fill
-        book, slot, position = self._applying
+        book, name, slot, position = self._applying
         self._trades += 1
         self._volume += volume
         book.trade_hash = hash_trade(book.trade_hash, taker, maker, side, price, volume)
         if self._plan.aggregates:
-            self._row(self._names[slot], price, taker_tag)[_EXECUTED + (side == SELL)] += volume
-            self._row(self._names[slot], price, maker_tag)[_EXECUTED + (side != SELL)] += volume
+            self._row(name, price, taker_tag)[_EXECUTED + (side == SELL)] += volume
+            self._row(name, price, maker_tag)[_EXECUTED + (side != SELL)] += volume
         if self._plan.returns_fills:
             ids = store_id(taker, self._text), store_id(maker, self._text)
             self._fills += FILL.pack(*ids, price, volume, taker_left, maker_left, 0, 0, position, slot, side)
+            self._hand_over_if_full(position)
+
+    def _log(
+        self,
+        event: int,
+        order_id: OrderId,
+        side: int,
+        price: int,
+        volume: int,
+        left: int,
+        ahead: int = ABSENT,
+    ) -> None:
+        _, name, slot, position = self._applying
+        key = store_id(name if event == CLEARED else order_id, self._text)
+        high, low = (NOTHING_AHEAD, 0) if ahead == ABSENT else divmod(ahead, 2**64)
+        self._logged += LOGGED.pack(key, price, volume, left, low, high, position, slot, event, side)
+        if event != CLEARED:  # other books may be cleared at this position
             self._hand_over_if_full(position)
 
     def _row(self, name: bytes, price: int, tag: bytes) -> list[int]:

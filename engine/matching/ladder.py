@@ -15,11 +15,12 @@ _Place = tuple[int, int, OrderId]  # an order's time, when it joined, and its id
 class Resting:
     """An order in a level. It has no `__init__`, as that call would double the cost of making one."""
 
-    __slots__ = ("arrival", "executed", "hidden", "level", "terms", "volume")
+    __slots__ = ("arrival", "executed", "filled", "hidden", "level", "terms", "volume")
 
     level: "Level"
     volume: int  # what it shows
     hidden: int
+    filled: int  # marked by a feed as traded, and yet to be taken away
     arrival: int
     executed: bool
     terms: Terms

@@ -12,6 +12,9 @@ from typing import Any, NamedTuple
 
 from engine.core.batch import (
     FILL,
+    LOGGED,
+    NOTHING_AHEAD,
+    ORDER_ROWS,
     QUOTE,
     QUOTE_ROWS,
     QUOTED_LEVEL,
@@ -23,7 +26,7 @@ from engine.core.batch import (
     unpack_levels,
 )
 from engine.core.fields import visible
-from engine.core.messages import ABSENT, SELL, SIDE_NAMES, public_id
+from engine.core.messages import ABSENT, CLEARED, EVENT_NAMES, SELL, SIDE_NAMES, public_id
 from engine.core.natural_order import natural
 from engine.core.numbers import price_text, volume_text
 from engine.core.times import time_text
@@ -63,6 +66,26 @@ def trade_rows(answers: Answers) -> list[TradeRow]:
     return sorted(rows, key=lambda row: row.seq)
 
 
+def _order_rows(answers: Answers) -> list[Row]:
+    """A message that clears several books does so in natural order."""
+    books = [name.decode() for name in split_names(answers.names)]
+    rows: list[Row] = []
+    for outcome in answers.outcomes:
+        text = bytes(outcome.text)
+        for logged in LOGGED.iter_unpack(outcome.rows[ORDER_ROWS].records):
+            key, price, volume, left, low, high, position, book, event, side = logged
+            name, word = public_id(load_id(key, text)), EVENT_NAMES[event]
+            ahead = None if high == NOTHING_AHEAD else high << 64 | low
+            row: Row = answers.first_seq + position, _time_at(answers.times, position)
+            if event == CLEARED:
+                rows.append((*row, name, None, word, *[None] * 5))
+            else:
+                terms = SIDE_NAMES[side], None if price == ABSENT else price, volume, left, ahead
+                rows.append((*row, books[book], name, word, *terms))
+    places = {name: n for n, name in enumerate(sorted({row[2] for row in rows}, key=natural))}
+    return sorted(rows, key=lambda row: (row[0], places[row[2]]))
+
+
 def _time_at(times: Buffer, index: int) -> int | None:
     time = memoryview(times).cast("q")[index] if times else ABSENT
     return None if time == ABSENT else time
@@ -75,6 +98,8 @@ def _records_in(records: Buffer, table: int) -> Iterator[tuple[int, int]]:
         if table == QUOTE_ROWS:
             _, position, bids, asks = QUOTE.unpack_from(records, start)
             size = QUOTE.size + (bids + asks) * QUOTED_LEVEL.size
+        elif table == ORDER_ROWS:
+            size, (*_, position, _, _, _) = LOGGED.size, LOGGED.unpack_from(records, start)
         else:
             size, (*_, position, _, _) = FILL.size, FILL.unpack_from(records, start)
         yield start, position
@@ -126,8 +151,10 @@ class RowWriter:
     def merge(self, answers: Answers, table: Table) -> None:
         """It does nothing if those are the rows that it has."""
         if answers is not self._answers or table is not self._table:
-            is_quotes = table is tables.QUOTES
-            self._rows = _quote_rows(answers, self._layout.levels) if is_quotes else trade_rows(answers)
+            if table is tables.QUOTES:
+                self._rows = _quote_rows(answers, self._layout.levels)
+            else:
+                self._rows = trade_rows(answers) if table is tables.TRADES else _order_rows(answers)
             self._answers, self._table = answers, table
 
     def in_form(self, selected: slice, form: int) -> bytes | Columns:

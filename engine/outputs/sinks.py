@@ -1,4 +1,4 @@
-"""Everything that a run writes or keeps of its trades, quotes and rejects."""
+"""Everything that a run writes or keeps of its tables and rejects."""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing
@@ -31,7 +31,7 @@ class Sinks:
         check_distinct(paths.values(), inputs)
         check_distinct((path for name, path in paths.items() if name != "save"), resumed)
         if (options.tables or any(map(_is_parquet, paths.values()))) and not _has("pyarrow"):
-            raise missing_extra("a table or Parquet file of trades or quotes", "pyarrow", "arrow")
+            raise missing_extra("an Arrow table or a Parquet file", "pyarrow", "arrow")
         if options.plot and not _has("matplotlib"):
             raise missing_extra("--plot", "matplotlib", "plot")
         with ExitStack() as stack:

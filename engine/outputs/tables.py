@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from engine.core.batch import QUOTE_ROWS, TRADE_ROWS, Buffer, Outcome
+from engine.core.batch import ORDER_ROWS, QUOTE_ROWS, TRADE_ROWS, Buffer, Outcome
 from engine.core.tuples import NamedTuple
 
 # What a column holds.
@@ -26,7 +26,7 @@ class Table(NamedTuple):
     columns: Mapping[str, int]
     level_columns: Mapping[str, int] = {}  # they follow the others, once for each level
     has_optional_time: bool = False  # its last column
-    is_of_books: bool = False  # one message, or one mark, may give a row for each of several workers' books
+    is_of_books: bool = False  # its rows show books as they stand, so `--every` samples them
 
     def fields(self, layout: Layout, form: int = COLUMNS) -> dict[str, int]:
         fields = dict(self.columns)
@@ -59,7 +59,23 @@ QUOTES = Table(
     level_columns={"bid_price": PRICE, "bid_volume": TOTAL, "ask_price": PRICE, "ask_volume": TOTAL},
     is_of_books=True,
 )
-TABLES = TRADES, QUOTES
+ORDERS = Table(
+    "orders",
+    ORDER_ROWS,
+    {
+        "seq": WHOLE,
+        "time": TIME,
+        "book": TEXT,
+        "id": TEXT,
+        "event": TEXT,
+        "side": TEXT,
+        "price": PRICE,
+        "volume": VOLUME,
+        "left": VOLUME,
+        "ahead": TOTAL,
+    },
+)
+TABLES = TRADES, QUOTES, ORDERS
 
 
 class Output(NamedTuple):

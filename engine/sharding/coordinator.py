@@ -20,7 +20,7 @@ from engine.formats import TABLES
 from engine.matching.interface import KernelPlan
 from engine.observer import Observer
 from engine.outputs.sinks import Sinks
-from engine.outputs.tables import QUOTES, TRADES, Answers, Marks
+from engine.outputs.tables import ORDERS, QUOTES, TRADES, Answers, Marks
 from engine.results import Progress, Reject
 from engine.sharding import outlet
 from engine.sharding.inputs import Facts
@@ -114,6 +114,8 @@ class Coordinator:
             booking=matching == "booking",
             keep_place=options.keep_place,
             returns_fills=self.outlet.wants(TRADES),
+            logs_orders=self.outlet.wants(ORDERS),
+            marks_fills=self.outlet.wants(ORDERS) or bool(options.save),
             quoted_levels=(options.levels or 1) if self.outlet.wants(QUOTES) else 0,
             is_sampled=bool(options.every),
             aggregates=bool(options.keys),

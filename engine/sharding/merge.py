@@ -33,11 +33,12 @@ def split(
 ) -> tuple[Outcome, Outcome]:
     """Its counts and its rows before the position `end`, and the other rows.
 
-    Midway through that message, its rows so far go with the first, unless other workers may add to them.
+    If this worker stopped midway through that message, its rows so far go with the first. Not so its quotes,
+    among which other workers' may belong.
     """
     first, rest = [], []
     for table, (records, length) in zip(TABLES, outcome.rows, strict=True):
-        position = end + (is_midway and not table.is_of_books)
+        position = end + (is_midway and outcome.reached == end and not table.is_of_books)
         if marks is not None and table.is_of_books:
             position = bisect_right(memoryview(marks.positions).cast("I"), end)
         size, count = fastest_row_texts().rows_before(records, table.number, position)

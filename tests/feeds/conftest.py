@@ -10,10 +10,14 @@ class Run:
     """A replay's result, with its outputs as text that is short to write down."""
 
     def __init__(self, path, **options):
-        trades, quotes = io.BytesIO(), io.BytesIO()
-        self.result = replay(path, trades_csv=trades, quotes=quotes, **{"workers": 0, **options})
+        trades, quotes, orders = io.BytesIO(), io.BytesIO(), io.BytesIO()
+        self.result = replay(
+            path, trades_csv=trades, quotes=quotes, orders=orders, **{"workers": 0, **options}
+        )
         self.report = self.result.report
         self.trades, self.quotes = (file.getvalue().decode().splitlines()[1:] for file in (trades, quotes))
+        rows = (row.split(",") for row in orders.getvalue().decode().splitlines()[1:])
+        self.log = [",".join([seq, *rest]) for seq, _, *rest in rows]
         self.rejects = [(reject.line, reject.reason) for reject in self.result.rejects]
         self.books = {name: (_side(book.buy), _side(book.sell)) for name, book in self.result.books.items()}
 

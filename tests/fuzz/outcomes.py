@@ -29,6 +29,9 @@ def replayed(source, folder, shown="", **options):
     rejects, trades, quotes, saved = Rejects(), io.BytesIO(), io.BytesIO(), Path(folder, "after.saved")
     if "levels" in options:
         options["quotes"] = quotes
+    orders = io.BytesIO()
+    if options.get("times"):
+        options["orders"] = orders
     asked = Options(trades_csv=trades, observer=rejects, save=saved, backend="thread", **options)
     try:
         with runs.replayed(source, asked, BookForms(shown)) as run:
@@ -43,6 +46,7 @@ def replayed(source, folder, shown="", **options):
         "rejects": rejects.all,
         "trades": trades.getvalue().splitlines(),
         "quotes": quotes.getvalue().splitlines(),
+        "orders": orders.getvalue().splitlines(),
         "books": list(result.books.items()),
         "shown": texts,
         "objects": result.trades,

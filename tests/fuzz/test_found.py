@@ -18,7 +18,7 @@ TEXT_OF_ONE, TEXT_OF_TWO = ~1, ~2  # references to the start of a book's text
 def test_a_saved_reference_past_the_text_is_refused(kernel, key, tag):
     def packed(key, tag):
         order = ORDER.pack(key, 100, 5, 1) + DETAILS.pack(0, 0, ABSENT, 0, tag, BUY, False)
-        return HEAD.pack(1, 1, 0, 1, 0, 0, True, False, False) + order + b"x"
+        return HEAD.pack(1, 1, 0, 1, 0, 0, True, False, False, False) + order + b"x"
 
     books = new_kernel(kernel, KernelPlan())
     books.load(b"sound", packed(TEXT_OF_ONE, TEXT_OF_ONE))

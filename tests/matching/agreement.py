@@ -1,5 +1,8 @@
 """What it means for the engine to agree with the model."""
 
+from engine import replay
+from tests.outputs.reading import assert_accounts_for_all_volume, table_rows
+
 
 def rules_for(seed):
     """Twelve seeds in a row give every mix."""
@@ -24,7 +27,11 @@ def modelled(orders):
     return [(o.id, o.side, o.price, o.shown, o.hidden, o.peak, o.stop_price, o.arrival) for o in orders]
 
 
-def assert_matches_model(result, model):
+def assert_replays_as_model(path, model, **options):
+    """With the order log and without, since the compiled kernel parks far orders only without."""
+    result = replay(path, trades=True, tables="orders", **options)
+    plain = replay(path, trades=True, **options)
+    assert (plain.trades, plain.books) == (result.trades, result.books)
     assert [(*t[:2], str(t.taker), str(t.maker), *t[4:]) for t in result.trades] == model.trades
     assert result.books.keys() == model.books.keys()
     for name, book in result.books.items():
@@ -35,4 +42,7 @@ def assert_matches_model(result, model):
         assert not (book.buy and book.sell) or book.buy[0].price < book.sell[0].price
     assert (result.report.rejected, result.report.ignored) == (len(model.rejected), model.ignored)
     resting = sum(o.volume + o.hidden for book in result.books.values() for side in book[:3] for o in side)
+    log = [(seq, *rest) for seq, _, *rest in table_rows(result.tables["orders"])]
+    assert log == model.log
+    assert_accounts_for_all_volume(result)
     assert model.entered == 2 * result.report.volume + resting + model.removed

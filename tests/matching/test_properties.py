@@ -8,7 +8,7 @@ import pytest
 
 from engine import OrderBook, replay
 from tests.flows import as_booking, as_csv, as_table, level_flow, random_flow, travelling_flow, venue_flow
-from tests.matching.agreement import assert_matches_model, call, listed, modelled, rules_for
+from tests.matching.agreement import assert_replays_as_model, call, listed, modelled, rules_for
 from tests.model import Model
 
 
@@ -22,7 +22,7 @@ def with_model(make_flow, *arguments):
 @pytest.mark.parametrize("seed", range(8))
 def test_every_order_type_matches_the_model(write, kernel, seed):
     flow, model = with_model(random_flow, seed, 1500)
-    assert_matches_model(replay(write(as_csv(flow)), kernel=kernel, trades=True), model)
+    assert_replays_as_model(write(as_csv(flow)), model, kernel=kernel)
 
 
 @pytest.mark.parametrize("seed", range(36))
@@ -31,13 +31,13 @@ def test_the_further_rules_match_the_model(write, seed):
     flow = venue_flow(seed, 500, rules["volume_places"], rules["signed_prices"])
     path, model = write(as_table(flow)), Model(keep_place=rules["keep_place"]).run(flow)
     for twin in ("native", "python"):
-        assert_matches_model(replay(path, kernel=twin, parser=twin, trades=True, **rules), model)
+        assert_replays_as_model(path, model, kernel=twin, parser=twin, **rules)
 
 
 @pytest.mark.parametrize(("seed", "width"), [(0, 2000), (1, 2000), (2, 400), (5, 2000), (3, 30), (6, 8)])
 def test_many_levels_that_come_and_go_match_the_model(write, kernel, seed, width):
     flow, model = with_model(level_flow, seed, 2500, width)
-    assert_matches_model(replay(write(as_table(flow)), kernel=kernel, trades=True), model)
+    assert_replays_as_model(write(as_table(flow)), model, kernel=kernel)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -63,14 +63,14 @@ def test_the_kernels_agree_while_the_price_travels_through_far_orders(write, see
 
     books, trades, _ = found = outputs("native")
     assert found == outputs("python")
+    assert replay(path, tables="orders").tables == replay(path, tables="orders", kernel="python").tables
     assert len(trades) > 500 and len(books["X"].depth("BUY")) > 256
 
 
 @pytest.mark.parametrize("seed", range(6))
 def test_booking_matches_the_model(write, kernel, seed):
     flow = random_flow(seed, types=("LIMIT",))
-    result = replay(write(as_booking(flow)), kernel=kernel, trades=True)
-    assert_matches_model(result, Model(booking=True).run(flow))
+    assert_replays_as_model(write(as_booking(flow)), Model(booking=True).run(flow), kernel=kernel)
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -55,6 +55,15 @@ def test_the_fills_of_one_message_come_in_parts(write, kernel, way):
     assert held < 4 * ROW_BYTES
 
 
+@pytest.mark.parametrize("way", WAYS, ids=str)
+def test_the_order_log_of_one_message_comes_in_parts(write, kernel, way):
+    path, parts, whole = write(as_table(icebergs("ABC"))), Pieces(), io.BytesIO()
+    _, held = bounded(path, kernel=kernel, orders=parts, every=1, **way)
+    unbounded(path, orders=whole)
+    assert parts.getvalue() == whole.getvalue() and whole.getvalue().count(b"\n") == 9001
+    assert held < 4 * ROW_BYTES and parts.most_cells <= CELLS
+
+
 @pytest.mark.parametrize("every", [None, 1, "1s"])
 @pytest.mark.parametrize("way", WAYS, ids=str)
 def test_deep_quotes_come_in_parts(write, kernel, way, every):

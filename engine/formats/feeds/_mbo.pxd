@@ -6,8 +6,8 @@ from libc.string cimport memcmp
 
 from engine.core._names cimport Key, Names, add_name, find_name, name_at, number_of
 from engine.core._records cimport (
-    ABSENT, AFRESH, CLEAR, MOVE, NO_SIDE, NOTE, PRINT, REST, UNFINISHED, Text, Vector, append, cold, hot,
-    rarely, text_of,
+    ABSENT, AFRESH, CLEAR, FILLED, MOVE, NO_SIDE, NOTE, PRINT, REST, UNFINISHED, Text, Vector, append, cold,
+    hot, rarely, text_of,
 )
 from engine.formats.common._cells cimport EMPTY, Rules
 from engine.formats.common._numbers cimport from_billionths
@@ -126,7 +126,7 @@ cdef inline bint take_record(Mbo* mbo, MboRecord* record, int64_t line) noexcept
         return False
     if mbo.rules.times:
         set_time(out, out.count, record.received if record.flags & SNAPSHOT else record.time)
-    cdef int64_t id = record.id if kind < CLEAR else 0
+    cdef int64_t id = record.id if kind < CLEAR or kind == FILLED else 0
     kind |= 0 if record.flags & LAST else UNFINISHED
     if rarely(record.flags & SNAPSHOT):
         kind |= AFRESH

@@ -8,6 +8,7 @@ from engine.core.messages import (
     AFRESH,
     BUY,
     CLEAR,
+    FILLED,
     MOVE,
     NO_SIDE,
     NOTE,
@@ -27,7 +28,7 @@ from engine.formats.feeds.instruments import NO_PUBLISHER, Claim, Holder, Instru
 MBO_RTYPE = 160
 NO_PRICE = (1 << 63) - 1
 _LAST, _TOP_OF_BOOK, _SNAPSHOT, _PRICE_LEVEL, _GAP = 128, 64, 32, 16, 4
-KINDS = {"A": REST, "C": REDUCE, "M": MOVE, "R": CLEAR, "T": PRINT, "F": NOTE, "N": NOTE}
+KINDS = {"A": REST, "C": REDUCE, "M": MOVE, "R": CLEAR, "T": PRINT, "F": FILLED, "N": NOTE}
 SIDES = {"B": BUY, "A": SELL, "N": NO_SIDE}
 
 
@@ -83,7 +84,7 @@ class MboRecords:
         claim = self._book(record, symbol, received, changes_it=kind <= CLEAR)
         is_snapshot = bool(record.flags & _SNAPSHOT)
         marks = UNFINISHED * (not record.flags & _LAST) | AFRESH * (is_snapshot or claim.takes_over)
-        key = feed_id(record.id) if kind < CLEAR else 0
+        key = feed_id(record.id) if kind < CLEAR or kind == FILLED else 0
         volume = record.size * 10**self._reader.volume_places
         self._builder.add(self._reader.line, claim.book, key, kind | marks, side, price, volume)
         if is_snapshot:

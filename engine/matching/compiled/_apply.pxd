@@ -85,7 +85,7 @@ cdef inline cold clear_every_book(Kernel* kernel) noexcept nogil:
     cdef size_t number
     for number in range(kernel.books.count):
         book = book_at(&kernel.books, number)
-        clear(&kernel.books.matcher.storage, book)
+        clear(&kernel.books.matcher, book)
         book.is_unfinished, book.snapshot = False, ABSENT
         if kernel.quoter.levels:
             after_message(&kernel.quoter, &kernel.books.matcher, book)
@@ -127,7 +127,7 @@ cdef inline void apply_record(
                 clear_every_book(kernel)
                 return
             if rarely(record.kind & AFRESH or book.snapshot != ABSENT):
-                follow_snapshot(&matcher.storage, book, record.kind, extra_of(kernel, record))
+                follow_snapshot(matcher, book, record.kind, extra_of(kernel, record))
                 was_in_sight = True
             book.is_unfinished, message.kind = record.kind >= UNFINISHED, record.kind & ~(UNFINISHED | AFRESH)
             if message.kind == REPLACE:

@@ -35,7 +35,7 @@ cdef inline int check_memory(Books* books) except -1:
 cdef inline int start_books(Books* books) except -1:
     """Its memory is zeroed."""
     cdef Storage* storage = &books.matcher.storage
-    books.matcher.row_bytes = SIZE_MAX
+    books.matcher.row_bytes, books.matcher.book_names = SIZE_MAX, &books.names
     add_slab(&storage.orders)
     add_slab(&storage.levels.pool)
     grow_index(&storage.index)
@@ -120,6 +120,7 @@ cdef inline void free_books(Books* books) noexcept nogil:
     free(storage.levels.parking)
     free(books.matcher.triggered.data)
     free(books.matcher.fills.data)
+    free(books.matcher.logged.data)
     free(books.matcher.text.data)
     free(books.shelves.data)
     free(books.listed.data)

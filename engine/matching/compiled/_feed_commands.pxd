@@ -3,34 +3,38 @@
 from libc.stdint cimport int64_t, uint32_t
 
 from engine.core._records cimport (
-    ABSENT, AFRESH, CLEAR, DONE, EXECUTE, LIVE_ID, MOVE, NO_SIDE, PRINT, REPLACE, REST, TRADE, UNFINISHED,
-    UNKNOWN_ID, Text, cold, rarely,
+    ABSENT, AFRESH, CANCELLED, CLEAR, DONE, EXECUTE, FILLED, LIVE_ID, MOVE, NO_SIDE, PRINT, REDUCE, REPLACE,
+    REST, TRADE, TRADED, UNFINISHED, UNKNOWN_ID, Text, aside, cold, rarely,
 )
 from engine.matching.compiled._ladder cimport Ladder, best_rung
 from engine.matching.compiled._levels cimport Level, level_price
 from engine.matching.compiled._matcher cimport Matcher, Message, record_trade
+from engine.matching.compiled._order_log cimport log_cleared, log_order, log_rested
 from engine.matching.compiled._storage cimport (
-    Book, Id, Order, Storage, Terms, add_details, find_order, first_order, place, remove, resize, terms_of,
+    Book, Id, Order, Storage, Terms, add_details, filled_of, find_order, first_order, place, remove, resize,
+    set_filled, terms_of,
 )
 from engine.matching.compiled._sums cimport merge_tags
 
 
-cdef inline cold clear(Storage* storage, Book* book) noexcept nogil:
+cdef inline cold clear(Matcher* matcher, Book* book) noexcept nogil:
     cdef Ladder* ladder
-    cdef int side
+    cdef size_t side, orders = matcher.storage.index.count
     for side in range(4):
         ladder = &book.sides[side].levels
         while ladder.front.size:
-            remove(storage, first_order(<Level*>best_rung(ladder).item))
+            remove(&matcher.storage, first_order(<Level*>best_rung(ladder).item))
+    if matcher.storage.index.count < orders:
+        log_cleared(matcher, book)
 
 
-cdef inline cold follow_snapshot(Storage* storage, Book* book, int marked_kind, int64_t time) noexcept nogil:
+cdef inline cold follow_snapshot(Matcher* matcher, Book* book, int marked_kind, int64_t time) noexcept nogil:
     cdef int64_t day = 86_400_000_000_000LL
     if marked_kind & AFRESH:
         if time == ABSENT or book.snapshot == ABSENT or not (
             time == book.snapshot or book.is_unfinished and time // day == book.snapshot // day
         ):
-            clear(storage, book)
+            clear(matcher, book)
         book.snapshot = time
     elif marked_kind & ~UNFINISHED <= CLEAR:
         book.snapshot = ABSENT
@@ -48,8 +52,31 @@ cdef inline cold retag(Matcher* matcher, Order* order, uint32_t tag) noexcept no
         merge_tags(matcher, &order.details.terms.tag, tag)
 
 
-cdef inline void reduce(Matcher* matcher, Book* book, Order* order, Message* message) noexcept nogil:
+cdef inline aside mark_filled(Storage* storage, Id id, int64_t volume) noexcept nogil:
+    cdef Order* order = find_order(storage, &id)
+    if order != NULL:
+        set_filled(storage, order, min(filled_of(order) + volume, order.volume))
+
+
+cdef inline aside log_taken(Matcher* matcher, Order* order, int64_t left, int64_t traded_at) noexcept nogil:
+    """With no price to trade at, only the part that was marked as filled has traded."""
+    cdef int64_t taken = order.volume - left, price = level_price(order.level)
+    cdef int64_t traded = min(filled_of(order), taken) if traded_at == ABSENT else taken
+    if order.details != NULL:
+        order.details.filled = 0
+    if traded:
+        traded_at = price if traded_at == ABSENT else traded_at
+        log_order(matcher, TRADED, order, traded_at, traded, order.volume - traded)
+    if traded < taken:
+        log_order(matcher, CANCELLED, order, price, taken - traded, left)
+
+
+cdef inline void reduce(
+    Matcher* matcher, Book* book, Order* order, Message* message, bint is_execution
+) noexcept nogil:
     cdef int64_t left = message.volume if message.kind == MOVE else max(order.volume - message.volume, 0)
+    if rarely(matcher.marks_fills):
+        log_taken(matcher, order, left, message.price if is_execution else ABSENT)
     resize(order, left)
     if message.kind == EXECUTE or message.kind == TRADE:
         message.id, message.side = Id(ABSENT, 0, Text(NULL, 0)), 1 - (order.level.side.index & 1)
@@ -68,12 +95,15 @@ cdef inline int apply_reported(
         if kind == PRINT:
             trade_with_no_order(matcher, book, message[0], Id(ABSENT, 0, Text(NULL, 0)))
         elif kind == CLEAR:
-            clear(storage, book)
+            clear(matcher, book)
+        elif kind == FILLED and matcher.marks_fills:
+            mark_filled(storage, message.id, message.volume)
         return DONE
 
     cdef Order* order = find_order(storage, &message.id)
     cdef Order* holder
     cdef Terms terms
+    cdef bint is_execution = kind == EXECUTE or kind == TRADE or kind == REDUCE and message.price != ABSENT
     if order == NULL:
         if rarely(kind != REST) and (
             kind != MOVE or message.side == NO_SIDE or message.price == ABSENT or message.volume == ABSENT
@@ -98,12 +128,17 @@ cdef inline int apply_reported(
         if not (kind == REPLACE or kind == MOVE and (
             message.side != side or message.price != level_price(order.level) or message.volume > order.volume
         )):
-            reduce(matcher, book, order, message)
+            reduce(matcher, book, order, message, is_execution)
             return DONE
         tag = terms_of(order).tag
+        if rarely(matcher.marks_fills):
+            log_taken(matcher, order, 0, ABSENT)
         remove(storage, order)
     if message.volume:
         book.arrivals += 1
         terms = Terms(0, ABSENT, 0, tag)
-        place(storage, book, message.side, &new_id, message.price, message.volume, &terms if tag else NULL)
+        order = place(
+            storage, book, message.side, &new_id, message.price, message.volume, &terms if tag else NULL
+        )
+        log_rested(matcher, order)
     return DONE

@@ -9,7 +9,7 @@ from libc.string cimport memcpy
 from engine.core._names cimport find_name, free_names, name_at, name_key, number_of, size_names
 from engine.core._packed_books cimport PackedBook, open_packed
 from engine.core._records cimport (
-    ABSENT, AMEND, WHOLE_BATCH, Fill, Record, Text, Total, append, column_of, next_name, text_of,
+    ABSENT, AMEND, WHOLE_BATCH, Fill, Logged, Record, Text, Total, append, column_of, next_name, text_of,
     vector_bytes, whole_number,
 )
 from engine.matching.compiled._apply cimport Columns, Kernel, Refused, Slot
@@ -24,8 +24,8 @@ from engine.matching.compiled._packing cimport list_side, list_stops, load_book,
 from engine.matching.compiled._quotes cimport recall_last_row
 from engine.matching.compiled._rules cimport cancel, submit
 from engine.matching.compiled._storage cimport (
-    Book, Id, Order, Storage, Terms, find_order, hidden_of, id_of, is_held, number_id, start_book, terms_of,
-    text_id,
+    Book, Id, Order, Storage, Terms, filled_of, find_order, hidden_of, id_of, is_held, number_id, start_book,
+    terms_of, text_id,
 )
 from engine.matching.compiled._sums cimport Group, Sums, add_fill, add_resting
 
@@ -60,11 +60,12 @@ cdef class NativeKernel:
         self.matcher.storage.booking, self.matcher.keep_place = plan.booking, plan.keep_place
         self.returns_fills, self.aggregates = plan.returns_fills, plan.aggregates
         self.matcher.record_fills = self.returns_fills or self.aggregates
+        self.matcher.logs_orders, self.matcher.marks_fills = plan.logs_orders, plan.marks_fills
+        self.matcher.storage.levels.may_park = not (plan.booking or plan.logs_orders)
         self.matcher.row_bytes = plan.row_bytes
         self.matcher.hand_over, self.matcher.owner = hand_over_rows, <void*>self
         self.totals.by_book, self.totals.by_price = plan.by_book, plan.by_price
         self.kernel.quoter.levels, self.kernel.quoter.is_sampled = plan.quoted_levels, plan.is_sampled
-        self.kernel.quoter.book_names = &self.books.names
         if not size_names(&self.totals.groups, 256):
             raise MemoryError
 
@@ -101,7 +102,7 @@ cdef class NativeKernel:
     cdef void start_outcome(self) noexcept nogil:
         self.counted_books, self.counted_trades = self.books.count, self.matcher.trades
         self.matcher.traded, self.kernel.ignored = Total(0, 0), 0
-        self.matcher.fills.size = self.matcher.text.size = 0
+        self.matcher.fills.size = self.matcher.logged.size = self.matcher.text.size = 0
         self.kernel.quoter.rows.size = self.kernel.quoter.count = self.kernel.refusals.size = 0
 
     cdef void hand_over(self, uint32_t reached) noexcept nogil:
@@ -121,12 +122,14 @@ cdef class NativeKernel:
         cdef Refused* refusals = <Refused*>self.kernel.refusals.data
         check_memory(self.books)
         fills = vector_bytes(&matcher.fills) if self.returns_fills else b""
+        has_rows = fills or self.kernel.quoter.count or matcher.logged.size
         return Outcome(
             reached,
-            vector_bytes(&matcher.text) if self.returns_fills or self.kernel.quoter.levels else b"",
+            vector_bytes(&matcher.text) if has_rows else b"",
             (
                 Rows(fills, len(fills) // sizeof(Fill)),
                 Rows(vector_bytes(&self.kernel.quoter.rows), self.kernel.quoter.count),
+                Rows(vector_bytes(&matcher.logged), matcher.logged.size // sizeof(Logged)),
             ),
             matcher.trades - self.counted_trades,
             whole_number(matcher.traded.low, matcher.traded.carry),

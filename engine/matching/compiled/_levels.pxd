@@ -50,6 +50,7 @@ cdef struct Levels:
     size_t mask, count, most
     Level* parking  # for all of a kernel's books, oldest first. NULL until it is needed
     size_t parked
+    bint may_park  # not if an order's place in its queue must be known at once
     bint out_of_memory
 
 
@@ -200,9 +201,9 @@ cdef inline cold make_parking_room(Levels* levels) noexcept nogil:
     unpark(levels)
 
 
-cdef inline Level* level_for(Levels* levels, Side* side, int64_t key, bint may_park) noexcept nogil:
+cdef inline Level* level_for(Levels* levels, Side* side, int64_t key) noexcept nogil:
     """For one new order. NULL if memory ran out."""
-    if not rarely(key < side.levels.front.floor and may_park):
+    if not rarely(key < side.levels.front.floor and levels.may_park):
         return listed_level(levels, side, key)
     if rarely(levels.parked % PARKING == 0):
         make_parking_room(levels)

@@ -18,8 +18,9 @@ cdef struct Matcher:
     Storage storage
     Names tags  # number 0 is the empty one
     Vector triggered  # a heap of stops, oldest first
-    bint keep_place, record_fills
-    Vector fills, text
+    Names* book_names
+    bint keep_place, record_fills, logs_orders, marks_fills
+    Vector fills, logged, text
     const Record* record  # the one being applied
     uint64_t trades
     Total traded
@@ -33,7 +34,7 @@ cdef inline cold hand_over(Matcher* matcher, uint32_t reached) noexcept nogil:
 
 
 cdef inline void hand_over_if_full(Matcher* matcher, size_t quote_bytes, uint32_t reached) noexcept nogil:
-    if rarely(matcher.fills.size + matcher.text.size + quote_bytes > matcher.row_bytes):
+    if rarely(matcher.fills.size + matcher.logged.size + matcher.text.size + quote_bytes > matcher.row_bytes):
         hand_over(matcher, reached)
 
 

@@ -4,7 +4,7 @@ from libc.stdint cimport int64_t, uint32_t
 from libc.stdlib cimport malloc, realloc
 from libc.string cimport memcpy
 
-from engine.core._names cimport Names, name_at
+from engine.core._names cimport name_at
 from engine.core._packed_books cimport PackedMidway
 from engine.core._records cimport (
     ABSENT, BUY, SELL, Quote, QuotedLevel, Text, Vector, append, rarely, reserve, stored_id,
@@ -17,7 +17,6 @@ from engine.matching.compiled._storage cimport Book, Order
 cdef struct Quoter:
     size_t levels  # 0: there are no quotes
     bint is_sampled
-    Names* book_names
     Vector changed  # of Book*, since the last mark
     Vector rows
     size_t count  # of the rows
@@ -73,7 +72,7 @@ cdef inline void look(Quoter* quoter, Matcher* matcher, Book* book, uint32_t pos
     if is_same(row, shown):
         return
     cdef size_t size = sizeof(Quote) + level_count(row) * sizeof(QuotedLevel)
-    cdef Text name = name_at(quoter.book_names, book.number)
+    cdef Text name = name_at(matcher.book_names, book.number)
     if rarely(shown == NULL or level_count(row) > shown.position):  # there, `position` holds the room
         shown = <Quote*>realloc(shown, size)
         if shown == NULL:

@@ -3,11 +3,12 @@
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
 from engine.core._records cimport (
-    ABSENT, BUY, DONE, EXECUTED, FOK, LIMIT, LIVE_ID, MARKET, NO_SIDE, POST, SELL, STOP, TOO_MANY_SLICES,
-    UNKNOWN_ID, Text, cold, has_too_many_slices, rarely,
+    ABSENT, BUY, DONE, DROPPED, EXECUTED, FOK, LIMIT, LIVE_ID, MARKET, NO_SIDE, POST, SELL, STOP,
+    TOO_MANY_SLICES, TRADED, TRIGGERED, UNKNOWN_ID, WAITING, Text, cold, has_too_many_slices, rarely,
 )
 from engine.matching.compiled._ladder cimport Ladder, Walk, best_rung
 from engine.matching.compiled._matcher cimport Matcher, Message, record_trade
+from engine.matching.compiled._order_log cimport log, log_cancelled, log_order, log_rested
 from engine.matching.compiled._stop_queue cimport Triggered, pop_stop, push_stop
 from engine.matching.compiled._levels cimport Level, Levels, Side, level_price, next_level, walk_side
 from engine.matching.compiled._storage cimport (
@@ -39,7 +40,7 @@ cdef inline cold trigger(Matcher* matcher, Book* book, int side, int64_t price) 
     cdef Order* stop
     while best_rung(ladder).key >= price * book.sides[STOPS + side].sign:
         stop = first_order(<Level*>best_rung(ladder).item)
-        if not push_stop(&matcher.triggered, Triggered(stop.arrival, stop, side)):
+        if not push_stop(&matcher.triggered, Triggered(stop.arrival, level_price(stop.level), stop, side)):
             matcher.storage.out_of_memory = True
             return
         detach(&matcher.storage, stop)
@@ -73,12 +74,15 @@ cdef inline int64_t sweep(Matcher* matcher, Book* book, Message* taker, int64_t 
         left -= traded
         resize(maker, maker.volume - traded)
         record_trade(matcher, book, taker, maker, NULL, price, traded, left)
+        log(matcher, TRADED, &taker.id, taker.side, price, traded, left)
+        log_order(matcher, TRADED, maker, price, traded, maker.volume + hidden_of(maker))
         if maker.volume == 0 and hidden_of(maker) == 0:
             remove(&matcher.storage, maker)
         elif rarely(maker.details != NULL):
             maker.details.executed = True
             if maker.volume == 0:
                 show_next_slice(&matcher.storage, maker)
+                log_rested(matcher, maker)
         if rarely(book.has_had_stops):
             trigger(matcher, book, BUY, price)
             trigger(matcher, book, SELL, price)
@@ -86,7 +90,7 @@ cdef inline int64_t sweep(Matcher* matcher, Book* book, Message* taker, int64_t 
 
 
 cdef inline void run(Matcher* matcher, Book* book, Message* message) noexcept nogil:
-    """Trade as far as the order's kind allows, and rest what is left if its kind does."""
+    """Trade as far as the order's kind allows, and rest what is left if its kind does, or else drop it."""
     cdef int kind = message.kind
     cdef int64_t left = message.volume
     cdef int64_t bound = ABSENT + 1 if message.price == ABSENT else message.price * (2 * message.side - 1)
@@ -96,12 +100,16 @@ cdef inline void run(Matcher* matcher, Book* book, Message* message) noexcept no
         if rarely(
             kind == POST or kind == FOK and not can_fill(&matcher.storage.levels, other, left, bound)
         ):
+            log(matcher, DROPPED, &message.id, message.side, message.price, left, 0)
             return
         left = sweep(matcher, book, message, bound)
     if left and (kind == LIMIT or kind == POST):
         order = place(&matcher.storage, book, message.side, &message.id, message.price, left, message.terms)
         if rarely(message.terms != NULL) and order != NULL:
             order.details.executed = left < message.volume
+        log_rested(matcher, order)
+    elif left:
+        log(matcher, DROPPED, &message.id, message.side, message.price, left, 0)
 
 
 cdef inline cold run_triggered(Matcher* matcher, Book* book, int64_t time) noexcept nogil:
@@ -116,6 +124,7 @@ cdef inline cold run_triggered(Matcher* matcher, Book* book, int64_t time) noexc
         message = Message(id_of(next.stop), terms.limit, next.stop.volume, &now, LIMIT, next.side)
         if terms.limit == ABSENT:
             message.kind = MARKET
+        log(matcher, TRIGGERED, &message.id, next.side, next.trigger, message.volume, message.volume)
         run(matcher, book, &message)
         free_order(&matcher.storage, next.stop)
 
@@ -123,6 +132,7 @@ cdef inline cold run_triggered(Matcher* matcher, Book* book, int64_t time) noexc
 cdef inline cold place_stop(Matcher* matcher, Book* book, Message stop) noexcept nogil:
     book.has_had_stops = True
     place(&matcher.storage, book, STOPS + stop.side, &stop.id, stop.price, stop.volume, stop.terms)
+    log(matcher, WAITING, &stop.id, stop.side, stop.price, stop.volume, stop.volume)
 
 
 cdef inline void enter(Matcher* matcher, Book* book, Message* message) noexcept nogil:
@@ -145,6 +155,7 @@ cdef inline int cancel(Matcher* matcher, Order* order) noexcept nogil:
         return UNKNOWN_ID
     if rarely(order.details != NULL) and is_held(&matcher.storage, order):
         return EXECUTED
+    log_cancelled(matcher, order, 0)
     remove(&matcher.storage, order)
     return DONE
 
@@ -198,9 +209,11 @@ cdef inline int amend(
         rarely(matcher.keep_place)
         and message.side == index and message.price == level_price(old.level) and message.volume <= was_open
     ):
+        log_cancelled(matcher, old, message.volume)
         shrink_in_place(&matcher.storage, old, message.volume, terms.tag)
         message.volume = 0
     else:
+        log_cancelled(matcher, old, 0)
         remove(&matcher.storage, old)
     return DONE
 

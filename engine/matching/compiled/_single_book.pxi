@@ -15,7 +15,7 @@ cdef class NativeBook:
     def __cinit__(self):
         start_books(&self.books)
         self.matcher, self.book = &self.books.matcher, book_named(&self.books, b"book")
-        self.matcher.record_fills = True
+        self.matcher.record_fills = self.matcher.storage.levels.may_park = True
         self.matcher.record = &self.no_record
         self.fills = []
 
@@ -89,7 +89,7 @@ cdef class NativeBook:
             <object>order.key if order.key >= 0 else bytes_of(id_of(order).text), order.level.side.index & 1,
             level_price(order.level), order.volume, order.arrival, hidden_of(order), terms.peak, terms.limit,
             terms.time, bytes_of(name_at(&self.matcher.tags, terms.tag)),
-            is_held(&self.matcher.storage, order),
+            is_held(&self.matcher.storage, order), filled_of(order),
         ))
 
     cdef int submit(self, Message* message, int64_t trigger) except -1:

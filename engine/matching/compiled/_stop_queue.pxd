@@ -6,7 +6,7 @@ from engine.core._records cimport Vector, reserve
 from engine.matching.compiled._storage cimport Order
 
 cdef struct Triggered:
-    int64_t arrival
+    int64_t arrival, trigger
     Order* stop
     int side
 

@@ -35,6 +35,7 @@ cdef struct Terms:
 cdef struct Details:
     Terms terms
     int64_t hidden
+    int64_t filled  # marked by a feed as traded, and yet to be taken away
     uint16_t text_size  # the text of the id follows
     uint8_t executed
 
@@ -82,6 +83,10 @@ cdef inline Terms terms_of(Order* order) noexcept nogil:
 
 cdef inline int64_t hidden_of(Order* order) noexcept nogil:
     return order.details.hidden if order.details != NULL else 0
+
+
+cdef inline int64_t filled_of(Order* order) noexcept nogil:
+    return order.details.filled if order.details != NULL else 0
 
 
 cdef inline bint is_held(Storage* storage, Order* order) noexcept nogil:
@@ -204,7 +209,7 @@ cdef inline cold add_details(Storage* storage, Order* order, Text text, Terms te
         storage.out_of_memory = True
         return
     storage.details_count += 1
-    order.details[0] = Details(terms, 0, text.size, False)
+    order.details[0] = Details(terms, 0, 0, text.size, False)
     if text.size:
         memcpy(order.details + 1, text.data, text.size)
     if 0 < terms.peak < order.volume:
@@ -212,6 +217,13 @@ cdef inline cold add_details(Storage* storage, Order* order, Text text, Terms te
         resize(order, terms.peak)
     if is_by_time(storage, order.level):
         sort_in_by_time(storage, order)
+
+
+cdef inline cold set_filled(Storage* storage, Order* order, int64_t filled) noexcept nogil:
+    if order.details == NULL:
+        add_details(storage, order, Text(NULL, 0), Terms(0, ABSENT, 0, 0))
+    if order.details != NULL:
+        order.details.filled = filled
 
 
 cdef inline Order* place(
@@ -228,7 +240,7 @@ cdef inline Order* place(
         grow_index(&storage.index)
         order = order if storage.index.count < storage.index.most else NULL
     if order != NULL:
-        level = level_for(&storage.levels, side, price * side.sign, not storage.booking)
+        level = level_for(&storage.levels, side, price * side.sign)
     if rarely(level == NULL):
         storage.out_of_memory = True
         return NULL

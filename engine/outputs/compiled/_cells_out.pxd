@@ -124,6 +124,18 @@ cdef inline void side_cell(Cells* cells, size_t side) noexcept nogil:
         end_text(cells, p, side < 2)
 
 
+cdef inline void event_cell(Cells* cells, size_t event) noexcept nogil:
+    """Likewise. The words are EVENT_NAMES, in 10 bytes each."""
+    cdef const char* words = b"rested    traded    cancelled dropped   waiting   triggered cleared   "
+    cdef uint8_t* p = cells.p if cells.is_csv else start_text(cells)
+    memcpy(p, words + 10 * event, 10)
+    p += 0x7977966 >> 4 * event & 15
+    if cells.is_csv:
+        end_cell(cells, p)
+    else:
+        end_text(cells, p, True)
+
+
 cdef inline void id_cell(Cells* cells, int64_t id, const uint8_t* text) noexcept nogil:
     if id < 0:
         text_cell(cells, Text(text, 0) if id == ABSENT else loaded_id(id, text))

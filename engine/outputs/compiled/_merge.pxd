@@ -4,7 +4,9 @@ from libc.stdint cimport uint8_t, uint32_t
 from libc.stdlib cimport qsort
 from libc.string cimport memset
 
-from engine.core._records cimport QUOTE_ROWS, Fill, Quote, QuotedLevel, Text, Vector, loaded_id, reserve
+from engine.core._records cimport (
+    CLEARED, ORDER_ROWS, QUOTE_ROWS, Fill, Logged, Quote, QuotedLevel, Text, Vector, loaded_id, reserve,
+)
 
 cdef struct Row:
     const uint8_t* record
@@ -17,7 +19,7 @@ cdef struct Merge:
 
 
 cdef inline size_t least_size(int table) noexcept nogil:
-    return sizeof(Quote) if table == QUOTE_ROWS else sizeof(Fill)
+    return sizeof(Quote) if table == QUOTE_ROWS else sizeof(Logged) if table == ORDER_ROWS else sizeof(Fill)
 
 
 cdef inline size_t size_of(const uint8_t* record, int table) noexcept nogil:
@@ -27,6 +29,8 @@ cdef inline size_t size_of(const uint8_t* record, int table) noexcept nogil:
 
 
 cdef inline uint32_t position_of(const uint8_t* record, int table) noexcept nogil:
+    if table == ORDER_ROWS:
+        return (<const Logged*>record).position
     return (<const Quote*>record).position if table == QUOTE_ROWS else (<const Fill*>record).position
 
 
@@ -86,32 +90,33 @@ cdef inline int compare_bytes(Text first, Text second) noexcept nogil:
     return <int>first.size - <int>second.size
 
 
-cdef inline Text quoted_book(const Row* row) noexcept nogil:
+cdef inline Text book_of(const Row* row) noexcept nogil:
+    """Of a quote or a cleared book, whose records both start with the name."""
     return loaded_id((<const Quote*>row.record).name, row.text)
 
 
 cdef inline int in_natural_order(const void* first_row, const void* second_row) noexcept nogil:
     """As natural_order.py: runs of digits compare as numbers."""
-    cdef Text first = quoted_book(<const Row*>first_row)
-    cdef Text second = quoted_book(<const Row*>second_row), one, other
+    cdef Text first = book_of(<const Row*>first_row), second = book_of(<const Row*>second_row), one, other
     cdef int order
     while True:
         order = compare_bytes(take_run(&first, False), take_run(&second, False))
         if order or not (first.size and second.size):
             order = order or <int>(first.size > 0) - (second.size > 0)
-            return order or compare_bytes(
-                quoted_book(<const Row*>first_row), quoted_book(<const Row*>second_row)
-            )
+            return order or compare_bytes(book_of(<const Row*>first_row), book_of(<const Row*>second_row))
         one, other = take_run(&first, True), take_run(&second, True)
         order = <int>one.size - <int>other.size or compare_bytes(one, other)
         if order:
             return order
 
 
-cdef inline void sort_each_position(Row* rows, size_t count) noexcept nogil:
+cdef inline void sort_each_position(Row* rows, size_t count, int table) noexcept nogil:
+    """Where one message, or one mark, gave a row for each of several books."""
     cdef size_t start = 0, end
     for end in range(1, count + 1):
         if end == count or rows[end].position != rows[start].position:
-            if end - start > 1:
+            if end - start > 1 and (
+                table == QUOTE_ROWS or (<const Logged*>rows[end - 1].record).event == CLEARED
+            ):
                 qsort(rows + start, end - start, sizeof(Row), in_natural_order)
             start = end

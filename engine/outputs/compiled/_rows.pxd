@@ -4,14 +4,15 @@ from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
 from engine.core._records cimport (
-    ABSENT, QUOTE_ROWS, TRADE_ROWS, Fill, Quote, QuotedLevel, Text, Vector, hot, loaded_id, prefetch, rarely,
-    reserve,
+    ABSENT, CLEARED, NOTHING_AHEAD, ORDER_ROWS, QUOTE_ROWS, TRADE_ROWS, Fill, Logged, Quote, QuotedLevel,
+    Text, Vector, hot, loaded_id, prefetch, rarely, reserve,
 )
 from engine.outputs.compiled._cells_out cimport (
-    MAX_CELL, Cells, Column, id_cell, price_cell, side_cell, text_cell, time_cell, volume_cell, whole_cell,
+    MAX_CELL, Cells, Column, event_cell, id_cell, price_cell, side_cell, text_cell, time_cell, volume_cell,
+    whole_cell,
 )
 from engine.outputs.compiled._digits cimport MAX_NUMBER, Clock, put, put_number, put_price, put_volume
-from engine.outputs.compiled._merge cimport Row, quoted_book
+from engine.outputs.compiled._merge cimport Row, book_of
 
 cdef enum:
     COLUMNS, CSV, MATCH_LINES, NUMERIC_LINES, NUMERIC_LINES_WITH_SIDE  # as in tables.py
@@ -55,13 +56,28 @@ cdef inline void quote_row(Table* table, Cells* cells, const Row* row) noexcept 
         cells, table.first_seq + (row.position if table.marks == NULL else table.marks[row.position] - 1LL)
     )
     time_cell(cells, table.times[row.position] if table.times != NULL else ABSENT)
-    text_cell(cells, quoted_book(row))
+    text_cell(cells, book_of(row))
     for depth in range(table.levels):
         for side in range(2):
             is_there = depth < quote.counts[side]
             level = shown[side * quote.counts[0] + depth] if is_there else QuotedLevel(0, 0, 0)
             price_cell(cells, level.price, is_there)
             volume_cell(cells, level.volume, level.carry, is_there)
+
+
+cdef inline void order_row(Table* table, Cells* cells, const Row* row) noexcept nogil:
+    cdef const Logged* logged = <const Logged*>row.record
+    cdef bint has_order = logged.event != CLEARED, has_place = logged.ahead.carry != NOTHING_AHEAD
+    whole_cell(cells, table.first_seq + row.position)
+    time_cell(cells, table.times[row.position] if table.times != NULL else ABSENT)
+    text_cell(cells, table.books[logged.book] if has_order else book_of(row))
+    id_cell(cells, logged.id if has_order else ABSENT, row.text)
+    event_cell(cells, logged.event)
+    side_cell(cells, logged.side)
+    price_cell(cells, logged.price if logged.price != ABSENT else 0, logged.price != ABSENT)
+    volume_cell(cells, logged.volume, 0, has_order)
+    volume_cell(cells, logged.left, 0, has_order)
+    volume_cell(cells, logged.ahead.low, logged.ahead.carry * has_place, has_place)
 
 
 cdef inline void write_rows(Table* table, int number, bint is_csv) noexcept nogil:
@@ -77,6 +93,8 @@ cdef inline void write_rows(Table* table, int number, bint is_csv) noexcept nogi
                 return
         if number == QUOTE_ROWS:
             quote_row(table, &cells, &table.rows[index])
+        elif number == ORDER_ROWS:
+            order_row(table, &cells, &table.rows[index])
         else:
             trade_row(table, &cells, &table.rows[index])
         if is_csv:
@@ -88,6 +106,8 @@ cdef inline void write_rows(Table* table, int number, bint is_csv) noexcept nogi
 cdef inline void write_in_form(Table* table, bint is_csv) noexcept nogil:
     if table.number == QUOTE_ROWS:
         write_rows(table, QUOTE_ROWS, is_csv)
+    elif table.number == ORDER_ROWS:
+        write_rows(table, ORDER_ROWS, is_csv)
     else:
         write_rows(table, TRADE_ROWS, is_csv)
 

@@ -8,7 +8,7 @@ from libc.string cimport memset
 
 from engine.core._packed_books cimport PackedBook, PackedDetails, PackedOrder, open_packed
 from engine.core._records cimport (
-    ABSENT, Text, Vector, append, column_of, next_name, text_of, vector_bytes,
+    ABSENT, TRADE_ROWS, Text, Vector, append, column_of, next_name, text_of, vector_bytes,
 )
 from engine.outputs.compiled._books cimport (
     Rows, details_of, id_text, places_for_column, room, shown_price, spell_for_digest, spell_json,
@@ -179,8 +179,8 @@ cdef class RowWriter:
                 name = next_name(&names)
                 fitted &= append(&self.books, &name, sizeof(Text))
             rows = by_position(&self.merged)
-            if rows != NULL and is_of_books:
-                sort_each_position(rows, self.merged.count)
+            if rows != NULL and table.number != TRADE_ROWS:
+                sort_each_position(rows, self.merged.count, table.number)
         if not fitted or rows == NULL and self.merged.count:
             raise MemoryError
         self.in_order, table.books = rows, <Text*>self.books.data
