@@ -145,6 +145,33 @@ def actions(value: Any) -> dict[str, str]:
     return given
 
 
+class Moment(NamedTuple):
+    nanoseconds: int  # since 1970, or since midnight
+    is_time_of_day: bool = False
+
+
+def moment(value: Any) -> Moment:
+    """A whole number is in nanoseconds, as in a TimedTrade. Anything else is read as a table's time is.
+
+    >>> moment("00:01-01:00"), moment(5)
+    (Moment(nanoseconds=3660000000000, is_time_of_day=True), Moment(nanoseconds=5, is_time_of_day=False))
+    """
+    from engine.core.times import TIME_CEILING, TimeReader
+
+    if isinstance(value, Moment):
+        return value
+    if hasattr(value, "__index__") and not isinstance(value, bool):
+        return Moment(Whole(0, TIME_CEILING)(value))
+    try:
+        return Moment(TimeReader().any_time(text := str(value).strip()), ":" in text[:3])
+    except ValueError as error:
+        cause = str(error).partition("cannot be read: ")[2]
+        cause = "" if cause.startswith("write it as") else f": {cause}"
+        raise ValueError(
+            f"takes a time such as 14:00, 14:00-04:00 or 2024-01-02T14:00:00.5, not {value!r}{cause}"
+        ) from None
+
+
 class Interval(NamedTuple):
     """One of the two is 0."""
 

@@ -6,7 +6,7 @@ wherever an option acts.
 
 import os
 from collections.abc import Callable, Sequence
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from engine.core import checks
 from engine.core.checks import Choice, PathEndingIn, Whole, Writer
@@ -16,6 +16,9 @@ from engine.core.native import IMPLEMENTATIONS
 from engine.core.numbers import PLACES
 from engine.core.tuples import NamedTuple
 from engine.errors import OptionError
+
+if TYPE_CHECKING:
+    from datetime import datetime, time
 
 BACKENDS = ("process", "thread", "dask")
 FORMAT_NAMES = ("xml", "csv", "booking", "lines", "numeric", "parquet", "itch", "mbo", "lobster")
@@ -65,7 +68,11 @@ class Options(NamedTuple):
     ] = None
     only: Annotated[Any, Option(checks.names, INPUT, "BOOK[,BOOK]", "skip the other books' messages")] = None
     resume: Annotated[Path | None, Option(checks.path, INPUT, "FILE", "start from saved books")] = None
-    limit: Annotated[int | None, Option(Whole(1))] = None
+    limit: Annotated[int | None, Option(Whole(1), INPUT, "N", "stop after N messages")] = None
+    until: Annotated[
+        "str | int | datetime | time | checks.Moment | None",
+        Option(checks.moment, INPUT, "TIME", "stop before the first later message, as in 14:00"),
+    ] = None
     strict: Annotated[bool, _flag(INPUT, "the first rejected message ends the run")] = False
 
     volume_places: Annotated[
@@ -135,9 +142,10 @@ class Options(NamedTuple):
 
     @property
     def wants_times(self) -> bool:
-        """Times are read only when an output needs them."""
+        """Times are read only when something needs them."""
         is_parquet = isinstance(self.trades, str) and self.trades.lower().endswith(".parquet")
-        return self.times or self.wants_quotes or self.wants_order_log or bool(self.tables) or is_parquet
+        has_time_column = self.wants_quotes or self.wants_order_log or bool(self.tables) or is_parquet
+        return self.times or has_time_column or self.until is not None
 
     @property
     def keys(self) -> tuple[str, ...]:

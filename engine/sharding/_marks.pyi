@@ -1,3 +1,6 @@
+from engine.core.batch import Buffer
 from engine.sharding.marks import FindMarks
 
 find_marks: FindMarks
+
+def first_later(times: Buffer, count: int, bound: int) -> int: ...

@@ -1,5 +1,5 @@
 # cython: language_level=3, boundscheck=False, wraparound=False
-"""The compiled twin of `marks.find_marks`."""
+"""The compiled twins of the searches in marks.py."""
 
 from libc.stdint cimport INT64_MAX, int64_t, uint32_t
 from libc.stdlib cimport free
@@ -38,3 +38,11 @@ def find_marks(
     finally:
         free(positions.data)
         free(stamps.data)
+
+
+def first_later(packed_times, uint32_t count, int64_t bound):
+    cdef const int64_t* times = <const int64_t*>column_of(packed_times)
+    cdef uint32_t position = 0 if times != NULL else count
+    while position < count and times[position] <= bound:
+        position += 1
+    return position

@@ -2,14 +2,13 @@
 
 import os
 import stat
-import sys
-from bisect import bisect_left
 from collections.abc import Callable, Generator, Iterable
 from contextlib import closing, suppress
 from itertools import chain
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from engine.core.batch import Routed, bytes_before
+from engine.core.batch import Routed
+from engine.core.checks import moment
 from engine.core.limits import OPENING_ROWS
 from engine.core.options import Options
 from engine.core.position import Position
@@ -21,6 +20,9 @@ from engine.sharding.routing.router import Destination
 from engine.sources.source import STANDARD_INPUT, packing, unreadable
 from engine.timing.sizing import Sizes
 from engine.timing.stopwatch import Stopwatch, Times
+
+if TYPE_CHECKING:
+    from engine.sharding.stopping import Stop
 
 _TYPICAL_PACKING = 6  # of a compressed or Parquet file
 
@@ -140,6 +142,10 @@ class Inputs:
         )
         if self._first.is_table and all(self._fingerprints[:1]):
             self._look_ahead(self._first)
+        if self._options.until and not self._first.has_times:
+            from engine.sharding.stopping import NO_TIMES
+
+            raise OptionError(NO_TIMES)
         facts = Facts.of(self._first, sum(self._sizes) if all(self._sizes) else 0)
         return facts._replace(is_empty=not paths and in_memory is None)
 
@@ -170,14 +176,14 @@ class Inputs:
     def batches(
         self, destination: Destination, sizes: Sizes, watch: Stopwatch
     ) -> Generator[Routed | None, None, None]:
-        """After `open`, and as far as the option `limit`. With None the input waits."""
+        """After `open`, and as far as `limit` and `until` allow. With None the input waits."""
         from engine.reading.opening import open_file
         from engine.reading.relay import Relay
 
         assert self._first
         first, earlier_bytes, self.position, self.thread_times = self._first, 0, self._start, []
         options = self._options._replace(volume_places=first.volume_places or self._options.volume_places)
-        end = self._start.messages + options.limit if options.limit else sys.maxsize
+        stop = self._stop()
         for number, size in enumerate(self._sizes or [0]):
             reader = first
             if number:
@@ -192,27 +198,22 @@ class Inputs:
                     with closing(relay.batches()) as batches:
                         for routed in batches:
                             self.bytes_read, self.arrived = earlier_bytes + relay.bytes_read, relay.arrived
-                            if routed and relay.messages >= end:
-                                last = _cut_short(routed, relay.messages - end, end)
-                                line = last.origin.first_line + last.origin.lines[last.origin.messages - 1]
-                                self.position = relay.position_at(end, line)
-                                yield last
+                            earlier = relay.messages - (routed.origin.messages if routed else 0)
+                            if stop and routed and (end := stop.end_in(routed, earlier)):
+                                self.position = relay.position_at(end.messages, end.line)
+                                yield end.batch
                                 return
                             yield routed
                 finally:
                     self.thread_times += relay.thread_times
             self.position, earlier_bytes = relay.position(), earlier_bytes + size
+        if stop:
+            stop.check_had_times()
 
+    def _stop(self) -> "Stop | None":
+        limit, until = self._options.limit, self._options.until
+        if limit is None and until is None:
+            return None
+        from engine.sharding.stopping import Stop
 
-def _cut_short(routed: Routed, excess: int, stream_end: int) -> Routed:
-    slot, sizes, beside, origin = routed
-    kept = origin.messages - excess
-    origin = origin._replace(
-        messages=kept,
-        rejects=[reject for reject in origin.rejects if reject[0] < kept],
-        warnings=[warning for warning in origin.warnings if warning.earlier_messages < stream_end],
-        ignored=origin.ignored[: bisect_left(origin.ignored, kept)],
-        scanned=min(origin.scanned, kept),
-    )
-    sizes = [bytes_before(slot.part(worker, size), kept) for worker, size in enumerate(sizes)]
-    return Routed(slot, sizes, beside, origin)
+        return Stop(limit and self._start.messages + limit, None if until is None else moment(until))

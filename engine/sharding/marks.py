@@ -34,6 +34,11 @@ def find_marks(
     return positions.tobytes(), stamps.tobytes(), clock
 
 
+def first_later(times: Buffer, count: int, bound: int) -> int:
+    """The first position whose time is after `bound`, or else `count`. `_marks.pyx` has the twin."""
+    return next((at for at, time in enumerate(memoryview(times).cast("q")[:count]) if time > bound), count)
+
+
 def _end_of_interval(time: int, nanoseconds: int) -> int:
     return (time // nanoseconds + 1) * nanoseconds
 

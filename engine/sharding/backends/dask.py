@@ -37,7 +37,7 @@ class _InFlight(NamedTuple):
 
 
 def run_on_dask(given: Given, options: Options, coordinator: Coordinator, watch: Stopwatch) -> Finished:
-    if not given.paths or STANDARD_INPUT in given.paths or options.limit:
+    if not given.paths or STANDARD_INPUT in given.paths or options.limit or options.until:
         raise OptionError("the dask backend replays only whole files, given by their paths")
     if options.every:
         raise OptionError(
