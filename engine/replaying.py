@@ -49,7 +49,7 @@ def replay(source: Any, options: Options) -> Result:
     from engine.sharding.run import replayed  # a program that only has an OrderBook need not import it all
     from engine.sharding.shard import BookForms
 
-    with replayed(source, options, BookForms()) as run:
+    with replayed(source, options, BookForms(is_packed=bool(options.books))) as run:
         report = run.result.report
     if 0 < report.messages == report.rejected:  # the command line fails, but a caller may want the rejects
         warnings.warn(report.warnings[-1], RuntimeWarning, stacklevel=3)

@@ -57,6 +57,7 @@ FLAGS = {
         for name, option in DECLARED.items()
         if option.group
     },
+    "--no-books": Flag("no_books", OUTPUT, "do not print the final books"),
     "--books": Flag("books", OUTPUT, "lines, numeric: print the book after the events"),
     "--fill-side": Flag("fill_side", OUTPUT, "numeric: print a partial fill as 4,id,side,left"),
 }

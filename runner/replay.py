@@ -20,6 +20,8 @@ def main(arguments: list[str]) -> None:
     given = flags.parsed(arguments)
     if not given.files and not given.format and sys.stdin.isatty():
         flags.parser().error("give a file, pipe orders in, or give - to type them")
+    if given.books and given.no_books:
+        flags.parser().error("give --books or --no-books, and not both")
     given.files = given.files or ["-"]
     for path in given.files:
         if os.path.basename(path).startswith("orders.") and not os.path.lexists(path):
@@ -34,12 +36,14 @@ def main(arguments: list[str]) -> None:
     if given.json:
         from runner.views.document import print_document
 
-        print_document(run, with_aggregate=bool(options.aggregate))
+        print_document(
+            run._replace(books=[]) if given.no_books else run, with_aggregate=bool(options.aggregate)
+        )
     elif options.aggregate:
         from runner.views.aggregate import print_aggregate
 
         print_aggregate(run.result.aggregate, options.aggregate)
-    elif not FORMATS[run.result.report.format].is_one_book:
+    elif not (given.no_books or FORMATS[run.result.report.format].is_one_book):
         books.print_framed(run.books, started, time.time())
     elif given.books:
         books.print_books(run.books)
@@ -55,7 +59,8 @@ def _command() -> str:
 
 
 def _replay(given: SimpleNamespace, options: Options) -> Replayed:
-    forms = BookForms("json" if given.json else "" if options.aggregate else "printed", is_packed=False)
+    shown = "json" if given.json else "" if options.aggregate else "printed"
+    forms = BookForms("" if given.no_books else shown, is_packed=False)
     with (
         closing(Watcher(given)) as watcher,
         replayed(given.files, options._replace(observer=watcher), forms, watcher.events) as run,

@@ -21,8 +21,11 @@ class Watcher(Observer):
         self._desk: Desk | None = None
         self._rejected = 0
         numeric = tables.NUMERIC_LINES_WITH_SIDE if options.fill_side else tables.NUMERIC_LINES
+        is_alone = options.json or (
+            options.no_books and "-" in (options.trades, options.quotes, options.orders)
+        )
         self.events = Events(
-            {} if options.json else {"lines": tables.MATCH_LINES, "numeric": numeric}, _print_now
+            {} if is_alone else {"lines": tables.MATCH_LINES, "numeric": numeric}, _print_now
         )
         if self._is_typed and not options.quiet:
             say("Type one order a line. Ctrl-D ends the input.")

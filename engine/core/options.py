@@ -101,6 +101,8 @@ class Options(NamedTuple):
         Option(checks.interval, OUTPUT, "N|TIME", "sample the quotes: every 1000 messages, or every 500ms"),
     ] = None
     tables: Annotated[str | Sequence[str], Option(checks.table_names)] = ()
+    floats: Annotated[bool, _flag(OUTPUT, "in Parquet, give prices and fractions as float64")] = False
+    books: Annotated[bool, Option(bool)] = True
     plot: Annotated[
         Path | None, _file("draw the busiest books, as .svg or .png", PathEndingIn((".svg", ".png")))
     ] = None

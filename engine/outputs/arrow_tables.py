@@ -11,7 +11,7 @@ from engine.outputs.tables import Columns, Layout, Table
 _GROUP_CELLS = 1 << 21  # of a Parquet row group, which is held until it is written
 
 
-def _schema(table: Table, layout: Layout) -> Any:
+def _schema(table: Table, layout: Layout, form: int) -> Any:
     volume_places = layout.volume_places
     kinds = {
         tables.WHOLE: pa.int64(),
@@ -21,12 +21,14 @@ def _schema(table: Table, layout: Layout) -> Any:
         tables.TOTAL: pa.decimal128(38, volume_places) if volume_places else pa.int64(),
         tables.TIME: pa.timestamp("ns"),
     }
+    if form == tables.FLOAT_COLUMNS:
+        kinds |= {kind: pa.float64() for kind in kinds if layout.places_of(kind)}
     return pa.schema([(name, kinds[kind]) for name, kind in table.fields(layout).items()])
 
 
 class TableInMemory:
-    def __init__(self, table: Table, layout: Layout) -> None:
-        self._schema = _schema(table, layout)
+    def __init__(self, table: Table, layout: Layout, form: int) -> None:
+        self._schema = _schema(table, layout, form)
         self._batches: list[Any] = []
 
     def add(self, columns: Columns) -> None:
@@ -56,16 +58,16 @@ class _Sink:
 
 
 class ParquetTable(TableInMemory):
-    def __init__(self, table: Table, layout: Layout, file: Writer) -> None:
+    def __init__(self, table: Table, layout: Layout, form: int, file: Writer) -> None:
         from pyarrow.parquet import ParquetWriter
 
-        super().__init__(table, layout)
+        super().__init__(table, layout, form)
         self._file, self._sink, self._rows = file, _Sink(), 0
         self._group_rows = max(_GROUP_CELLS // len(self._schema), 1)
         self._writer = ParquetWriter(
             self._sink,
             self._schema,
-            use_dictionary=[name for name in ("book", "side") if name in table.columns],
+            use_dictionary=[name for name in ("book", "event", "side") if name in table.columns],
             write_statistics=["seq", "time"],
             store_decimal_as_integer=True,
         )

@@ -139,6 +139,12 @@ def _quote_rows(answers: Answers, levels: int) -> list[Callable[[], Row]]:
     return [partial(row, *quote) for quote in sorted(found, key=lambda quote: (quote[0], natural(quote[1])))]
 
 
+def _as_float(units: int, places: int) -> float:
+    """The nearest, up to 2^53 units. Past that it may be the next."""
+    high, low = divmod(abs(units), 2**64)
+    return (-1 if units < 0 else 1) * (high * 2.0**64 + low) / float(10**places)
+
+
 class RowWriter:
     """`merge` puts one table's rows in order, and `in_form` then gives some of them."""
 
@@ -161,8 +167,9 @@ class RowWriter:
         """As columns, a whole volume past 63 bits raises OverflowError."""
         rows = [row() if callable(row) else row for row in self._rows[selected]]
         kinds = self._table.fields(self._layout, form).values()
-        if form == tables.COLUMNS:
-            return self._columns(kinds, rows)
+        if form in (tables.COLUMNS, tables.FLOAT_COLUMNS):
+            columns = [self._column(kind, [row[n] for row in rows], form) for n, kind in enumerate(kinds)]
+            return Columns(len(rows), columns)
         if form == tables.CSV:
             return self._csv(kinds, rows)
         return "".join(self._event(row, form) for row in rows).encode()
@@ -197,18 +204,16 @@ class RowWriter:
         )
         return "".join(",".join(cells) + "\n" for cells in lines).encode()
 
-    def _columns(self, kinds: Iterable[int], rows: Sequence[Row]) -> Columns:
-        return Columns(
-            len(rows), [self._column(kind, [row[n] for row in rows]) for n, kind in enumerate(kinds)]
-        )
-
-    def _column(self, kind: int, cells: list[Any]) -> Column:
+    def _column(self, kind: int, cells: list[Any], form: int) -> Column:
         bits = "".join("0" if cell is None else "1" for cell in reversed(cells))
         validity = int(bits or "0", 2).to_bytes((len(cells) + 7) // 8, "little")
         if kind == tables.TEXT:
             texts = [b"" if cell is None else str(cell).encode() for cell in cells]
             return Column(validity, array("i", [0, *accumulate(map(len, texts))]).tobytes(), b"".join(texts))
-        size = 16 if kind == tables.PRICE or (self._places and kind in (tables.VOLUME, tables.TOTAL)) else 8
+        places = self._layout.places_of(kind)
+        if places and form == tables.FLOAT_COLUMNS:
+            return Column(validity, array("d", [_as_float(cell or 0, places) for cell in cells]).tobytes())
+        size = 16 if places else 8
         return Column(
             validity, b"".join((cell or 0).to_bytes(size, sys.byteorder, signed=True) for cell in cells)
         )

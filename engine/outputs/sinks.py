@@ -8,7 +8,18 @@ from typing import TYPE_CHECKING, Any
 from engine.core.options import DECLARED, Options
 from engine.errors import missing_extra
 from engine.outputs.files import OutputFile, check_distinct
-from engine.outputs.tables import COLUMNS, CSV, QUOTES, TABLES, TRADES, Layout, Output, Table, csv_cell
+from engine.outputs.tables import (
+    COLUMNS,
+    CSV,
+    FLOAT_COLUMNS,
+    QUOTES,
+    TABLES,
+    TRADES,
+    Layout,
+    Output,
+    Table,
+    csv_cell,
+)
 from engine.results import Reject
 
 if TYPE_CHECKING:
@@ -24,7 +35,7 @@ class Sinks:
     """What can go wrong with an output is found on opening, before the run starts."""
 
     def __init__(self, options: Options, inputs: Iterable[str]) -> None:
-        self._options = options
+        self._options, self._form = options, FLOAT_COLUMNS if options.floats else COLUMNS
         given = {name: getattr(options, name) for name, option in DECLARED.items() if option.is_written}
         paths = {name: path for name, path in given.items() if isinstance(path, str)}
         resumed = [str(options.resume)] if options.resume else []
@@ -54,8 +65,8 @@ class Sinks:
             from engine.outputs.picture import Picture
 
             self.picture = Picture(layout)
-            self.outputs[TRADES.name].append(Output(COLUMNS, self.picture.trades.add))
-            self.outputs[QUOTES.name].append(Output(COLUMNS, self.picture.quotes.add))
+            self.outputs[TRADES.name].append(Output(FLOAT_COLUMNS, self.picture.trades.add))
+            self.outputs[QUOTES.name].append(Output(FLOAT_COLUMNS, self.picture.quotes.add))
         if "rejects" in self.files:
             self.files["rejects"].write(b"file,line,reason\n")
 
@@ -70,16 +81,16 @@ class Sinks:
         if table.name in options.tables:
             from engine.outputs.arrow_tables import TableInMemory
 
-            self._kept[table.name] = TableInMemory(table, layout)
-            yield Output(COLUMNS, self._kept[table.name].add)
+            self._kept[table.name] = TableInMemory(table, layout, self._form)
+            yield Output(self._form, self._kept[table.name].add)
 
     def _file_output(self, file: OutputFile, path: str, table: Table, layout: Layout) -> Output:
         if _is_parquet(path):
             from engine.outputs.arrow_tables import ParquetTable
 
-            parquet = ParquetTable(table, layout, file)
+            parquet = ParquetTable(table, layout, self._form, file)
             self._endings.append(parquet.end)
-            return Output(COLUMNS, parquet.add, file.is_stream)
+            return Output(self._form, parquet.add, file.is_stream)
         from engine.outputs.compressed import compressed
 
         if packed := compressed(file, path):

@@ -4,12 +4,13 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from engine.core.batch import ORDER_ROWS, QUOTE_ROWS, TRADE_ROWS, Buffer, Outcome
+from engine.core.numbers import PLACES
 from engine.core.tuples import NamedTuple
 
 # What a column holds.
 WHOLE, TEXT, PRICE, VOLUME, TOTAL, TIME = range(6)
 # The forms in which rows are given. The last three are trades as the formats of those names print them.
-COLUMNS, CSV, MATCH_LINES, NUMERIC_LINES, NUMERIC_LINES_WITH_SIDE = range(5)
+COLUMNS, FLOAT_COLUMNS, CSV, MATCH_LINES, NUMERIC_LINES, NUMERIC_LINES_WITH_SIDE = range(6)
 
 
 class Layout(NamedTuple):
@@ -18,6 +19,10 @@ class Layout(NamedTuple):
     levels: int = 1
     volume_places: int = 0
     times: bool = False  # a CSV has the optional time
+
+    def places_of(self, kind: int) -> int:
+        """0 for a column that has no fractions."""
+        return PLACES if kind == PRICE else self.volume_places if kind in (VOLUME, TOTAL) else 0
 
 
 class Table(NamedTuple):
@@ -108,7 +113,7 @@ class Column(NamedTuple):
     """In Arrow's layout."""
 
     validity: bytes  # a bit for each row
-    values: bytes  # int64; 128 bits for a decimal; for text, int32 offsets
+    values: bytes  # int64 or float64; 128 bits for a decimal; for text, int32 offsets
     text: bytes = b""
 
 

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from engine.core.numbers import UNIT
 from engine.outputs.tables import Column, Columns
 
 KEPT_ROWS = 200_000  # of each table. The busiest books keep the most, and only they are drawn
@@ -39,7 +38,7 @@ class Thinned:
         rows["seq"] = _numbers(columns["seq"], kept, 0)
         rows["time"] = _numbers(columns["time"], kept, NO_TIME)
         for index, name in enumerate(self._prices):
-            rows["prices"][:, index] = _numbers(columns[name], kept, np.nan, words=2) / UNIT
+            rows["prices"][:, index] = _numbers(columns[name], kept, np.nan, "f8")
         ends, text = np.frombuffer(columns["book"].values, "i4"), columns["book"].text
         spans = zip(ends[kept].tolist(), ends[kept + 1].tolist(), strict=True)
         rows["book"] = [self._books.setdefault(text[start:end], len(self._books)) for start, end in spans]
@@ -55,6 +54,6 @@ class Thinned:
         return rows[np.linspace(0, len(rows) - 1, min(len(rows), most)).round().astype(int)]
 
 
-def _numbers(column: Column, rows: Any, gap: Any, words: int = 1) -> Any:
+def _numbers(column: Column, rows: Any, gap: Any, kind: str = "i8") -> Any:
     is_there = np.unpackbits(np.frombuffer(column.validity, "u1"), bitorder="little")[rows]
-    return np.where(is_there, np.frombuffer(column.values, "i8")[rows * words], gap)
+    return np.where(is_there, np.frombuffer(column.values, kind)[rows], gap)

@@ -53,6 +53,23 @@ def test_a_packed_file_is_the_same_wherever_batches_end(write, tmp_path, monkeyp
     assert paths[0].read_bytes() == paths[1].read_bytes()
 
 
+@pytest.mark.parametrize("surroundings", [nullcontext, python_twins])
+@pytest.mark.parametrize("places", [0, 3])
+def test_floats_are_the_nearest_to_the_decimals(write, tmp_path, places, surroundings):
+    flow = venue_flow(5, 300, places, signed=True)
+    for row in flow:
+        row["price"] = row["price"] and row["price"] + Decimal("0.17000001")
+    options = {"tables": ["trades", "quotes", "orders"], "volume_places": places, "signed_prices": True}
+    exact = replay(path := write(as_table(flow)), **options).tables
+    with surroundings():
+        floats = replay(path, floats=True, orders=tmp_path / "o.parquet", **options).tables
+    for name, table in exact.items():
+        rows = [tuple(float(c) if isinstance(c, Decimal) else c for c in row) for row in table_rows(table)]
+        assert table_rows(floats[name]) == rows
+    assert pq.read_table(tmp_path / "o.parquet") == floats["orders"]
+    assert floats["orders"]["ahead"].type == (pa.float64() if places else pa.int64())
+
+
 def test_gzip_is_written_without_isal_too(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "isal.isal_zlib", None)
     replay([], trades=tmp_path / "t.gz")
@@ -97,6 +114,10 @@ def test_a_level_past_64_bits_is_exact_in_csv_and_refused_as_int64(write):
         replay(path, tables="quotes", every=10**6)
     (row,) = table_rows(replay(path, tables="quotes", every=10**6, volume_places=3).tables["quotes"])
     assert row[4] == Decimal(18_447 * most)
+    for surroundings in nullcontext(), python_twins():
+        with surroundings:
+            log = replay(path, tables="orders", volume_places=3, floats=True).tables["orders"]
+        assert log["ahead"][-1].as_py() == pytest.approx(18_446 * most, rel=1e-15)
 
 
 @pytest.mark.parametrize("every", [None, "5ms"])

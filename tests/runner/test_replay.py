@@ -7,6 +7,7 @@ from random import Random
 
 import pytest
 
+from engine import replay
 from runner import flags
 from tests.commands import DATA, ROOT, call, call_json, run, run_json, start
 
@@ -201,3 +202,16 @@ def test_a_plain_command_line_is_read_as_argparse_reads_it():
             assert vars(plain) == vars(flags.parser().parse_intermixed_args(arguments)), arguments
             read += 1
     assert 100 < read < 400
+
+
+@pytest.mark.parametrize("sample", ["orders.csv", "orders.numeric"])
+def test_with_no_books_a_table_is_alone_on_standard_output(sample, tmp_path):
+    call(DATA / sample, "--trades", tmp_path / "t.csv")
+    assert run(DATA / sample, "--trades", "-", "--no-books")[0] == (tmp_path / "t.csv").read_text()
+
+
+def test_with_no_books_the_digest_stays():
+    whole, bare = call_json(DATA / "orders.csv"), call_json(DATA / "orders.csv", "--no-books")
+    result = replay(DATA / "orders.csv", books=False)
+    assert (bare["books"], result.books) == ({}, {})
+    assert whole["report"]["digest"] == bare["report"]["digest"] == result.report.digest

@@ -3,7 +3,7 @@
 from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
-from engine.core._records cimport ABSENT, Text, Vector, loaded_id, rarely, reserve
+from engine.core._records cimport ABSENT, POWERS_OF_TEN, Text, Vector, loaded_id, rarely, reserve
 from engine.outputs.compiled._digits cimport MAX_NUMBER, Clock, put_number, put_price, put_time, put_volume
 
 cdef enum:
@@ -143,3 +143,16 @@ cdef inline void id_cell(Cells* cells, int64_t id, const uint8_t* text) noexcept
         end_cell(cells, put_number(cells.p, id))
     else:
         end_text(cells, put_number(start_text(cells), id), True)
+
+
+cdef inline void to_floats(Column* column, size_t rows, size_t places) noexcept nogil:
+    """From decimals, in place. As `_as_float`."""
+    cdef const int64_t* words = <const int64_t*>column.values.data
+    cdef double value, scale = POWERS_OF_TEN[places]
+    cdef size_t row
+    for row in range(rows):
+        value = words[2 * row]
+        if rarely(words[2 * row + 1] != words[2 * row] >> 63):
+            value = words[2 * row + 1] * 18446744073709551616.0 + <double><uint64_t>words[2 * row]
+        value /= scale
+        memcpy(column.values.data + 8 * row, &value, 8)

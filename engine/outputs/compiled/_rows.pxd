@@ -15,7 +15,7 @@ from engine.outputs.compiled._digits cimport MAX_NUMBER, Clock, put, put_number,
 from engine.outputs.compiled._merge cimport Row, book_of
 
 cdef enum:
-    COLUMNS, CSV, MATCH_LINES, NUMERIC_LINES, NUMERIC_LINES_WITH_SIDE  # as in tables.py
+    COLUMNS, FLOAT_COLUMNS, CSV, MATCH_LINES, NUMERIC_LINES, NUMERIC_LINES_WITH_SIDE  # as in tables.py
 
 cdef struct Table:
     int number

@@ -14,12 +14,12 @@ from engine.outputs.compiled._books cimport (
     Rows, details_of, id_text, places_for_column, room, shown_price, spell_for_digest, spell_json,
     spell_printed,
 )
-from engine.outputs.compiled._cells_out cimport MAX_CELL, Column
+from engine.outputs.compiled._cells_out cimport MAX_CELL, Column, to_floats
 from engine.outputs.compiled._digits cimport fill_digits
 from engine.outputs.compiled._merge cimport (
     Merge, Row, by_position, list_rows, position_of, size_of, sort_each_position,
 )
-from engine.outputs.compiled._rows cimport COLUMNS, CSV, Table, write_events, write_table
+from engine.outputs.compiled._rows cimport COLUMNS, CSV, FLOAT_COLUMNS, Table, write_events, write_table
 
 from engine.core.messages import SIDE_NAMES
 from engine.core.numbers import public_volume
@@ -156,9 +156,9 @@ cdef class RowWriter:
         start, stop, _ = rows.indices(self.merged.count)
         self.table.rows, self.table.count = self.in_order + start, max(start, stop) - start
         self.table.csv.size = self.table.out_of_memory = self.table.is_too_large = 0
-        self.table.with_times = form == COLUMNS or self.layout.times
-        if form == COLUMNS:
-            return self.columns(list(self.declared.fields(self.layout).values()))
+        self.table.with_times = form < CSV or self.layout.times
+        if form < CSV:
+            return self.columns(list(self.declared.fields(self.layout).values()), form == FLOAT_COLUMNS)
         self.write(form)
         return vector_bytes(&self.table.csv)
 
@@ -201,8 +201,8 @@ cdef class RowWriter:
             raise OverflowError
         return 0
 
-    cdef object columns(self, list kinds):
-        cdef size_t rows = self.table.count, index
+    cdef object columns(self, list kinds, bint wants_floats):
+        cdef size_t rows = self.table.count, index, places
         cdef Column* column
         for index, kind in enumerate(kinds):
             column = &self.table.columns[index]
@@ -214,8 +214,10 @@ cdef class RowWriter:
         columns = []
         for index, kind in enumerate(kinds):
             column = &self.table.columns[index]
-            is_volume = kind in (tables.VOLUME, tables.TOTAL)
-            is_wide = kind == tables.PRICE or is_volume and self.table.volume_places
+            places = self.layout.places_of(kind)
+            if places and wants_floats:
+                to_floats(column, rows, places)
+            is_wide = places and not wants_floats
             column.values.size = 4 * (rows + 1) if kind == tables.TEXT else rows * (16 if is_wide else 8)
             column.validity.data[rows // 8] &= (1 << rows % 8) - 1
             column.validity.size = (rows + 7) // 8
