@@ -6,17 +6,20 @@ import time
 from contextlib import closing
 from types import SimpleNamespace
 
-from engine import InputError
+from engine import InputError, OptionError
 from engine.core.options import DECLARED, Options
 from engine.formats import FORMATS
 from engine.sharding.run import Replayed, replayed
 from engine.sharding.shard import BookForms
 from runner import flags
+from runner.cli import COMMANDS
 from runner.views import books
 from runner.watcher import Watcher
 
 
 def main(arguments: list[str]) -> None:
+    if arguments and arguments[0].isalpha() and not os.path.lexists(arguments[0]):
+        _refuse_if_a_command(arguments[0])
     given = flags.parsed(arguments)
     if not given.files and not given.format and sys.stdin.isatty():
         flags.parser().error("give a file, pipe orders in, or give - to type them")
@@ -52,6 +55,15 @@ def main(arguments: list[str]) -> None:
         from runner.views.report import print_report
 
         print_report(run.result.report)
+
+
+def _refuse_if_a_command(word: str) -> None:
+    from difflib import get_close_matches
+
+    meant = {name: name for name in COMMANDS} | {"help": "--help", "version": "--version"}
+    meant |= dict.fromkeys(("replay", "run"), "FILE") | {"gen": "generate", "benchmark": "compare"}
+    for name in get_close_matches(word.lower(), meant, 1, 0.7):
+        raise OptionError(f"{word} is neither a file nor a command: did you mean {_command()} {meant[name]}?")
 
 
 def _command() -> str:

@@ -14,7 +14,8 @@ from engine.core.table_fields import FIELDS, REQUIRED, field_named
 from engine.core.tuples import NamedTuple
 
 AGGREGATE_COLUMNS = ("open_buy", "open_sell", "bought", "sold", "net")
-_UNITS = {"": 1, "us": 10**3, "ms": 10**6, "s": 10**9, "m": 60 * 10**9, "h": 3600 * 10**9}
+_UNITS = {"": 1, "ns": 1, "us": 10**3, "ms": 10**6, "s": 10**9, "m": 60 * 10**9, "h": 3600 * 10**9}
+_UNITS |= {"sec": _UNITS["s"], "min": _UNITS["m"], "hr": _UNITS["h"], "d": 24 * _UNITS["h"]}
 _MAX_HOURS = 2400  # so that the end of any interval fits 64 bits
 
 
@@ -187,7 +188,7 @@ def interval(value: Any) -> Interval:
     if isinstance(value, Interval):
         return value
     text = f"{value.total_seconds():.6f}s" if hasattr(value, "total_seconds") else str(value).strip()
-    if match := re.fullmatch(r"([0-9]{1,18})(?:(?:\.([0-9]{1,9}))? ?(us|ms|s|m|h))?", text):
+    if match := re.fullmatch(r"([0-9]{1,18})(?:(?:\.([0-9]{1,9}))? ?([num]?s|sec|m|min|hr?|d))?", text):
         whole, fraction, unit = match.groups("")
         length, rest = divmod(int(whole + fraction) * _UNITS[unit], 10 ** len(fraction))
         if length and not unit:
@@ -195,5 +196,5 @@ def interval(value: Any) -> Interval:
         if 0 < length <= _MAX_HOURS * _UNITS["h"] and not rest:
             return Interval(0, length)
     raise ValueError(
-        f"takes a number of messages, or a time up to {_MAX_HOURS}h in us, ms, s, m or h, not {value!r}"
+        f"takes a number of messages, or a time up to {_MAX_HOURS}h in us, ms, s, min or h, not {value!r}"
     )

@@ -82,7 +82,7 @@ class Options(NamedTuple):
     keep_place: Annotated[bool, _flag(RULES, "an amend that only reduces an order keeps its place")] = False
 
     trades: Annotated[
-        bool | Path, _file("write every trade, as CSV (also .gz, .zst) or .parquet", checks.flag_or_path)
+        bool | Path, _file("write every trade, as CSV (also .gz, .zst, .xz) or .parquet", checks.flag_or_path)
     ] = False
     trades_csv: Annotated[Writer | None, Option(checks.binary_file, is_local=True)] = None
     times: Annotated[bool, _flag(OUTPUT, "add each trade's time")] = False

@@ -68,7 +68,9 @@ _WORDS = {**ACTION_WORDS, **FURTHER_ACTION_WORDS, **TYPE_WORDS}
 ACTION = Vocabulary(
     "action", {plain_word(word): code for word, code in _WORDS.items()}, ", ".join(ACTION_WORDS), plain_word
 )
-TYPE = Vocabulary("type", {**ACTION.codes, "": UNSAID}, "LIMIT, MARKET, IOC, FOK, STOP", plain_word)
+TYPE = Vocabulary(
+    "type", {**ACTION.codes, "": UNSAID}, "LIMIT, MARKET, IOC, FOK, POST, STOP, STOP_LIMIT", plain_word
+)
 TIME_IN_FORCE = Vocabulary(
     "time in force",
     {"IOC": IOC, "FOK": FOK, "POST": POST, **dict.fromkeys(("GTC", "DAY", "GTD", ""), UNSAID)},

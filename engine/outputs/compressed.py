@@ -35,6 +35,14 @@ def compressed(file: Writer, path: str) -> Compressed | None:
 
             return Compressed(file, zlib.compressobj(1, wbits=31))
         return Compressed(file, compressobj(1, wbits=31))
+    if path.lower().endswith(".xz"):
+        from lzma import LZMACompressor
+
+        return Compressed(file, LZMACompressor(preset=0))
+    if path.lower().endswith(".bz2"):
+        from bz2 import BZ2Compressor
+
+        return Compressed(file, BZ2Compressor(1))
     if not path.lower().endswith(".zst"):
         return None
     try:

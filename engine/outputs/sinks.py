@@ -1,5 +1,6 @@
 """Everything that a run writes or keeps of its tables and rejects."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing
 from importlib.util import find_spec
@@ -25,6 +26,8 @@ from engine.results import Reject
 if TYPE_CHECKING:
     from engine.outputs.arrow_tables import TableInMemory
     from engine.outputs.picture import Picture
+
+_NOT_CSV = r"(?i)\.(zip|7z|lz4|zstd|tar|xlsx?|jsonl?|xml|pq|parquet|arrow|feather|ipc|orc|h5|pkl)$"
 
 
 def _is_parquet(path: object) -> bool:
@@ -54,6 +57,8 @@ class Sinks:
         self.picture: Picture | None = None
         self._kept: dict[str, TableInMemory] = {}
         self._endings: list[Callable[[], None]] = []
+        self._write_rejects: Callable[[bytes], object] | None = None
+        self.warnings: list[str] = []
 
     def begin(self, layout: Layout) -> None:
         for table in TABLES:
@@ -68,7 +73,8 @@ class Sinks:
             self.outputs[TRADES.name].append(Output(FLOAT_COLUMNS, self.picture.trades.add))
             self.outputs[QUOTES.name].append(Output(FLOAT_COLUMNS, self.picture.quotes.add))
         if "rejects" in self.files:
-            self.files["rejects"].write(b"file,line,reason\n")
+            self._write_rejects = self._csv_writer(self.files["rejects"], str(self._options.rejects))
+            self._write_rejects(b"file,line,reason\n")
 
     def _outputs_of(self, table: Table, layout: Layout) -> Iterator[Output]:
         options = self._options
@@ -91,16 +97,21 @@ class Sinks:
             parquet = ParquetTable(table, layout, self._form, file)
             self._endings.append(parquet.end)
             return Output(self._form, parquet.add, file.is_stream)
+        return Output(CSV, self._csv_writer(file, path), file.is_stream)
+
+    def _csv_writer(self, file: OutputFile, path: str) -> Callable[[bytes], object]:
         from engine.outputs.compressed import compressed
 
+        if re.search(_NOT_CSV, path):
+            self.warnings.append(f"{path} gets plain CSV, whatever its name says")
         if packed := compressed(file, path):
             self._endings.append(packed.end)
-        return Output(CSV, (packed or file).write, file.is_stream)
+        return (packed or file).write
 
     def write_reject(self, reject: Reject) -> None:
-        if file := self.files.get("rejects"):
+        if self._write_rejects:
             row = f"{csv_cell(reject.file)},{reject.line},{csv_cell(reject.reason)}\n"
-            file.write(row.encode(errors="surrogateescape"))
+            self._write_rejects(row.encode(errors="surrogateescape"))
 
     def flush_streams(self) -> None:
         """Whoever reads one may be waiting for it."""

@@ -70,7 +70,7 @@ class Coordinator:
     def __init__(
         self, options: Options, sinks: Sinks, forms: BookForms, events: Events | None, resumed: "Saved | None"
     ) -> None:
-        self._options, self._forms = options, forms
+        self._options, self._sinks, self._forms = options, sinks, forms
         self._observer: Observer = options.observer or Observer()
         self._plan: ShardPlan | None = None
         self._refused: list[tuple[int, str]] = []  # in the batch in hand: position and reason
@@ -110,6 +110,8 @@ class Coordinator:
                 "every was given a time, but the input has no times: give it a number of messages"
             )
         self.outlet.begin(facts.format, facts.volume_places)
+        for warning in self._sinks.warnings:
+            self.warn(warning)
         rules = KernelPlan(
             booking=matching == "booking",
             keep_place=options.keep_place,

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import lzma
 import sys
 from contextlib import nullcontext
 from decimal import Decimal
@@ -22,11 +23,13 @@ from tests.twins import python_twins
 def rows_in(path):
     if path.suffix.lower() == ".parquet":
         return table_rows(pq.read_table(path))
+    if path.suffix == ".xz":
+        return csv_rows(lzma.decompress(path.read_bytes()))
     return csv_rows(pa.input_stream(path).read())  # it unpacks by the name
 
 
 @pytest.mark.parametrize("places", [0, 3])
-@pytest.mark.parametrize("ending", ["csv", "csv.gz", "csv.zst", "parquet", "PARQUET"])
+@pytest.mark.parametrize("ending", ["csv", "csv.gz", "csv.zst", "xz", "bz2", "parquet", "PARQUET"])
 def test_every_kind_of_file_holds_the_same_rows(write, tmp_path, monkeypatch, ending, places):
     monkeypatch.setattr("engine.outputs.arrow_tables._GROUP_CELLS", 300)
     flow = venue_flow(5, 300, places, signed=True)
@@ -68,6 +71,12 @@ def test_floats_are_the_nearest_to_the_decimals(write, tmp_path, places, surroun
         assert table_rows(floats[name]) == rows
     assert pq.read_table(tmp_path / "o.parquet") == floats["orders"]
     assert floats["orders"]["ahead"].type == (pa.float64() if places else pa.int64())
+
+
+def test_a_name_that_promises_another_format_gets_a_warning(tmp_path):
+    report = replay([], trades=tmp_path / "t.zip", rejects=tmp_path / "r.gz").report
+    assert report.warnings == [f"{tmp_path / 't.zip'} gets plain CSV, whatever its name says"]
+    assert gzip.decompress((tmp_path / "r.gz").read_bytes()) == b"file,line,reason\n"
 
 
 def test_gzip_is_written_without_isal_too(tmp_path, monkeypatch):

@@ -8,6 +8,7 @@ from random import Random
 import pytest
 
 from engine import replay
+from engine.core.checks import interval
 from runner import flags
 from tests.commands import DATA, ROOT, call, call_json, run, run_json, start
 
@@ -215,3 +216,32 @@ def test_with_no_books_the_digest_stays():
     result = replay(DATA / "orders.csv", books=False)
     assert (bare["books"], result.books) == ({}, {})
     assert whole["report"]["digest"] == bare["report"]["digest"] == result.report.digest
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("comapre a.xml", "compare"),
+        ("genrate -o a.xml", "generate"),
+        ("replay a.xml", "FILE"),
+        ("help", "--help"),
+    ],
+)
+def test_a_mistyped_command_gets_a_suggestion(typed, meant):
+    assert call(*typed.split(), status=2)[1].endswith(f" {meant}?\n")
+
+
+def test_a_missing_file_is_not_taken_for_a_command():
+    assert "monday: cannot be read" in call("monday", status=1)[1]
+
+
+def test_a_bad_type_lists_every_type(write):
+    _, err = call(
+        write("book,id,side,price,volume,type\n" + "X,1,B,1,1,\n" * 20 + "X,2,B,1,1,GTD\n"), "--quiet"
+    )
+    assert "type 'GTD' is not one of LIMIT, MARKET, IOC, FOK, POST, STOP, STOP_LIMIT" in err
+
+
+def test_minutes_may_be_spelt_min():
+    assert call(DATA / "orders.itch", "--quotes", "/dev/null", "--every", "1min", "--no-books")[0] == ""
+    assert {interval(text) for text in ("1min", "1m", "60 sec")} == {(0, 60 * 10**9)}
