@@ -1,4 +1,4 @@
-"""Price-time matching: `OrderBook` for one order at a time, and `replay` for whole streams."""
+"""Price-time matching: `OrderBook` for one order at a time, and `replay` and `stream` for whole streams."""
 
 from engine.core.version import VERSION as __version__
 from engine.errors import InputError, OptionError, ReplayError
@@ -6,6 +6,7 @@ from engine.observer import Observer
 from engine.orderbook import OrderBook
 from engine.replaying import replay
 from engine.results import Book, Fill, Lane, Level, Order, Progress, Reject, Report, Result, TimedTrade, Trade
+from engine.streaming import Stream, stream
 
 __all__ = [
     "Book",
@@ -22,8 +23,10 @@ __all__ = [
     "ReplayError",
     "Report",
     "Result",
+    "Stream",
     "TimedTrade",
     "Trade",
     "__version__",
     "replay",
+    "stream",
 ]

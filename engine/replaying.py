@@ -1,14 +1,28 @@
 """`replay`, which runs a whole stream."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import update_wrapper
 from typing import Any, Concatenate, ParamSpec
 
 from engine.core.options import Options
-from engine.results import Result
+from engine.results import Report, Result
 
 Declared = ParamSpec("Declared")
+# A path, paths, a binary file, a frame or messages. A frame's type is its library's, so no narrower one fits.
+Source = object
+
+
+def options_for(function: str, keywords: Mapping[str, Any]) -> Options:
+    if unknown := keywords.keys() - Options._fields:
+        raise TypeError(f"{function}() got an unexpected keyword argument {min(unknown)!r}")
+    return Options(**keywords)
+
+
+def warn_if_all_were_rejected(report: Report, stacklevel: int) -> None:
+    """The command line fails, but a caller may want the rejects."""
+    if 0 < report.messages == report.rejected:
+        warnings.warn(report.warnings[-1], RuntimeWarning, stacklevel=stacklevel)
 
 
 def _options_as_keywords(
@@ -18,9 +32,7 @@ def _options_as_keywords(
 
     def decorate(function: Callable[[Any, Options], Result]) -> Callable[Concatenate[Any, Declared], Result]:
         def call(source: Any, **keywords: Any) -> Result:
-            if unknown := keywords.keys() - Options._fields:
-                raise TypeError(f"{function.__name__}() got an unexpected keyword argument {min(unknown)!r}")
-            return function(source, Options(**keywords))
+            return function(source, options_for(function.__name__, keywords))
 
         update_wrapper(call, function, ("__name__", "__qualname__", "__doc__"))
         defaults = ", ".join(f"{name}={value!r}" for name, value in Options._field_defaults.items())
@@ -33,7 +45,7 @@ def _options_as_keywords(
 
 @_options_as_keywords(Options)
 def replay(source: Any, options: Options) -> Result:
-    """Replay a file, several files as one stream, a data frame, or an iterable of messages.
+    """Replay a file, several files as one stream, a file object, a data frame, or an iterable of messages.
 
     >>> result = replay([
     ...     {"book": "X", "id": 1, "side": "SELL", "price": "10.50", "volume": 5},
@@ -46,11 +58,19 @@ def replay(source: Any, options: Options) -> Result:
 
     docs/library.md describes each option. Raises InputError, OptionError or their base, ReplayError.
     """
-    from engine.sharding.run import replayed  # a program that only has an OrderBook need not import it all
+    # A program that only has an OrderBook need not import it all.
+    from engine.sharding.inputs import may_wait
+    from engine.sharding.run import replayed
     from engine.sharding.shard import BookForms
 
-    with replayed(source, options, BookForms(is_packed=bool(options.books))) as run:
-        report = run.result.report
-    if 0 < report.messages == report.rejected:  # the command line fails, but a caller may want the rejects
-        warnings.warn(report.warnings[-1], RuntimeWarning, stacklevel=3)
-    return run.result
+    options = options.checked()
+    is_followed = options.callers_objects or "-" in (options.trades, options.quotes, options.orders)
+    if may_wait(source) and (is_followed or hasattr(source, "read")):
+        from engine.sharding.background import replay_while_pulling
+
+        result = replay_while_pulling(source, options)
+    else:
+        with replayed(source, options, BookForms(is_packed=options.books)) as run:
+            result = run.result
+    warn_if_all_were_rejected(result.report, stacklevel=4)
+    return result

@@ -25,7 +25,8 @@ MAY_IMPORT = {
     "sharding": _BASE | _PARTS,
     "orderbook": _BASE | {"results", "matching", "outputs"},
     "replaying": _BASE | {"results", "sharding"},
-    "engine": _BASE | {"results", "observer", "orderbook", "replaying"},
+    "streaming": _BASE | {"results", "outputs", "sharding", "replaying"},
+    "engine": _BASE | {"results", "observer", "orderbook", "replaying", "streaming"},
     "runner": _BASE | _PARTS | {"sharding", "engine"},
 }
 # This import runs on a cluster's workers, to ask which version they have.

@@ -150,6 +150,12 @@ class Options(NamedTuple):
         return self.times or has_time_column or self.until is not None
 
     @property
+    def callers_objects(self) -> dict[str, object]:
+        """The observer and the file objects, which are called while the run goes on."""
+        given = {name: getattr(self, name) for name in ("observer", "trades_csv", "quotes", "orders")}
+        return {name: value for name, value in given.items() if not isinstance(value, str | None)}
+
+    @property
     def keys(self) -> tuple[str, ...]:
         """The keys of the aggregate, as columns are named inside the engine."""
         return tuple(map(column_name, self.aggregate))

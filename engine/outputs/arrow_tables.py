@@ -30,6 +30,7 @@ class TableInMemory:
     def __init__(self, table: Table, layout: Layout, form: int) -> None:
         self._schema = _schema(table, layout, form)
         self._batches: list[Any] = []
+        self.rows = 0
 
     def add(self, columns: Columns) -> None:
         arrays = [
@@ -39,9 +40,10 @@ class TableInMemory:
             for field, column in zip(self._schema, columns.columns, strict=True)
         ]
         self._batches.append(pa.RecordBatch.from_arrays(arrays, schema=self._schema))
+        self.rows += columns.rows
 
     def take(self) -> Any:
-        batches, self._batches = self._batches, []
+        batches, self._batches, self.rows = self._batches, [], 0
         return pa.Table.from_batches(batches, self._schema)
 
 
@@ -62,7 +64,7 @@ class ParquetTable(TableInMemory):
         from pyarrow.parquet import ParquetWriter
 
         super().__init__(table, layout, form)
-        self._file, self._sink, self._rows = file, _Sink(), 0
+        self._file, self._sink = file, _Sink()
         self._group_rows = max(_GROUP_CELLS // len(self._schema), 1)
         self._writer = ParquetWriter(
             self._sink,
@@ -74,12 +76,11 @@ class ParquetTable(TableInMemory):
 
     def add(self, columns: Columns) -> None:
         super().add(columns)
-        self._rows += columns.rows
-        while self._rows >= self._group_rows:
+        while self.rows >= self._group_rows:
             self._write_group()
 
     def end(self) -> None:
-        if self._rows:
+        if self.rows:
             self._write_group()
         self._writer.close()
         self._pass_on()
@@ -89,7 +90,7 @@ class ParquetTable(TableInMemory):
         held = self.take()
         self._writer.write_table(held[: self._group_rows].combine_chunks())
         self._batches = held[self._group_rows :].to_batches()
-        self._rows = max(self._rows - self._group_rows, 0)
+        self.rows = max(held.num_rows - self._group_rows, 0)
         self._pass_on()
 
     def _pass_on(self) -> None:

@@ -7,6 +7,7 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from engine.core.options import DECLARED, Options
+from engine.core.tuples import NamedTuple
 from engine.errors import missing_extra
 from engine.outputs.files import OutputFile, check_distinct
 from engine.outputs.tables import (
@@ -34,20 +35,34 @@ def _is_parquet(path: object) -> bool:
     return isinstance(path, str) and path.lower().endswith(".parquet")
 
 
+def check_extras(options: Options) -> None:
+    """With no import, which could start threads before the workers are forked."""
+    files = (getattr(options, table.name) for table in TABLES)
+    if (options.tables or any(map(_is_parquet, files))) and not find_spec("pyarrow"):
+        raise missing_extra("an Arrow table or a Parquet file", "pyarrow", "arrow")
+    if options.plot and not find_spec("matplotlib"):
+        raise missing_extra("--plot", "matplotlib", "plot")
+
+
+class Consumer(NamedTuple):
+    """Whoever takes the tables in memory piece by piece, and not whole at the end."""
+
+    take: Callable[[dict[str, Any]], None]
+    check: Callable[[], None]  # raises if the run is no longer wanted
+
+
 class Sinks:
     """What can go wrong with an output is found on opening, before the run starts."""
 
-    def __init__(self, options: Options, inputs: Iterable[str]) -> None:
+    def __init__(self, options: Options, inputs: Iterable[str], consumer: Consumer | None = None) -> None:
+        self.consumer, self._pieces = consumer, 0
         self._options, self._form = options, FLOAT_COLUMNS if options.floats else COLUMNS
         given = {name: getattr(options, name) for name, option in DECLARED.items() if option.is_written}
         paths = {name: path for name, path in given.items() if isinstance(path, str)}
         resumed = [str(options.resume)] if options.resume else []
         check_distinct(paths.values(), inputs)
         check_distinct((path for name, path in paths.items() if name != "save"), resumed)
-        if (options.tables or any(map(_is_parquet, paths.values()))) and not _has("pyarrow"):
-            raise missing_extra("an Arrow table or a Parquet file", "pyarrow", "arrow")
-        if options.plot and not _has("matplotlib"):
-            raise missing_extra("--plot", "matplotlib", "plot")
+        check_extras(options)
         with ExitStack() as stack:
             self.files = {
                 name: stack.enter_context(closing(OutputFile(path))) for name, path in paths.items()
@@ -88,7 +103,7 @@ class Sinks:
             from engine.outputs.arrow_tables import TableInMemory
 
             self._kept[table.name] = TableInMemory(table, layout, self._form)
-            yield Output(self._form, self._kept[table.name].add)
+            yield Output(self._form, self._kept[table.name].add, needs_callers_thread=bool(self.consumer))
 
     def _file_output(self, file: OutputFile, path: str, table: Table, layout: Layout) -> Output:
         if _is_parquet(path):
@@ -119,10 +134,19 @@ class Sinks:
             if file.is_stream:
                 file.flush()
 
+    def hand_over(self, even_if_empty: bool = False) -> None:
+        """Give the consumer the rows so far."""
+        if self.consumer and (even_if_empty or any(table.rows for table in self._kept.values())):
+            self._pieces += 1
+            self.consumer.take({name: table.take() for name, table in self._kept.items()})
+
     def end(self) -> dict[str, Any]:
         """Returns the tables that were kept in memory."""
         for ending in self._endings:
             ending()
+        if self.consumer:
+            self.hand_over(even_if_empty=not self._pieces)  # so that it has seen the columns
+            return {}
         return {name: table.take() for name, table in self._kept.items()}
 
     def commit(self) -> None:
@@ -133,8 +157,3 @@ class Sinks:
 
     def close(self) -> None:
         self._cleanup.close()
-
-
-def _has(package: str) -> bool:
-    """With no import, which could start threads before the workers are forked."""
-    return find_spec(package) is not None

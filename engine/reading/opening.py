@@ -11,13 +11,18 @@ from engine.errors import InputError, OptionError
 from engine.formats import FORMATS, IN_MEMORY, detect
 from engine.formats.common.reader import Reader
 from engine.reading.short_opening import opening_lines
+from engine.sources.file_objects import FileObject
 from engine.sources.source import Source, unreadable
 
 _TABLES = ("csv", "booking", "mbo", "lobster")
 
 
 def open_file(
-    path: str, options: Options, start: Position, name: str = "", check: Callable[[], None] | None = None
+    path: str | FileObject,
+    options: Options,
+    start: Position,
+    name: str = "",
+    check: Callable[[], None] | None = None,
 ) -> Reader:
     """It waits for no more than the first message, and calls `check` meanwhile.
 
@@ -33,7 +38,9 @@ def open_file(
         if source:
             source.close()
         if isinstance(error, OSError):
-            raise unreadable(source.name if source else name or path, error) from None
+            raise unreadable(
+                source.name if source else name or (path if isinstance(path, str) else path.name), error
+            ) from None
         raise
 
 

@@ -10,7 +10,6 @@ from engine.core.position import Position
 from engine.errors import InputError
 from engine.formats.common.reader import Reader
 from engine.formats.common.spelling import LINE_IDS, POSITION_IDS, Scan, Spelling
-from engine.formats.common.text_reader import TextReader
 from engine.reading.scan_threads import Fetched, ScanThreads
 from engine.reading.scanner import new_router
 from engine.reading.short_opening import ShortOpening
@@ -39,7 +38,7 @@ class Relay:
 
     def batches(self) -> Generator[Routed | None, None, None]:
         """With None wherever the input waits."""
-        opening = ShortOpening(self.reader) if isinstance(self.reader, TextReader) else None
+        opening = ShortOpening(self.reader) if self.reader.may_pause else None
         try:
             with closing(self._fetched()) as blocks:
                 for fetched in blocks:

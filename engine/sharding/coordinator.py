@@ -138,6 +138,11 @@ class Coordinator:
         self.outlet.rewind()
         self.warn(warning)
 
+    def check(self) -> None:
+        """Raises if the run is no longer wanted."""
+        if self._sinks.consumer:
+            self._sinks.consumer.check()
+
     def warn(self, warning: str) -> None:
         self.warnings.append(warning)
         self._observer.warned(warning)
@@ -159,6 +164,7 @@ class Coordinator:
 
     def settle(self, batch: Submitted) -> None:
         """Account for a batch, once all of it has been taken. The observer hears of it after its rows."""
+        self.check()
         counts, origin, then = self.counts, batch.origin, self.outlet.writers.then
         for topic, warning, _ in origin.warnings:
             if topic not in self._topics:

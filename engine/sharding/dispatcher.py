@@ -48,7 +48,7 @@ def dispatch(given: Given, options: Options, coordinator: Coordinator, watch: St
             # The workers start up while the input is opened and its first blocks are read.
             with closing(_start(options, workers, sizes, watch)) as pool, closing(inputs):
                 watch.turn(stopwatch.OPEN)
-                facts = inputs.open(pool.check)
+                facts = inputs.open(partial(_check, pool, coordinator))
                 watch.turn(stopwatch.START)
                 plan = coordinator.begin(facts)
                 pool.begin(plan, coordinator.resumed_books)
@@ -70,6 +70,12 @@ def dispatch(given: Given, options: Options, coordinator: Coordinator, watch: St
                 raise WorkerLost(f"{loss}; giving up after {MAX_RECOVERIES} recoveries") from None
             coordinator.rewind(f"{loss}; recovering by replay from the start")
             watch.turn(stopwatch.START)
+
+
+def _check(pool: Pool, coordinator: Coordinator) -> None:
+    """While the input waits."""
+    coordinator.check()
+    pool.check()
 
 
 def _start(options: Options, workers: int, sizes: Sizes, watch: Stopwatch) -> Pool:
@@ -114,7 +120,7 @@ class _Pass:
                     if routed is None:  # the input is waiting, so whoever reads the output may be waiting too
                         self._settle(keep=0)
                         self._coordinator.outlet.pause()
-                        self._pool.check()
+                        _check(self._pool, self._coordinator)
                     else:
                         self._watch.turn(stopwatch.ROUTE)
                         self._submit(routed, sampler.marks_in(routed.origin) if sampler else None)

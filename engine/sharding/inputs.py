@@ -2,7 +2,7 @@
 
 import os
 import stat
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Sized
 from contextlib import closing, suppress
 from itertools import chain
 from typing import TYPE_CHECKING, Any
@@ -17,6 +17,7 @@ from engine.errors import InputError, OptionError, ReplayError
 from engine.formats import format_named
 from engine.formats.common.reader import Reader
 from engine.sharding.routing.router import Destination
+from engine.sources.file_objects import FileObject, is_all_there
 from engine.sources.source import STANDARD_INPUT, packing, unreadable
 from engine.timing.sizing import Sizes
 from engine.timing.stopwatch import Stopwatch, Times
@@ -27,27 +28,51 @@ if TYPE_CHECKING:
 _TYPICAL_PACKING = 6  # of a compressed or Parquet file
 
 
+def _is_frame(source: object) -> bool:
+    return hasattr(source, "__arrow_c_stream__") or hasattr(source, "iloc")
+
+
+def may_wait(source: object) -> bool:
+    """Whether it is an object that might keep us waiting for its next message."""
+    if isinstance(source, Sized | os.PathLike) or _is_frame(source):
+        return False
+    return not is_all_there(source) if hasattr(source, "read") else isinstance(source, Iterable)
+
+
 class Given(NamedTuple):
-    """What a caller asks to replay: paths or, if there are none, a frame or messages."""
+    """What a caller asks to replay: paths or, if there are none, a frame, a file object or messages."""
 
     paths: list[str]
     in_memory: Any = None
 
     @classmethod
     def of(cls, source: Any) -> "Given":
+        if isinstance(source, cls):
+            return source
         if isinstance(source, str | os.PathLike):
             return cls([os.fspath(source)])
-        if hasattr(source, "__arrow_c_stream__") or hasattr(source, "iloc"):
+        if _is_frame(source):
             return cls([], source)
-        if isinstance(source, bytes | dict) or not isinstance(source, Iterable) or hasattr(source, "read"):
+        if hasattr(source, "read"):
+            return cls([], FileObject.of(source))
+        if isinstance(source, bytes | dict) or not isinstance(source, Iterable):
             cure = ": collect it first" if hasattr(source, "collect") else ""
-            raise OptionError(f"replay takes paths, a frame or messages, not a {type(source).__name__}{cure}")
+            raise OptionError(
+                f"replay takes paths, a binary file, a frame or messages, not a {type(source).__name__}{cure}"
+            )
         items = iter(source)
         for first in items:
             if isinstance(first, str | os.PathLike):
                 return cls([os.fspath(path) for path in chain([first], items)])
+            if hasattr(first, "read") and hasattr(first, "close"):
+                raise OptionError("replay takes one file object: give several files by their paths")
             return cls([], chain([first], items))
         return cls([])
+
+    @property
+    def names(self) -> list[str]:
+        """Of the files that it reads."""
+        return [self.in_memory.name] if isinstance(self.in_memory, FileObject) else self.paths
 
     @property
     def rows(self) -> int:
@@ -135,11 +160,10 @@ class Inputs:
         from engine.reading.opening import open_file, open_in_memory
 
         (paths, in_memory), self._check = self._given, check
-        self._first = (
-            open_file(paths[0], self._options, self._start, check=check)
-            if paths
-            else open_in_memory(() if in_memory is None else in_memory, self._options, self._start)
-        )
+        if paths or isinstance(in_memory, FileObject):
+            self._first = open_file(paths[0] if paths else in_memory, self._options, self._start, check=check)
+        else:
+            self._first = open_in_memory(() if in_memory is None else in_memory, self._options, self._start)
         if self._first.is_table and all(self._fingerprints[:1]):
             self._look_ahead(self._first)
         if self._options.until and not self._first.has_times:

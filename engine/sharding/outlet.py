@@ -20,9 +20,10 @@ if TYPE_CHECKING:
     from engine.outputs.row_texts import TradeRow
 
 KEPT_REJECTS = 100
-# One message can make millions of rows, and one row has up to 403 cells. These two bound every output.
+# One message can make millions of rows, and one row has up to 403 cells. These bound every output.
 ROW_BYTES = 4 << 20  # that a kernel holds before it hands them over
 CELLS = 1 << 19  # that are spelt at once
+PIECE_CELLS = 1 << 21  # about the most in one piece of a stream
 
 
 class Events(NamedTuple):
@@ -94,17 +95,24 @@ class Outlet:
         self._sinks.flush_streams()
 
     def pass_on_rows(self, answers: Answers) -> None:
+        cells = 0  # since the consumer last had its turn
         for table in reversed(TABLES):
             count = sum(outcome.rows[table.number].length for outcome in answers.outcomes)
             if not (new := self._rows[table.name].new_among(count)):
                 continue
             if outputs := self._sinks.outputs[table.name]:
-                step = max(CELLS // len(table.fields(self._layout)), 1)
+                width = len(table.fields(self._layout))
+                step = max(CELLS // width, 1)
                 for start in new[::step]:
                     self.writers.write(Piece(answers, table, slice(start, start + step), outputs))
+                    if (cells := cells + width * min(step, new.stop - start)) >= PIECE_CELLS:
+                        cells = 0
+                        self.writers.then(self._sinks.hand_over)
             if table is TRADES and self._makes_objects:
                 self.writers.settle()
                 self._pass_on_objects(answers, new.start)
+        if cells:
+            self.writers.then(self._sinks.hand_over)
 
     def pass_on_rejects(self, rejects: Sequence[Reject]) -> None:
         for reject in rejects[self._rejects.new_among(len(rejects)).start :]:

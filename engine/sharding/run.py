@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from time import perf_counter
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from engine.core import native
 from engine.core.collector import collector_paused
@@ -13,7 +13,7 @@ from engine.core.tuples import NamedTuple
 from engine.errors import ReplayError
 from engine.formats import TABLES
 from engine.outputs import fastest_book_texts
-from engine.outputs.sinks import Sinks
+from engine.outputs.sinks import Consumer, Sinks
 from engine.results import Result, Trade
 from engine.sharding.coordinator import Coordinator, Finished
 from engine.sharding.dispatcher import dispatch
@@ -38,7 +38,11 @@ class Replayed(NamedTuple):
 
 @contextmanager
 def replayed(
-    source: Any, asked: Options, forms: BookForms, events: Events | None = None
+    source: object,
+    asked: Options,
+    forms: BookForms,
+    events: Events | None = None,
+    consumer: Consumer | None = None,
 ) -> Iterator[Replayed]:
     """Run to the end. The output files take their names once the block has ended with no error."""
     started, census = perf_counter(), Census()
@@ -48,7 +52,7 @@ def replayed(
         options = asked._replace(
             kernel=native.choose("kernel", asked.kernel), parser=native.choose("parser", asked.parser)
         )
-        sinks = stack.enter_context(closing(Sinks(options, given.paths)))
+        sinks = stack.enter_context(closing(Sinks(options, given.names, consumer)))
         resumed = _resumed(options)
         if resumed and resumed.rules.volume_places and options.volume_places is None:
             options = options._replace(volume_places=resumed.rules.volume_places)

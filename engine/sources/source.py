@@ -11,6 +11,7 @@ from engine.errors import InputError
 from engine.sources import encoding
 from engine.sources.arrivals import Chunks, prepend, read_chunks, take_ready, take_start
 from engine.sources.blocks import Block, Extent, file_blocks, joined_chunks, stream_blocks, text_cuts
+from engine.sources.file_objects import FileObject
 
 STANDARD_INPUT = "-"
 _MAX_NESTING = 3
@@ -40,21 +41,18 @@ def unreadable(name: str, error: OSError) -> InputError:
 class Source:
     """An open input. Its methods may raise OSError."""
 
-    def __init__(self, path: str, name: str = "", check: Callable[[], None] | None = None) -> None:
+    def __init__(
+        self, path: str | FileObject, name: str = "", check: Callable[[], None] | None = None
+    ) -> None:
         self.check = check  # called now and then while a pipe is read, so that it can end a long wait
-        self.name = name or ("<stdin>" if path == STANDARD_INPUT else path)
-        self.path = path
-        self.is_compressed = self.declares_utf8 = False
-        self._mark_length = 0
-        self._descriptor = os.dup(0) if path == STANDARD_INPUT else os.open(path, os.O_RDONLY)
+        self.path = path if isinstance(path, str) else path.name
+        self.name = name or ("<stdin>" if path == STANDARD_INPUT else self.path)
+        self.is_compressed = self.declares_utf8 = self.is_terminal = self._is_plain_file = False
+        self.size = self._mark_length = 0  # a size of 0 is unknown
+        self._descriptor = -1
         self._cleanup = ExitStack()
-        self._cleanup.callback(os.close, self._descriptor)
         try:
-            status = os.fstat(self._descriptor)
-            self.size = status.st_size if stat.S_ISREG(status.st_mode) else 0  # 0 if unknown
-            self.is_terminal = os.isatty(self._descriptor)
-            self._is_plain_file = bool(self.size) and os.lseek(self._descriptor, 0, os.SEEK_CUR) == 0
-            self._chunks: Chunks = read_chunks(self._descriptor) if self.size else self._pipe_chunks()
+            self._chunks: Chunks = self._open(path) if isinstance(path, str) else self._checked(path.chunks)
             self._unpack()
         except BaseException:
             self.close()
@@ -112,8 +110,17 @@ class Source:
     def shrank(self) -> InputError:
         return InputError(f"{self.name}: the file shrank while it was being read")
 
-    def _pipe_chunks(self) -> Chunks:
-        for chunk in read_chunks(self._descriptor):
+    def _open(self, path: str) -> Chunks:
+        self._descriptor = os.dup(0) if path == STANDARD_INPUT else os.open(path, os.O_RDONLY)
+        self._cleanup.callback(os.close, self._descriptor)
+        status = os.fstat(self._descriptor)
+        self.size = status.st_size if stat.S_ISREG(status.st_mode) else 0
+        self.is_terminal = os.isatty(self._descriptor)
+        self._is_plain_file = bool(self.size) and os.lseek(self._descriptor, 0, os.SEEK_CUR) == 0
+        return read_chunks(self._descriptor) if self.size else self._checked(read_chunks(self._descriptor))
+
+    def _checked(self, chunks: Chunks) -> Chunks:
+        for chunk in chunks:
             if self.check:
                 self.check()
             yield chunk

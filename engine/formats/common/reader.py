@@ -24,6 +24,8 @@ class Reader:
     format: str
     rules = "orders"  # or "booking" or "feed"
     has_times = is_table = False
+    may_pause = False  # before its opening rows have all come
+    sample: Any = b""  # the start of the input, from which it settled how to read
     only_book = ONLY_BOOK  # for messages that name none
     midnight = 0  # of the day that its times of day are on
     needs_start = False  # how it reads depends on the stream before it
@@ -67,6 +69,14 @@ class Reader:
 
     def bytes_read(self, block: Any) -> int:
         return self.source.bytes_read(block) if self.source else 0
+
+    def feed(self, stretch: Any) -> None:
+        """Read all of it. This and `with_sample` are needed only if the input may pause."""
+        raise NotImplementedError
+
+    def with_sample(self, sample: Any) -> "Reader":
+        """A new reader of the same input, which has seen this much of its start."""
+        raise NotImplementedError
 
     def readings(self) -> dict[str, object]:
         """What the opening rows have settled, by what a user could do to settle it without them."""

@@ -22,6 +22,8 @@ class TextReader(Reader):
     def __init__(self, source: Source, sample: bytes, options: Options, start: Position) -> None:
         super().__init__(source.name, options, start, source)
         self.sample = sample  # its first lines
+        # At a terminal each row has its answer, which the user has seen.
+        self.may_pause = not (source.size or source.is_terminal)
         self._boundary = re.compile(text_cuts(self.is_xml)[-1]).search
 
     def blocks(self, messages: int) -> Iterator[Block]:
@@ -35,8 +37,8 @@ class TextReader(Reader):
         self.feed(block[start:end])
         return end
 
-    def feed(self, stretch: bytes) -> None:
-        raise NotImplementedError
+    def with_sample(self, sample: bytes) -> "TextReader":
+        return type(self)(self.source, sample, self.options, self.start)
 
 
 class LineReader(TextReader):

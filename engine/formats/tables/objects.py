@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import chain, islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from engine.core.fields import Memo, cell_text, column_name
 from engine.core.limits import OPENING_ROWS
@@ -19,6 +20,9 @@ from engine.formats.tables.opening import PRICES, VOLUMES
 from engine.formats.tables.row_rules import RowRules
 from engine.formats.tables.table_reader import TableReader
 
+if TYPE_CHECKING:
+    from engine.sources.paced import Paced
+
 Keys = tuple[object, ...]
 
 
@@ -31,23 +35,30 @@ def _keys_and_values(message: Any) -> tuple[Keys, Sequence[object]]:
     return tuple(row), list(row.values())
 
 
+def _take(messages: Iterator[Any], most: int) -> list[Any] | None:
+    return list(islice(messages, most)) or None
+
+
 class ObjectReader(TableReader):
     """Messages may differ in their keys. The opening ones, taken together, are the table."""
 
     format = "messages"
 
-    def __init__(self, messages: Iterable[Any], options: Options, start: Position) -> None:
+    def __init__(self, messages: "Iterable[Any] | Paced[Any]", options: Options, start: Position) -> None:
         super().__init__("<messages>", options, start)
         # Even with the longest text, the messages of a stretch fit a batch.
         self.longest_stretch = 1024 // (1 + len(options.tags))
-        self._messages = iter(messages)
-        self._opening_messages = list(islice(self._messages, OPENING_ROWS))
+        self.may_pause = not isinstance(messages, Iterable)
+        self._take = partial(_take, iter(messages)) if isinstance(messages, Iterable) else messages.take
+        while (opening := self._take(OPENING_ROWS)) == []:
+            pass
+        self.sample = opening or []
         self._unseen_tags = set(options.tags)
         self._shapes = Memo(self._shape)
         self._spelt: dict[str, str] = {}  # the first name met for each field
 
         cells, table_names = [], Memo(self._table_names)
-        for message in self._opening_messages:
+        for message in self.sample:
             self._refuse_renamed(message)
             with suppress(ValueError):
                 keys, values = _keys_and_values(message)
@@ -62,9 +73,16 @@ class ObjectReader(TableReader):
             self.builder.warn("keys", f"{self.name}: there is no key for {', '.join(missing)}: {cure}")
 
     def blocks(self, messages: int) -> Iterator[list[Any]]:
-        unread, self._opening_messages = chain(self._opening_messages, self._messages), []
-        while block := list(islice(unread, self.longest_stretch)):
-            yield block
+        opening = self.sample
+        for start in range(0, len(opening), self.longest_stretch):
+            yield opening[start : start + self.longest_stretch]
+        yield from iter(partial(self._take, self.longest_stretch), None)
+
+    def feed(self, messages: list[Any]) -> None:
+        self.read(messages, 0, 0)
+
+    def with_sample(self, sample: list[Any]) -> "ObjectReader":
+        return ObjectReader(sample, self.options, self.start)
 
     def read(self, block: list[Any], start: int, size: int) -> int:
         for message in block[start:]:

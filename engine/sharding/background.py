@@ -1,0 +1,115 @@
+"""A replay on a thread of its own, which leaves the caller's thread free to take tables or to feed it.
+
+The caller's own objects may be bound to its thread, so the run has its observer and files called there.
+"""
+
+import atexit
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from contextlib import closing
+from functools import partial
+from threading import Thread
+from typing import Any
+
+from engine.core.options import Options
+from engine.outputs.sinks import Consumer
+from engine.results import Result
+from engine.sharding.inputs import Given, may_wait
+from engine.sharding.run import replayed
+from engine.sharding.shard import BookForms
+from engine.sources.errands import Errands
+from engine.sources.file_objects import FileObject
+from engine.sources.paced import STALL_SECONDS, Paced
+
+_CHUNKS_AT_A_TIME = 16
+
+
+class Background:
+    """A source that may wait is pulled by the caller's thread, or else by one more."""
+
+    def __init__(self, caller_pulls: bool) -> None:
+        self.errands = Errands()  # for the caller's thread
+        self._puller = self.errands if caller_pulls else Errands()
+        self._paced: Paced[Any] | None = None
+        self._thread: Thread | None = None
+        self._pulling_thread: Thread | None = None
+        self._result: Future[Result] = Future()
+        atexit.register(self.close)  # the program may end with its stream unfinished
+
+    def start(self, source: object, options: Options, consumer: Consumer | None = None) -> None:
+        if self._puller is not self.errands and may_wait(source):
+            self._pulling_thread = _started(self._puller.do_all)
+            given = self._puller.ask(partial(Given.of, source))
+        else:
+            given = Given.of(source)
+        if may_wait(source) and given.in_memory is not None:
+            given = given._replace(in_memory=self._pace(given.in_memory))
+        forwarded: dict[str, Any] = {
+            name: _Forwarded(value, self._call) for name, value in options.callers_objects.items()
+        }
+        self._thread = _started(partial(self._run, given, options._replace(**forwarded), consumer))
+
+    def result(self) -> Result:
+        """Once the errands have ended. Raises whatever ended the run."""
+        return self._result.result()
+
+    def close(self) -> None:
+        atexit.unregister(self.close)
+        self.errands.abandon()
+        self._puller.abandon()
+        if self._thread:
+            self._thread.join()
+        if self._pulling_thread:  # if it is waiting in the source, it ends when that answers
+            self._pulling_thread.join(STALL_SECONDS if self._puller.is_busy else None)
+
+    def _pace(self, source: Any) -> object:
+        is_file = isinstance(source, FileObject)
+        self._paced = Paced(source.chunks if is_file else source, self._puller)
+        return source._replace(chunks=_joined(self._paced)) if is_file else self._paced
+
+    def _run(self, given: Given, options: Options, consumer: Consumer | None) -> None:
+        try:
+            with replayed(given, options, BookForms(is_packed=options.books), consumer=consumer) as run:
+                if consumer:  # no file takes its name until the caller has asked for what follows the last
+                    self.errands.ask(lambda: None)
+            self._result.set_result(run.result)
+        except BaseException as error:
+            self._result.set_exception(error)
+        self.errands.end()
+
+    def _call(self, method: Callable[..., object], *arguments: object) -> object:
+        """On the caller's thread, unless that is waiting for the source, which may be waiting for this."""
+        future = self.errands.post(partial(method, *arguments))
+        paced = self._paced if self._puller is self.errands else None
+        while not (paced and paced.is_stalled and future.cancel()):
+            if self.errands.is_done(future, STALL_SECONDS if paced else None):
+                return future.result()
+        return method(*arguments)
+
+
+class _Forwarded:
+    def __init__(self, target: object, call: Callable[..., object]) -> None:
+        self._target, self._call = target, call
+
+    def __getattr__(self, name: str) -> object:
+        value = getattr(self._target, name)
+        return partial(self._call, value) if callable(value) else value
+
+
+def _started(work: Callable[[], None]) -> Thread:
+    thread = Thread(target=work, name="shardbook", daemon=True)
+    thread.start()
+    return thread
+
+
+def _joined(chunks: Paced[bytes]) -> Iterator[bytes]:
+    while (taken := chunks.take(_CHUNKS_AT_A_TIME)) is not None:
+        yield from taken or [b""]
+
+
+def replay_while_pulling(source: object, options: Options) -> Result:
+    """The caller's thread pulls the source, which may be bound to it too, and where Ctrl-C ends a wait."""
+    with closing(Background(caller_pulls=True)) as run:
+        run.start(source, options)
+        run.errands.do_all()
+        return run.result()

@@ -1,0 +1,64 @@
+"""Takes an iterator's items as they come, although it may block for ever and cannot be asked if it will.
+
+Another thread pulls the items, and only while some are wanted.
+"""
+
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import Future
+from functools import partial
+from itertools import islice
+from typing import Generic, TypeVar
+
+from engine.sources.errands import Errands
+
+Item = TypeVar("Item")
+
+GATHERING_SECONDS = 0.02  # for which an item may wait for others
+STALL_SECONDS = 0.01  # more, after which the iterator counts as waiting
+_IDLE_SECONDS = 0.25
+
+
+class Paced(Generic[Item]):
+    def __init__(self, items: Iterator[Item], puller: Errands) -> None:
+        self._items, self._puller = items, puller
+        self._arrived: deque[Item] = deque()
+        self._pulling: Future[bool] | None = None
+        self._is_late = self._has_paused = False
+        self._stalled: Future[bool] | None = None
+
+    @property
+    def is_stalled(self) -> bool:
+        """The pulling thread is waiting in the iterator."""
+        return bool((pulling := self._stalled) and not pulling.done())
+
+    def take(self, most: int) -> list[Item] | None:
+        """Up to so many. No items say that the iterator is waiting, and None that it has ended."""
+        if self._has_paused:  # what was taken last is answered before more is waited for
+            self._has_paused = False
+            return []
+        if self._pulling is None:
+            self._is_late = False
+            self._pulling = self._puller.post(partial(self._pull, most))
+        is_done = self._puller.is_done(self._pulling, _IDLE_SECONDS if self._is_late else GATHERING_SECONDS)
+        if not is_done:
+            self._is_late = True
+            if not (is_done := self._puller.is_done(self._pulling, STALL_SECONDS)):
+                self._stalled = self._pulling
+        taken = [self._arrived.popleft() for _ in range(len(self._arrived))]
+        if is_done and not self._pulling.exception() and not self._pulling.result():
+            self._pulling = None
+        elif is_done and not taken:  # its end, or its error, comes after all its items
+            self._pulling.result()
+            return None
+        self._has_paused = self._is_late and bool(taken)
+        return taken
+
+    def _pull(self, most: int) -> bool:
+        """Whether the iterator has ended."""
+        count = 0
+        for count, item in enumerate(islice(self._items, most), 1):  # noqa: B007
+            self._arrived.append(item)
+            if self._is_late:
+                return False
+        return count < most
