@@ -2,13 +2,12 @@
 
 import warnings
 from decimal import Decimal
-from functools import partial
+from functools import partial, update_wrapper
 from types import MemberDescriptorType
 from typing import Any
 
 from engine.core import native
 from engine.core.fields import (
-    ID_DIGITS,
     Memo,
     cell_text,
     is_zero,
@@ -20,10 +19,6 @@ from engine.core.fields import (
 from engine.core.messages import (
     ABSENT,
     DONE,
-    FOK,
-    IOC,
-    LIMIT,
-    MARKET,
     NO_SIDE,
     ONLY_BOOK,
     SIDE_NAMES,
@@ -32,13 +27,12 @@ from engine.core.messages import (
     public_id,
     refusal,
 )
-from engine.core.numbers import public_volume, volume_digits
+from engine.core.numbers import public_volume
 from engine.core.options import Path, check_option
-from engine.core.order_words import NEW, SIDE, TYPE_WORDS, order_terms, parse_kind
-from engine.core.packed_books import messages_of
+from engine.core.order_words import NEW, SIDE, order_terms, parse_kind
 from engine.core.position import Position
 from engine.matching import new_book
-from engine.matching.interface import Terms
+from engine.matching.interface import FillRow, Terms
 from engine.outputs.public_values import (
     SAMPLED_ROWS,
     decimal_prices,
@@ -47,27 +41,20 @@ from engine.outputs.public_values import (
     public_order,
     public_orders,
 )
-from engine.results import Book, Level, Order, Trade, level_count
+from engine.results import Book, Level, Order, Trade, Volume, level_count
 
 Number = str | int | float | Decimal
 Id = int | str | float
-_ID_CEILING = 10**ID_DIGITS
-_new = tuple.__new__  # a named tuple's own constructor costs as much as matching the order
-_SIDES = SIDE.codes
-_PLAIN_KINDS = {word: kind for word, kind in TYPE_WORDS.items() if kind in (LIMIT, MARKET, IOC, FOK, STOP)}
-_KEPT_KINDS = (LIMIT, STOP)
-_REMEMBERED = frozenset((str, float, int))  # not bool, although True == 1
 
 
-def _price(is_signed: bool, value: Number | None) -> tuple[int, Decimal]:
-    units, _ = parse_price(without_currency(cell_text(value)), is_signed)
-    return units, decimal_prices[units]
+def _units_of(is_signed: bool, text: str) -> int:
+    return parse_price(without_currency(text), is_signed)[0]
 
 
-_remembered_prices = [Memo(partial(_price, is_signed)).__getitem__ for is_signed in (False, True)]
+_known_prices = {is_signed: Memo(partial(_units_of, is_signed)) for is_signed in (False, True)}
 
 
-def _engine_id(value: Id | None) -> OrderId:
+def _engine_id(value: object) -> OrderId:
     return parse_cell_id(cell_text(value))
 
 
@@ -93,10 +80,7 @@ class OrderBook:
     It has one owner: do not call it from two threads at once. A copy or a pickle of it is independent.
     """
 
-    __slots__ = (
-        "_book", "_fills", "_is_signed", "_kernel", "_last_id", "_messages", "_places", "_plain_ceiling",
-        "_price", "name",
-    )  # fmt: skip
+    __slots__ = ("_book", "_is_signed", "_kernel", "_last_id", "_places", "name")
 
     def __init__(
         self,
@@ -111,11 +95,8 @@ class OrderBook:
             warnings.warn(native.NOT_BUILT, RuntimeWarning, stacklevel=2)
         self.name, self._kernel, self._is_signed = name, kernel, bool(signed_prices)
         self._places: int = check_option("volume_places", volume_places) or 0
-        self._plain_ceiling = 0 if self._places else 10 ** volume_digits(0)  # of an int that is its own units
-        self._price = _remembered_prices[self._is_signed]
-        self._book = new_book(chosen)
-        self._fills = self._book.fills
-        self._last_id = self._messages = 0
+        self._book = new_book(chosen, has_fractions=self._places > 0)
+        self._last_id = 0
 
     @classmethod
     def from_book(
@@ -130,7 +111,7 @@ class OrderBook:
         """Go on from a replayed book. It allows fractions, or prices from 0 down, if that book has any."""
         packed, places, is_signed = packed_from_public(book, check_option("volume_places", volume_places))
         made = cls(name, kernel=kernel, volume_places=places, signed_prices=signed_prices or is_signed)
-        made._go_on_from(packed)
+        made._book.load(packed)
         return made
 
     @classmethod
@@ -147,7 +128,7 @@ class OrderBook:
         is_signed = stored.rules.signed_prices or stored.rules.matching == "feed"
         made = cls(name, kernel=kernel, volume_places=stored.rules.volume_places, signed_prices=is_signed)
         try:
-            made._go_on_from(packed)
+            made._book.load(packed)
         except ValueError as error:
             raise saved.damaged(file, str(error)) from None
         return made
@@ -169,34 +150,16 @@ class OrderBook:
         The trades include those of any stops that it set off. A market order needs no price. An id
         that is still live raises ValueError; with no id, the order gets a number that is free.
         """
-        try:
-            code, kind = _SIDES[side], _PLAIN_KINDS[type]
-        except (KeyError, TypeError):
-            kind = -1
-        if kind < 0 or time_in_force is not None or stop_price is not None or peak is not None:
-            return self._add_any(side, price, volume, type, id, time_in_force, stop_price, peak)
-        # The usual order takes as few calls as can be.
-        if kind == MARKET:
-            units, exact = ABSENT, None
-        else:
-            units, exact = self._price(price if price.__class__ in _REMEMBERED else cell_text(price))
-        if volume.__class__ is not int or not 0 < volume < self._plain_ceiling:
-            return self._add_any(side, price, volume, type, id)
-        book = self._book
-        if id is None:
-            id = self._last_id + 1
-            while book.enter(id, kind, code, units, volume):
-                id += 1
-            self._last_id = id
-        elif id.__class__ is not int or not 0 <= id < _ID_CEILING:
-            return self._entered(_engine_id(id), kind, code, units, volume, Terms(), exact)
-        elif answer := book.enter(id, kind, code, units, volume):
-            raise ValueError(refusal(answer, id))
-        self._messages += 1
-        if self._fills:
-            return self._outcome(id, code, exact, book.last_entered)
-        volume = volume if kind in _KEPT_KINDS else 0
-        return _new(Order, (id, SIDE_NAMES[code], exact, volume, book.last_entered, (), 0, 0, None))
+        code, kind = _side(side), parse_kind(NEW, cell_text(type), cell_text(time_in_force))
+        size, trigger = parse_volume(cell_text(volume), self._places), self._trigger(stop_price)
+        shown = 0 if _is_gap(cell_text(peak)) else parse_volume(cell_text(peak), self._places, "peak")
+        kind, units, extra = order_terms(kind, partial(self._units, price), size, trigger, shown)
+        terms = Terms(limit=extra) if kind == STOP else Terms(peak=shown)
+        key = self._free_id() if id is None else _engine_id(id)
+        if answer := self._book.enter(key, kind, code, units, size, terms):
+            raise ValueError(refusal(answer, key))
+        self._book.messages += 1
+        return self._outcome(key, code, units)
 
     def modify(
         self,
@@ -220,17 +183,33 @@ class OrderBook:
             answer := self._book.amend(key, code, units, size, trigger, keep_place)
         ):
             raise ValueError(refusal(answer, key))
-        self._messages += 1
+        self._book.messages += 1
         if old is None:
             return None
-        exact = decimal_prices[old.price if units == ABSENT else units]
-        return self._outcome(key, old.side if code == NO_SIDE else code, exact, self._book.last_entered)
+        return self._outcome(
+            key, old.side if code == NO_SIDE else code, old.price if units == ABSENT else units
+        )
 
     def cancel(self, id: Id) -> bool:
         """Remove the rest of an order, or a waiting stop. False if the id is not in the book."""
-        key = id if id.__class__ is int and 0 <= id < _ID_CEILING else _engine_id(id)
-        self._messages += 1
+        key = _engine_id(id)
+        self._book.messages += 1
         return self._book.cancel(key) == DONE
+
+    def get(self, id: Id) -> Order | None:
+        """A resting order or a waiting stop, as it is now; None if the id is not in the book. O(1)."""
+        return self._find(_engine_id(id))
+
+    def __contains__(self, id: object) -> bool:
+        try:
+            return self._book.find(_engine_id(id)) is not None
+        except ValueError:  # no order could have it
+            return False
+
+    def ahead(self, id: Id) -> Volume | None:
+        """The volume shown before a resting order at its price; None for any other id. O(orders ahead)."""
+        units = self._book.ahead(_engine_id(id))
+        return None if units is None else public_volume(units, self._places)
 
     def orders(self, side: str) -> list[Order]:
         """The resting orders of one side, in the order in which they would trade."""
@@ -238,7 +217,7 @@ class OrderBook:
 
     def stops(self) -> list[Order]:
         """The waiting stops, oldest first."""
-        return public_orders(self._book.stops(), self._places)
+        return public_orders(self._book.stops(), self._places, "waiting")
 
     def best(self, side: str) -> Decimal | None:
         """The best price of one side; None if it is empty."""
@@ -256,7 +235,7 @@ class OrderBook:
 
         rules = Rules("orders", False, self._is_signed, self._places, ())
         books = b"".join(
-            encode(Saved(rules, Position(self._messages), {}, [(ONLY_BOOK.encode(), self._book.pack())]))
+            encode(Saved(rules, Position(self._book.messages), {}, [(ONLY_BOOK.encode(), self._book.pack())]))
         )
         own = dict(getattr(self, "__dict__", {}))  # a subclass's fields, here or in slots
         for base in (base for base in type(self).__mro__ if base is not OrderBook):
@@ -281,81 +260,69 @@ class OrderBook:
         }
         OrderBook.__init__(self, state["name"], **settings)
         self._book.load(stored.books[0][1])
-        self._last_id, self._messages = state["last_id"], stored.position.messages
+        self._last_id, self._book.messages = state["last_id"], stored.position.messages
         for name, value in state["own"].items():
             object.__setattr__(self, name, value)
 
-    def _go_on_from(self, packed: bytes) -> None:
-        self._book.load(packed)
-        self._messages = messages_of(packed)
-
     def _units(self, price: Number | None) -> int:
-        return self._price(price if price.__class__ in _REMEMBERED else cell_text(price))[0]
+        return _known_prices[self._is_signed][cell_text(price)]
 
     def _trigger(self, price: Number | None) -> int:
         if price is None or _is_gap(text := cell_text(price), self._is_signed):
             return ABSENT
         return parse_price(without_currency(text), self._is_signed, "stop_price")[0]
 
-    def _add_any(
-        self,
-        side: str,
-        price: Number | None,
-        volume: Number | None,
-        type: str,
-        id: Id | None,
-        time_in_force: str | None = None,
-        stop_price: Number | None = None,
-        peak: Number | None = None,
-    ) -> Order:
-        code, kind = _side(side), parse_kind(NEW, cell_text(type), cell_text(time_in_force))
-        size, trigger = parse_volume(cell_text(volume), self._places), self._trigger(stop_price)
-        shown = 0 if _is_gap(cell_text(peak)) else parse_volume(cell_text(peak), self._places, "peak")
-        kind, units, extra = order_terms(kind, partial(self._units, price), size, trigger, shown)
-        terms = Terms(limit=extra) if kind == STOP else Terms(peak=shown)
-        exact = None if units == ABSENT else decimal_prices[units]
-        return self._entered(None if id is None else _engine_id(id), kind, code, units, size, terms, exact)
-
-    def _entered(
-        self,
-        key: OrderId | None,
-        kind: int,
-        side: int,
-        price: int,
-        volume: int,
-        terms: Terms,
-        exact: Decimal | None,
-    ) -> Order:
-        while key is None:
+    def _free_id(self) -> int:
+        self._last_id += 1
+        while self._book.find(self._last_id):
             self._last_id += 1
-            key = None if self._book.find(self._last_id) else self._last_id
-        if answer := self._book.enter(key, kind, side, price, volume, terms):
-            raise ValueError(refusal(answer, key))
-        self._messages += 1
-        return self._outcome(key, side, exact, self._book.last_entered)
+        return self._last_id
 
-    def _outcome(self, key: OrderId, side: int, price: Decimal | None, arrival: int) -> Order:
+    def _find(self, key: OrderId) -> Order | None:
+        state = self._book.find(key)
+        return state and public_order(
+            state, self._places, "waiting" if self._book.is_waiting(key) else "resting"
+        )
+
+    def _outcome(self, key: OrderId, side: int, price: int) -> Order:
         """The order as it is now, with the trades of the call."""
-        trades, none = self._take_trades(), public_volume(0, self._places)
-        if state := self._book.find(key):
-            order = public_order(state, self._places)
-            return _new(Order, (*order[:5], trades, *order[6:])) if trades else order
-        return _new(Order, (public_id(key), SIDE_NAMES[side], price, none, arrival, trades, none, none, None))
+        fills = self._book.take_fills()
+        trades = self._trades(fills)
+        if order := self._find(key):
+            return order._replace(trades=trades) if trades else order
+        is_filled = any(
+            (key, 0) in ((taker, taker_left), (maker, maker_left))
+            for taker, maker, _, _, _, taker_left, maker_left, _, _ in fills
+        )
+        exact, none = None if price == ABSENT else decimal_prices[price], public_volume(0, self._places)
+        arrival, status = self._book.last_entered, "filled" if is_filled else "dropped"
+        return Order(public_id(key), SIDE_NAMES[side], exact, none, arrival, trades, none, none, None, status)
 
-    def _take_trades(self) -> tuple[Trade, ...]:
-        trades, prices = [], decimal_prices
-        if len(self._fills) > SAMPLED_ROWS:
-            prices = prices_for_column([price for _, _, _, price, *_ in self._fills])
-        for taker, maker, side, price, volume, _, _, _, _ in self._fills:
-            row = (
-                self._messages,
+    def _trades(self, fills: list[FillRow]) -> tuple[Trade, ...]:
+        if not fills:
+            return ()
+        prices = prices_for_column([price for _, _, _, price, *_ in fills])
+        return tuple(
+            Trade(
+                self._book.messages,
                 self.name,
-                taker if isinstance(taker, int) else taker.decode(),
-                maker if isinstance(maker, int) else maker.decode(),
+                public_id(taker),
+                public_id(maker),
                 SIDE_NAMES[side],
                 prices[price],
-                public_volume(volume, self._places) if self._places else volume,
+                public_volume(volume, self._places),
             )
-            trades.append(_new(Trade, row))
-        self._fills.clear()
-        return tuple(trades)
+            for taker, maker, side, price, volume, *_ in fills
+        )
+
+
+def _compile_the_usual_calls() -> None:
+    from engine.matching.compiled._kernel import shortcuts
+
+    plain = dict(vars(OrderBook))
+    for name, method in shortcuts(plain, _engine_id, decimal_prices, Order, Trade, SAMPLED_ROWS).items():
+        setattr(OrderBook, name, update_wrapper(method, plain[name]))
+
+
+if native.is_built():
+    _compile_the_usual_calls()

@@ -59,10 +59,11 @@ class Order(NamedTuple):
     hidden: Volume = 0
     peak: Volume = 0  # of an iceberg
     stop_price: Decimal | None = None  # a stop-limit's trigger
+    status: str = "resting"  # or "waiting", "filled" or "dropped"
 
     def __repr__(self) -> str:
-        """Without the fields of icebergs and stop-limits, unless it is one."""
-        shown = self._fields if self.peak or self.stop_price is not None else self._fields[:6]
+        """Without the status, and without the fields of icebergs and stop-limits unless it is one."""
+        shown = self._fields[: 9 if self.peak or self.stop_price is not None else 6]
         return f"Order({', '.join(f'{name}={getattr(self, name)!r}' for name in shown)})"
 
 

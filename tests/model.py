@@ -77,6 +77,13 @@ class Model:
         queue = [other for other in self.side(name, order.side) if other.price == order.price]
         return sum(other.shown for other in queue[: queue.index(order)])
 
+    def status(self, name, key):
+        """Of the latest order with this id."""
+        *_, (_, _, _, event, _, _, _, left, _) = (row for row in self.log if row[1:3] == (name, key))
+        if not left:
+            return "filled" if event == "traded" else "dropped"
+        return "waiting" if event == "waiting" else "resting"
+
     def _note(self, name, order, event, volume, left, price=None):
         ahead = self.ahead(name, order) if event == "rested" and not self.booking else None
         price = order.place if price is None else price

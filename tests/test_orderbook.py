@@ -1,9 +1,11 @@
 """OrderBook as a Python object: what it takes, what it gives, and how it is copied and stored."""
 
 import copy
+import inspect
 import pickle
 from contextlib import suppress
 from decimal import Decimal
+from random import Random
 
 import numpy
 import pandas
@@ -77,7 +79,7 @@ def test_a_book_goes_on_from_a_replayed_or_a_saved_one(tmp_path, kernel, seed):
         trades = [t for answer in answers(book, flow[150:]) for t in getattr(answer, "trades", ())]
         assert [(str(t.taker), str(t.maker), *t[4:]) for t in trades] == expected
         for orders, replayed in zip(contents(book), day.books["X"], strict=False):
-            assert [order[:-1] for order in listed(orders)] == [order[:-1] for order in listed(replayed)]
+            assert [order[:-2] for order in listed(orders)] == [order[:-2] for order in listed(replayed)]
 
 
 @pytest.mark.parametrize("source", ["booking", "orders.itch", "orders.dbn"])
@@ -166,3 +168,61 @@ def test_a_late_fine_price_reaches_polars_whole(kernel, count):
         assert polars.DataFrame(stops)["stop_price"].to_list() == prices
     sweep = book.add("BUY", 200, len(prices))
     assert polars.DataFrame(sweep.trades)["price"].to_list() == prices
+
+
+def test_the_compiled_calls_answer_as_the_plain_ones():
+    """Whatever the values, and with the same errors."""
+    random = Random(1)
+    odd_prices = [
+        "", ".", "1.", ".5", " 7", "$7", "1e2", "-1", "0", "0.000000005", "0.000000015", "1.2.3", "٣",
+        "9999999999.99999999", "10000000000", "00000000001", 0, -1, True, 10**10 - 1, 10**10, 10**30, None,
+        0.0, 5e-9, 1.5e-8, 0.1 + 0.2, 999999.99999999, 1234567.12345678, float("nan"), float("inf"),
+        Decimal("1E+1"), Decimal("NaN"), Decimal("0E-9"), Decimal("7.000000005"),
+        numpy.float64(7.1), numpy.int64(7), b"7",
+    ]  # fmt: skip
+
+    def price():
+        number = random.choice((random.randint(5, 9), round(random.uniform(5, 9), random.randrange(11))))
+        return random.choice((number, number, str(number), Decimal(str(number)), random.choice(odd_prices)))
+
+    def answer(method, *arguments, **keywords):
+        try:
+            return repr(tuple(found) if isinstance(found := method(*arguments, **keywords), tuple) else found)
+        except ValueError as error:
+            return str(error)
+
+    for is_signed in False, True:
+        books = [OrderBook(kernel=kernel, signed_prices=is_signed) for kernel in ("native", "python")]
+        for _ in range(4000):
+            side = random.choice(("BUY", "SELL", "B", "S") * 5 + ("buy", "up", None, 1))
+            volume = random.choice((1, 2, 9) * 8 + (0, -1, 10**15 - 1, 10**15, 2.0, "3", True, None))
+            key = random.choice(
+                (None, None, random.randrange(40), random.choice(("a", "07", 3.0, -1, 10**18)))
+            )
+            kind = random.choice(
+                ("LIMIT",) * 9 + ("MARKET", "IOC", "FOK", "STOP", "POST", "STOP_LIMIT", "ioc")
+            )
+            terms, gone = (side, price(), volume), random.choice((key, random.randrange(300)))
+            compiled, plain = (
+                [answer(b.add, *terms, type=kind, id=key), answer(b.best, side), answer(b.cancel, gone)]
+                for b in books
+            )
+            assert compiled == plain, (terms, kind, key)
+
+
+def test_an_empty_book_is_true_and_holds_nothing(kernel):
+    book = OrderBook(kernel=kernel)
+    assert book and book.get(1) is book.ahead(1) is None
+    assert 1 not in book and None not in book and "x" * 999 not in book
+
+
+def test_a_subclass_may_wrap_the_compiled_calls():
+    class Counted(OrderBook):
+        def add(self, *arguments, **keywords):
+            self.last = super().add(*arguments, **keywords)
+            return self.last
+
+    book = Counted()
+    assert book.add(side="BUY", price=1, volume=2, type="FOK") is book.last
+    assert book.last.status == "dropped"
+    assert "Enter an order" in OrderBook.add.__doc__ and "peak" in inspect.signature(OrderBook.add).parameters

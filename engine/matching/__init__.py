@@ -13,11 +13,11 @@ def new_kernel(implementation: str, plan: KernelPlan) -> Kernel:
     return PythonKernel(plan)
 
 
-def new_book(implementation: str) -> Book:
+def new_book(implementation: str, has_fractions: bool = False) -> Book:
     if implementation == "native":
         from engine.matching.compiled._kernel import NativeBook
 
-        return NativeBook()
+        return NativeBook(has_fractions)
     from engine.matching.book import PythonBook
 
     return PythonBook()

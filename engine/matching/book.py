@@ -135,6 +135,11 @@ class PythonBook(Storage):
         kind = STOP if level.is_stop else LIMIT
         return self.enter(order_id, kind, side, price, volume, Terms(peak, limit, given.time, tag))
 
+    def take_fills(self) -> list[FillRow]:
+        fills = self.fills.copy()
+        self.fills.clear()
+        return fills
+
     def log_rested(self, order_id: OrderId, order: Resting) -> None:
         """It has just joined its queue: at the back, but for the `booking` rules."""
         level, shown = order.level, order.volume

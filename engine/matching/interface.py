@@ -77,9 +77,7 @@ class Kernel(Protocol):
 class Book(Protocol):
     """One book, driven a call at a time. The commands return an answer from `messages`."""
 
-    @property
-    def fills(self) -> list[FillRow]:
-        """The trades so far. The caller clears it."""
+    messages: int  # its owner counts them
 
     @property
     def last_entered(self) -> int:
@@ -95,7 +93,15 @@ class Book(Protocol):
 
     def cancel(self, order_id: OrderId) -> int: ...
 
+    def take_fills(self) -> list[FillRow]:
+        """The trades of the last command."""
+
     def find(self, order_id: OrderId) -> OrderState | None: ...
+
+    def is_waiting(self, order_id: OrderId) -> bool: ...
+
+    def ahead(self, order_id: OrderId) -> int | None:
+        """The volume shown before a resting order at its price."""
 
     def orders(self, side: int) -> Sequence[OrderState]: ...
 

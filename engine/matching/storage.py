@@ -1,7 +1,7 @@
 """Where a Python book keeps its orders, and how they are listed. `compiled/_storage.pxd` is the twin."""
 
 from collections.abc import Sequence
-from itertools import islice
+from itertools import islice, takewhile
 
 from engine.core import packed_books
 from engine.core.messages import ABSENT, BUY, SELL, OrderId
@@ -68,6 +68,15 @@ class Storage:
     def find(self, order_id: OrderId) -> OrderState | None:
         order = self.live.get(order_id)
         return None if order is None else self._state(order_id, order)
+
+    def is_waiting(self, order_id: OrderId) -> bool:
+        return order_id in self.live and self.live[order_id].level.is_stop
+
+    def ahead(self, order_id: OrderId) -> int | None:
+        if (order := self.live.get(order_id)) is None or order.level.is_stop:
+            return None
+        earlier = takewhile(lambda other: other != order_id, order.level.queue)
+        return sum(self.live[other].volume for other in earlier)
 
     def orders(self, side: int) -> Sequence[OrderState]:
         return self._states(self.sides[side])

@@ -72,7 +72,6 @@ def _json_order(order: OrderState, places: int, is_stop: bool) -> str:
 
 def public_book(packed: bytes, volume_places: int) -> Book:
     book = unpack(packed)
-    buys, sells, stops = (
-        public_orders(orders, volume_places) for orders in (book.buys, book.sells, book.stops)
-    )
+    buys, sells = public_orders(book.buys, volume_places), public_orders(book.sells, volume_places)
+    stops = public_orders(book.stops, volume_places, "waiting")
     return Book(buys, sells, stops, book.messages)

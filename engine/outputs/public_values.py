@@ -30,7 +30,11 @@ def shown_price(state: OrderState) -> int:
 
 
 def public_order(
-    state: OrderState, places: int, prices: Prices = decimal_prices, triggers: Prices = decimal_prices
+    state: OrderState,
+    places: int,
+    status: str,
+    prices: Prices = decimal_prices,
+    triggers: Prices = decimal_prices,
 ) -> Order:
     volume: Volume = state.volume
     hidden: Volume = state.hidden
@@ -39,14 +43,14 @@ def public_order(
         volume, hidden, peak = (public_volume(units, places) for units in (volume, hidden, peak))
     trigger = None if state.limit == ABSENT else triggers[state.price]
     price, side = prices[shown_price(state)], SIDE_NAMES[state.side]
-    return Order(public_id(state.id), side, price, volume, state.arrival, (), hidden, peak, trigger)
+    return Order(public_id(state.id), side, price, volume, state.arrival, (), hidden, peak, trigger, status)
 
 
-def public_orders(states: Iterable[OrderState], places: int) -> list[Order]:
+def public_orders(states: Iterable[OrderState], places: int, status: str = "resting") -> list[Order]:
     states = list(states)
     prices = prices_for_column(list(map(shown_price, states)))
     triggers = prices_for_column([0 if state.limit == ABSENT else state.price for state in states])
-    return [public_order(state, places, prices, triggers) for state in states]
+    return [public_order(state, places, status, prices, triggers) for state in states]
 
 
 def packed_from_public(book: Book, volume_places: int | None) -> tuple[bytes, int, bool]:

@@ -22,6 +22,7 @@ from engine.timing.stopwatch import Stopwatch
 
 # For speed alone: rows that fit a worker's part of the slot go back in it, and more go through its socket.
 _QUOTED_LEVELS_A_BATCH = 240_000
+_LOGGED_MESSAGES_A_BATCH = 36_000
 
 
 def routes_for(options: Options, workers: int) -> Routes:
@@ -33,6 +34,8 @@ def batch_messages(options: Options, sizes: Sizes) -> int:
     most = int(BATCH_MESSAGES * sizes.batch_scale)
     if options.wants_quotes and not (options.every and not 0 < options.every.messages < 100):
         most = min(BATCH_MESSAGES, _QUOTED_LEVELS_A_BATCH // (options.levels or 1))
+    if options.wants_order_log:
+        most = min(most, _LOGGED_MESSAGES_A_BATCH)
     return min(block_size(options.limit, most), options.limit) if options.limit else most
 
 

@@ -118,6 +118,14 @@ class Bench:
                 times[name].append(job())
         return {name: _median(each) for name, each in times.items()}
 
+    def paired(self, earlier, this, repeats=None):
+        """For each figure that the two jobs return: its medians, and the median of the rounds' ratios.
+
+        The machine's speed drifts, so a ratio within a round is much steadier than one of medians.
+        """
+        rounds = [list(zip(earlier(), this(), strict=True)) for _ in range(repeats or self.options.repeats)]
+        return [_median([(a, b, a / b) for a, b in pairs]) for pairs in zip(*rounds, strict=True)]
+
     def race(self, title, jobs, repeats=None):
         """Show each job's time, and its speed against the first."""
         times = self.medians(jobs, repeats)

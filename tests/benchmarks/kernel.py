@@ -16,7 +16,7 @@ print(json.dumps([report.stages.match / report.messages, report.digest]))
 def _nanoseconds(command, digests):
     seconds, digest = json.loads(command.output())
     digests.add(digest)
-    return seconds * 1e9
+    return [seconds * 1e9]
 
 
 def kernel(bench):
@@ -30,9 +30,9 @@ def kernel(bench):
     for name, path in files.items():
         digests = set()
         commands = [checkout.python("-c", SCRIPT, path) for checkout in (bench.earlier, bench.this)]
-        earlier, this = bench.medians(
-            {each: partial(_nanoseconds, each, digests) for each in commands}, 3 * bench.options.repeats
-        ).values()
+        (found,) = bench.paired(
+            *(partial(_nanoseconds, each, digests) for each in commands), 3 * bench.options.repeats
+        )
         assert len(digests) == 1, "the digests differ"
-        rows.append((name, earlier, this, earlier / this))
+        rows.append((name, *found))
     show("Matching alone, ns a message", ["flow", "earlier", "this", "speed-up"], rows)

@@ -1,4 +1,4 @@
-"""What trades, quotes and saved books cost."""
+"""What the tables and saved books cost."""
 
 from tests.benchmarks.inputs import derived
 
@@ -16,6 +16,7 @@ def outputs(bench):
     jobs = {
         "plain": run(path),
         "--trades --times": run(path, "--trades", table, "--times"),
+        "--orders": run(path, "--orders", table),
         "--quotes": run(path, "--quotes", table),
         "--quotes --levels 10 --every 1000": run(path, "--quotes", table, "--levels", 10, "--every", 1000),
         "--quotes, as Parquet": run(path, "--quotes", bench.output(".parquet")),

@@ -20,11 +20,27 @@ def call(book, message, keep_place=False):
 
 
 def listed(orders):
-    return [(str(o.id), o.side, o.price, o.volume, o.hidden, o.peak, o.stop_price, o.arrival) for o in orders]
+    return [
+        (str(o.id), o.side, o.price, o.volume, o.hidden, o.peak, o.stop_price, o.arrival, o.status)
+        for o in orders
+    ]
 
 
 def modelled(orders):
-    return [(o.id, o.side, o.price, o.shown, o.hidden, o.peak, o.stop_price, o.arrival) for o in orders]
+    return [
+        (
+            o.id,
+            o.side,
+            o.price,
+            o.shown,
+            o.hidden,
+            o.peak,
+            o.stop_price,
+            o.arrival,
+            "waiting" if o.is_stop else "resting",
+        )
+        for o in orders
+    ]
 
 
 def assert_replays_as_model(path, model, **options):

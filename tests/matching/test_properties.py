@@ -6,7 +6,7 @@ from functools import cache
 
 import pytest
 
-from engine import OrderBook, replay
+from engine import Order, OrderBook, replay
 from tests.flows import as_booking, as_csv, as_table, level_flow, random_flow, travelling_flow, venue_flow
 from tests.matching.agreement import assert_replays_as_model, call, listed, modelled, rules_for
 from tests.model import Model
@@ -49,6 +49,7 @@ def test_the_kernels_show_the_same_depth_of_very_many_levels(seed):
         assert first == second
         if number % 37 == 0:
             side, levels = ("BUY", "SELL")[number % 2], (1, 3, 40, 3, 1, 3, None)[number % 7]
+            assert books[0].ahead(message["id"]) == books[1].ahead(message["id"])
             assert books[0].depth(side, levels) == books[1].depth(side, levels)
 
 
@@ -81,7 +82,16 @@ def test_one_book_matches_the_model_after_every_call(kernel, seed):
     for message in venue_flow(seed, 300, rules["volume_places"], rules["signed_prices"]):
         model.run([{**message, "book": "X"}])
         with suppress(ValueError):
-            trades += getattr(call(book, message, keep_place), "trades", ())
+            if isinstance(order := call(book, message, keep_place), Order):
+                trades += order.trades
+                assert order.status == model.status("X", message["id"])
+        known = {each.id: each for each in model.books["X"]}
+        for key in *known, message["id"]:
+            assert (key in book) == (key in known)
+            assert listed(filter(None, [book.get(key)])) == modelled(filter(None, [known.get(key)]))
+            assert book.ahead(key) == (
+                model.ahead("X", known[key]) if key in known and not known[key].is_stop else None
+            )
         for side in ("BUY", "SELL"):
             assert book.depth(side, 3) == model.depth("X", side)[:3]
             assert listed(book.orders(side)) == modelled(model.side("X", side))

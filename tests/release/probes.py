@@ -105,10 +105,11 @@ def resumed(data):
         file.write(data)
         file.flush()
         result = engine.replay([], resume=file.name)
-    return {
-        "digest": result.report.digest,
-        "books": _text(json.dumps(plain(result.books), indent=0).encode()),
-    }
+    books = plain(result.books)
+    for book in books.values():
+        for order in (*book["buy"], *book["sell"], *book["stops"]):
+            order.pop("status", None)  # a hash cannot forgive an added field, and the list shows this one
+    return {"digest": result.report.digest, "books": _text(json.dumps(books, indent=0).encode())}
 
 
 def plain(value):

@@ -2,6 +2,8 @@
 """The compiled kernel: applies batches with the GIL released. kernel.py is the Python twin."""
 
 cimport cython
+from cpython.long cimport PyLong_AsLongLongAndOverflow
+from libc.math cimport fabs, rint
 from libc.stdint cimport int64_t, uint8_t, uint32_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy
@@ -9,27 +11,33 @@ from libc.string cimport memcpy
 from engine.core._names cimport find_name, free_names, name_at, name_key, number_of, size_names
 from engine.core._packed_books cimport PackedBook, open_packed
 from engine.core._records cimport (
-    ABSENT, AMEND, WHOLE_BATCH, Fill, Logged, Record, Text, Total, append, column_of, next_name, text_of,
-    vector_bytes, whole_number,
+    ABSENT, AMEND, CEILING, DONE, LIMIT, MARKET, PLACES, POST, POWERS_OF_TEN, STOP, UNIT, WHOLE_BATCH, Fill,
+    Logged, Record, Text, Total, add_to, append, column_of, next_name, scramble, text_of, vector_bytes,
+    whole_number,
 )
+from engine.core._tuples cimport new_order, new_trade
 from engine.matching.compiled._apply cimport Columns, Kernel, Refused, Slot
 from engine.matching.compiled._books cimport (
     Books, book_at, book_named, check_memory, free_books, limit_empty_levels, start_books,
 )
 from engine.matching.compiled._ladder cimport Walk
-from engine.matching.compiled._levels cimport Level, level_price, next_level, walk_side
+from engine.matching.compiled._levels cimport Level, Side, level_price, next_level, unpark, walk_side
 from engine.matching.compiled._loops cimport apply_marked
 from engine.matching.compiled._matcher cimport Matcher, Message
 from engine.matching.compiled._packing cimport list_side, list_stops, load_book, pack_book
 from engine.matching.compiled._quotes cimport recall_last_row
-from engine.matching.compiled._rules cimport cancel, submit
+from engine.matching.compiled._rules cimport cancel as cancel_order, submit
 from engine.matching.compiled._storage cimport (
-    Book, Id, Order, Storage, Terms, filled_of, find_order, hidden_of, id_of, is_held, number_id, start_book,
-    terms_of, text_id,
+    STOPS, Book, Id, Order, Storage, Terms, filled_of, find_order, first_order, hidden_of, id_of, is_held,
+    number_id, order_after, start_book, terms_of, text_id,
 )
 from engine.matching.compiled._sums cimport Group, Sums, add_fill, add_resting
 
+from decimal import Decimal
+
 from engine.core.batch import Outcome, Refusal, Rows, load_id
+from engine.core.messages import SIDE_NAMES, refusal
+from engine.core.order_words import SIDE, TYPE_WORDS
 from engine.core.packed_books import OrderState
 
 
@@ -201,3 +209,4 @@ cdef class NativeKernel:
 
 
 include "_single_book.pxi"
+include "_shortcuts.pxi"

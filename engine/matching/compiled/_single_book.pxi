@@ -9,18 +9,26 @@ cdef class NativeBook:
     cdef Matcher* matcher
     cdef Book* book
     cdef Record no_record
-    cdef readonly list fills
+    cdef bint has_fractions  # so that a whole volume is not its own units
     cdef readonly int64_t last_entered
 
-    def __cinit__(self):
+    def __cinit__(self, bint has_fractions):
+        self.has_fractions = has_fractions
         start_books(&self.books)
         self.matcher, self.book = &self.books.matcher, book_named(&self.books, b"book")
         self.matcher.record_fills = self.matcher.storage.levels.may_park = True
         self.matcher.record = &self.no_record
-        self.fills = []
 
     def __dealloc__(self):
         free_books(&self.books)
+
+    @property
+    def messages(self):
+        return self.book.messages
+
+    @messages.setter
+    def messages(self, count):
+        self.book.messages = count
 
     def enter(self, order_id, int kind, int side, int64_t price, int64_t volume, terms=None):
         cdef Message message = Message(self.id_from(order_id), price, volume, NULL, kind, side)
@@ -35,16 +43,41 @@ cdef class NativeBook:
         self.matcher.keep_place = keep_place
         return self.submit(&message, trigger)
 
-    def cancel(self, order_id):
-        cdef Id id = self.id_from(order_id)
-        check_memory(&self.books)
-        return cancel(self.matcher, find_order(&self.matcher.storage, &id))
+    cpdef int cancel(self, order_id) except -1:
+        return cancel_order(self.matcher, self.find_order(self.id_from(order_id)))
+
+    def take_fills(self):
+        cdef Fill* fills = <Fill*>self.matcher.fills.data
+        cdef size_t count = self.fill_count()
+        text = vector_bytes(&self.matcher.text)
+        self.matcher.fills.size = self.matcher.text.size = 0
+        return [
+            (
+                load_id(fill.taker, text), load_id(fill.maker, text), fill.side, fill.price, fill.volume,
+                fill.taker_left, fill.maker_left, b"", b"",
+            )
+            for fill in fills[:count]
+        ]
 
     def find(self, order_id):
-        cdef Id id = self.id_from(order_id)
-        check_memory(&self.books)
-        cdef Order* order = find_order(&self.matcher.storage, &id)
+        cdef Order* order = self.find_order(self.id_from(order_id))
         return self.state_of(order) if order != NULL else None
+
+    def is_waiting(self, order_id):
+        cdef Order* order = self.find_order(self.id_from(order_id))
+        return order != NULL and order.level.side.index >= STOPS
+
+    def ahead(self, order_id):
+        unpark(&self.matcher.storage.levels)
+        cdef Order* order = self.find_order(self.id_from(order_id))
+        cdef Total total = Total(0, 0)
+        if order == NULL or order.level.side.index >= STOPS:
+            return None
+        cdef Order* other = first_order(order.level)
+        while other != order:
+            add_to(&total, other.volume)
+            other = order_after(other)
+        return whole_number(total.low, total.carry)
 
     def orders(self, int side):
         self.books.listed.size = 0
@@ -74,7 +107,7 @@ cdef class NativeBook:
         open_packed(&opened, text_of(packed))
         load_book(self.matcher, self.book, &opened)
 
-    cdef Id id_from(self, order_id) except *:
+    cdef inline Id id_from(self, order_id) except *:
         """A text id borrows the bytes of `order_id`."""
         return text_id(0, text_of(order_id)) if isinstance(order_id, bytes) else number_id(0, order_id)
 
@@ -92,25 +125,22 @@ cdef class NativeBook:
             is_held(&self.matcher.storage, order), filled_of(order),
         ))
 
+    cdef inline Order* find_order(self, Id id) except? NULL:
+        check_memory(&self.books)
+        return find_order(&self.matcher.storage, &id)
+
+    cdef int64_t shown_volume(self, Id id) except -1:
+        cdef Order* order = self.find_order(id)
+        return order.volume if order != NULL else 0
+
+    cdef inline size_t fill_count(self) noexcept:
+        return self.matcher.fills.size // sizeof(Fill)
+
     cdef int submit(self, Message* message, int64_t trigger) except -1:
-        """Move the trades that the message causes to `fills`, and return the book's answer."""
         limit_empty_levels(&self.books)
         check_memory(&self.books)
         self.last_entered = self.book.arrivals + 1
+        self.matcher.fills.size = self.matcher.text.size = 0  # Ctrl-C may have come before they were taken
         cdef int answer = submit(self.matcher, self.book, message, message.kind == AMEND, trigger)
-        cdef Fill* fills = <Fill*>self.matcher.fills.data
         check_memory(&self.books)
-        if self.matcher.fills.size:
-            text = vector_bytes(&self.matcher.text)
-            for fill in fills[:self.matcher.fills.size // sizeof(Fill)]:
-                taker, maker = <object>fill.taker, <object>fill.maker
-                if text:
-                    taker, maker = load_id(taker, text), load_id(maker, text)
-                self.fills.append(
-                    (
-                        taker, maker, fill.side, fill.price, fill.volume, fill.taker_left, fill.maker_left,
-                        b"", b"",
-                    )
-                )
-            self.matcher.fills.size = self.matcher.text.size = 0
         return answer

@@ -2,7 +2,7 @@
 """The compiled twins of book_texts.py and row_texts.py. Rows are written with the GIL released."""
 
 cimport cython
-from libc.stdint cimport INT64_MIN, int32_t, int64_t, uint32_t
+from libc.stdint cimport INT64_MIN, int32_t, int64_t, uint8_t, uint32_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memset
 
@@ -10,22 +10,28 @@ from engine.core._packed_books cimport PackedBook, PackedDetails, PackedOrder, o
 from engine.core._records cimport (
     ABSENT, TRADE_ROWS, Text, Vector, append, column_of, next_name, text_of, vector_bytes,
 )
+from engine.core._tuples cimport new_order, untrack
 from engine.outputs.compiled._books cimport (
     Rows, details_of, id_text, places_for_column, room, shown_price, spell_for_digest, spell_json,
     spell_printed,
 )
 from engine.outputs.compiled._cells_out cimport MAX_CELL, Column, to_floats
-from engine.outputs.compiled._digits cimport fill_digits
+from engine.outputs.compiled._digits cimport MAX_NUMBER, fill_digits, put_price
 from engine.outputs.compiled._merge cimport (
     Merge, Row, by_position, list_rows, position_of, size_of, sort_each_position,
 )
 from engine.outputs.compiled._rows cimport COLUMNS, CSV, FLOAT_COLUMNS, Table, write_events, write_table
+
+from decimal import Decimal
 
 from engine.core.messages import SIDE_NAMES
 from engine.core.numbers import public_volume
 from engine.outputs import tables
 from engine.outputs.public_values import SAMPLED_ROWS, prices_for_column, prices_with
 from engine.results import Book, Order
+
+cdef enum:
+    MOST_PRICES = 1 << 15
 
 fill_digits()
 
@@ -73,26 +79,45 @@ def public_book(bytes packed, size_t volume_places):
     return Book(*[public_orders(&book, part, volume_places) for part in range(3)], book.head.messages)
 
 
+cdef object decimal_price(dict known, int64_t units, size_t places):
+    """`known` remembers those with so many places, until so many differ that looking no longer pays."""
+    cdef uint8_t text[MAX_NUMBER + 16]
+    price = known.get(units) if len(known) < MOST_PRICES else None
+    if price is None:
+        price = Decimal(text[:put_price(text, units, places) - text].decode("ascii"))
+        if len(known) < MOST_PRICES:
+            known[units] = price
+    return price
+
+
 cdef list public_orders(PackedBook* book, size_t part, size_t places):
     cdef PackedOrder order
     cdef PackedDetails details
-    cdef size_t index
-    cdef list orders = []
-    prices, new = prices_with[places_for_column(book, part, SAMPLED_ROWS)], tuple.__new__
-    cdef list column = []
+    cdef size_t index, price_places = places_for_column(book, part, SAMPLED_ROWS)
+    cdef int64_t units = ABSENT
+    cdef list orders = [], column = []
+    prices, price = prices_with[price_places], None
+    if len(prices) >= MOST_PRICES:
+        prices.clear()
+    order_type, sides, status = Order, SIDE_NAMES, "waiting" if part == 2 else "resting"
     for index in range(book.starts[part], book.starts[part + 1] if part == 2 else 0):
         column.append(0 if details_of(book, index).limit == ABSENT else book.orders[index].price)
     triggers = prices_for_column(column)
     for index in range(book.starts[part], book.starts[part + 1]):
         order, details = book.orders[index], details_of(book, index)
+        if shown_price(book, index) != units:
+            units = shown_price(book, index)
+            price = decimal_price(<dict>prices, units, price_places)
         volume, hidden, peak = <object>order.volume, <object>details.hidden, <object>details.peak
         if places:
-            volume, hidden, peak = [public_volume(units, places) for units in (volume, hidden, peak)]
-        orders.append(new(Order, (
-            <object>order.id if order.id >= 0 else id_text(book, order.id).decode(), SIDE_NAMES[details.side],
-            prices[shown_price(book, index)], volume, order.arrival, (), hidden, peak,
-            None if details.limit == ABSENT else triggers[order.price],
-        )))
+            volume, hidden, peak = [public_volume(each, places) for each in (volume, hidden, peak)]
+        made = new_order(
+            order_type, <object>order.id if order.id >= 0 else id_text(book, order.id).decode(),
+            sides[details.side], price, volume, order.arrival, (), hidden, peak,
+            None if details.limit == ABSENT else triggers[order.price], status,
+        )
+        untrack(made)
+        orders.append(made)
     return orders
 
 

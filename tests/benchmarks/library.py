@@ -1,0 +1,77 @@
+"""`OrderBook`, the final orders of `replay`, and `stream`."""
+
+from functools import partial
+
+from tests.benchmarks.harness import show
+from tests.benchmarks.inputs import derived
+
+CALLS = """
+import random, time
+from decimal import Decimal
+from engine import OrderBook
+def seconds(spell, count=30_000):
+    random.seed(1)
+    sides = random.choices(("BUY", "SELL"), k=count)
+    prices = [spell(10_000 + random.randint(1, 500) * (1 if side == "SELL" else -1)) for side in sides]
+    book, started = OrderBook(), time.perf_counter()
+    for number, side, price in zip(range(1000, count + 1000), sides, prices):
+        book.add(side, price, 10, id=number)
+        book.cancel(number - 1000)
+    entered = time.perf_counter()
+    for side in sides:
+        book.best(side)
+    return (entered - started) / (2 * count), (time.perf_counter() - entered) / count
+found = [seconds(spell) for spell in (int, lambda cents: cents / 100, lambda cents: Decimal(cents) / 100)]
+print(*(each for each, _ in found), found[-1][1])
+"""
+FINAL_ORDERS = """
+import sys, time, engine
+started = time.perf_counter()
+result = engine.replay(sys.argv[1], workers=0)
+print(time.perf_counter() - started, result.report.stages.finish)
+"""
+ROWS = """
+import sys, time, pyarrow, engine
+started = time.perf_counter()
+if sys.argv[2] == "stream":
+    rows = sum(piece["quotes"].num_rows for piece in engine.stream(sys.argv[1], tables="quotes"))
+else:
+    rows = engine.replay(sys.argv[1], tables="quotes").tables["quotes"].num_rows
+print(time.perf_counter() - started)
+"""
+
+
+def _beside_earlier(bench, repeats, *script):
+    def figures(checkout):
+        return map(float, checkout.python("-c", *script).output().split())
+
+    return bench.paired(partial(figures, bench.earlier), partial(figures, bench.this), repeats)
+
+
+def calls(bench):
+    names = "add or cancel, int", "add or cancel, float", "add or cancel, Decimal", "best"
+    found = _beside_earlier(bench, 4 * bench.options.repeats, CALLS)
+    rows = [
+        (name, round(a * 1e9), round(b * 1e9), ratio)
+        for name, (a, b, ratio) in zip(names, found, strict=True)
+    ]
+    show("OrderBook, ns a call, with 1,000 resting", ["call", "earlier", "this", "speed-up"], rows)
+
+    def write(path):
+        lines = (f"X,{n},B,{1 + n / 100:.2f},1\n" for n in range(1_000_000))
+        path.write_text("book,id,side,price,volume\n" + "".join(lines))
+
+    path = derived(bench.inputs.flow(10, format="csv"), "prices", write)
+    found = _beside_earlier(bench, 3, FINAL_ORDERS, path)
+    rows = [(name, *each) for name, each in zip(("replay", "its final books"), found, strict=True)]
+    show("A million orders at different prices, seconds", ["", "earlier", "this", "speed-up"], rows)
+
+
+def streams(bench):
+    def command(messages, way):
+        return bench.this.python("-c", ROWS, bench.inputs.flow(messages, format="csv", times=True), way)
+
+    ways = "tables", "stream"
+    bench.race("The quotes of 5 million messages", {way: command(5_000_000, way).own_seconds for way in ways})
+    rows = [(way, *(command(count, way).megabytes() for count in (2_000_000, 5_000_000))) for way in ways]
+    show("Their peak MB", ["way", "2 million messages", "5 million"], rows)
