@@ -46,9 +46,9 @@ cdef extern from *:
     };
     """
     # The loops are written as many small helpers. A function that returns `hot` has all those that it calls
-    # compiled into it, except the ones that return `cold`, which are seldom called, or `aside`, which few runs
-    # need. All mean void. A method may return none of them: Cython would copy the attributes into its table
-    # of methods, and clang refuses them there.
+    # compiled into it, except the ones that return `cold`, which are seldom called, or `aside`, which few
+    # runs need. All mean void. A method may return none of them: Cython would copy the attributes into its
+    # table of methods, and clang refuses them there.
     ctypedef void hot "HOT"
     ctypedef void cold "COLD"
     ctypedef void aside "ASIDE"

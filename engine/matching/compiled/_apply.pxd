@@ -10,6 +10,7 @@ from engine.matching.compiled._books cimport Books, book_at
 from engine.matching.compiled._feed_commands cimport apply_reported, clear, follow_snapshot
 from engine.matching.compiled._look_ahead cimport STEP, Coming
 from engine.matching.compiled._matcher cimport Matcher, Message, hand_over_if_full
+from engine.matching.compiled._order_log cimport log_of
 from engine.matching.compiled._quotes cimport Quoter, after_message, is_in_sight, would_be_in_sight
 from engine.matching.compiled._rules cimport cancel, submit
 from engine.matching.compiled._storage cimport Book, Id, Terms, find_order, number_id, text_id
@@ -94,8 +95,9 @@ cdef inline cold clear_every_book(Kernel* kernel) noexcept nogil:
 cdef inline void apply_record(
     Kernel* kernel, const Record* record, Coming* coming, bint is_plain
 ) noexcept nogil:
-    """A plain one is an order or a cancel with nothing beside its record, in a run with no quotes."""
+    """A plain one is an order or a cancel with nothing beside its record, in a run with no quotes or log."""
     cdef Matcher* matcher = &kernel.books.matcher
+    cdef Matcher* log = NULL if is_plain else log_of(matcher)
     cdef Book* book = coming.book
     cdef Id id = Id(coming.key, coming.hash, Text(NULL, 0))
     if is_plain:
@@ -114,9 +116,9 @@ cdef inline void apply_record(
 
     if record.kind == CANCEL:
         message.price, message.side = ABSENT, 0
-        answer = cancel(matcher, find_order(&matcher.storage, &id))
+        answer = cancel(matcher, find_order(&matcher.storage, &id), log)
     else:
-        message = Message(id, record.price, record.volume, NULL, record.kind, record.side)
+        message = Message(id, record.price, record.volume, NULL, record.kind, record.side, log)
         if is_plain or record.kind < CANCEL:
             if not is_plain:
                 extra = extra_of(kernel, record)

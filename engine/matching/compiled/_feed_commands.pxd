@@ -9,7 +9,7 @@ from engine.core._records cimport (
 from engine.matching.compiled._ladder cimport Ladder, best_rung
 from engine.matching.compiled._levels cimport Level, level_price
 from engine.matching.compiled._matcher cimport Matcher, Message, record_trade
-from engine.matching.compiled._order_log cimport log_cleared, log_order, log_rested
+from engine.matching.compiled._order_log cimport log_cleared, log_of, log_order, log_rested
 from engine.matching.compiled._storage cimport (
     Book, Id, Order, Storage, Terms, add_details, filled_of, find_order, first_order, place, remove, resize,
     set_filled, terms_of,
@@ -25,7 +25,7 @@ cdef inline cold clear(Matcher* matcher, Book* book) noexcept nogil:
         while ladder.front.size:
             remove(&matcher.storage, first_order(<Level*>best_rung(ladder).item))
     if matcher.storage.index.count < orders:
-        log_cleared(matcher, book)
+        log_cleared(log_of(matcher), book)
 
 
 cdef inline cold follow_snapshot(Matcher* matcher, Book* book, int marked_kind, int64_t time) noexcept nogil:
@@ -66,9 +66,9 @@ cdef inline aside log_taken(Matcher* matcher, Order* order, int64_t left, int64_
         order.details.filled = 0
     if traded:
         traded_at = price if traded_at == ABSENT else traded_at
-        log_order(matcher, TRADED, order, traded_at, traded, order.volume - traded)
+        log_order(log_of(matcher), TRADED, order, traded_at, traded, order.volume - traded)
     if traded < taken:
-        log_order(matcher, CANCELLED, order, price, taken - traded, left)
+        log_order(log_of(matcher), CANCELLED, order, price, taken - traded, left)
 
 
 cdef inline void reduce(
@@ -140,5 +140,5 @@ cdef inline int apply_reported(
         order = place(
             storage, book, message.side, &new_id, message.price, message.volume, &terms if tag else NULL
         )
-        log_rested(matcher, order)
+        log_rested(message.log, order)
     return DONE

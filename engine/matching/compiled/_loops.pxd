@@ -97,7 +97,7 @@ cdef inline void apply_records(Kernel* kernel, const Record* records, size_t cou
     cdef Columns* columns = &kernel.columns
     cdef bint is_plain, is_bare = not (
         columns.text or columns.extras or columns.times or columns.tags or kernel.quoter.levels
-    )
+    ) and not kernel.books.matcher.logs_orders
     cdef size_t run
     while count:
         run = min(count, <size_t>RUN)

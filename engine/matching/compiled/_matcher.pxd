@@ -8,12 +8,6 @@ from engine.core._records cimport (
 )
 from engine.matching.compiled._storage cimport Book, Id, Order, Storage, Terms, hidden_of, id_of, terms_of
 
-cdef struct Message:
-    Id id
-    int64_t price, volume
-    Terms* terms  # NULL if it has none
-    int kind, side
-
 cdef struct Matcher:
     Storage storage
     Names tags  # number 0 is the empty one
@@ -27,6 +21,13 @@ cdef struct Matcher:
     size_t row_bytes  # with more than this, `hand_over` is asked to take the rows so far
     void (*hand_over)(void* owner, uint32_t reached) noexcept nogil
     void* owner
+
+cdef struct Message:
+    Id id
+    int64_t price, volume
+    Terms* terms  # NULL if it has none
+    int kind, side
+    Matcher* log  # NULL if it is not logged. A loop that knows so is compiled with no trace of the log
 
 
 cdef inline cold hand_over(Matcher* matcher, uint32_t reached) noexcept nogil:

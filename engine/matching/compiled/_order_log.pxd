@@ -1,4 +1,4 @@
-# Records what becomes of each order, if the run asks for that.
+# Records what becomes of each order. Given no matcher, the `log` functions do nothing.
 
 from libc.stdint cimport int64_t
 
@@ -41,10 +41,14 @@ cdef inline aside add_rested(Matcher* matcher, Order* order) noexcept nogil:
     )
 
 
+cdef inline Matcher* log_of(Matcher* matcher) noexcept nogil:
+    return matcher if matcher.logs_orders else NULL
+
+
 cdef inline void log(
     Matcher* matcher, int event, Id* id, int side, int64_t price, int64_t volume, int64_t left
 ) noexcept nogil:
-    if rarely(matcher.logs_orders):
+    if rarely(matcher != NULL):
         add_event(matcher, event, id[0], side, price, volume, left)
 
 
@@ -52,24 +56,24 @@ cdef inline void log_order(
     Matcher* matcher, int event, Order* order, int64_t price, int64_t volume, int64_t left
 ) noexcept nogil:
     """Of one that is in the book."""
-    if rarely(matcher.logs_orders):
+    if rarely(matcher != NULL):
         add_event(matcher, event, id_of(order), order.level.side.index & 1, price, volume, left)
 
 
 cdef inline void log_rested(Matcher* matcher, Order* order) noexcept nogil:
     """It has just joined its queue: at the back, but for the `booking` rules."""
-    if rarely(matcher.logs_orders) and order != NULL:
+    if rarely(matcher != NULL) and order != NULL:
         add_rested(matcher, order)
 
 
 cdef inline void log_cancelled(Matcher* matcher, Order* order, int64_t left) noexcept nogil:
     """Before all but `left` is taken from it."""
-    if rarely(matcher.logs_orders) and order.volume + hidden_of(order) > left:
+    if rarely(matcher != NULL) and order.volume + hidden_of(order) > left:
         log_order(
             matcher, CANCELLED, order, level_price(order.level), order.volume + hidden_of(order) - left, left
         )
 
 
 cdef inline void log_cleared(Matcher* matcher, Book* book) noexcept nogil:
-    if matcher.logs_orders:
+    if matcher != NULL:
         add_event(matcher, CLEARED, Id(0, 0, name_at(matcher.book_names, book.number)), NO_SIDE, ABSENT, 0, 0)

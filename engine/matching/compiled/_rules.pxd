@@ -8,7 +8,7 @@ from engine.core._records cimport (
 )
 from engine.matching.compiled._ladder cimport Ladder, Walk, best_rung
 from engine.matching.compiled._matcher cimport Matcher, Message, record_trade
-from engine.matching.compiled._order_log cimport log, log_cancelled, log_order, log_rested
+from engine.matching.compiled._order_log cimport log, log_cancelled, log_of, log_order, log_rested
 from engine.matching.compiled._stop_queue cimport Triggered, pop_stop, push_stop
 from engine.matching.compiled._levels cimport Level, Levels, Side, level_price, next_level, walk_side
 from engine.matching.compiled._storage cimport (
@@ -74,15 +74,15 @@ cdef inline int64_t sweep(Matcher* matcher, Book* book, Message* taker, int64_t 
         left -= traded
         resize(maker, maker.volume - traded)
         record_trade(matcher, book, taker, maker, NULL, price, traded, left)
-        log(matcher, TRADED, &taker.id, taker.side, price, traded, left)
-        log_order(matcher, TRADED, maker, price, traded, maker.volume + hidden_of(maker))
+        log(taker.log, TRADED, &taker.id, taker.side, price, traded, left)
+        log_order(taker.log, TRADED, maker, price, traded, maker.volume + hidden_of(maker))
         if maker.volume == 0 and hidden_of(maker) == 0:
             remove(&matcher.storage, maker)
         elif rarely(maker.details != NULL):
             maker.details.executed = True
             if maker.volume == 0:
                 show_next_slice(&matcher.storage, maker)
-                log_rested(matcher, maker)
+                log_rested(taker.log, maker)
         if rarely(book.has_had_stops):
             trigger(matcher, book, BUY, price)
             trigger(matcher, book, SELL, price)
@@ -100,16 +100,16 @@ cdef inline void run(Matcher* matcher, Book* book, Message* message) noexcept no
         if rarely(
             kind == POST or kind == FOK and not can_fill(&matcher.storage.levels, other, left, bound)
         ):
-            log(matcher, DROPPED, &message.id, message.side, message.price, left, 0)
+            log(message.log, DROPPED, &message.id, message.side, message.price, left, 0)
             return
         left = sweep(matcher, book, message, bound)
     if left and (kind == LIMIT or kind == POST):
         order = place(&matcher.storage, book, message.side, &message.id, message.price, left, message.terms)
         if rarely(message.terms != NULL) and order != NULL:
             order.details.executed = left < message.volume
-        log_rested(matcher, order)
+        log_rested(message.log, order)
     elif left:
-        log(matcher, DROPPED, &message.id, message.side, message.price, left, 0)
+        log(message.log, DROPPED, &message.id, message.side, message.price, left, 0)
 
 
 cdef inline cold run_triggered(Matcher* matcher, Book* book, int64_t time) noexcept nogil:
@@ -121,10 +121,12 @@ cdef inline cold run_triggered(Matcher* matcher, Book* book, int64_t time) noexc
         terms = terms_of(next.stop)
         now = Terms(0, ABSENT, time, terms.tag)
         book.arrivals += terms.limit != ABSENT  # a stop-limit arrives in the book now
-        message = Message(id_of(next.stop), terms.limit, next.stop.volume, &now, LIMIT, next.side)
+        message = Message(
+            id_of(next.stop), terms.limit, next.stop.volume, &now, LIMIT, next.side, log_of(matcher)
+        )
         if terms.limit == ABSENT:
             message.kind = MARKET
-        log(matcher, TRIGGERED, &message.id, next.side, next.trigger, message.volume, message.volume)
+        log(message.log, TRIGGERED, &message.id, next.side, next.trigger, message.volume, message.volume)
         run(matcher, book, &message)
         free_order(&matcher.storage, next.stop)
 
@@ -132,7 +134,7 @@ cdef inline cold run_triggered(Matcher* matcher, Book* book, int64_t time) noexc
 cdef inline cold place_stop(Matcher* matcher, Book* book, Message stop) noexcept nogil:
     book.has_had_stops = True
     place(&matcher.storage, book, STOPS + stop.side, &stop.id, stop.price, stop.volume, stop.terms)
-    log(matcher, WAITING, &stop.id, stop.side, stop.price, stop.volume, stop.volume)
+    log(stop.log, WAITING, &stop.id, stop.side, stop.price, stop.volume, stop.volume)
 
 
 cdef inline void enter(Matcher* matcher, Book* book, Message* message) noexcept nogil:
@@ -149,13 +151,13 @@ cdef inline void enter(Matcher* matcher, Book* book, Message* message) noexcept 
         run_triggered(matcher, book, message.terms.time if message.terms != NULL else 0)
 
 
-cdef inline int cancel(Matcher* matcher, Order* order) noexcept nogil:
+cdef inline int cancel(Matcher* matcher, Order* order, Matcher* logger) noexcept nogil:
     """Remove an order or a waiting stop. Under the `booking` rules, one that has traded stays. O(1)."""
     if order == NULL:
         return UNKNOWN_ID
     if rarely(order.details != NULL) and is_held(&matcher.storage, order):
         return EXECUTED
-    log_cancelled(matcher, order, 0)
+    log_cancelled(logger, order, 0)
     remove(&matcher.storage, order)
     return DONE
 
@@ -209,11 +211,11 @@ cdef inline int amend(
         rarely(matcher.keep_place)
         and message.side == index and message.price == level_price(old.level) and message.volume <= was_open
     ):
-        log_cancelled(matcher, old, message.volume)
+        log_cancelled(message.log, old, message.volume)
         shrink_in_place(&matcher.storage, old, message.volume, terms.tag)
         message.volume = 0
     else:
-        log_cancelled(matcher, old, 0)
+        log_cancelled(message.log, old, 0)
         remove(&matcher.storage, old)
     return DONE
 

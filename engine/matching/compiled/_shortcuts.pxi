@@ -115,7 +115,7 @@ def shortcuts(plain, key_of, prices, order_type, trade_type, size_t most_trades)
             id = self._last_id = number
         elif whole_below(id, CEILING) < 0:
             id = key_of(id)
-        cdef Message message = Message(book.id_from(id), units, size, NULL, kind, code)
+        cdef Message message = Message(book.id_from(id), units, size, NULL, kind, code, NULL)
         cdef int answer = book.submit(&message, ABSENT)
         if answer != DONE:
             raise ValueError(refusal(answer, id))

@@ -31,7 +31,7 @@ cdef class NativeBook:
         self.book.messages = count
 
     def enter(self, order_id, int kind, int side, int64_t price, int64_t volume, terms=None):
-        cdef Message message = Message(self.id_from(order_id), price, volume, NULL, kind, side)
+        cdef Message message = Message(self.id_from(order_id), price, volume, NULL, kind, side, NULL)
         cdef Terms given
         if terms is not None:
             given = Terms(terms.peak, terms.limit, 0, 0)
@@ -39,12 +39,12 @@ cdef class NativeBook:
         return self.submit(&message, ABSENT)
 
     def amend(self, order_id, int side, int64_t price, int64_t volume, int64_t trigger, bint keep_place):
-        cdef Message message = Message(self.id_from(order_id), price, volume, NULL, AMEND, side)
+        cdef Message message = Message(self.id_from(order_id), price, volume, NULL, AMEND, side, NULL)
         self.matcher.keep_place = keep_place
         return self.submit(&message, trigger)
 
     cpdef int cancel(self, order_id) except -1:
-        return cancel_order(self.matcher, self.find_order(self.id_from(order_id)))
+        return cancel_order(self.matcher, self.find_order(self.id_from(order_id)), NULL)
 
     def take_fills(self):
         cdef Fill* fills = <Fill*>self.matcher.fills.data
