@@ -22,7 +22,7 @@ from engine.timing.stopwatch import Stopwatch
 
 # For speed alone: rows that fit a worker's part of the slot go back in it, and more go through its socket.
 _QUOTED_LEVELS_A_BATCH = 240_000
-_LOGGED_MESSAGES_A_BATCH = 36_000
+_LOGGED_MESSAGES_A_BATCH = 44_000  # whose rows one writer can then take as one piece
 
 
 def routes_for(options: Options, workers: int) -> Routes:

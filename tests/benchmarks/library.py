@@ -21,6 +21,7 @@ def seconds(spell, count=30_000):
     for side in sides:
         book.best(side)
     return (entered - started) / (2 * count), (time.perf_counter() - entered) / count
+seconds(int)  # to warm up
 found = [seconds(spell) for spell in (int, lambda cents: cents / 100, lambda cents: Decimal(cents) / 100)]
 print(*(each for each, _ in found), found[-1][1])
 """

@@ -5,7 +5,8 @@ from libc.stdlib cimport qsort
 from libc.string cimport memset
 
 from engine.core._records cimport (
-    CLEARED, ORDER_ROWS, QUOTE_ROWS, Fill, Logged, Quote, QuotedLevel, Text, Vector, loaded_id, reserve,
+    CLEARED, ORDER_ROWS, QUOTE_ROWS, Fill, Logged, Quote, QuotedLevel, Text, Vector, loaded_id, prefetch,
+    reserve,
 )
 
 cdef struct Row:
@@ -16,6 +17,7 @@ cdef struct Row:
 cdef struct Merge:
     Vector rows, sorted, starts
     size_t count, workers, positions
+    bint has_ties  # one position may have rows of several books
 
 
 cdef inline size_t least_size(int table) noexcept nogil:
@@ -34,6 +36,10 @@ cdef inline uint32_t position_of(const uint8_t* record, int table) noexcept nogi
     return (<const Quote*>record).position if table == QUOTE_ROWS else (<const Fill*>record).position
 
 
+cdef inline bint is_of_a_whole_book(const uint8_t* record, int table) noexcept nogil:
+    return table == QUOTE_ROWS or table == ORDER_ROWS and (<const Logged*>record).event == CLEARED
+
+
 cdef inline bint list_rows(Merge* merge, Text records, const uint8_t* text, int table) noexcept nogil:
     """Add one outcome's rows. False if memory ran out."""
     cdef const uint8_t* record = records.data
@@ -42,6 +48,8 @@ cdef inline bint list_rows(Merge* merge, Text records, const uint8_t* text, int 
         return False
     while record < records.data + records.size:
         row[0] = Row(record, text, position_of(record, table))
+        merge.has_ties |= is_of_a_whole_book(record, table)
+        prefetch(record, 1024)  # a worker's core wrote it
         record += size_of(record, table)
         row += 1
     if records.size:
@@ -115,8 +123,6 @@ cdef inline void sort_each_position(Row* rows, size_t count, int table) noexcept
     cdef size_t start = 0, end
     for end in range(1, count + 1):
         if end == count or rows[end].position != rows[start].position:
-            if end - start > 1 and (
-                table == QUOTE_ROWS or (<const Logged*>rows[end - 1].record).event == CLEARED
-            ):
+            if end - start > 1 and is_of_a_whole_book(rows[end - 1].record, table):
                 qsort(rows + start, end - start, sizeof(Row), in_natural_order)
             start = end

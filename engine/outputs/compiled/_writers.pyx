@@ -8,7 +8,7 @@ from libc.string cimport memset
 
 from engine.core._packed_books cimport PackedBook, PackedDetails, PackedOrder, open_packed
 from engine.core._records cimport (
-    ABSENT, TRADE_ROWS, Text, Vector, append, column_of, next_name, text_of, vector_bytes,
+    ABSENT, Text, Vector, append, column_of, next_name, text_of, vector_bytes,
 )
 from engine.core._tuples cimport new_order, untrack
 from engine.outputs.compiled._books cimport (
@@ -194,7 +194,7 @@ cdef class RowWriter:
         cdef bint fitted = True, is_sampled = is_of_books and answers.marks is not None
         cdef Row* rows
         self.merged.rows.size = self.merged.count = self.merged.workers = self.merged.positions = 0
-        self.books.size = 0
+        self.books.size = self.merged.has_ties = 0
         for outcome in answers.outcomes:
             records, text = text_of(outcome.rows[table.number].records), text_of(outcome.text).data
             with nogil:
@@ -204,7 +204,7 @@ cdef class RowWriter:
                 name = next_name(&names)
                 fitted &= append(&self.books, &name, sizeof(Text))
             rows = by_position(&self.merged)
-            if rows != NULL and table.number != TRADE_ROWS:
+            if rows != NULL and self.merged.has_ties:
                 sort_each_position(rows, self.merged.count, table.number)
         if not fitted or rows == NULL and self.merged.count:
             raise MemoryError
