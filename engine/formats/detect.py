@@ -75,6 +75,12 @@ def text_format(file: str, sample: bytes, ended: bool, options: Options) -> str 
     return likely if ended or len(lines) == MAX_LINES else None
 
 
+def _as_first_saved(line: str) -> str:
+    """With commas, no quotes, and whole numbers after the first."""
+    first, *rest = re.split(r"\s*[,;\t]\s*| +", line.replace('"', "").strip())
+    return ",".join([first, *(cell.removesuffix(".0") for cell in rest)])
+
+
 def why_unusable(file: str, sample: bytes, options: Options) -> str:
     if sample.startswith(MAGIC):
         return "it holds saved books: give it to --resume, and name the orders that follow"
@@ -88,7 +94,12 @@ def why_unusable(file: str, sample: bytes, options: Options) -> str:
         return "it is LOBSTER's table of price levels, which has no single orders: give its message file"
     from engine.formats.tables.header import advice_for_lines
 
-    advice = advice_for_lines(list(islice(_lines(sample, True), MAX_LINES)), options)
+    lines = list(islice(_lines(sample, True), MAX_LINES))
+    if not options.columns and is_lobster(file, map(_as_first_saved, lines)):
+        return (
+            "it looks like LOBSTER's messages, saved again by another program: if so, give --format lobster"
+        )
+    advice = advice_for_lines(lines, options)
     if advice.startswith("it is "):
         return advice
     cure = advice or "if it is one of them, name it with --format"

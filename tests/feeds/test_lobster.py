@@ -1,6 +1,7 @@
 import pytest
 
-from engine import InputError
+from engine import InputError, replay
+from tests.commands import DATA
 from tests.feeds.conftest import Run
 
 NAME = "AAPL_2012-06-{}_34200000_37800000_message_10.csv"
@@ -57,3 +58,20 @@ def test_a_later_day_starts_its_book_afresh(run, write, parser, kernel, tmp_path
 def test_a_file_that_is_cut_off_in_a_row_ends_the_run(run):
     with pytest.raises(InputError, match="cut off in message 21"):
         run(ADDS * 10 + "34202.5,1,9,100,58")
+
+
+@pytest.mark.parametrize(
+    "respell",
+    [
+        lambda cells: "\t".join(cells),
+        lambda cells: ";".join(cells),
+        lambda cells: ",".join(f'"{cell}"' for cell in cells),
+        lambda cells: ",".join([cells[0], *(f"{cell}.0" for cell in cells[1:])]),
+    ],
+)
+def test_a_file_that_was_saved_again_gets_a_hint_that_gives_the_right_books(write, respell):
+    rows = next(DATA.glob("*_message_*")).read_text().splitlines()
+    path = write("".join(respell(row.split(",")) + "\n" for row in rows), "again")
+    with pytest.raises(InputError, match="give --format lobster"):
+        replay(path)
+    assert replay(path, format="lobster").report.digest == replay(write("\n".join(rows))).report.digest
