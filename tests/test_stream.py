@@ -1,5 +1,6 @@
 """`stream`: the tables of `replay` in pieces, and nothing left behind."""
 
+import gc
 import subprocess
 import sys
 import threading
@@ -11,7 +12,9 @@ import pyarrow as pa
 import pytest
 
 from engine import InputError, Observer, OptionError, replay, stream
-from tests.commands import DATA, ROOT
+from engine.core.collector import collector_paused
+from engine.outputs.sinks import Sinks
+from tests.commands import DATA, ROOT, wait_for
 from tests.flows import as_table, message, small_cuts, venue_flow
 
 TABLES = ["trades", "quotes", "orders"]
@@ -69,6 +72,26 @@ def test_leaving_early_leaves_no_file(flow, tmp_path, way, leave, is_last_piece)
             assert (running.result, list(running)) == (None, [])
         del running
     assert [path.name for path in tmp_path.iterdir()] == ["orders"]
+
+
+def test_a_stream_may_be_collected_on_one_of_its_own_threads(flow, monkeypatch):
+    def hand_over(sinks, **how):
+        if is_dropped.is_set():
+            gc.collect()
+        usual(sinks, **how)
+        is_dropped.wait()
+
+    usual, is_dropped, before = Sinks.hand_over, threading.Event(), set(threading.enumerate())
+    monkeypatch.setattr(Sinks, "hand_over", hand_over)
+    monkeypatch.setattr(sys, "unraisablehook", (errors := []).append)
+    with small_cuts(2), collector_paused():
+        cycle = [stream(flow, "orders", workers=0)]
+        cycle.append(cycle)
+        next(cycle[0])
+        del cycle
+        is_dropped.set()
+        wait_for(lambda: set(threading.enumerate()) <= before)
+    assert errors == []
 
 
 def test_files_appear_when_the_stream_has_ended(flow, tmp_path):

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from contextlib import closing
 from functools import partial
-from threading import Thread
+from threading import Thread, current_thread
 from typing import Any
 
 from engine.core.options import Options
@@ -31,6 +31,7 @@ class Background:
         self.errands = Errands()  # for the caller's thread
         self._puller = self.errands if caller_pulls else Errands()
         self._paced: Paced[Any] | None = None
+        self._caller = current_thread()
         self._thread: Thread | None = None
         self._pulling_thread: Thread | None = None
         self._result: Future[Result] = Future()
@@ -57,6 +58,8 @@ class Background:
         atexit.unregister(self.close)
         self.errands.abandon()
         self._puller.abandon()
+        if current_thread().daemon and current_thread() is not self._caller:
+            return  # the collector may drop a stream on one of the run's own threads, which the run waits for
         if self._thread:
             self._thread.join()
         if self._pulling_thread:  # if it is waiting in the source, it ends when that answers

@@ -40,11 +40,7 @@ class Paced(Generic[Item]):
         if self._pulling is None:
             self._is_late = False
             self._pulling = self._puller.post(partial(self._pull, most))
-        is_done = self._puller.is_done(self._pulling, _IDLE_SECONDS if self._is_late else GATHERING_SECONDS)
-        if not is_done:
-            self._is_late = True
-            if not (is_done := self._puller.is_done(self._pulling, STALL_SECONDS)):
-                self._stalled = self._pulling
+        is_done = self._wait_for(self._pulling)
         taken = [self._arrived.popleft() for _ in range(len(self._arrived))]
         if is_done and not self._pulling.exception() and not self._pulling.result():
             self._pulling = None
@@ -53,6 +49,17 @@ class Paced(Generic[Item]):
             return None
         self._has_paused = self._is_late and bool(taken)
         return taken
+
+    def _wait_for(self, pulling: "Future[bool]") -> bool:
+        is_done = False
+        try:
+            is_done = self._puller.is_done(pulling, _IDLE_SECONDS if self._is_late else GATHERING_SECONDS)
+        finally:  # a run that was abandoned must not use up more items either
+            self._is_late |= not is_done
+        if is_done or self._puller.is_done(pulling, STALL_SECONDS):
+            return True
+        self._stalled = pulling
+        return False
 
     def _pull(self, most: int) -> bool:
         """Whether the iterator has ended."""
