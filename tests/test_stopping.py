@@ -1,7 +1,7 @@
 """`until` and `limit` give what the input's start would give alone."""
 
 import io
-from datetime import UTC, datetime, time
+from datetime import datetime, time, timedelta, timezone, tzinfo
 from random import Random
 
 import pytest
@@ -27,7 +27,7 @@ DAY = HEADER + "".join(f"X,{n},B,1,1,{stamp}\n" for n, stamp in enumerate(TIMES)
         ("2024-01-03", 7),
         ("2030-01-01", 7),
         (time(14), 4),
-        (datetime(2024, 1, 2, 18, tzinfo=UTC), 6),
+        (datetime(2024, 1, 2, 18, tzinfo=timezone.utc), 6),
         (1_704_204_000 * 10**9 - 1, 2),
     ],
 )
@@ -85,6 +85,16 @@ def test_stopping_at_a_time_equals_replaying_the_start(draw, seed, write):
 def test_a_time_that_cannot_end_the_run_is_wrong_usage(write, tmp_path, text, until, cause):
     assert cause in call(write(text), "--until", until, "--trades", tmp_path / "t.csv", status=2)[1]
     assert not (tmp_path / "t.csv").exists()
+
+
+def test_a_zone_that_needs_a_date_is_never_dropped(write):
+    class Eastern(tzinfo):
+        def utcoffset(self, moment):
+            return moment and timedelta(hours=-4)
+
+    assert replay(write(DAY), until=datetime(2024, 1, 2, 14, tzinfo=Eastern())).report.messages == 6
+    with pytest.raises(OptionError, match="give a datetime"):
+        replay(write(DAY), until=time(14, tzinfo=Eastern()))
 
 
 def test_dask_refuses_to_stop_early(write):

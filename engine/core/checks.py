@@ -163,6 +163,8 @@ def moment(value: Any) -> Moment:
         return value
     if hasattr(value, "__index__") and not isinstance(value, bool):
         return Moment(Whole(0, TIME_CEILING)(value))
+    if getattr(value, "tzinfo", None) and value.utcoffset() is None:  # its text would leave the zone out
+        raise ValueError(f"has the zone {value.tzinfo}, whose offset needs a date: give a datetime")
     try:
         return Moment(TimeReader().any_time(text := str(value).strip()), ":" in text[:3])
     except ValueError as error:

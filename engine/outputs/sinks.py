@@ -73,6 +73,7 @@ class Sinks:
         self._kept: dict[str, TableInMemory] = {}
         self._endings: list[Callable[[], None]] = []
         self._write_rejects: Callable[[bytes], object] | None = None
+        self.tables: dict[str, Any] = {}  # those that were kept in memory, once they have ended
         self.warnings: list[str] = []
 
     def begin(self, layout: Layout) -> None:
@@ -140,14 +141,13 @@ class Sinks:
             self._pieces += 1
             self.consumer.take({name: table.take() for name, table in self._kept.items()})
 
-    def end(self) -> dict[str, Any]:
-        """Returns the tables that were kept in memory."""
+    def end(self) -> None:
         for ending in self._endings:
             ending()
         if self.consumer:
             self.hand_over(even_if_empty=not self._pieces)  # so that it has seen the columns
-            return {}
-        return {name: table.take() for name, table in self._kept.items()}
+        else:
+            self.tables = {name: table.take() for name, table in self._kept.items()}
 
     def commit(self) -> None:
         for name, file in self.files.items():  # a full disk must show before any file takes its name

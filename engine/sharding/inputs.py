@@ -17,7 +17,7 @@ from engine.errors import InputError, OptionError, ReplayError
 from engine.formats import format_named
 from engine.formats.common.reader import Reader
 from engine.sharding.routing.router import Destination
-from engine.sources.file_objects import FileObject, is_all_there
+from engine.sources.file_objects import FileObject, may_block
 from engine.sources.source import STANDARD_INPUT, packing, unreadable
 from engine.timing.sizing import Sizes
 from engine.timing.stopwatch import Stopwatch, Times
@@ -36,7 +36,7 @@ def may_wait(source: object) -> bool:
     """Whether it is an object that might keep us waiting for its next message."""
     if isinstance(source, Sized | os.PathLike) or _is_frame(source):
         return False
-    return not is_all_there(source) if hasattr(source, "read") else isinstance(source, Iterable)
+    return may_block(source) if hasattr(source, "read") else isinstance(source, Iterable)
 
 
 class Given(NamedTuple):

@@ -70,6 +70,9 @@ def replayed(
             if not all(file.is_stream for file in sinks.files.values()):
                 raise ReplayError("the output was closed before the end, so no file was written") from None
             raise
+        _warn_at_the_end(options, coordinator, finished.gathered.books)
+        watch.turn(stopwatch.WRITE)
+        sinks.end()
         with collector_paused():
             run = _result(options, coordinator, finished, sinks, forms, watch, started, census)
         yield run
@@ -95,9 +98,6 @@ def _result(
     census: Census,
 ) -> Replayed:
     final, places, texts = finished.gathered.books, coordinator.facts.volume_places, fastest_book_texts()
-    _warn_at_the_end(options, coordinator, final)
-    watch.turn(stopwatch.WRITE)
-    tables = sinks.end()
     watch.turn(stopwatch.GATHER)
     trades: list[Trade] = []
     if coordinator.outlet.trade_rows:
@@ -126,7 +126,7 @@ def _result(
 
         sinks.files["timeline"].write(draw(threads, report).encode())
     return Replayed(
-        Result(books, report, trades, aggregate, coordinator.outlet.rejects, tables), final, threads
+        Result(books, report, trades, aggregate, coordinator.outlet.rejects, sinks.tables), final, threads
     )
 
 

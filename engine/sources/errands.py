@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from queue import SimpleQueue
+from threading import current_thread, main_thread
 from typing import Any, TypeVar
 
 Value = TypeVar("Value")
@@ -48,8 +49,10 @@ class Errands:
         if not self._abandoned.done() and future.set_running_or_notify_cancel():
             try:
                 future.set_result(action())
-            except Exception as error:
+            except BaseException as error:
                 future.set_exception(error)
+                if isinstance(error, KeyboardInterrupt) and current_thread() is main_thread():
+                    raise
         self.is_busy = False
         return True
 

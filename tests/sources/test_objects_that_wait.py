@@ -4,7 +4,9 @@ import gzip
 import io
 import os
 import sqlite3
+import tarfile
 import threading
+from contextlib import closing
 from queue import SimpleQueue
 
 import pytest
@@ -147,6 +149,52 @@ def test_a_stream_answers_each_message_before_the_next_is_sent():
         inbox.put(None)
         assert list(pieces) == []
     assert (pieces.result.report.messages, threading.active_count()) == (3, threads)
+
+
+@pytest.mark.parametrize("way", [replay, lambda *given, **options: list(stream(*given, **options))])
+def test_a_run_on_a_quiet_pipe_ends_at_its_limit_with_what_the_file_had_buffered(way, tmp_path):
+    reading, writing = os.pipe()
+    os.write(writing, b"a title\nbook,id,side,price,volume\nX,1,B,1,1\nX,2,S,1,1\n")
+    threads = threading.active_count()
+    with open(reading, "rb") as file, open(writing, "wb"):
+        file.readline()
+        way(file, limit=2, trades=tmp_path / "t.csv")
+        assert threading.active_count() == threads and os.get_blocking(reading)
+    assert (tmp_path / "t.csv").read_text().splitlines()[1:] == ["2,X,2,1,SELL,1.00,1"]
+
+
+def test_a_member_of_a_tar_stream_is_read_and_a_damaged_file_object_is_bad_input(tmp_path):
+    with tarfile.open(tmp_path / "all.tar", "w") as archive:
+        archive.add(DATA / "orders.csv", "orders.csv")
+    with tarfile.open(tmp_path / "all.tar", "r|") as archive:
+        assert replay(archive.extractfile(archive.next())).report.messages == 12
+    cut_off = io.BytesIO(gzip.compress((DATA / "orders.xml").read_bytes())[:-99])
+    with pytest.raises(InputError, match="cannot be read"):
+        replay(gzip.GzipFile(fileobj=cut_off))
+
+
+@pytest.mark.parametrize("error", [KeyError, SystemExit, KeyboardInterrupt])
+def test_the_iterables_own_error_ends_a_stream(error):
+    def failing():
+        yield order(0)
+        raise error
+
+    with pytest.raises(error):
+        list(stream(failing()))
+
+
+def test_a_streams_generator_may_keep_an_object_that_is_bound_to_its_thread():
+    def messages():
+        with closing(sqlite3.connect(":memory:")) as database:
+            yield from (order(number) for (number,) in database.execute("values (0), (1)"))
+
+    assert sum(piece["trades"].num_rows for piece in stream(messages())) == 1
+
+
+def test_a_time_that_first_comes_after_a_pause_is_read():
+    flow, answers, log = [order(0), order(2, time="09:30")], Answers(), io.BytesIO()
+    replay(in_bursts([[each] for each in flow], answers), observer=answers, orders=log)
+    assert [row.split(b",")[1][11:16] for row in log.getvalue().splitlines()[1:]] == [b"", b"09:30"]
 
 
 def test_a_generator_of_paths_is_still_files(write):

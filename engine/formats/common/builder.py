@@ -80,7 +80,8 @@ class BatchBuilder:
         self._extras[len(self.lines) - 1] = store_id(value, self._text)
 
     def set_time(self, time: int) -> None:
-        self._times[len(self.lines) - 1] = time
+        if time != ABSENT:
+            self._times[len(self.lines) - 1] = time
 
     def set_tag(self, tag: bytes) -> None:
         self._tags[len(self.lines) - 1] = self._tag_numbers.setdefault(tag, len(self._tag_numbers))
