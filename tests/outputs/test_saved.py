@@ -31,12 +31,12 @@ def test_version_1_opens_whole(kernel):
     ]
     book = result.books["Société"]
     assert listed(book.sell + book.buy + book.stops + result.books["spread"].buy) == [
-        ("iceberg", "SELL", 10.5, 2, 7, 3, None, 1),
-        ("2", "SELL", 10.5, 1.25, 0, 0, None, 2),
-        ("é-4", "BUY", Decimal("9.12345678"), 4, 0, 0, None, 4),
-        ("5", "BUY", 11.5, 2, 0, 0, 11, 5),
-        ("6", "SELL", 9, 7, 0, 0, None, 6),
-        ("1", "BUY", -0.5, 5, 0, 0, None, 1),
+        ("iceberg", "SELL", 10.5, 2, 7, 3, None, 1, "resting"),
+        ("2", "SELL", 10.5, 1.25, 0, 0, None, 2, "resting"),
+        ("é-4", "BUY", Decimal("9.12345678"), 4, 0, 0, None, 4, "resting"),
+        ("5", "BUY", 11.5, 2, 0, 0, 11, 5, "waiting"),
+        ("6", "SELL", 9, 7, 0, 0, None, 6, "waiting"),
+        ("1", "BUY", -0.5, 5, 0, 0, None, 1, "resting"),
     ]
     assert [tuple(row.values()) for row in result.aggregate] == [
         ("", 4, 0, 0, 0, 0),
