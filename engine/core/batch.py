@@ -71,7 +71,7 @@ class Lines:
         return position + pairs[2 * bisect_right(pairs[::2], position) - 1]
 
 
-class Caution(NamedTuple):
+class ReaderWarning(NamedTuple):
     """A warning. A run gives one for each topic."""
 
     topic: str
@@ -88,13 +88,15 @@ class Origin(NamedTuple):
     lines: Sequence[int] | Lines  # by position, counted from `first_line`
     first_line: int = 0
     rejects: Sequence[tuple[int, str]] = ()  # position and reason
-    warnings: Sequence[Caution] = ()
+    warnings: Sequence[ReaderWarning] = ()
     times: Buffer = b""
     scanned: int = 0  # of the messages, those that the compiled scanner read
     ignored: Sequence[int] = ()  # the positions of those that can name no order in any book
 
 
-class Parcel(NamedTuple):
+class Parsed(NamedTuple):
+    """What a Python reader has made of some messages. It has yet to be routed."""
+
     batch: Batch
     origin: Origin
 
@@ -130,11 +132,11 @@ class Routed(NamedTuple):
 
     slot: Slot
     sizes: list[int]  # of each worker's part, in bytes
-    beside: Batch  # all but the records
+    common: Batch  # what every worker gets: all but the records
     origin: Origin
 
     def batch_of(self, worker: int) -> Batch:
-        return Batch(self.slot.part(worker, self.sizes[worker]), *self.beside[1:])
+        return Batch(self.slot.part(worker, self.sizes[worker]), *self.common[1:])
 
 
 class Refusal(NamedTuple):

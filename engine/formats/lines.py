@@ -3,21 +3,21 @@
 from engine.core.fields import Vocabulary, parse_id, quoted
 from engine.core.messages import ABSENT, CANCEL, LIMIT, MARKET, ONLY_BOOK, STOP
 from engine.core.order_words import SIDE
-from engine.formats.common.spelling import LINE_IDS, LINES, Spelling, columns_of, words_of
+from engine.formats.common.scan_plan import LINE_IDS, LINES, ScanPlan, columns_of, words_of
 from engine.formats.common.text_reader import LineReader, expect_fields
 
 _KINDS = {"LIMIT": LIMIT, "MARKET": MARKET, "STOP": STOP, "CANCEL": CANCEL}
 _TYPE = Vocabulary("type", _KINDS, ", ".join(_KINDS))
 _COLUMNS = columns_of({"action": 0, "side": 1, "volume": 2, "id": 2, "price": 3})
-_SPELLING = Spelling(LINES, _COLUMNS, (), 4, 4, " ", words_of(_TYPE, SIDE), LINE_IDS)
+_SCAN_PLAN = ScanPlan(LINES, _COLUMNS, (), 4, 4, " ", words_of(_TYPE, SIDE), LINE_IDS)
 
 
 class LinesReader(LineReader):
     format = "lines"
     needs_start = True
 
-    def spelling(self) -> Spelling:
-        return self.spelling_of_numbers(_SPELLING)
+    def scan_plan(self) -> ScanPlan:
+        return self.with_number_rules(_SCAN_PLAN)
 
     def parse(self, text: str) -> None:
         if not (fields := text.split()):

@@ -2,20 +2,20 @@
 
 from engine.core.fields import Vocabulary
 from engine.core.messages import BUY, CANCEL, LIMIT, ONLY_BOOK, SELL
-from engine.formats.common.spelling import NUMERIC, Spelling, columns_of, words_of
+from engine.formats.common.scan_plan import NUMERIC, ScanPlan, columns_of, words_of
 from engine.formats.common.text_reader import LineReader, expect_fields
 
 _TYPE = Vocabulary("message type", {"0": LIMIT, "1": CANCEL}, "0, 1")
 _SIDE = Vocabulary("side", {"0": BUY, "1": SELL}, "0, 1")
 _COLUMNS = columns_of({"action": 0, "id": 1, "side": 2, "volume": 3, "price": 4})
-_SPELLING = Spelling(NUMERIC, _COLUMNS, (), 5, 5, ",", words_of(_TYPE, _SIDE))
+_SCAN_PLAN = ScanPlan(NUMERIC, _COLUMNS, (), 5, 5, ",", words_of(_TYPE, _SIDE))
 
 
 class NumericReader(LineReader):
     format = "numeric"
 
-    def spelling(self) -> Spelling:
-        return self.spelling_of_numbers(_SPELLING)
+    def scan_plan(self) -> ScanPlan:
+        return self.with_number_rules(_SCAN_PLAN)
 
     def parse(self, text: str) -> None:
         # A spreadsheet pads short rows with commas.

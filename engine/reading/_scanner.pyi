@@ -1,6 +1,6 @@
 from collections.abc import Callable
 
-from engine.reading.scanner import Router
+from engine.reading.scanner import Scanner
 from engine.sharding.routing.router import Routes
 
-Scanner: Callable[[Routes], Router]
+NativeScanner: Callable[[Routes], Scanner]

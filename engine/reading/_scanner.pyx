@@ -27,7 +27,7 @@ from engine.formats.tables._delimited cimport split_rows
 from engine.sharding.routing._router cimport (
     MAX_WORKERS, Output, book_named, fill_tags_to, fill_to, is_full,
 )
-from engine.sharding.routing._parcels cimport add_parcel, has_room
+from engine.sharding.routing._parsed cimport add_parsed, has_room
 from engine.formats.tables._events cimport settle_events
 from engine.formats.tables._orders cimport Needs, settle_orders, work_out_needs
 from engine.reading._setup cimport consult, set_rules
@@ -43,7 +43,7 @@ from functools import partial
 from engine.core.batch import PART_BYTES, Batch, Lines, Origin, Routed, slot_bytes
 from engine.core.order_words import NEEDS_NO_TYPE, find_kind
 from engine.formats.feeds import ITCH_LENGTHS
-from engine.formats.common.spelling import Scan
+from engine.formats.common.scan_plan import Scan
 from engine.sources.blocks import Extent
 
 cdef enum:
@@ -52,7 +52,7 @@ cdef enum:
     PIECE = 1 << 17
     MAX_MESSAGE = 1 << 12  # the most that is carried over from one piece to the next
     PADDING = 1 << 10
-    GROUPS_BETWEEN_TRIES = 32  # of the plain XML spelling, in a file that has another
+    GROUPS_BETWEEN_TRIES = 32  # of the plain form of XML, in a file that has another
 
 # The rest of a block: in memory if `data` is set, else in a file.
 cdef struct Input:
@@ -114,10 +114,10 @@ def _answer_or_none(list errors, ask, *arguments):
 
 
 @cython.final
-cdef class Scanner:
+cdef class NativeScanner:
     cdef State* state
     cdef Output* out
-    cdef object slot, spelling, symbols
+    cdef object slot, plan, symbols
     cdef list rejects, askers, errors
     cdef size_t scanned, groups_to_next_try
 
@@ -211,47 +211,47 @@ cdef class Scanner:
         self.askers.append(partial(_answer_or_none, self.errors, ask))
         return <PyObject*>self.askers[len(self.askers) - 1]
 
-    cdef int adopt(self, spelling) except -1:
+    cdef int adopt(self, plan) except -1:
         cdef State* state = self.state
-        set_rules(&state.rules, &state.group, spelling)
+        set_rules(&state.rules, &state.group, plan)
         work_out_needs(state.needs, &state.rules, &state.group)
         self.askers = []
         state.rules.ask_kind = self.asker(_kind)
-        for field, words in enumerate(spelling.words):
+        for field, words in enumerate(plan.words):
             consult(&state.rules.words[field], self.asker(partial(_word_code, words, field)))
-        consult(&state.rules.days, self.asker(spelling.day_number))
-        state.itch.share = state.mbo.share = POWERS_OF_TEN[<int>spelling.volume_places]
-        if spelling.syntax == DBN or spelling.holds == MBO_RECORDS:
-            state.mbo.ask = self.asker(spelling.feed.ask)
-            state.mbo.ask_ahead = self.asker(spelling.feed.ask_ahead)
-            state.mbo.refused_flags, state.mbo.instruments.size = spelling.feed.refused_flags, 0
+        consult(&state.rules.days, self.asker(plan.day_number))
+        state.itch.share = state.mbo.share = POWERS_OF_TEN[<int>plan.volume_places]
+        if plan.syntax == DBN or plan.holds == MBO_RECORDS:
+            state.mbo.ask = self.asker(plan.feed.ask)
+            state.mbo.ask_ahead = self.asker(plan.feed.ask_ahead)
+            state.mbo.refused_flags, state.mbo.instruments.size = plan.feed.refused_flags, 0
             forget_names(&state.mbo.numbers)
             for letter in range(256):
-                state.mbo.kinds[letter] = spelling.feed.kinds.get(chr(letter), 255)
-                state.mbo.sides[letter] = spelling.feed.sides.get(chr(letter), 255)
-        if spelling.syntax == ITCH:
-            state.itch.midnight, state.itch.reads_times = spelling.feed.midnight, spelling.times
-            state.itch.ask = self.asker(spelling.feed.ask)
-        self.spelling = spelling
+                state.mbo.kinds[letter] = plan.feed.kinds.get(chr(letter), 255)
+                state.mbo.sides[letter] = plan.feed.sides.get(chr(letter), 255)
+        if plan.syntax == ITCH:
+            state.itch.midnight, state.itch.reads_times = plan.feed.midnight, plan.times
+            state.itch.ask = self.asker(plan.feed.ask)
+        self.plan = plan
         self.forget_books()
         return 0
 
-    def scan(self, spelling, block, size_t start, int line, bint is_ahead=False):
+    def scan(self, plan, block, size_t start, int line, bint is_ahead=False):
         cdef State* state = self.state
         cdef size_t before = self.out.count, row
         cdef int first_line = line
         cdef int64_t book
         memcpy(state.scan_starts, self.out.next, self.out.workers * sizeof(Record*))
-        if max(spelling.width, spelling.widest) > MAX_COLUMNS:
+        if max(plan.width, plan.widest) > MAX_COLUMNS:
             return Scan(start, 0, 0)
-        if spelling is not self.spelling and spelling != self.spelling:
-            self.adopt(spelling)
+        if plan is not self.plan and plan != self.plan:
+            self.adopt(plan)
         self.out.scan_line, self.out.is_ahead = line, is_ahead
         if state.rules.syntax == ITCH:
-            self.symbols = spelling.feed.locates.copy() if is_ahead else spelling.feed.locates.table
+            self.symbols = plan.feed.locates.copy() if is_ahead else plan.feed.locates.table
             state.itch.symbols = text_of(self.symbols).data
         if state.rules.syntax <= ARROW and state.rules.columns[BOOK] < 0 and state.rules.holds != MBO_RECORDS:
-            name = spelling.only_book.encode()
+            name = plan.only_book.encode()
             book = book_named(self.out, text_of(name))
             for row in range(GROUP):
                 state.group.values[BOOK][row] = book
@@ -406,15 +406,15 @@ cdef class Scanner:
                 record.id += base & -<int64_t>(record.kind < AMEND)
                 record += 1
 
-    def add(self, parcel, int64_t first_line):
+    def add(self, parsed, int64_t first_line):
         cdef size_t first = self.out.count
         cdef uint32_t position
-        batch, origin = parcel
+        batch, origin = parsed
         if not has_room(self.out, batch, origin.messages):
             if first or self.out.books.count > 1:
                 return False
             raise ValueError("the messages do not fit a batch")
-        add_parcel(self.out, batch, origin.lines, first_line)
+        add_parsed(self.out, batch, origin.lines, first_line)
         self.rejects += [(first + at, reason) for at, reason in origin.rejects]
         for at in origin.ignored:
             position = first + at
@@ -435,10 +435,10 @@ cdef class Scanner:
         sizes = 8 * out.extras_filled, 8 * out.times_filled, 4 * out.tags_filled
         names, (extras, times, tags) = vector_bytes(&out.books.text), self.slot.columns(sizes)
         tag_names = vector_bytes(&out.tag_names.text) if out.tags_filled else b""
-        beside = Batch(b"", names, vector_bytes(&out.text), extras, times, tags, tag_names, b"")
+        common = Batch(b"", names, vector_bytes(&out.text), extras, times, tags, tag_names, b"")
         origin = Origin(
             file, out.count, names, Lines(vector_bytes(&out.drifts)), first_line, self.rejects, (), times,
             self.scanned, memoryview(vector_bytes(&out.ignored)).cast("I").tolist(),
         )
         sizes = [<uint8_t*>out.next[worker] - memory - worker * part_bytes for worker in range(out.workers)]
-        return Routed(self.slot, sizes, beside, origin)
+        return Routed(self.slot, sizes, common, origin)

@@ -1,4 +1,4 @@
-# Turns a Spelling into the Rules that the loops read.
+# Turns a ScanPlan into the Rules that the loops read.
 
 from cpython.object cimport PyObject
 from libc.stdint cimport int64_t, uint8_t
@@ -17,35 +17,35 @@ cdef inline void consult(Answers* answers, PyObject* ask) noexcept:
     answers.ask = ask
 
 
-cdef inline int set_rules(Rules* rules, Group* group, object spelling) except -1:
+cdef inline int set_rules(Rules* rules, Group* group, object plan) except -1:
     cdef size_t field, row
-    rules.syntax, rules.ids, rules.times = spelling.syntax, spelling.ids, spelling.times
-    rules.holds, rules.midnight = spelling.holds, spelling.midnight
-    rules.width, rules.widest, rules.rounds = spelling.width, spelling.widest, spelling.rounds
-    rules.delimiter = ord(spelling.delimiter or ",")
+    rules.syntax, rules.ids, rules.times = plan.syntax, plan.ids, plan.times
+    rules.holds, rules.midnight = plan.holds, plan.midnight
+    rules.width, rules.widest, rules.rounds = plan.width, plan.widest, plan.rounds
+    rules.delimiter = ord(plan.delimiter or ",")
     rules.is_padded = rules.syntax == XML
-    rules.has_raw_prices = not spelling.decimal_mark
-    rules.tag_count, rules.minute_size = len(spelling.tag_columns), 0
+    rules.has_raw_prices = not plan.decimal_mark
+    rules.tag_count, rules.minute_size = len(plan.tag_columns), 0
     for field in range(rules.tag_count):
-        rules.tag_columns[field] = spelling.tag_columns[field]
+        rules.tag_columns[field] = plan.tag_columns[field]
     for field in range(FIELDS):
-        rules.columns[field] = spelling.columns[field] if field < <size_t>len(spelling.columns) else -1
+        rules.columns[field] = plan.columns[field] if field < <size_t>len(plan.columns) else -1
         if rules.columns[field] >= 0:
             forget_cells(&rules.memos[field])
         for row in range(GROUP):  # what a field with no column holds
             group.values[field][row] = UNSAID << word_shift(field) if field < SIDE else EMPTY
             group.tags[row] = 0
 
-    cdef bint is_signed = spelling.signed_prices or rules.holds == MBO_RECORDS
+    cdef bint is_signed = plan.signed_prices or rules.holds == MBO_RECORDS
     cdef bint is_table = rules.syntax == DELIMITED or rules.syntax == ARROW
-    cdef bint is_styled = is_table and rules.holds != MBO_RECORDS and spelling.price_places == PLACES
-    cdef uint8_t mark = ord(spelling.decimal_mark or "0")
-    cdef int places = spelling.volume_places
+    cdef bint is_styled = is_table and rules.holds != MBO_RECORDS and plan.price_places == PLACES
+    cdef uint8_t mark = ord(plan.decimal_mark or "0")
+    cdef int places = plan.volume_places
     cdef int64_t ceiling = POWERS_OF_TEN[min(15 + places, 18)]
-    takes_three_in_price, takes_three_in_volume = spelling.takes_three_places
+    takes_three_in_price, takes_three_in_volume = plan.takes_three_places
     for field in (PRICE, NEW_PRICE, STOP_PRICE):
         rules.forms[field] = NumberForm(
-            spelling.price_places, 1 - CEILING if is_signed else 1, CEILING,
+            plan.price_places, 1 - CEILING if is_signed else 1, CEILING,
             not is_signed and (field != PRICE or rules.holds == EVENTS), True,
             is_styled or rules.syntax == XML, mark, takes_three_in_price,
         )

@@ -14,27 +14,27 @@ from engine.core.batch import Slot
 from engine.core.natural_order import natural
 from engine.core.tuples import NamedTuple
 from engine.formats.common.reader import Reader
-from engine.formats.common.spelling import Scan, Spelling
-from engine.reading.scanner import Router, new_router
+from engine.formats.common.scan_plan import Scan, ScanPlan
+from engine.reading.scanner import Scanner, new_scanner
 from engine.sharding.routing.router import Destination
 from engine.timing import stopwatch
 from engine.timing.sizing import Sizes
 from engine.timing.stopwatch import Stopwatch, Times
 
 
-class Guess:
-    """A scan made ahead of time. It holds only if the reader reaches its block's start with that spelling."""
+class EarlyScan:
+    """A scan made ahead of time. It holds only if the reader reaches its block's start with that plan."""
 
-    def __init__(self, spelling: Spelling, router: Router, slot: Slot, scan: Scan) -> None:
-        self.spelling, self.slot, self.scan = spelling, slot, scan
-        self.router = router  # whoever keeps it leaves another in its place
+    def __init__(self, plan: ScanPlan, scanner: Scanner, slot: Slot, scan: Scan) -> None:
+        self.plan, self.slot, self.scan = plan, slot, scan
+        self.scanner = scanner  # whoever keeps it leaves another in its place
 
 
 class Fetched(NamedTuple):
     block: Any
     bytes_read: int
     started: float
-    guess: Guess | None = None
+    early_scan: EarlyScan | None = None
 
 
 class ScanThreads:
@@ -42,24 +42,24 @@ class ScanThreads:
         self._reader, self._destination, self._watch = reader, destination, watch
         self._blocks: Iterator[Any] = reader.blocks(destination.batch_messages)
         self._fetching = stopwatch.UNPACK if reader.unpacks else stopwatch.READ
-        self._spelling: Spelling | None = None
+        self._plan: ScanPlan | None = None
         self._threads: list[Thread] = []
         self._times: list[Times] = []
         self._lock = Lock()
         self._has_ended = False
-        self._rooms: SimpleQueue[Router | None] = SimpleQueue()  # one for each block that may be held
-        self._in_order: SimpleQueue[SimpleQueue[tuple[Fetched | BaseException | None, Router]]] = (
+        self._rooms: SimpleQueue[Scanner | None] = SimpleQueue()  # one for each block that may be held
+        self._in_order: SimpleQueue[SimpleQueue[tuple[Fetched | BaseException | None, Scanner]]] = (
             SimpleQueue()
         )
-        self._lent: tuple[Fetched, Router] | None = None
+        self._lent: tuple[Fetched, Scanner] | None = None
 
-    def go_on(self, spelling: Spelling | None, sizes: Sizes) -> None:
-        """Scan the coming blocks with this spelling. The first call starts the threads."""
-        self._spelling = spelling
-        if self._threads or not (spelling or self._reader.unpacks):
+    def go_on(self, plan: ScanPlan | None, sizes: Sizes) -> None:
+        """Scan the coming blocks with this plan. The first call starts the threads."""
+        self._plan = plan
+        if self._threads or not (plan or self._reader.unpacks):
             return
         for _ in range(sizes.blocks_ahead):
-            self._rooms.put(new_router(self._destination.routes))
+            self._rooms.put(new_scanner(self._destination.routes))
         for number in range(sizes.readers):
             thread = Thread(target=self._run, args=(f"reader {number + 1}",), daemon=True)
             thread.start()
@@ -69,13 +69,13 @@ class ScanThreads:
         if not self._threads:
             return self._fetch(self._watch)
         if self._lent:
-            fetched, router = self._lent
-            self._rooms.put(fetched.guess.router if fetched.guess else router)
+            fetched, scanner = self._lent
+            self._rooms.put(fetched.early_scan.scanner if fetched.early_scan else scanner)
         self._watch.turn(stopwatch.AWAIT_INPUT)
-        found, router = self._in_order.get().get()
+        found, scanner = self._in_order.get().get()
         if isinstance(found, BaseException):
             raise found
-        self._lent = found and (found, router)
+        self._lent = found and (found, scanner)
         return found
 
     def stop(self) -> list[Times]:
@@ -93,8 +93,8 @@ class ScanThreads:
 
     def _run(self, name: str) -> None:
         watch = Stopwatch(name, stopwatch.AWAIT_ROOM, self._watch.keeps_spans)
-        while (router := self._rooms.get()) is not None:
-            place: SimpleQueue[tuple[Fetched | BaseException | None, Router]] = SimpleQueue()
+        while (scanner := self._rooms.get()) is not None:
+            place: SimpleQueue[tuple[Fetched | BaseException | None, Scanner]] = SimpleQueue()
             watch.turn(stopwatch.AWAIT_INPUT)
             try:
                 with self._lock:
@@ -102,20 +102,20 @@ class ScanThreads:
                         break
                     self._in_order.put(place)
                     fetched = self._fetch(watch)
-                place.put((fetched and self._scanned(fetched, router, watch), router))
+                place.put((fetched and self._scanned(fetched, scanner, watch), scanner))
             except BaseException as error:  # the dispatcher meets it after the blocks before it
                 fetched = None
-                place.put((error, router))
+                place.put((error, scanner))
             if fetched is None:
                 break
             watch.turn(stopwatch.AWAIT_ROOM)
         self._times.append(watch.stop())
 
-    def _scanned(self, fetched: Fetched, router: Router, watch: Stopwatch) -> Fetched:
-        if not fetched.block or (spelling := self._spelling) is None:
+    def _scanned(self, fetched: Fetched, scanner: Scanner, watch: Stopwatch) -> Fetched:
+        if not fetched.block or (plan := self._plan) is None:
             return fetched
         watch.turn(stopwatch.PARSE)
-        router.begin(slot := self._destination.take_slot())
+        scanner.begin(slot := self._destination.take_slot())
         return fetched._replace(
-            guess=Guess(spelling, router, slot, router.scan(spelling, fetched.block, 0, 0, is_ahead=True))
+            early_scan=EarlyScan(plan, scanner, slot, scanner.scan(plan, fetched.block, 0, 0, is_ahead=True))
         )

@@ -3,13 +3,13 @@
 from typing import Any, Protocol
 
 from engine.core import native
-from engine.core.batch import Parcel, Routed, Slot
-from engine.formats.common.spelling import Scan, Spelling
+from engine.core.batch import Parsed, Routed, Slot
+from engine.formats.common.scan_plan import Scan, ScanPlan
 from engine.sharding.routing.router import PythonRouter, Routes
 
 
-class Router(Protocol):
-    """The compiled scanner is one."""
+class Scanner(Protocol):
+    """Fills one batch at a time, with what it scans itself and what a Python reader has parsed."""
 
     @property
     def messages(self) -> int:
@@ -20,7 +20,7 @@ class Router(Protocol):
 
     def begin(self, slot: Slot) -> None: ...
 
-    def scan(self, spelling: Spelling, block: Any, start: int, line: int, is_ahead: bool = False) -> Scan:
+    def scan(self, plan: ScanPlan, block: Any, start: int, line: int, is_ahead: bool = False) -> Scan:
         """Add the messages from `start` as far as each is plainly valid. `line` counts from the batch's.
 
         Ahead of the reader it changes nothing there, and stops at a feed's message that would.
@@ -29,23 +29,23 @@ class Router(Protocol):
     def renumber(self, base: int) -> None:
         """The last scan's new orders had no ids, and got their position or line. Add `base` to those."""
 
-    def add(self, parcel: Parcel, first_line: int) -> bool:
+    def add(self, parsed: Parsed, first_line: int) -> bool:
         """Add what a Python reader has parsed. False if there is no room for it."""
 
     def take(self, file: str, first_line: int) -> Routed: ...
 
 
 class _ScansNothing(PythonRouter):
-    def scan(self, spelling: Spelling, block: Any, start: int, line: int, is_ahead: bool = False) -> Scan:
+    def scan(self, plan: ScanPlan, block: Any, start: int, line: int, is_ahead: bool = False) -> Scan:
         return Scan(start, 0, 0)
 
     def renumber(self, base: int) -> None:
         """Nothing was scanned."""
 
 
-def new_router(routes: Routes) -> Router:
+def new_scanner(routes: Routes) -> Scanner:
     if not native.is_built():
         return _ScansNothing(routes)
-    from engine.reading._scanner import Scanner
+    from engine.reading._scanner import NativeScanner
 
-    return Scanner(routes)
+    return NativeScanner(routes)

@@ -7,7 +7,7 @@ The run goes on only if the rows so far would have been read the same in a file.
 from bisect import bisect_left
 from typing import Any
 
-from engine.core.batch import Parcel
+from engine.core.batch import Parsed
 from engine.core.limits import MAX_LINE_BYTES, OPENING_ROWS
 from engine.errors import InputError, at_line
 from engine.formats.common.reader import Reader
@@ -69,7 +69,7 @@ class ShortOpening:
         return InputError(at_line(self._reader.name, line, f"{cause}: {cure}"))
 
 
-def _messages(reader: Reader, start: Any) -> Parcel | None:
+def _messages(reader: Reader, start: Any) -> Parsed | None:
     if start:
         reader.feed(start)
     return reader.builder.take()

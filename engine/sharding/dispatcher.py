@@ -142,10 +142,10 @@ class _Pass:
         self._settle(keep=0)
 
     def _submit(self, routed: Routed, marks: Marks | None) -> None:
-        if marks or routed.beside.times:  # a book needs times only where they decide priority
-            times = routed.beside.times if self._is_booking else b""
+        if marks or routed.common.times:  # a book needs times only where they decide priority
+            times = routed.common.times if self._is_booking else b""
             routed = routed._replace(
-                beside=routed.beside._replace(times=times, marks=marks.positions if marks else b"")
+                common=routed.common._replace(times=times, marks=marks.positions if marks else b"")
             )
         self._pool.submit(routed)
         inputs = self._inputs

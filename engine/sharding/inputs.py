@@ -201,8 +201,8 @@ class Inputs:
         self, destination: Destination, sizes: Sizes, watch: Stopwatch
     ) -> Generator[Routed | None, None, None]:
         """After `open`, and as far as `limit` and `until` allow. With None the input waits."""
+        from engine.reading.batcher import Batcher
         from engine.reading.opening import open_file
-        from engine.reading.relay import Relay
 
         assert self._first
         first, earlier_bytes, self.position, self.thread_times = self._first, 0, self._start, []
@@ -217,20 +217,23 @@ class Inputs:
                 if reader.volume_places != first.volume_places:
                     cause = "it has fractions, and the volumes before it were taken as whole"
                     raise InputError(f"{reader.name}: {cause}: give --volume-places {reader.volume_places}")
-                relay = Relay(reader, destination, sizes, watch)
+                batcher = Batcher(reader, destination, sizes, watch)
                 try:
-                    with closing(relay.batches()) as batches:
+                    with closing(batcher.batches()) as batches:
                         for routed in batches:
-                            self.bytes_read, self.arrived = earlier_bytes + relay.bytes_read, relay.arrived
-                            earlier = relay.messages - (routed.origin.messages if routed else 0)
+                            self.bytes_read, self.arrived = (
+                                earlier_bytes + batcher.bytes_read,
+                                batcher.arrived,
+                            )
+                            earlier = batcher.messages - (routed.origin.messages if routed else 0)
                             if stop and routed and (end := stop.end_in(routed, earlier)):
-                                self.position = relay.position_at(end.messages, end.line)
+                                self.position = batcher.position_at(end.messages, end.line)
                                 yield end.batch
                                 return
                             yield routed
                 finally:
-                    self.thread_times += relay.thread_times
-            self.position, earlier_bytes = relay.position(), earlier_bytes + size
+                    self.thread_times += batcher.thread_times
+            self.position, earlier_bytes = batcher.position(), earlier_bytes + size
         if stop:
             stop.check_had_times()
 

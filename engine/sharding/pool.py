@@ -98,10 +98,10 @@ class WorkerPool(Pool):
             self._send(worker, Orders(plan, own, self._watch.keeps_spans))
 
     def submit(self, routed: Routed) -> None:
-        slot, beside = routed.slot, routed.beside
-        rest = pickle.dumps((tuple(beside.with_columns([b""] * 3)), list(map(len, beside.columns))))
+        slot, common = routed.slot, routed.common
+        rest = pickle.dumps((tuple(common.with_columns([b""] * 3)), list(map(len, common.columns))))
         slot.rest(len(rest))[:] = rest
-        asked = [worker for worker, size in enumerate(routed.sizes) if size or beside.marks]
+        asked = [worker for worker, size in enumerate(routed.sizes) if size or common.marks]
         for worker in asked:
             self._send(worker, (slot.number, routed.sizes[worker], len(rest)))
         self._asked.append((slot, asked))

@@ -59,7 +59,7 @@ class Stop:
 
 
 def _cut_short(routed: Routed, kept: int, stream_end: int) -> Routed:
-    slot, sizes, beside, origin = routed
+    slot, sizes, common, origin = routed
     origin = origin._replace(
         messages=kept,
         rejects=[reject for reject in origin.rejects if reject[0] < kept],
@@ -68,4 +68,4 @@ def _cut_short(routed: Routed, kept: int, stream_end: int) -> Routed:
         scanned=min(origin.scanned, kept),
     )
     sizes = [bytes_before(slot.part(worker, size), kept) for worker, size in enumerate(sizes)]
-    return Routed(slot, sizes, beside, origin)
+    return Routed(slot, sizes, common, origin)

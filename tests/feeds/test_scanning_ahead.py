@@ -6,7 +6,7 @@ from unittest import mock
 
 import pytest
 
-from engine.reading.relay import Relay
+from engine.reading.batcher import Batcher
 from runner.generate.files import spelt_flow
 from tests.feeds import itch_messages as itch
 from tests.feeds.conftest import Run
@@ -76,7 +76,7 @@ def test_the_result_is_that_of_the_python_reader(make, pack, write, tmp_path, mo
         data = make(Random(seed))
         path = write(pack(data if isinstance(data, bytes) else data.encode()), "feed")
         expected = outputs(path, parser="python")
-        with mock.patch.object(Relay, "_scan", autospec=True, side_effect=Relay._scan) as scan:
+        with mock.patch.object(Batcher, "_scan", autospec=True, side_effect=Batcher._scan) as scan:
             assert outputs(path, workers=2, backend="thread") == expected
         in_turn += scan.call_count
     assert in_turn, "no guess was ever wrong or cut short"
@@ -88,6 +88,6 @@ def test_the_dispatcher_scans_only_the_start_of_a_steady_feed(name, tmp_path, mo
     monkeypatch.setattr("engine.sharding.dispatcher.BATCH_MESSAGES", 200)
     path = tmp_path / name
     path.write_bytes(b"".join(spelt_flow("itch" if name.endswith("itch") else "mbo", 20_000)))
-    with mock.patch.object(Relay, "_scan", autospec=True, side_effect=Relay._scan) as scan:
+    with mock.patch.object(Batcher, "_scan", autospec=True, side_effect=Batcher._scan) as scan:
         report = Run(path, workers=1, backend="thread").report
     assert scan.call_count < 10 < report.batches / 5

@@ -77,7 +77,9 @@ def compare(random, run, source, folder, **options):
     workers = random.choice((0, 0, 1, 3))
     cuts = small_cuts(random.getrandbits(32)) if random.random() < 0.4 else nullcontext()
     # A scanner that keeps missing is passed over, and would never see most of the damage.
-    eager = mock.patch("engine.reading.relay._WORTH_SCANNING", 0) if random.random() < 0.7 else nullcontext()
+    eager = (
+        mock.patch("engine.reading.batcher._WORTH_SCANNING", 0) if random.random() < 0.7 else nullcontext()
+    )
     with cuts, eager:
         found = run(source, folder, workers=workers, **options)
     for part, wanted in expected.items():

@@ -19,7 +19,7 @@ cdef extern from *:
     const int64_t BAD  # the Python reader must decide
     const int64_t EMPTY
 
-# As in spelling.py.
+# As in scan_plan.py.
 cdef enum:
     XML, DELIMITED, LINES, NUMERIC, ARROW, ITCH, DBN
 
@@ -88,7 +88,7 @@ cdef struct Memo:
     int64_t values[1 << MEMO_BITS]
     size_t groups_to_rest  # while most cells are new, it is not worth asking
 
-# A Spelling, as the loops want it.
+# A ScanPlan, as the loops want it.
 cdef struct Rules:
     int syntax, holds, ids, times
     int64_t midnight

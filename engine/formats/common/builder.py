@@ -3,7 +3,7 @@
 from array import array
 from bisect import bisect_right
 
-from engine.core.batch import NAME_END, RECORD, Batch, Caution, Origin, Parcel, bytes_before, store_id
+from engine.core.batch import NAME_END, RECORD, Batch, Origin, Parsed, ReaderWarning, bytes_before, store_id
 from engine.core.fields import ID_DIGITS, parse_book, parse_id
 from engine.core.messages import ABSENT, CLEAR, EVERY_BOOK, NO_SIDE, OrderId
 
@@ -15,7 +15,7 @@ class BatchBuilder:
         self._file = file
         self.earlier_messages = earlier_messages  # in the stream, before those here
         self.warned: set[str] = set()
-        self._warnings: list[Caution] = []
+        self._warnings: list[ReaderWarning] = []
         self._clear()
 
     def _clear(self) -> None:
@@ -23,8 +23,8 @@ class BatchBuilder:
         self._records: list[bytes] = []
         self._rejects: list[tuple[int, str]] = []
         self._ignored: list[int] = []
-        self._slots: dict[bytes, int] = {}
-        self._slots_as_spelt: dict[str, int] = {}
+        self._books: dict[bytes, int] = {}
+        self._books_as_given: dict[str, int] = {}
         self._text = bytearray()
         self._tag_numbers = {b"": 0}
         self._extras: dict[int, int] = {}
@@ -42,21 +42,21 @@ class BatchBuilder:
         volume: int = 0,
     ) -> None:
         """Add a message. A bad book name or id raises ValueError and adds nothing."""
-        slot = self._slots_as_spelt.get(book)
-        if slot is None:
-            slot = self._slots_as_spelt[book] = self._slots.setdefault(parse_book(book), len(self._slots))
+        number = self._books_as_given.get(book)
+        if number is None:
+            number = self._books_as_given[book] = self._books.setdefault(parse_book(book), len(self._books))
         if not isinstance(order_id, str):
             key = store_id(order_id, self._text)
         elif order_id.isdigit() and len(order_id) <= ID_DIGITS and order_id.isascii():  # the usual, inline
             key = int(order_id)
         else:
             key = store_id(parse_id(order_id), self._text)
-        self._records.append(_pack(key, price, volume, len(self.lines), slot, kind, side))
+        self._records.append(_pack(key, price, volume, len(self.lines), number, kind, side))
         self.lines.append(line)
 
     def clear_every_book(self, line: int) -> None:
-        slot = self._slots.setdefault(EVERY_BOOK, len(self._slots))
-        self._records.append(_pack(0, ABSENT, 0, len(self.lines), slot, CLEAR, NO_SIDE))
+        number = self._books.setdefault(EVERY_BOOK, len(self._books))
+        self._records.append(_pack(0, ABSENT, 0, len(self.lines), number, CLEAR, NO_SIDE))
         self.lines.append(line)
 
     def pass_over(self, line: int, is_ignored: bool = False) -> None:
@@ -72,7 +72,7 @@ class BatchBuilder:
     def warn(self, topic: str, text: str) -> None:
         if topic not in self.warned:
             self.warned.add(topic)
-            self._warnings.append(Caution(topic, text, self.earlier_messages + len(self.lines)))
+            self._warnings.append(ReaderWarning(topic, text, self.earlier_messages + len(self.lines)))
 
     # Each of the next three gives the last message a value beside its record.
 
@@ -96,16 +96,16 @@ class BatchBuilder:
         del self.lines[kept:], self._records[bytes_before(b"".join(self._records), kept) // RECORD.size :]
         self._rejects = [reject for reject in self._rejects if reject[0] < kept]
 
-    def take_warnings(self) -> list[Caution]:
+    def take_warnings(self) -> list[ReaderWarning]:
         warnings, self._warnings = self._warnings, []
         return warnings
 
-    def take(self) -> Parcel | None:
+    def take(self) -> Parsed | None:
         """All since the last call; None if that is no message."""
         if not self.lines:
             return None
         names, tag_names = (
-            b"".join(name + NAME_END for name in each) for each in (self._slots, self._tag_numbers)
+            b"".join(name + NAME_END for name in each) for each in (self._books, self._tag_numbers)
         )
         extras, times = self._column("q", self._extras, ABSENT), self._column("q", self._times, ABSENT)
         tags = self._column("I", self._tags, 0)
@@ -123,7 +123,7 @@ class BatchBuilder:
             self._ignored,
         )
         self._clear()
-        return Parcel(batch, origin)
+        return Parsed(batch, origin)
 
     def _column(self, code: str, values: dict[int, int], default: int) -> bytes:
         return (

@@ -6,7 +6,7 @@ from functools import cache
 
 from engine.core.fields import quoted, without_currency
 from engine.formats.common.reader import Reader
-from engine.formats.common.spelling import Spelling
+from engine.formats.common.scan_plan import ScanPlan
 
 GIVE_DECIMAL = "give --decimal point or --decimal comma"
 _SPACERS = " '\u2019\u00a0\u202f"
@@ -57,13 +57,13 @@ class NumberStyle:
         self._mark = self._mark or earlier or None
         self.opening_mark = "" if self._is_declared else self._mark or ""
 
-    def spelling_of_marks(self, spelling: Spelling) -> Spelling:
+    def with_decimal_mark(self, plan: ScanPlan) -> ScanPlan:
         """Tell the scanner which numbers it may take with no thought."""
         if self.is_mixed:
             is_price_sure = is_volume_sure = self._mark == "." and self._delimiter in ("", ",")
         else:
             is_price_sure, is_volume_sure = True, not self.is_guess or self._delimiter == ","
-        return spelling._replace(
+        return plan._replace(
             decimal_mark=self._mark or "", takes_three_places=(is_price_sure, is_volume_sure)
         )
 

@@ -11,7 +11,7 @@ from engine.core.position import Position
 from engine.errors import InputError, OptionError, at_line
 from engine.formats.common.builder import BatchBuilder
 from engine.formats.common.learnt import Learnt
-from engine.formats.common.spelling import Spelling
+from engine.formats.common.scan_plan import ScanPlan
 from engine.sources.source import Source
 
 # The size of a batch. Each costs some Python and some wake-ups, and a larger one more memory and latency.
@@ -82,12 +82,12 @@ class Reader:
         """What the opening rows have settled, by what a user could do to settle it without them."""
         return {}
 
-    def spelling(self) -> Spelling | None:
+    def scan_plan(self) -> ScanPlan | None:
         """Not None at a point where the compiled scanner may take over."""
         return None
 
-    def spelling_of_numbers(self, spelling: Spelling) -> Spelling:
-        return spelling._replace(
+    def with_number_rules(self, plan: ScanPlan) -> ScanPlan:
+        return plan._replace(
             rounds="rounding" in self.builder.warned,
             signed_prices=self.options.signed_prices,
             volume_places=self.volume_places,

@@ -11,7 +11,7 @@ from engine.core.options import Options
 from engine.core.position import Position
 from engine.core.times import DAY, EPOCH, TIME_CEILING
 from engine.errors import InputError, missing_extra
-from engine.formats.common.spelling import ANY_TIMES, DBN, NO_TIMES, Spelling
+from engine.formats.common.scan_plan import ANY_TIMES, DBN, NO_TIMES, ScanPlan
 from engine.formats.feeds.feed_reader import FeedReader
 from engine.formats.feeds.instruments import DatedSymbol
 from engine.formats.feeds.mbo import MBO_RTYPE, MboRecord, MboRecords
@@ -48,9 +48,9 @@ class DbnReader(FeedReader):
     def blocks(self, messages: int) -> Iterator[Block]:
         return self.source.binary_blocks(messages * _MBO.size, _LIKELY_START)
 
-    def spelling(self) -> Spelling:
+    def scan_plan(self) -> ScanPlan:
         times = ANY_TIMES if self.options.wants_times else NO_TIMES
-        return self.spelling_of_numbers(Spelling(DBN, times=times, feed=self._records.for_scanner()))
+        return self.with_number_rules(ScanPlan(DBN, times=times, feed=self._records.for_scanner()))
 
     def read(self, block: bytes, start: int, size: int) -> int:
         stop = start + size

@@ -13,7 +13,7 @@ from engine.core.position import Position
 from engine.core.times import DAY, EPOCH
 from engine.core.tuples import NamedTuple
 from engine.errors import InputError
-from engine.formats.common.spelling import ANY_TIMES, ITCH, NO_TIMES, Spelling
+from engine.formats.common.scan_plan import ANY_TIMES, ITCH, NO_TIMES, ScanPlan
 from engine.formats.feeds import ITCH_LENGTHS
 from engine.formats.feeds.feed_reader import FeedReader, feed_id
 from engine.formats.feeds.locates import Locates, symbol_text
@@ -80,9 +80,9 @@ class ItchReader(FeedReader):
     def blocks(self, messages: int) -> Iterator[Block]:
         return self.source.binary_blocks(messages * _TYPICAL_BYTES, _LIKELY_START)
 
-    def spelling(self) -> Spelling:
+    def scan_plan(self) -> ScanPlan:
         day = Day(self.midnight, self._locates, self._locates.changes, self._name_for_scanner)
-        return Spelling(ITCH, times=self._times, volume_places=self.volume_places, feed=day)
+        return ScanPlan(ITCH, times=self._times, volume_places=self.volume_places, feed=day)
 
     def read(self, block: bytes, start: int, size: int) -> int:
         stop = start + size

@@ -11,7 +11,7 @@ from engine.core.options import Options
 from engine.core.position import Position
 from engine.core.times import DAY, EPOCH
 from engine.formats.common.reader import Reader
-from engine.formats.common.spelling import Spelling
+from engine.formats.common.scan_plan import ScanPlan
 from engine.formats.feeds import LOBSTER_FIELDS, LOBSTER_NAME, is_lobster_header
 from engine.formats.tables.delimited import CsvReader
 from engine.formats.tables.event_rules import EventRules
@@ -51,9 +51,9 @@ class LobsterReader(CsvReader):
         if not self._is_new_day:
             self.learnt.note(0, f"day {self.only_book}", self._day)
 
-    def spelling(self) -> Spelling | None:
-        spelling = None if self._is_new_day else super().spelling()
-        return spelling and spelling._replace(price_places=spelling.price_places - _PRICE_DIGITS)
+    def scan_plan(self) -> ScanPlan | None:
+        plan = None if self._is_new_day else super().scan_plan()
+        return plan and plan._replace(price_places=plan.price_places - _PRICE_DIGITS)
 
     def parse(self, text: str) -> None:
         if is_lobster_header(text):

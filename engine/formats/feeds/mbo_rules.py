@@ -8,7 +8,7 @@ from engine.core.fields import Vocabulary, column_name, quoted
 from engine.core.numbers import PRICE_CEILING, to_number, to_units
 from engine.core.times import TIME_CEILING
 from engine.formats.common.reader import Reader
-from engine.formats.common.spelling import Spelling, words_of
+from engine.formats.common.scan_plan import ScanPlan, words_of
 from engine.formats.feeds.mbo import KINDS, MBO_RTYPE, NO_PRICE, SIDES, MboRecord, MboRecords
 from engine.formats.feeds.mbo_prices import PriceForm, form_of, whole_number
 from engine.formats.tables.cells import cell_of, cells_of
@@ -36,10 +36,10 @@ class MboRules(RowRules):
         self._prices: PriceForm | None = None  # until one has shown its form
         self._settle_prices(opening_form(opening))
 
-    def spelling(self, syntax: Spelling, columns: Mapping[int, int] | None = None) -> Spelling | None:
-        if self._prices is None or (spelling := super().spelling(syntax, columns)) is None:
+    def scan_plan(self, syntax: ScanPlan, columns: Mapping[int, int] | None = None) -> ScanPlan | None:
+        if self._prices is None or (plan := super().scan_plan(syntax, columns)) is None:
             return None
-        return spelling._replace(
+        return plan._replace(
             words=_WORDS,
             day_number=self._opening.times.day_number,
             decimal_mark="" if self._prices.is_raw else ".",

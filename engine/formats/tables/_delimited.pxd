@@ -7,31 +7,31 @@ from engine.formats.common._cells cimport DELIMITED, GROUP, LINES, NUMERIC, Cell
 from engine.formats.common._words cimport after_line_end, cell_ends_in_64, find_in_64, lowest_bit
 
 # The bytes that may matter, 64 at a time: the delimiter, and all that are below `limit` or not ASCII.
-cdef struct Marks:
+cdef struct Separators:
     const uint8_t* window
     uint64_t bits
     uint8_t delimiter, limit
 
 
-cdef inline const uint8_t* next_mark(Marks* marks) noexcept nogil:
-    """The padding is made of marks, so there always is one."""
-    while rarely(marks.bits == 0):
-        marks.window += 64
-        marks.bits = find_in_64(marks.window, marks.delimiter, marks.limit & 0x7F)
-    cdef const uint8_t* at = marks.window + lowest_bit(marks.bits)
-    marks.bits &= marks.bits - 1
+cdef inline const uint8_t* next_separator(Separators* found) noexcept nogil:
+    """The padding is made of such bytes, so there always is one."""
+    while rarely(found.bits == 0):
+        found.window += 64
+        found.bits = find_in_64(found.window, found.delimiter, found.limit & 0x7F)
+    cdef const uint8_t* at = found.window + lowest_bit(found.bits)
+    found.bits &= found.bits - 1
     return at
 
 
-cdef inline const uint8_t* closing_quote(Marks* marks) noexcept nogil:
+cdef inline const uint8_t* closing_quote(Separators* found) noexcept nogil:
     """NULL if the cell does not close on this line. A doubled quote stays in it, and is never plain text."""
-    cdef const uint8_t* at = next_mark(marks)
+    cdef const uint8_t* at = next_separator(found)
     while rarely(at[0] != c'"' or at[1] == c'"'):
         if at[0] < 0x20:
             return NULL
         if at[0] == c'"':
-            next_mark(marks)
-        at = next_mark(marks)
+            next_separator(found)
+        at = next_separator(found)
     return at
 
 
@@ -46,22 +46,22 @@ cdef inline const uint8_t* split_row(
 ) noexcept nogil:
     """Returns the start of the next line, or NULL if Python must read this one."""
     cdef uint8_t delimiter = rules.delimiter, limit = c"/" + 1 if syntax == NUMERIC else c'"' + 1
-    cdef Marks marks = Marks(first, find_in_64(first, delimiter, limit), delimiter, limit)
+    cdef Separators found = Separators(first, find_in_64(first, delimiter, limit), delimiter, limit)
     cdef Cell* cell = &group.cells[0][row]
     cdef Cell* last = &group.cells[rules.widest - 1][row]
     cdef const uint8_t* start = first
     cdef const uint8_t* at
     cdef const uint8_t* end
     while True:
-        at = end = next_mark(&marks)
+        at = end = next_separator(&found)
         if rarely(at[0] != delimiter) and at[0] >= 0x20:
             if at[0] == c'"' and syntax != NUMERIC and syntax != LINES:
-                end = closing_quote(&marks)
+                end = closing_quote(&found)
                 if end == NULL or rarely(at > start) and not is_spaces(start, at):
                     return NULL
-                start, at = at + 1, next_mark(&marks)
+                start, at = at + 1, next_separator(&found)
                 while rarely(at[0] == c" "):
-                    at = next_mark(&marks)
+                    at = next_separator(&found)
                 if rarely(at > end + 1) and not is_spaces(end + 1, at):
                     return NULL
             elif syntax == NUMERIC and at[0] == c"/" and at[1] == c"/":

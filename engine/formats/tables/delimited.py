@@ -14,7 +14,7 @@ from engine.core.order_words import ACTION_WORDS, SIDE
 from engine.core.position import Position
 from engine.core.table_fields import FIELDS, field_named
 from engine.errors import InputError
-from engine.formats.common.spelling import DELIMITED, Spelling
+from engine.formats.common.scan_plan import DELIMITED, ScanPlan
 from engine.formats.common.text_reader import LineReader, line_text
 from engine.formats.tables import header
 from engine.formats.tables.header import Layout, find_layout, split_cells
@@ -68,16 +68,16 @@ class CsvReader(LineReader, TableReader):
         rows = [row for row in rows if min(3, len(names)) <= len(row) <= usual]
         meaning = self.open_table(names, rows, line, layout.delimiter, len(names))
         self._rules = self.rules_for(meaning)
-        self._syntax = Spelling(DELIMITED, width=len(names), widest=usual, delimiter=layout.delimiter)
+        self._syntax = ScanPlan(DELIMITED, width=len(names), widest=usual, delimiter=layout.delimiter)
         self._tag_columns = [index for index in range(len(names)) if index not in meaning.columns.values()]
         # The last column's place in a row that is one cell too long: see `_complete`.
         self._ends_in_field = any(meaning.columns.get(field) == len(names) - 1 for field in list(FIELDS)[:-1])
         self._delimiter, self._keys = layout.delimiter, set(map(column_name, names)) - {""}
 
-    def spelling(self) -> Spelling | None:
+    def scan_plan(self) -> ScanPlan | None:
         if not self._rules or self._is_above_header or self._open_row:
             return None
-        return self._rules.spelling(self._syntax)
+        return self._rules.scan_plan(self._syntax)
 
     def readings(self) -> dict[str, object]:
         if not self._rules:

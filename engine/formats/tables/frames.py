@@ -13,7 +13,7 @@ from engine.core.position import Position
 from engine.core.table_fields import field_named
 from engine.errors import InputError, OptionError, ReplayError, missing_extra
 from engine.formats.common.decimal_marks import without_doubt
-from engine.formats.common.spelling import ARROW, Spelling
+from engine.formats.common.scan_plan import ARROW, ScanPlan
 from engine.formats.tables.columns import key_columns
 from engine.formats.tables.opening import PRICES, VOLUMES
 from engine.formats.tables.table_reader import TableReader
@@ -75,9 +75,9 @@ class ArrowReader(TableReader):
     def bytes_read(self, block: Rows) -> int:
         return block.bytes_read
 
-    def spelling(self) -> Spelling | None:
-        syntax = Spelling(ARROW, width=len(self.used))
-        return self._rules.spelling(syntax, {index: number for number, index in enumerate(self.used)})
+    def scan_plan(self) -> ScanPlan | None:
+        syntax = ScanPlan(ARROW, width=len(self.used))
+        return self._rules.scan_plan(syntax, {index: number for number, index in enumerate(self.used)})
 
     def read(self, block: Rows, start: int, size: int) -> int:
         count, cells = min(max(size, 1), len(block) - start), [""] * (self._width + 1)

@@ -11,9 +11,17 @@ from engine.core.numbers import to_number
 from engine.core.order_words import TIME_IN_FORCE
 from engine.core.table_fields import FIELDS
 from engine.errors import at_line
-from engine.formats.common import spelling as spelt
 from engine.formats.common.reader import Reader
-from engine.formats.common.spelling import Spelling
+from engine.formats.common.scan_plan import (
+    ANY_TIMES,
+    BOOKING_TIMES,
+    GIVEN_IDS,
+    NO_TIMES,
+    POSITION_IDS,
+    TIMES_OF_DAY,
+    ScanPlan,
+    columns_of,
+)
 from engine.formats.tables.actions import Actions
 from engine.formats.tables.columns import plain_sides
 from engine.formats.tables.meaning import Meaning
@@ -32,9 +40,7 @@ class RowRules:
         options, is_booking = reader.options, reader.format == "booking"
         if not (is_booking or options.wants_times):
             columns.pop("time", None)
-        self._times = (
-            spelt.BOOKING_TIMES if is_booking else spelt.ANY_TIMES if "time" in columns else spelt.NO_TIMES
-        )
+        self._times = BOOKING_TIMES if is_booking else ANY_TIMES if "time" in columns else NO_TIMES
         self._fields = itemgetter(*(columns.get(field, -1) for field in FIELDS))
         self._has_book, self._has_id = "book" in columns, "id" in columns
         self._actions = Actions(
@@ -53,21 +59,21 @@ class RowRules:
     def used_columns(self) -> list[int]:
         return sorted({*self._columns.values(), *self._key_columns})
 
-    def spelling(self, syntax: Spelling, columns: Mapping[int, int] | None = None) -> Spelling | None:
+    def scan_plan(self, syntax: ScanPlan, columns: Mapping[int, int] | None = None) -> ScanPlan | None:
         """`columns` renumbers the table's, if the scanner sees only some."""
         moved = (lambda index: index) if columns is None else columns.__getitem__
-        spelling = syntax._replace(
+        plan = syntax._replace(
             holds=self._meaning.holds,
-            columns=spelt.columns_of({field: moved(index) for field, index in self._columns.items()}),
+            columns=columns_of({field: moved(index) for field, index in self._columns.items()}),
             tag_columns=tuple(map(moved, self._key_columns)),
             words=(self._actions.action, self._actions.type, TIME_IN_FORCE, self._meaning.sides, STATUS),
-            ids=spelt.GIVEN_IDS if self._has_id else spelt.POSITION_IDS,
+            ids=GIVEN_IDS if self._has_id else POSITION_IDS,
             times=self._times,
             day_number=self._opening.times.day_number if self._times else None,
             only_book=self._reader.only_book,
             midnight=self._reader.midnight,
         )
-        return self._reader.spelling_of_numbers(self._opening.style.spelling_of_marks(spelling))
+        return self._reader.with_number_rules(self._opening.style.with_decimal_mark(plan))
 
     def _tag(self, cells: Sequence[str]) -> bytes:
         return join_tag([parse_text("a tag", cells[index]) for index in self._key_columns])
@@ -103,9 +109,9 @@ class RowRules:
         """A time that cannot be read never rejects a message."""
         reader, times = self._reader, self._opening.times
         try:
-            read = times.booking_time if self._times == spelt.BOOKING_TIMES else times.any_time
+            read = times.booking_time if self._times == BOOKING_TIMES else times.any_time
             time = read(text) if text.strip() else ABSENT
-            return time + reader.midnight if 0 <= time < spelt.TIMES_OF_DAY else time
+            return time + reader.midnight if 0 <= time < TIMES_OF_DAY else time
         except ValueError as error:
             if reader.options.wants_times:
                 reader.builder.warn(

@@ -1,4 +1,4 @@
-# Scans XML elements in the one spelling that most real order files use, at about twice the speed of _any_xml.
+# Scans XML elements in the one form that most real order files use, at about twice the speed of _any_xml.
 #
 # Read one by one, each element would wait for the length of the last, and adds and deletes would
 # alternate unpredictably. So a group of elements is first found by their `<`, then read kind by

@@ -11,7 +11,7 @@ from engine.core.messages import CANCEL, LIMIT
 from engine.core.options import Options
 from engine.core.order_words import SIDE
 from engine.core.position import Position
-from engine.formats.common.spelling import XML, Spelling, columns_of, words_of
+from engine.formats.common.scan_plan import XML, ScanPlan, columns_of, words_of
 from engine.formats.xml.elements import Attributes, ElementReader
 from engine.formats.xml.guard import XmlGuard
 from engine.formats.xml.parser_log import first_fault, with_valid_namespaces
@@ -33,7 +33,7 @@ _COLUMNS = columns_of(
     {field: n for n, field in enumerate(("action", "book", "id", "side", "price", "volume"))}
 )
 _ELEMENTS = Vocabulary("element", {"ADDORDER": LIMIT, "DELETEORDER": CANCEL})
-_SPELLING = Spelling(XML, _COLUMNS, (), 6, 6, "", words_of(_ELEMENTS, SIDE))
+_SCAN_PLAN = ScanPlan(XML, _COLUMNS, (), 6, 6, "", words_of(_ELEMENTS, SIDE))
 
 
 def _new_parser(**callbacks: Callable[..., None]) -> Any:
@@ -63,11 +63,11 @@ class XmlReader(ElementReader):
         self._held_head = self._held_tail = b""
         self._unfed_lines = 0
 
-    def spelling(self) -> Spelling | None:
+    def scan_plan(self) -> ScanPlan | None:
         # A DOCTYPE can change how attributes read.
         if not self._between_messages or self._guard.has_doctype:
             return None
-        return self.spelling_of_numbers(self.style.spelling_of_marks(_SPELLING))
+        return self.with_number_rules(self.style.with_decimal_mark(_SCAN_PLAN))
 
     def skip(self, lines: int) -> None:
         self.line += lines
@@ -77,7 +77,7 @@ class XmlReader(ElementReader):
         if not self.source.declares_utf8:
             stretch = to_utf8(stretch)
         stretch = with_valid_namespaces(stretch)
-        if self.spelling() and self._read_apart(stretch):
+        if self.scan_plan() and self._read_apart(stretch):
             return
         stretch = stretch.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         if self._parser is None and self._hold(stretch):

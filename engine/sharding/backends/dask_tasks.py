@@ -13,8 +13,8 @@ from engine.core.tuples import NamedTuple
 from engine.errors import InputError, ReplayError
 from engine.outputs import saved
 from engine.outputs.saved import Rules, Saved
+from engine.reading.batcher import Batcher
 from engine.reading.opening import open_file
-from engine.reading.relay import Relay
 from engine.sharding.inputs import Facts, after_opening
 from engine.sharding.pool import Pool, private_slot
 from engine.sharding.routing.router import Destination, Routes
@@ -103,20 +103,20 @@ def parse(
     origins, fault = [], None
     try:
         with closing(open_file(path, options, start, name)) as reader:
-            relay = Relay(
+            batcher = Batcher(
                 reader, Destination(routes, pool.take_slot, pool.give_slot, batch_messages), Sizes(), watch
             )
-            for routed in filter(None, relay.batches()):
+            for routed in filter(None, batcher.batches()):
                 watch.turn(stopwatch.ROUTE)
-                beside = routed.beside if reader.format == "booking" else routed.beside._replace(times=b"")
-                beside = beside.with_columns(map(bytes, beside.columns))
+                common = routed.common if reader.format == "booking" else routed.common._replace(times=b"")
+                common = common.with_columns(map(bytes, common.columns))
                 for shard, size in enumerate(routed.sizes):
                     parts[shard].append(
-                        beside._replace(records=bytes(routed.slot.part(shard, size))) if size else None
+                        common._replace(records=bytes(routed.slot.part(shard, size))) if size else None
                     )
                 origins.append(routed.origin._replace(times=bytes(routed.origin.times)))
                 pool.give_slot(routed.slot)
-            end = relay.position()
+            end = batcher.position()
     except ReplayError as error:
         fault = error.with_traceback(None)
     return [*parts, Index(origins, start, end, _stop(watch), fault)]

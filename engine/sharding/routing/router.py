@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection
 
-from engine.core.batch import RECORD, Parcel, Routed, Slot, split_names
+from engine.core.batch import RECORD, Parsed, Routed, Slot, split_names
 from engine.core.hashing import fnv1a
 from engine.core.messages import EVERY_BOOK
 from engine.core.tuples import NamedTuple
@@ -32,7 +32,7 @@ class Destination(NamedTuple):
 
 
 class PythonRouter:
-    """The twin of `_router.pxd`. It holds one parcel."""
+    """The twin of `_router.pxd`. It holds what a reader has parsed at one go."""
 
     def __init__(self, routes: Routes) -> None:
         self._routes = routes
@@ -40,14 +40,14 @@ class PythonRouter:
     def begin(self, slot: Slot) -> None:
         self._slot, self.messages, self.is_full = slot, 0, False
 
-    def add(self, parcel: Parcel, first_line: int) -> bool:
+    def add(self, parsed: Parsed, first_line: int) -> bool:
         if self.is_full:
             return False
-        self._parcel, self.messages, self.is_full = parcel, parcel.origin.messages, True
+        self._parsed, self.messages, self.is_full = parsed, parsed.origin.messages, True
         return True
 
     def take(self, file: str, first_line: int) -> Routed:
-        (workers, only), (batch, origin) = self._routes, self._parcel
+        (workers, only), (batch, origin) = self._routes, self._parsed
         parts = [bytearray() for _ in range(workers)]
         parts_of = [
             parts if name == EVERY_BOOK else [parts[owner(name, workers)]] * (only is None or name in only)

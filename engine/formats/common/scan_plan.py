@@ -21,7 +21,7 @@ _SCANNED = (
 TIMES_OF_DAY = 2 * 86_400 * 10**9  # a session may run past midnight
 
 
-class Spelling(NamedTuple):
+class ScanPlan(NamedTuple):
     """The scanner reads only the messages that it is sure of with this. The reader has the last word."""
 
     syntax: int

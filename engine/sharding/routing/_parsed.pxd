@@ -36,7 +36,7 @@ cdef inline void route_parsed(Output* out, Record* record) noexcept nogil:
         route(out, out.count, record.book, record.id, record.kind, record.side, record.price, record.volume)
 
 
-cdef inline int add_parcel(Output* out, object batch, list lines, int64_t first_line) except -1:
+cdef inline int add_parsed(Output* out, object batch, list lines, int64_t first_line) except -1:
     cdef Text records = text_of(batch.records), names = text_of(batch.names)
     cdef Text tag_names = text_of(batch.tag_names)
     cdef const Record* next = <const Record*>records.data

@@ -9,9 +9,9 @@ from engine.core.batch import Routed, Slot
 from engine.core.position import Position
 from engine.errors import InputError
 from engine.formats.common.reader import Reader
-from engine.formats.common.spelling import LINE_IDS, POSITION_IDS, Scan, Spelling
+from engine.formats.common.scan_plan import LINE_IDS, POSITION_IDS, Scan, ScanPlan
 from engine.reading.scan_threads import Fetched, ScanThreads
-from engine.reading.scanner import new_router
+from engine.reading.scanner import new_scanner
 from engine.reading.short_opening import ShortOpening
 from engine.sharding.routing.router import Destination
 from engine.sources.blocks import Extent
@@ -23,11 +23,11 @@ from engine.timing.stopwatch import Stopwatch, Times
 _WORTH_SCANNING = 8  # a shorter run of plain messages saves less than the change of hands costs
 
 
-class Relay:
+class Batcher:
     def __init__(self, reader: Reader, destination: Destination, sizes: Sizes, watch: Stopwatch) -> None:
         self.reader, self._destination, self._sizes, self._watch = reader, destination, sizes, watch
         self._scans = reader.options.parser == "native"
-        self._router = new_router(destination.routes)
+        self._scanner = new_scanner(destination.routes)
         self._slot: Slot | None = None  # while a batch is being filled
         self._first_line = self._misses = 0
         self._rest = b""  # the first part of a message that the last block ended in
@@ -72,28 +72,28 @@ class Relay:
             while (fetched := ahead.next_block()) is not None:
                 yield fetched
                 if self._sizes.readers:  # only now is there a header to go by
-                    ahead.go_on(self._spelling(), self._sizes)
+                    ahead.go_on(self._scan_plan(), self._sizes)
         finally:
             self.thread_times = ahead.stop()
 
-    def _spelling(self) -> Spelling | None:
-        return self.reader.spelling() if self._scans else None
+    def _scan_plan(self) -> ScanPlan | None:
+        return self.reader.scan_plan() if self._scans else None
 
     def _read_block(self, fetched: Fetched) -> Iterator[Routed]:
         block, start, rest, self._rest = fetched.block, 0, self._rest, b""
         if rest:
             block = rest + (self._load(block, 0) if isinstance(block, Extent) else block)
-        if guess := fetched.guess:
-            if not rest and guess.spelling == self._spelling():
-                self._router, guess.router = guess.router, self._router
-                self._slot, self._first_line = guess.slot, self.reader.line
-                start = self._accept(guess.spelling, guess.scan)
+        if early_scan := fetched.early_scan:
+            if not rest and early_scan.plan == self._scan_plan():
+                self._scanner, early_scan.scanner = early_scan.scanner, self._scanner
+                self._slot, self._first_line = early_scan.slot, self.reader.line
+                start = self._accept(early_scan.plan, early_scan.scan)
             else:
-                self._destination.give_slot(guess.slot)
+                self._destination.give_slot(early_scan.slot)
         size = block.size if isinstance(block, Extent) else len(block)
         is_scanners_turn = not start
         while start < size:
-            if self._slot and self._router.is_full:
+            if self._slot and self._scanner.is_full:
                 yield from self._flush()
                 is_scanners_turn = True
             if is_scanners_turn:
@@ -102,7 +102,7 @@ class Relay:
                 if isinstance(block, Extent):
                     block, start, size = self._load(block, start), 0, size - start
                 self.reader.builder.earlier_messages = self.messages + (
-                    self._router.messages if self._slot else 0
+                    self._scanner.messages if self._slot else 0
                 )
                 end = self.reader.read(block, start, self._stretch())
                 yield from self._add_parsed()
@@ -123,40 +123,38 @@ class Relay:
     def _begin(self) -> None:
         if self._slot is None:
             self._slot, self._first_line = self._destination.take_slot(), self.reader.line
-            self._router.begin(self._slot)
+            self._scanner.begin(self._slot)
 
     def _scan(self, block: Any, start: int) -> int:
-        if (spelling := self._spelling()) is None:
+        if (plan := self._scan_plan()) is None:
             return start
         self._begin()
-        return self._accept(
-            spelling, self._router.scan(spelling, block, start, self.reader.line - self._first_line)
-        )
+        return self._accept(plan, self._scanner.scan(plan, block, start, self.reader.line - self._first_line))
 
-    def _accept(self, spelling: Spelling, scan: Scan) -> int:
+    def _accept(self, plan: ScanPlan, scan: Scan) -> int:
         self.reader.skip(scan.lines)
-        if spelling.ids == POSITION_IDS:
-            self._router.renumber(self.messages + 1)
-        elif spelling.ids == LINE_IDS:
-            self._router.renumber(self.reader.start.lines + self._first_line)
+        if plan.ids == POSITION_IDS:
+            self._scanner.renumber(self.messages + 1)
+        elif plan.ids == LINE_IDS:
+            self._scanner.renumber(self.reader.start.lines + self._first_line)
         if scan.messages >= _WORTH_SCANNING:
             self._misses = 0
         return scan.end
 
     def _add_parsed(self) -> Iterator[Routed]:
-        if parcel := self.reader.builder.take():
+        if parsed := self.reader.builder.take():
             self._begin()
-            while not self._router.add(parcel, self._first_line):
+            while not self._scanner.add(parsed, self._first_line):
                 yield from self._flush()
                 self._begin()
-            if self._router.messages >= self._destination.batch_messages or not self._scans:
+            if self._scanner.messages >= self._destination.batch_messages or not self._scans:
                 yield from self._flush()
 
     def _flush(self) -> Iterator[Routed]:
         slot, self._slot = self._slot, None
-        if slot and self._router.messages:
-            self.messages += self._router.messages
-            routed = self._router.take(self.reader.name, self._first_line)
+        if slot and self._scanner.messages:
+            self.messages += self._scanner.messages
+            routed = self._scanner.take(self.reader.name, self._first_line)
             if warnings := self.reader.builder.take_warnings():
                 routed = routed._replace(origin=routed.origin._replace(warnings=warnings))
             yield routed
