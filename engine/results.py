@@ -129,7 +129,7 @@ class Stages(NamedTuple):
     match: float
     gather: float
     unpack: float = 0.0
-    finish: float = 0.0  # spelling, hashing and saving the final books
+    finish: float = 0.0  # formatting, hashing and saving the final books
     write: float = 0.0  # what must be done in order: writing rows, compressing them, and encoding Parquet
 
 

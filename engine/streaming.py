@@ -74,11 +74,11 @@ def _pieces(
     ready: deque[Piece] = deque()
 
     def take(piece: Piece) -> None:
-        run.errands.ask(partial(ready.append, piece))
+        run.calls.ask(partial(ready.append, piece))
 
     with closing(Background(caller_pulls=False)) as run:
-        run.start(source, options, Consumer(take, run.errands.check))
-        while run.errands.do_next():
+        run.start(source, options, Consumer(take, run.calls.check))
+        while run.calls.do_next():
             if ready:
                 yield ready.popleft()
         ended(result := run.result())

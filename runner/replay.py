@@ -75,7 +75,7 @@ def _replay(given: SimpleNamespace, options: Options) -> Replayed:
     forms = BookForms("" if given.no_books else shown, is_packed=False)
     with (
         closing(Watcher(given)) as watcher,
-        replayed(given.files, options._replace(observer=watcher), forms, watcher.events) as run,
+        replayed(given.files, options._replace(observer=watcher), forms, watcher.trade_lines) as run,
     ):
         if 0 < (report := run.result.report).messages == report.rejected:
             raise InputError(f"every message was rejected ({report.rejected:,} in all)")

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from engine import OptionError
-from runner.generate.files import spelt_flow
+from runner.generate.files import flow_file
 from runner.generate.shapes import MARKET_SKEW
 
 
@@ -22,6 +22,6 @@ def generated(shape: str, messages: int, books: int) -> Iterator[str]:
         path = os.path.join(folder, "orders.xml")
         with open(path, "wb") as file:
             file.writelines(
-                spelt_flow("xml", messages, books, MARKET_SKEW if shape == "market" else 0.0, shape=shape)
+                flow_file("xml", messages, books, MARKET_SKEW if shape == "market" else 0.0, shape=shape)
             )
         yield path

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 from engine import Fill, Observer, Progress, Reject
 from engine.outputs import tables
-from engine.sharding.outlet import Events
+from engine.sharding.outlet import TradeLines
 from runner.text import counted, say
 from runner.views.desk import Desk
 from runner.views.progress import ProgressBar
@@ -24,7 +24,7 @@ class Watcher(Observer):
         is_alone = options.json or (
             options.no_books and "-" in (options.trades, options.quotes, options.orders)
         )
-        self.events = Events(
+        self.trade_lines = TradeLines(
             {} if is_alone else {"lines": tables.MATCH_LINES, "numeric": numeric}, _print_now
         )
         if self._is_typed and not options.quiet:
@@ -33,7 +33,7 @@ class Watcher(Observer):
     def started(self, format: str) -> None:
         if self._is_typed and format in ("booking", "csv"):
             self._desk = Desk(sys.stderr if self._options.json else sys.stdout)
-        if format in self.events.styles and sys.stdout.isatty():  # the events are the progress
+        if format in self.trade_lines.styles and sys.stdout.isatty():  # the events are the progress
             self._bar.close()
         self.wants_fills = bool(self._desk)
 
@@ -64,6 +64,6 @@ class Watcher(Observer):
             say(f"rejected: {more}, {self._rejected:,} in all{hint}")
 
 
-def _print_now(events: bytes) -> None:
-    sys.stdout.write(events.decode())
+def _print_now(lines: bytes) -> None:
+    sys.stdout.write(lines.decode())
     sys.stdout.flush()

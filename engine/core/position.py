@@ -8,7 +8,7 @@ from engine.core.limits import MAX_TEXT_CHARACTERS
 from engine.core.tuples import NamedTuple
 
 # What a reader has learnt, by a topic and, after a space, whom it is about. docs/saved-books.md lists them.
-Lessons = Mapping[str, tuple[Any, ...]]
+LearntValues = Mapping[str, tuple[Any, ...]]
 
 # For each kind of key, what its values are: text, a short symbol, a number, or one as small as a day.
 _SHAPES = {
@@ -27,10 +27,10 @@ class Position(NamedTuple):
     messages: int = 0
     lines: int = 0
     clock: int | None = None  # the latest time, if the quotes were sampled
-    learnt: Lessons = {}  # noqa: RUF012  It is never changed
+    learnt: LearntValues = {}  # noqa: RUF012  It is never changed
 
 
-def checked_lessons(stored: Any) -> Lessons:
+def checked_learnt(stored: Any) -> LearntValues:
     """For JSON from outside. Raises ValueError unless a reader could go on from it."""
     for key, values in stored.items():
         shape = next((shape for keys, shape in _SHAPES.items() if re.fullmatch(keys, key, re.A | re.S)), None)

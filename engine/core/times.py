@@ -58,7 +58,7 @@ class TimeReader:
         """
         if (number := to_number(text := text.strip())) is None:
             text = text.removeprefix("0 days ")  # as pandas writes a time since midnight
-            return self._spelt("time", text, _TIME_OF_DAY if ":" in text[:3] else _DATED)
+            return self._in_words("time", text, _TIME_OF_DAY if ":" in text[:3] else _DATED)
         if 0 <= number < TIME_CEILING:
             shift = 0 if number >= 10**17 else 3 if number >= 10**14 else 6 if number >= 10**11 else 9
             if (time := int(number.scaleb(shift, Context(40, ROUND_FLOOR)))) < TIME_CEILING:
@@ -69,7 +69,7 @@ class TimeReader:
         """It decides priority, so it must have a date."""
         if not (text := text.strip()):
             raise ValueError("TradeTimeUTC is missing")
-        return self._spelt("TradeTimeUTC", text, _DATED)
+        return self._in_words("TradeTimeUTC", text, _DATED)
 
     def day_number(self, text: str) -> int | None:
         """Days since 1970, for the compiled scanner. None unless the text is a date that can be read."""
@@ -77,7 +77,7 @@ class TimeReader:
             return self._days[text] if re.fullmatch(_DAY, text) else None
         return None
 
-    def _spelt(self, field: str, text: str, pattern: str) -> int:
+    def _in_words(self, field: str, text: str, pattern: str) -> int:
         """A time with no zone is taken as it stands."""
         try:
             if len(text) > 64 or (match := re.fullmatch(pattern, text.translate(_FIXED_SPACES))) is None:

@@ -116,15 +116,15 @@ class PythonKernel:
         plan, names, books = self._plan, self._names, self._named
         has_terms, is_quoted = bool(batch.extras or batch.times or batch.tags), plan.quoted_levels > 0
         extra, terms = ABSENT, PLAIN
-        for order_id, price, volume, position, slot, kind, side in RECORD.iter_unpack(records):
-            book = books[slot]
+        for order_id, price, volume, position, number, kind, side in RECORD.iter_unpack(records):
+            book = books[number]
             if book is None:
-                if names[slot] == EVERY_BOOK:
+                if names[number] == EVERY_BOOK:
                     self._clear_every_book(position)
                     continue
-                book = books[slot] = self._books.get(names[slot]) or self._new_book(names[slot])
+                book = books[number] = self._books.get(names[number]) or self._new_book(names[number])
             book.messages += 1
-            self._applying = book, names[slot], slot, position
+            self._applying = book, names[number], number, position
             if order_id < 0:
                 order_id = load_id(order_id, batch.text)
             if has_terms:
@@ -149,7 +149,7 @@ class PythonKernel:
             elif answer:
                 self._refusals.append(Refusal(position, answer, order_id))
             if is_quoted:
-                self._quoter.note(names[slot], book)
+                self._quoter.note(names[number], book)
                 if not plan.is_sampled:
                     self._quoter.look_at_changed(position, self._text)
                     self._hand_over_if_full(position)
@@ -171,7 +171,7 @@ class PythonKernel:
 
     def _traded(self, fill: FillRow) -> None:
         taker, maker, side, price, volume, taker_left, maker_left, taker_tag, maker_tag = fill
-        book, name, slot, position = self._applying
+        book, name, number, position = self._applying
         self._trades += 1
         self._volume += volume
         book.trade_hash = hash_trade(book.trade_hash, taker, maker, side, price, volume)
@@ -180,7 +180,9 @@ class PythonKernel:
             self._row(name, price, maker_tag)[_EXECUTED + (side != SELL)] += volume
         if self._plan.returns_fills:
             ids = store_id(taker, self._text), store_id(maker, self._text)
-            self._fills += FILL.pack(*ids, price, volume, taker_left, maker_left, 0, 0, position, slot, side)
+            self._fills += FILL.pack(
+                *ids, price, volume, taker_left, maker_left, 0, 0, position, number, side
+            )
             self._hand_over_if_full(position)
 
     def _log(
@@ -193,10 +195,10 @@ class PythonKernel:
         left: int,
         ahead: int = ABSENT,
     ) -> None:
-        _, name, slot, position = self._applying
+        _, name, number, position = self._applying
         key = store_id(name if event == CLEARED else order_id, self._text)
         high, low = (NOTHING_AHEAD, 0) if ahead == ABSENT else divmod(ahead, 2**64)
-        self._logged += LOGGED.pack(key, price, volume, left, low, high, position, slot, event, side)
+        self._logged += LOGGED.pack(key, price, volume, left, low, high, position, number, event, side)
         if event != CLEARED:  # other books may be cleared at this position
             self._hand_over_if_full(position)
 

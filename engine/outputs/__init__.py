@@ -1,4 +1,4 @@
-"""What a run gives out, as bytes or columns. Whatever grows with the input is spelt by compiled code."""
+"""What a run gives out, as bytes or columns. Whatever grows with the input is formatted by compiled code."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Protocol, cast

@@ -1,4 +1,4 @@
-"""Spells a packed book for the digest, the screen, `--json` and the library.
+"""Formats a packed book for the digest, the screen, `--json` and the library.
 
 `compiled/_books.pxd` is the twin.
 """
@@ -17,7 +17,7 @@ _BUY_WIDTH, _SELL_WIDTH, _RULE_WIDTH = 15, 9, 34
 
 
 def digest_text(name: bytes, packed: bytes) -> bytes:
-    """What the digest hashes. Every release must spell it alike."""
+    """What the digest hashes. Every release must write it alike."""
     book = unpack(packed)
     orders = [_hashed(order) for order in (*book.buys, *book.sells)], [_hashed(stop) for stop in book.stops]
     return repr((name, book.trade_hash, orders)).encode()

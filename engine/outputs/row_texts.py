@@ -190,16 +190,16 @@ class RowWriter:
         return lines
 
     def _csv(self, kinds: Iterable[int], rows: Iterable[Row]) -> bytes:
-        spell: dict[int, Callable[[Any], str]] = {
+        formatter_of: dict[int, Callable[[Any], str]] = {
             tables.WHOLE: str,
             tables.TEXT: lambda value: csv_cell(str(value)),
             tables.PRICE: price_text,
             tables.TIME: time_text,
             **dict.fromkeys((tables.VOLUME, tables.TOTAL), lambda units: volume_text(units, self._places)),
         }
-        spellers = [spell[kind] for kind in kinds]
+        formatters = [formatter_of[kind] for kind in kinds]
         lines = (
-            ("" if cell is None else to_text(cell) for to_text, cell in zip(spellers, row, strict=False))
+            ("" if cell is None else to_text(cell) for to_text, cell in zip(formatters, row, strict=False))
             for row in rows
         )
         return "".join(",".join(cells) + "\n" for cells in lines).encode()

@@ -15,7 +15,7 @@ from engine.core.fields import parse_book
 from engine.core.limits import MAX_BOOKS
 from engine.core.numbers import PLACES, PRICE_CEILING
 from engine.core.packed_books import MAGIC
-from engine.core.position import Position, checked_lessons
+from engine.core.position import Position, checked_learnt
 from engine.core.sums import Sums
 from engine.core.tuples import NamedTuple
 from engine.errors import InputError, ReplayError
@@ -167,7 +167,7 @@ def _header(header: Any) -> tuple[Rules, Position, Sums]:
     )
     clock = None if header["clock"] is None else _whole(header["clock"], -_CLOCK_CEILING, _CLOCK_CEILING)
     messages, lines = _whole(header["messages"], 0, 10**17), _whole(header["lines"], 0, 10**17)
-    position = Position(messages, lines, clock, checked_lessons(header["learnt"]))
+    position = Position(messages, lines, clock, checked_learnt(header["learnt"]))
     sums: Sums = {}
     for book, price, values, bought, sold in header["traded"]:
         tag = TAG_SEPARATOR.join(value.encode() for value in values)

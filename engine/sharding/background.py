@@ -14,10 +14,10 @@ from typing import Any
 from engine.core.options import Options
 from engine.outputs.sinks import Consumer
 from engine.results import Result
-from engine.sharding.inputs import Given, may_wait
+from engine.sharding.inputs import InputSpec, may_wait
 from engine.sharding.run import replayed
 from engine.sharding.shard import BookForms
-from engine.sources.errands import Errands
+from engine.sources.call_queue import CallQueue
 from engine.sources.file_objects import FileObject
 from engine.sources.paced import STALL_SECONDS, Paced
 
@@ -28,8 +28,8 @@ class Background:
     """A source that may wait is pulled by the caller's thread, or else by one more."""
 
     def __init__(self, caller_pulls: bool) -> None:
-        self.errands = Errands()  # for the caller's thread
-        self._puller = self.errands if caller_pulls else Errands()
+        self.calls = CallQueue()  # for the caller's thread
+        self._puller = self.calls if caller_pulls else CallQueue()
         self._paced: Paced[Any] | None = None
         self._caller = current_thread()
         self._thread: Thread | None = None
@@ -38,11 +38,11 @@ class Background:
         atexit.register(self.close)  # the program may end with its stream unfinished
 
     def start(self, source: object, options: Options, consumer: Consumer | None = None) -> None:
-        if self._puller is not self.errands and may_wait(source):
+        if self._puller is not self.calls and may_wait(source):
             self._pulling_thread = _started(self._puller.do_all)
-            given = self._puller.ask(partial(Given.of, source))
+            given = self._puller.ask(partial(InputSpec.of, source))
         else:
-            given = Given.of(source)
+            given = InputSpec.of(source)
         if may_wait(source) and given.in_memory is not None:
             given = given._replace(in_memory=self._pace(given.in_memory))
         forwarded: dict[str, Any] = {
@@ -51,12 +51,12 @@ class Background:
         self._thread = _started(partial(self._run, given, options._replace(**forwarded), consumer))
 
     def result(self) -> Result:
-        """Once the errands have ended. Raises whatever ended the run."""
+        """Once the calls have ended. Raises whatever ended the run."""
         return self._result.result()
 
     def close(self) -> None:
         atexit.unregister(self.close)
-        self.errands.abandon()
+        self.calls.abandon()
         self._puller.abandon()
         if current_thread().daemon and current_thread() is not self._caller:
             return  # the collector may drop a stream on one of the run's own threads, which the run waits for
@@ -70,22 +70,22 @@ class Background:
         self._paced = Paced(source.chunks if is_file else source, self._puller)
         return source._replace(chunks=_joined(self._paced)) if is_file else self._paced
 
-    def _run(self, given: Given, options: Options, consumer: Consumer | None) -> None:
+    def _run(self, given: InputSpec, options: Options, consumer: Consumer | None) -> None:
         try:
             with replayed(given, options, BookForms(is_packed=options.books), consumer=consumer) as run:
                 if consumer:  # no file takes its name until the caller has asked for what follows the last
-                    self.errands.ask(lambda: None)
+                    self.calls.ask(lambda: None)
             self._result.set_result(run.result)
         except BaseException as error:
             self._result.set_exception(error)
-        self.errands.end()
+        self.calls.end()
 
     def _call(self, method: Callable[..., object], *arguments: object) -> object:
         """On the caller's thread, unless that is waiting for the source, which may be waiting for this."""
-        future = self.errands.post(partial(method, *arguments))
-        paced = self._paced if self._puller is self.errands else None
+        future = self.calls.post(partial(method, *arguments))
+        paced = self._paced if self._puller is self.calls else None
         while not (paced and paced.is_stalled and future.cancel()):
-            if self.errands.is_done(future, STALL_SECONDS if paced else None):
+            if self.calls.is_done(future, STALL_SECONDS if paced else None):
                 return future.result()
         return method(*arguments)
 
@@ -114,5 +114,5 @@ def replay_while_pulling(source: object, options: Options) -> Result:
     """The caller's thread pulls the source, which may be bound to it too, and where Ctrl-C ends a wait."""
     with closing(Background(caller_pulls=True)) as run:
         run.start(source, options)
-        run.errands.do_all()
+        run.calls.do_all()
         return run.result()

@@ -23,9 +23,9 @@ from engine.outputs.sinks import Sinks
 from engine.outputs.tables import ORDERS, QUOTES, TRADES, Answers, Marks
 from engine.results import Progress, Reject
 from engine.sharding import outlet
-from engine.sharding.inputs import Facts
+from engine.sharding.inputs import StreamInfo
 from engine.sharding.merge import split
-from engine.sharding.outlet import Events, Once, Outlet
+from engine.sharding.outlet import Once, Outlet, TradeLines
 from engine.sharding.shard import BookForms, FinalBook, Packed, ShardPlan
 from engine.timing.stopwatch import Times
 
@@ -68,7 +68,12 @@ class Finished(NamedTuple):
 
 class Coordinator:
     def __init__(
-        self, options: Options, sinks: Sinks, forms: BookForms, events: Events | None, resumed: "Saved | None"
+        self,
+        options: Options,
+        sinks: Sinks,
+        forms: BookForms,
+        trade_lines: TradeLines | None,
+        resumed: "Saved | None",
     ) -> None:
         self._options, self._sinks, self._forms = options, sinks, forms
         self._observer: Observer = options.observer or Observer()
@@ -76,7 +81,7 @@ class Coordinator:
         self._refused: list[tuple[int, str]] = []  # in the batch in hand: position and reason
         self._progress = Once()
         self._topics: set[str] = set()
-        self.outlet = Outlet(options, sinks, self._observer, events)
+        self.outlet = Outlet(options, sinks, self._observer, trade_lines)
         self.resumed = resumed
         self.start = resumed.position if resumed else Position()
         self.resumed_books: Sequence[Packed] = resumed.books if resumed else ()
@@ -86,30 +91,30 @@ class Coordinator:
     def rules(self) -> "Rules":
         from engine.outputs.saved import Rules
 
-        options, matching = self._options, self.facts.rules
-        if self.resumed and self.facts.is_empty:
+        options, matching = self._options, self.stream.rules
+        if self.resumed and self.stream.is_empty:
             matching = self.resumed.rules.matching  # nothing is replayed, so any books can be looked at
         keys = tuple(BOOK_KEYS[0] if key in BOOK_KEYS else key for key in options.keys)
-        return Rules(matching, options.keep_place, options.signed_prices, self.facts.volume_places, keys)
+        return Rules(matching, options.keep_place, options.signed_prices, self.stream.volume_places, keys)
 
-    def begin(self, facts: Facts) -> ShardPlan:
+    def begin(self, stream: StreamInfo) -> ShardPlan:
         """Start the outputs, and say what the shards must do to feed them. After a rewind it only says."""
         if self._plan:
             return self._plan
-        self.facts, options = facts, self._options
-        matching = facts.rules
+        self.stream, options = stream, self._options
+        matching = stream.rules
         if self.resumed:
             from engine.outputs.saved import check_rules
 
-            is_events = facts.rules == "feed" and facts.format in TABLES
+            is_events = stream.rules == "feed" and stream.format in TABLES
             cure = ": if both runs have events, give the first --events" if is_events else ""
             check_rules(str(options.resume), self.resumed.rules, self.rules(), cure)
             matching = self.resumed.rules.matching
-        if options.every and options.every.nanoseconds and not facts.has_times:
+        if options.every and options.every.nanoseconds and not stream.has_times:
             raise OptionError(
                 "every was given a time, but the input has no times: give it a number of messages"
             )
-        self.outlet.begin(facts.format, facts.volume_places)
+        self.outlet.begin(stream.format, stream.volume_places)
         for warning in self._sinks.warnings:
             self.warn(warning)
         rules = KernelPlan(
@@ -127,7 +132,7 @@ class Coordinator:
         )
         forms = self._forms._replace(is_packed=self._forms.is_packed or bool(options.save or options.plot))
         self._plan = ShardPlan(
-            options.kernel, rules, forms, options.levels or 0, facts.volume_places, str(options.resume)
+            options.kernel, rules, forms, options.levels or 0, stream.volume_places, str(options.resume)
         )
         return self._plan
 
@@ -186,7 +191,7 @@ class Coordinator:
         counts.rejected += len(rejects)
         counts.ignored += len(origin.ignored)
         counts.batches += 1
-        progress = Progress(counts.messages, counts.ignored, batch.bytes_read, self.facts.size)
+        progress = Progress(counts.messages, counts.ignored, batch.bytes_read, self.stream.size)
         then(partial(self._note_progress, batch, progress))
 
     def _note_progress(self, batch: Submitted, progress: Progress) -> None:
@@ -195,7 +200,7 @@ class Coordinator:
             self._observer.progressed(progress)
 
     def gather(self, workers: Sequence[Iterable[FinalBook]]) -> Gathered:
-        """Hash the books as they come, while the workers are still spelling later ones."""
+        """Hash the books as they come, while the workers are still formatting later ones."""
         from heapq import merge
 
         if self._progress.seen < self._progress.most:

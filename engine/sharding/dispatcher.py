@@ -11,7 +11,7 @@ from engine.errors import InputError, OptionError, WorkerLost
 from engine.formats.common.reader import BATCH_MESSAGES
 from engine.outputs.tables import Marks
 from engine.sharding.coordinator import Coordinator, Finished, Submitted
-from engine.sharding.inputs import Given, Inputs
+from engine.sharding.inputs import Inputs, InputSpec
 from engine.sharding.pool import Pool, WorkerPool, private_slot
 from engine.sharding.routing.router import Destination, Routes
 from engine.sources.blocks import block_size
@@ -39,7 +39,7 @@ def batch_messages(options: Options, sizes: Sizes) -> int:
     return min(block_size(options.limit, most), options.limit) if options.limit else most
 
 
-def dispatch(given: Given, options: Options, coordinator: Coordinator, watch: Stopwatch) -> Finished:
+def dispatch(given: InputSpec, options: Options, coordinator: Coordinator, watch: Stopwatch) -> Finished:
     inputs, cores = Inputs(given, options, coordinator.start), available_cores()
     workers = options.workers
     if workers is None:
@@ -51,9 +51,9 @@ def dispatch(given: Given, options: Options, coordinator: Coordinator, watch: St
             # The workers start up while the input is opened and its first blocks are read.
             with closing(_start(options, workers, sizes, watch)) as pool, closing(inputs):
                 watch.turn(stopwatch.OPEN)
-                facts = inputs.open(partial(_check, pool, coordinator))
+                stream = inputs.open(partial(_check, pool, coordinator))
                 watch.turn(stopwatch.START)
-                plan = coordinator.begin(facts)
+                plan = coordinator.begin(stream)
                 pool.begin(plan, coordinator.resumed_books)
                 one_pass = _Pass(inputs, pool, coordinator, options, watch, plan.rules.booking)
                 routes = routes_for(options, workers)

@@ -39,14 +39,14 @@ def may_wait(source: object) -> bool:
     return may_block(source) if hasattr(source, "read") else isinstance(source, Iterable)
 
 
-class Given(NamedTuple):
+class InputSpec(NamedTuple):
     """What a caller asks to replay: paths or, if there are none, a frame, a file object or messages."""
 
     paths: list[str]
     in_memory: Any = None
 
     @classmethod
-    def of(cls, source: Any) -> "Given":
+    def of(cls, source: Any) -> "InputSpec":
         if isinstance(source, cls):
             return source
         if isinstance(source, str | os.PathLike):
@@ -81,7 +81,7 @@ class Given(NamedTuple):
         return len(self.in_memory) if is_whole else 0
 
 
-class Facts(NamedTuple):
+class StreamInfo(NamedTuple):
     """What the opening of a stream settles for all of it."""
 
     format: str
@@ -92,7 +92,7 @@ class Facts(NamedTuple):
     is_empty: bool = False  # nothing at all was given
 
     @classmethod
-    def of(cls, reader: Reader, size: int) -> "Facts":
+    def of(cls, reader: Reader, size: int) -> "StreamInfo":
         return cls(reader.format, reader.rules, reader.volume_places, reader.has_times, size)
 
 
@@ -101,7 +101,7 @@ def after_opening(reader: Reader) -> Position:
     return Position(reader.start.messages + reader.opening_rows, learnt=reader.learnt.now)
 
 
-def check_same_stream(first: Facts, name: str, later: Facts) -> None:
+def check_same_stream(first: StreamInfo, name: str, later: StreamInfo) -> None:
     """The other formats have rules or output of their own, which would not fit the rest of the stream."""
     if later.format != first.format and not (
         format_named(later.format).mixes and format_named(first.format).mixes
@@ -128,7 +128,7 @@ def _fingerprint(path: str) -> tuple[int, int] | None:
 class Inputs:
     """Making one opens nothing and imports little: the workers are forked first, and start meanwhile."""
 
-    def __init__(self, given: Given, options: Options, start: Position) -> None:
+    def __init__(self, given: InputSpec, options: Options, start: Position) -> None:
         self._given, self._options, self._start = given, options, start
         self._fingerprints = list(map(_fingerprint, given.paths))  # also finds a missing file at once
         self._sizes = [fingerprint[0] if fingerprint else 0 for fingerprint in self._fingerprints]
@@ -155,7 +155,7 @@ class Inputs:
             bool(paths) and all(self._fingerprints) and self._fingerprints == list(map(_fingerprint, paths))
         )
 
-    def open(self, check: Callable[[], None] | None = None) -> Facts:
+    def open(self, check: Callable[[], None] | None = None) -> StreamInfo:
         """`check` is called while a pipe is opened, which may take until it ends."""
         from engine.reading.opening import open_file, open_in_memory
 
@@ -170,8 +170,8 @@ class Inputs:
             from engine.sharding.stopping import NO_TIMES
 
             raise OptionError(NO_TIMES)
-        facts = Facts.of(self._first, sum(self._sizes) if all(self._sizes) else 0)
-        return facts._replace(is_empty=not paths and in_memory is None)
+        stream = StreamInfo.of(self._first, sum(self._sizes) if all(self._sizes) else 0)
+        return stream._replace(is_empty=not paths and in_memory is None)
 
     def _look_ahead(self, first: Reader) -> None:
         """The opening rows of a stream may lie in several files, and show fractions or events only there."""
@@ -213,7 +213,7 @@ class Inputs:
             if number:
                 reader = open_file(self._given.paths[number], options, self.position, check=self._check)
             with closing(reader):
-                check_same_stream(Facts.of(first, 0), reader.name, Facts.of(reader, 0))
+                check_same_stream(StreamInfo.of(first, 0), reader.name, StreamInfo.of(reader, 0))
                 if reader.volume_places != first.volume_places:
                     cause = "it has fractions, and the volumes before it were taken as whole"
                     raise InputError(f"{reader.name}: {cause}: give --volume-places {reader.volume_places}")

@@ -22,11 +22,11 @@ if TYPE_CHECKING:
 KEPT_REJECTS = 100
 # One message can make millions of rows, and one row has up to 403 cells. These bound every output.
 ROW_BYTES = 4 << 20  # that a kernel holds before it hands them over
-CELLS = 1 << 19  # that are spelt at once
+CELLS = 1 << 19  # that are formatted at once
 PIECE_CELLS = 1 << 21  # about the most in one piece of a stream
 
 
-class Events(NamedTuple):
+class TradeLines(NamedTuple):
     """Trades as lines of text, for the formats that print those."""
 
     styles: Mapping[str, int]  # by format
@@ -51,8 +51,10 @@ class Once:
 class Outlet:
     writers: Writers  # of the latest pass over the stream
 
-    def __init__(self, options: Options, sinks: Sinks, observer: Observer, events: Events | None) -> None:
-        self._options, self._sinks, self._observer, self._events = options, sinks, observer, events
+    def __init__(
+        self, options: Options, sinks: Sinks, observer: Observer, trade_lines: TradeLines | None
+    ) -> None:
+        self._options, self._sinks, self._observer, self._trade_lines = options, sinks, observer, trade_lines
         self._rows, self._rejects = {table.name: Once() for table in TABLES}, Once()
         self._layout = Layout()
         self.trade_rows: list[TradeRow] = []
@@ -63,8 +65,10 @@ class Outlet:
         self._observer.started(format)
         self._layout = Layout(self._options.levels or 1, volume_places, self._options.times)
         self._sinks.begin(self._layout)
-        if self._events and format in self._events.styles:
-            output = Output(self._events.styles[format], self._events.write, needs_callers_thread=True)
+        if self._trade_lines and format in self._trade_lines.styles:
+            output = Output(
+                self._trade_lines.styles[format], self._trade_lines.write, needs_callers_thread=True
+            )
             self._sinks.outputs[TRADES.name].append(output)
 
     def wants(self, table: Table) -> bool:

@@ -13,7 +13,7 @@ from engine.outputs.tables import Marks
 from engine.sharding.merge import in_step
 from engine.sharding.routing.router import owner
 from engine.sharding.shard import FinalBook, Packed, Shard, ShardPlan
-from engine.sharding.worker import Farewell, Link, Orders, with_buffers
+from engine.sharding.worker import Link, WorkerSetup, WorkerSummary, with_buffers
 from engine.timing import stopwatch
 from engine.timing.stopwatch import Stopwatch
 
@@ -22,7 +22,7 @@ def private_slot(number: int, workers: int = 1) -> Slot:
     return Slot(number, memoryview(mmap.mmap(-1, slot_bytes(workers), mmap.MAP_PRIVATE)))
 
 
-class Crew(Protocol):
+class Backend(Protocol):
     """Running workers. A backend on this machine is a way to start them."""
 
     @property
@@ -49,7 +49,7 @@ class Pool:
         self._free = list(reversed(slots or [private_slot(0)]))
         self.take_slot: Callable[[], Slot] = self._free.pop
         self.give_slot: Callable[[Slot], None] = self._free.append
-        self.farewells: list[Farewell] = []
+        self.farewells: list[WorkerSummary] = []
 
     def begin(self, plan: ShardPlan, books: Sequence[Packed]) -> None:
         self._shard = Shard(plan, books)
@@ -88,14 +88,14 @@ class Pool:
 
 
 class WorkerPool(Pool):
-    def __init__(self, watch: Stopwatch, crew: Crew) -> None:
-        super().__init__(watch, crew.slots)
-        self._crew, self._workers = crew, len(crew.links)
+    def __init__(self, watch: Stopwatch, backend: Backend) -> None:
+        super().__init__(watch, backend.slots)
+        self._backend, self._workers = backend, len(backend.links)
         self._asked: deque[tuple[Slot, list[int]]] = deque()
 
     def begin(self, plan: ShardPlan, books: Sequence[Packed]) -> None:
         for worker, own in enumerate(by_owner(books, self._workers)):
-            self._send(worker, Orders(plan, own, self._watch.keeps_spans))
+            self._send(worker, WorkerSetup(plan, own, self._watch.keeps_spans))
 
     def submit(self, routed: Routed) -> None:
         slot, common = routed.slot, routed.common
@@ -113,14 +113,14 @@ class WorkerPool(Pool):
             take(outcomes)
 
     def check(self) -> None:
-        self._crew.check()
+        self._backend.check()
 
     def end(self) -> None:
         for worker in range(self._workers):
             self._send(worker, ())
 
     def final_books(self) -> list[Iterator[FinalBook]]:
-        self._last_words: dict[int, Farewell] = {}
+        self._last_words: dict[int, WorkerSummary] = {}
         return list(map(self._books_of, range(self._workers)))
 
     def sums(self) -> list[Sums]:
@@ -128,7 +128,7 @@ class WorkerPool(Pool):
         return [farewell.sums for farewell in self.farewells]
 
     def close(self) -> None:
-        self._crew.close()
+        self._backend.close()
 
     def _outcomes_of(self, worker: int, slot: Slot) -> Iterator[Outcome]:
         while True:
@@ -144,22 +144,22 @@ class WorkerPool(Pool):
             self._watch.turn(stopwatch.AWAIT_BOOKS)
             answer = self._receive(worker)
             self._watch.turn(stopwatch.FINISH)
-            if isinstance(answer, Farewell):
+            if isinstance(answer, WorkerSummary):
                 self._last_words[worker] = answer
                 return
             yield from answer
 
     def _send(self, worker: int, message: object) -> None:
         try:
-            self._crew.links[worker].send(message)
+            self._backend.links[worker].send(message)
         except OSError:
-            raise self._crew.lost(worker) from None
+            raise self._backend.lost(worker) from None
 
     def _receive(self, worker: int) -> Any:
         try:
-            answer = self._crew.links[worker].receive()
+            answer = self._backend.links[worker].receive()
         except (EOFError, OSError):
-            raise self._crew.lost(worker) from None
+            raise self._backend.lost(worker) from None
         if isinstance(answer, BaseException):
             raise answer
         return answer

@@ -17,13 +17,13 @@ from engine.outputs.sinks import Consumer, Sinks
 from engine.results import Result, Trade
 from engine.sharding.coordinator import Coordinator, Finished
 from engine.sharding.dispatcher import dispatch
-from engine.sharding.inputs import Given
-from engine.sharding.outlet import Events
+from engine.sharding.inputs import InputSpec
+from engine.sharding.outlet import TradeLines
 from engine.sharding.shard import BookForms, FinalBook
 from engine.sharding.summary import aggregate_of, report_of
 from engine.timing import stopwatch
-from engine.timing.limit import Threads
-from engine.timing.other_programs import Census
+from engine.timing.limit import ThreadTimes
+from engine.timing.other_programs import CoreUsage
 from engine.timing.stopwatch import Stopwatch, by_lane
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 class Replayed(NamedTuple):
     result: Result  # its books are there only if the packed form was asked for
     books: list[FinalBook]
-    threads: Threads
+    threads: ThreadTimes
 
 
 @contextmanager
@@ -41,14 +41,14 @@ def replayed(
     source: object,
     asked: Options,
     forms: BookForms,
-    events: Events | None = None,
+    trade_lines: TradeLines | None = None,
     consumer: Consumer | None = None,
 ) -> Iterator[Replayed]:
     """Run to the end. The output files take their names once the block has ended with no error."""
-    started, census = perf_counter(), Census()
+    started, usage = perf_counter(), CoreUsage()
     with ExitStack() as stack:
         watch = stack.enter_context(closing(Stopwatch("dispatcher", stopwatch.START, bool(asked.timeline))))
-        asked, given = asked.checked(), Given.of(source)
+        asked, given = asked.checked(), InputSpec.of(source)
         options = asked._replace(
             kernel=native.choose("kernel", asked.kernel), parser=native.choose("parser", asked.parser)
         )
@@ -56,7 +56,7 @@ def replayed(
         resumed = _resumed(options)
         if resumed and resumed.rules.volume_places and options.volume_places is None:
             options = options._replace(volume_places=resumed.rules.volume_places)
-        coordinator = Coordinator(options, sinks, forms, events, resumed)
+        coordinator = Coordinator(options, sinks, forms, trade_lines, resumed)
         if (options.kernel, options.parser) != (asked.kernel, asked.parser):
             coordinator.warn(native.NOT_BUILT)
         try:
@@ -74,7 +74,7 @@ def replayed(
         watch.turn(stopwatch.WRITE)
         sinks.end()
         with collector_paused():
-            run = _result(options, coordinator, finished, sinks, forms, watch, started, census)
+            run = _result(options, coordinator, finished, sinks, forms, watch, started, usage)
         yield run
         sinks.commit()
 
@@ -95,9 +95,9 @@ def _result(
     forms: BookForms,
     watch: Stopwatch,
     started: float,
-    census: Census,
+    usage: CoreUsage,
 ) -> Replayed:
-    final, places, texts = finished.gathered.books, coordinator.facts.volume_places, fastest_book_texts()
+    final, places, texts = finished.gathered.books, coordinator.stream.volume_places, fastest_book_texts()
     watch.turn(stopwatch.GATHER)
     trades: list[Trade] = []
     if coordinator.outlet.trade_rows:
@@ -117,10 +117,10 @@ def _result(
         _save(coordinator, finished, sums, sinks)
     books = {book.name: texts.public_book(book.packed, places) for book in final if forms.is_packed}
     aggregate = aggregate_of(options, sums, places)
-    threads = Threads(
+    threads = ThreadTimes(
         watch.stop(), by_lane(finished.reader_times), finished.worker_times, coordinator.outlet.writers.times
     )
-    report = report_of(options, coordinator, finished, threads, started, census)
+    report = report_of(options, coordinator, finished, threads, started, usage)
     if options.timeline:
         from engine.timing.timeline import draw
 
@@ -131,13 +131,13 @@ def _result(
 
 
 def _warn_at_the_end(options: Options, coordinator: Coordinator, final: list[FinalBook]) -> None:
-    counts, facts = coordinator.counts, coordinator.facts
+    counts, stream = coordinator.counts, coordinator.stream
     if missing := sorted(set(options.only or ()) - {book.name for book in final if options.only}):
         coordinator.warn(f"--only names {', '.join(map(repr, missing))}, and no message has such a book")
-    if counts.ignored and facts.rules == "feed":
+    if counts.ignored and stream.rules == "feed":
         coordinator.warn(_unknown_orders(coordinator))
     if 10 * counts.rejected > counts.messages:
-        is_table = facts.format in TABLES
+        is_table = stream.format in TABLES
         coordinator.warn(coordinator.outlet.reasons.warning(counts.rejected, counts.messages, is_table))
 
 
@@ -147,7 +147,7 @@ def _unknown_orders(coordinator: Coordinator) -> str:
         f"{count:,} message{' is' if count == 1 else 's are'} about unknown orders: "
         "the input starts late, and its books lack those orders"
     )
-    if coordinator.facts.format == "itch" and coordinator.resumed and coordinator.resumed.version == 1:
+    if coordinator.stream.format == "itch" and coordinator.resumed and coordinator.resumed.version == 1:
         return f"{warning}. Or the books are wrong: version 1 of the saved books has no locates, so save anew"
     return warning
 

@@ -13,17 +13,17 @@ from engine.core.sums import Sums
 from engine.outputs.public_values import prices_for_column
 from engine.results import Report, Stages, WorkerLoad
 from engine.sharding.coordinator import Coordinator, Finished
-from engine.timing.limit import Threads, limit_of, skew_of
-from engine.timing.other_programs import Census
+from engine.timing.limit import ThreadTimes, limit_of, skew_of
+from engine.timing.other_programs import CoreUsage
 
 
 def report_of(
     options: Options,
     coordinator: Coordinator,
     finished: Finished,
-    threads: Threads,
+    threads: ThreadTimes,
     started: float,
-    census: Census,
+    usage: CoreUsage,
 ) -> Report:
     everyone, gathered = threads.all(), finished.gathered
     books, messages = ([0] * max(finished.workers, 1) for _ in range(2))
@@ -35,23 +35,23 @@ def report_of(
     loading = max((times.stages.get("start", 0.0) for times in threads.workers), default=0.0)
     start = threads.dispatcher.busy["start"] + loading
     skew = skew_of(messages, [book.messages for book in gathered.books])
-    seconds, facts, counts = perf_counter() - started, coordinator.facts, coordinator.counts
+    seconds, stream, counts = perf_counter() - started, coordinator.stream, coordinator.counts
     shares_the_gil = options.backend == "thread" and options.kernel == "python"
-    is_crowded = options.backend != "dask" and census.held_our_cores(
+    is_crowded = options.backend != "dask" and usage.held_our_cores(
         sum(each.lane.working for each in everyone)
     )
     limit = limit_of(threads, seconds, skew, shares_the_gil, is_crowded)
-    if limit == "slow input" and facts.size and stages.unpack:
+    if limit == "slow input" and stream.size and stages.unpack:
         limit = "unpacking"  # a file is there already, so the wait was for a library's own thread, as for 7z
     return Report(
         messages=counts.messages,
         trades=counts.trades,
-        volume=public_volume(counts.volume, facts.volume_places),
+        volume=public_volume(counts.volume, stream.volume_places),
         rejected=counts.rejected,
         ignored=counts.ignored,
         seconds=seconds,
-        format=facts.format,
-        parser="python" if facts.format == "messages" else options.parser,
+        format=stream.format,
+        parser="python" if stream.format == "messages" else options.parser,
         kernel=options.kernel,
         backend=str(options.backend),
         workers=finished.workers,

@@ -30,7 +30,7 @@ class Link(Protocol):
         """Raises EOFError once the other end has gone."""
 
 
-class Orders(NamedTuple):
+class WorkerSetup(NamedTuple):
     """The first thing that a worker is told."""
 
     plan: ShardPlan
@@ -38,7 +38,7 @@ class Orders(NamedTuple):
     keeps_spans: bool
 
 
-class Farewell(NamedTuple):
+class WorkerSummary(NamedTuple):
     """The last thing that a worker says."""
 
     sums: Sums
@@ -108,4 +108,4 @@ def _hand_over(shard: Shard, link: Link, watch: Stopwatch) -> None:
             watch.turn(stopwatch.FINISH)
             chunk, size = [], 0
     link.send(chunk)
-    link.send(Farewell(shard.sums(), watch.stop()))
+    link.send(WorkerSummary(shard.sums(), watch.stop()))

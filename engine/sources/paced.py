@@ -10,7 +10,7 @@ from functools import partial
 from itertools import islice
 from typing import Generic, TypeVar
 
-from engine.sources.errands import Errands
+from engine.sources.call_queue import CallQueue
 
 Item = TypeVar("Item")
 
@@ -20,7 +20,7 @@ _IDLE_SECONDS = 0.25
 
 
 class Paced(Generic[Item]):
-    def __init__(self, items: Iterator[Item], puller: Errands) -> None:
+    def __init__(self, items: Iterator[Item], puller: CallQueue) -> None:
         self._items, self._puller = items, puller
         self._arrived: deque[Item] = deque()
         self._pulling: Future[bool] | None = None

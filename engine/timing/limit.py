@@ -18,7 +18,7 @@ _BY_STAGE = {
 _STARVED = 0.25  # of its busy time, a lane that stands ready for longer than this lacks cores
 
 
-class Threads(NamedTuple):
+class ThreadTimes(NamedTuple):
     dispatcher: Times
     readers: Sequence[Times]
     workers: Sequence[Times]
@@ -29,7 +29,7 @@ class Threads(NamedTuple):
 
 
 def limit_of(
-    threads: Threads, seconds: float, skew: str, shares_the_gil: bool, is_crowded: bool = False
+    threads: ThreadTimes, seconds: float, skew: str, shares_the_gil: bool, is_crowded: bool = False
 ) -> str:
     """The limit is the lane that the others wait for: the one that least often has nothing to do.
 

@@ -39,7 +39,7 @@ def predict(
         "routing and output": dispatch,
         skew_of(worker_messages, book_messages): stages.match * busiest,
     }
-    # The workers spell the final books side by side, unless they share the GIL.
+    # The workers format the final books side by side, unless they share the GIL.
     finish = stages.finish * (1 if setup.backend == "thread" else max(busiest, 1 / setup.cores))
     if setup.backend == "thread" and not setup.native_kernel:
         bounds = {"the GIL": stages.match + (0 if setup.native_parser else stages.parse), **bounds}

@@ -22,7 +22,7 @@ def _busy_seconds() -> tuple[float, int]:
     return 0.0, 0  # where the system does not tell, nobody is accused
 
 
-class Census:
+class CoreUsage:
     def __init__(self) -> None:
         self._started, (self._busy, _), self._own = perf_counter(), _busy_seconds(), sum(os.times()[:4])
 

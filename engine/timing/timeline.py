@@ -6,7 +6,7 @@ from html import escape
 from math import floor, log10
 
 from engine.results import Report
-from engine.timing.limit import Threads
+from engine.timing.limit import ThreadTimes
 from engine.timing.stopwatch import Span, Times
 
 # From the bottom of a lane to its top. Work is strong in colour, and having nothing to do is pale.
@@ -29,7 +29,7 @@ _SLICES = 135
 _LEGEND_COLUMNS = 4
 
 
-def draw(threads: Threads, report: Report) -> str:
+def draw(threads: ThreadTimes, report: Report) -> str:
     lanes = threads.all()
     start, last = threads.dispatcher.spans[0].start, threads.dispatcher.spans[-1]
     end = last.start + last.seconds

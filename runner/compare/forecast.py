@@ -5,7 +5,7 @@ from statistics import median
 from typing import NamedTuple
 
 from engine.results import Stages
-from engine.timing.limit import Threads
+from engine.timing.limit import ThreadTimes
 from engine.timing.model import Prediction, predict
 from engine.timing.stopwatch import Times
 from runner.compare.measuring import Measured, Run, Way
@@ -86,7 +86,7 @@ def _on(cores: int, workers: int, measured: Measured, way: Way, runs: Sequence[R
     return Prediction(sum(parts.values()), max(parts, key=parts.__getitem__))
 
 
-def _stages(threads: Threads) -> Stages:
+def _stages(threads: ThreadTimes) -> Stages:
     """By who can share the work: `route` is all that the dispatcher alone can do while the stream lasts."""
     dispatcher, readers, workers, _ = threads
     own_parsing = _spent([dispatcher], "parse")

@@ -11,8 +11,8 @@ from engine.core.options import Options
 from engine.sharding.run import Replayed, replayed
 from engine.sharding.shard import BookForms
 from engine.timing.cores import available_cores
-from engine.timing.limit import Threads
-from engine.timing.other_programs import Census
+from engine.timing.limit import ThreadTimes
+from engine.timing.other_programs import CoreUsage
 from runner.samples import generated
 from runner.text import counted
 from runner.views.progress import ProgressBar
@@ -72,7 +72,7 @@ class Way(NamedTuple):
 
 class Run(NamedTuple):
     report: Report
-    threads: Threads
+    threads: ThreadTimes
 
 
 class Measured(NamedTuple):
@@ -172,7 +172,7 @@ def measure(
     short_runs: dict[Way, list[Run]] = {way: [] for way in ways}
     can_hold = basis and hasattr(os, "sched_setaffinity") and available_cores() > 1
     held: dict[int, list[Run]] = {1: [], 2: []} if can_hold else {}
-    rounds, done, census = repeats or _MOST_REPEATS, 0, Census()
+    rounds, done, usage = repeats or _MOST_REPEATS, 0, CoreUsage()
     while done < rounds:
         round_started = perf_counter()
         for number, way in enumerate(ways):
@@ -191,5 +191,5 @@ def measure(
             rounds = min(max(done + more, _FEWEST_REPEATS), _MOST_REPEATS)
     books, is_whole = {book.name: book.messages for book in first.books}, expected.messages != limit
     return Measured(
-        runs, short_runs, books, expected.messages, is_whole, done, census.cores_taken(), basis, held, spared
+        runs, short_runs, books, expected.messages, is_whole, done, usage.cores_taken(), basis, held, spared
     )

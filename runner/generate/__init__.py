@@ -1,4 +1,4 @@
-"""The `generate` command. A shape makes an endless flow of messages, and a format spells it."""
+"""The `generate` command. A shape makes an endless flow of messages, and a format writes it."""
 
 from runner.generate.command import main
 

@@ -9,7 +9,7 @@ from types import ModuleType
 from engine.core.limits import MAX_BOOKS
 from engine.errors import ReplayError
 from engine.outputs.files import OutputFile
-from runner.generate.files import FORMATS, MBO_EXPORTS, spelt_flow
+from runner.generate.files import FORMATS, MBO_EXPORTS, flow_file
 from runner.generate.shapes import MARKET_BOOKS, MARKET_SKEW, SHAPES
 from runner.options import new_parser, real, whole
 
@@ -107,7 +107,7 @@ def main(arguments: list[str]) -> None:
     packer = _packer(extension)
     extension = stem.rpartition(".")[2] if packer else extension
     books, skew = (MARKET_BOOKS, MARKET_SKEW) if options.shape == "market" else (3, 0.0)
-    pieces = spelt_flow(
+    pieces = flow_file(
         _format(options.format, extension, options.times),
         options.messages,
         options.books or books,

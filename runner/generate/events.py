@@ -1,4 +1,4 @@
-"""What an exchange would report of a flow: the flow is matched here, and the feeds spell the events."""
+"""What an exchange would report of a flow: the flow is matched here, and the feeds write the events."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

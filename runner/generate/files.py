@@ -9,16 +9,16 @@ from runner.generate.itch import itch_file
 from runner.generate.mbo import csv_export, dbn_file, parquet_export
 from runner.generate.shapes import SHAPES, Message, exercise, market, touch
 from runner.generate.tables import event_log, lobster_file
-from runner.generate.text import SPELLINGS, text_file, timed_csv
+from runner.generate.text import TEXT_FORMATS, text_file, timed_csv
 
-FORMATS = (*SPELLINGS, "itch", "mbo", "events", "lobster")
+FORMATS = (*TEXT_FORMATS, "itch", "mbo", "events", "lobster")
 # These are no formats of their own to the user: the name of the file asks for them.
 MBO_EXPORTS = {"mbo-csv": csv_export, "mbo-parquet": parquet_export}
 _ONE_BOOK_FORMATS = ("lines", "numeric", "lobster")
 _TIMELESS_FORMATS = ("xml", "lines", "numeric")
 
 
-def spelt_flow(
+def flow_file(
     format_name: str,
     messages: int,
     books: int = 3,
@@ -45,11 +45,11 @@ def spelt_flow(
         dbn = dbn_file(events(flow), clock(seed, messages), messages, books)
         return MBO_EXPORTS[format_name](dbn) if format_name in MBO_EXPORTS else dbn
     if format_name in ("events", "lobster"):
-        spell = event_log if format_name == "events" else lobster_file
-        return spell(events(flow), clock(seed, messages), messages)
+        write = event_log if format_name == "events" else lobster_file
+        return write(events(flow), clock(seed, messages), messages)
     if times and format_name == "csv":
         return text_file(timed_csv(iso_times(clock(seed, messages))), flow, messages)
-    return text_file(SPELLINGS[format_name], flow, messages)
+    return text_file(TEXT_FORMATS[format_name], flow, messages)
 
 
 def _flow(shape: str, seed: int, books: int, skew: float, resting: int) -> Iterator[Message]:

@@ -1,4 +1,4 @@
-"""Events spelt as Nasdaq TotalView-ITCH 5.0, each message after its length."""
+"""Events written as Nasdaq TotalView-ITCH 5.0, each message after its length."""
 
 from collections.abc import Iterator
 from itertools import islice

@@ -1,4 +1,4 @@
-"""Events spelt as Databento's market-by-order records, in DBN or as its CSV or Parquet export."""
+"""Events written as Databento's market-by-order records, in DBN or as its CSV or Parquet export."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Events spelt as tables: a venue's log in words, and LOBSTER's message file."""
+"""Events written as tables: a venue's log in words, and LOBSTER's message file."""
 
 from collections.abc import Iterator
 from itertools import islice

@@ -1,4 +1,4 @@
-"""A flow spelt in each text format."""
+"""A flow written in each text format."""
 
 from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
@@ -74,31 +74,31 @@ def _booking(messages: Iterator[Message]) -> Iterator[str]:
         )
 
 
-class Spelling(NamedTuple):
+class TextFormat(NamedTuple):
     head: str
     lines: Callable[[Iterator[Message]], Iterator[str]]
     tail: str = ""
 
 
-SPELLINGS = {
-    "xml": Spelling('<?xml version="1.0" encoding="UTF-8"?>\r\n<Orders>\r\n', _xml, "</Orders>\r\n"),
-    "csv": Spelling("action,book,id,side,price,volume,type\n", _csv),
-    "booking": Spelling(_BOOKING_HEADER + "\n", _booking),
-    "lines": Spelling("", _lines),
-    "numeric": Spelling("", _numeric),
+TEXT_FORMATS = {
+    "xml": TextFormat('<?xml version="1.0" encoding="UTF-8"?>\r\n<Orders>\r\n', _xml, "</Orders>\r\n"),
+    "csv": TextFormat("action,book,id,side,price,volume,type\n", _csv),
+    "booking": TextFormat(_BOOKING_HEADER + "\n", _booking),
+    "lines": TextFormat("", _lines),
+    "numeric": TextFormat("", _numeric),
 }
 
 
-def timed_csv(times: Iterator[str]) -> Spelling:
+def timed_csv(times: Iterator[str]) -> TextFormat:
     def lines(messages: Iterator[Message]) -> Iterator[str]:
         return (f"{line[:-1]},{time}\n" for line, time in zip(_csv(messages), times, strict=False))
 
-    return Spelling(SPELLINGS["csv"].head.replace("\n", ",time\n"), lines)
+    return TextFormat(TEXT_FORMATS["csv"].head.replace("\n", ",time\n"), lines)
 
 
-def text_file(spelling: Spelling, flow: Iterator[Message], messages: int) -> Iterator[bytes]:
-    lines = islice(spelling.lines(flow), messages)
-    yield spelling.head.encode()
+def text_file(text_format: TextFormat, flow: Iterator[Message], messages: int) -> Iterator[bytes]:
+    lines = islice(text_format.lines(flow), messages)
+    yield text_format.head.encode()
     while piece := "".join(islice(lines, 4096)):
         yield piece.encode()
-    yield spelling.tail.encode()
+    yield text_format.tail.encode()

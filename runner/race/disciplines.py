@@ -18,7 +18,7 @@ from engine.formats.common.reader import BATCH_MESSAGES
 from engine.matching.book import PythonBook
 from engine.matching.interface import Terms
 from engine.matching.kernel import values_beside
-from engine.sharding.inputs import Given, Inputs
+from engine.sharding.inputs import Inputs, InputSpec
 from engine.sharding.pool import Pool
 from engine.sharding.routing.router import Destination, Routes, owner
 from engine.timing.sizing import Sizes
@@ -51,7 +51,10 @@ Discipline = Callable[[list[Message], Apply, int], list[Callable[[], None]]]
 
 def load(paths: list[str], limit: int) -> list[Message]:
     messages, options = [], Options(parser=native.choose("parser", "native"), limit=limit)
-    with closing(Inputs(Given(paths), options, Position())) as inputs, closing(Stopwatch("", PARSE)) as watch:
+    with (
+        closing(Inputs(InputSpec(paths), options, Position())) as inputs,
+        closing(Stopwatch("", PARSE)) as watch,
+    ):
         rules, pool = inputs.open().rules, Pool(watch)
         if rules == "feed":
             raise InputError(f"{paths[0]}: a feed is applied and not matched, so it has no race to show")

@@ -40,9 +40,8 @@ def judge(messages: Sequence[Message], expected: Run, got: Run) -> Verdict:
             number, pair = next(
                 (n, pair) for n, pair in enumerate(zip_longest(right, found), 1) if pair[0] != pair[1]
             )
-            text = (
-                f"trade {number:,} of {name.decode()} should be {_spelt(pair[0])}, but was {_spelt(pair[1])}"
-            )
+            should_be, was = map(_in_words, pair)
+            text = f"trade {number:,} of {name.decode()} should be {should_be}, but was {was}"
             differences.append((number / (len(right) + 1), text))
         elif _resting(book) != _resting(expected.books[name]):
             differences.append(
@@ -95,7 +94,7 @@ def _resting(book: PythonBook) -> list[list[tuple[OrderId, int, int]]] | None:
         return None
 
 
-def _spelt(trade: Trade | None) -> str:
+def _in_words(trade: Trade | None) -> str:
     if trade is None:
         return "no trade"
     taker, maker, side, price, volume = trade

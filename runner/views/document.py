@@ -18,7 +18,7 @@ def print_document(run: Replayed, with_aggregate: bool) -> None:
 
 
 def _pieces(run: Replayed, with_aggregate: bool) -> Iterator[str]:
-    """The workers have spelt the books."""
+    """The workers have formatted the books."""
     report = run.result.report
     yield '{"books": {'
     for number, book in enumerate(run.books):

@@ -4,7 +4,7 @@ import gzip
 import re
 import shutil
 
-from runner.generate.files import spelt_flow
+from runner.generate.files import flow_file
 
 MARKET = {"books": 4000, "skew": 0.7, "shape": "market"}
 
@@ -18,7 +18,7 @@ class Inputs:
 
         def write(path):
             with open(path, "wb") as file:
-                file.writelines(spelt_flow(format, messages, books, skew, seed, shape=shape, **more))
+                file.writelines(flow_file(format, messages, books, skew, seed, shape=shape, **more))
 
         return _made(self.folder / f"{'-'.join(map(str, parts))}.{format}", write)
 

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from engine import replay
-from runner.generate.files import spelt_flow
+from runner.generate.files import flow_file
 
 itch_book = pytest.importorskip("itch_book")
 
@@ -31,7 +31,7 @@ def text(value):
 
 
 def test_the_same_best_prices_and_trades(write):
-    path = write(b"".join(spelt_flow("itch", 20_000, books=12, shape="market")), "01022024.NASDAQ_ITCH50")
+    path = write(b"".join(flow_file("itch", 20_000, books=12, shape="market")), "01022024.NASDAQ_ITCH50")
     result = replay(path, trades=True, times=True, tables=["quotes"], workers=2, backend="thread")
     names = {locate: text(name) for locate, name in their_rows(path, "symbols", "locate", "symbol")}
 

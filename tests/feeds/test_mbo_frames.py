@@ -7,13 +7,13 @@ import polars as pl
 import pytest
 
 from engine import InputError, replay
-from runner.generate.files import spelt_flow
+from runner.generate.files import flow_file
 from tests.feeds.conftest import Run
 from tests.feeds.mbo_records import NO_PRICE, UNIT, Record, as_csv
 
 
 def flow(name):
-    return b"".join(spelt_flow(name, 700, books=3))
+    return b"".join(flow_file(name, 700, books=3))
 
 
 def as_indexed(frame):

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from engine import InputError, replay
-from runner.generate.files import spelt_flow
+from runner.generate.files import flow_file
 from tests import commands
 from tests.feeds import itch_messages as itch
 from tests.feeds.conftest import Run
@@ -59,7 +59,7 @@ def day(request):
 def generated(request, tmp_path_factory):
     """A longer feed, and what the Python reader and kernel make of it."""
     path = tmp_path_factory.mktemp("generated") / "feed"
-    path.write_bytes(b"".join(spelt_flow(request.param, 1500, books=6, shape="market")))
+    path.write_bytes(b"".join(flow_file(request.param, 1500, books=6, shape="market")))
     expected = Run(path, parser="python", kernel="python")
     assert len(expected.books) == 6 and expected.trades and expected.report[3:5] == (0, 0)
     return path, expected

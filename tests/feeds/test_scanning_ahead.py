@@ -7,7 +7,7 @@ from unittest import mock
 import pytest
 
 from engine.reading.batcher import Batcher
-from runner.generate.files import spelt_flow
+from runner.generate.files import flow_file
 from tests.feeds import itch_messages as itch
 from tests.feeds.conftest import Run
 from tests.feeds.mbo_records import DAY, MIDNIGHT, UNIT, Record, as_csv, as_dbn, mapping_record
@@ -87,7 +87,7 @@ def test_the_dispatcher_scans_only_the_start_of_a_steady_feed(name, tmp_path, mo
     monkeypatch.setattr("engine.sharding.dispatcher.available_cores", lambda: 2)
     monkeypatch.setattr("engine.sharding.dispatcher.BATCH_MESSAGES", 200)
     path = tmp_path / name
-    path.write_bytes(b"".join(spelt_flow("itch" if name.endswith("itch") else "mbo", 20_000)))
+    path.write_bytes(b"".join(flow_file("itch" if name.endswith("itch") else "mbo", 20_000)))
     with mock.patch.object(Batcher, "_scan", autospec=True, side_effect=Batcher._scan) as scan:
         report = Run(path, workers=1, backend="thread").report
     assert scan.call_count < 10 < report.batches / 5

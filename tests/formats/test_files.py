@@ -12,7 +12,7 @@ import pytest
 
 from engine import InputError, replay
 from engine.sources.arrivals import read_chunks
-from runner.generate.files import spelt_flow
+from runner.generate.files import flow_file
 from tests.commands import ROOT
 from tests.flows import as_csv, as_xml, plain_flow, small_cuts
 from tests.sources.packing import PACKERS, zipped
@@ -28,7 +28,7 @@ SAVINGS = {
         for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32")
     },
 }
-CSV = b"".join(spelt_flow("csv", 1000))
+CSV = b"".join(flow_file("csv", 1000))
 
 
 # The other formats are cut into lines as csv is, so one packing is enough for them.
@@ -43,7 +43,7 @@ CSV = b"".join(spelt_flow("csv", 1000))
     ],
 )
 def test_every_format_reads_the_same_however_it_is_saved(write, name, saving):
-    data = b"".join(spelt_flow(name, 60))
+    data = b"".join(flow_file(name, 60))
     expected = replay(write(data, "clean")).report
     with small_cuts(name + saving):
         report = replay(write(SAVINGS[saving](data))).report
@@ -76,7 +76,7 @@ def test_unusable_input_names_its_cause(write, content, cause):
 @pytest.mark.parametrize("name", ["lines", "numeric", "booking"])
 def test_formats_with_rules_of_their_own_mix_with_no_other(write, name):
     with pytest.raises(InputError, match=f"{name}, which cannot follow csv"):
-        replay([write(CSV), write(b"".join(spelt_flow(name, 5)), "second")])
+        replay([write(CSV), write(b"".join(flow_file(name, 5)), "second")])
 
 
 def test_a_legacy_character_does_not_spoil_the_other_cells_of_its_row(write):

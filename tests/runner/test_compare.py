@@ -7,7 +7,7 @@ import pytest
 
 from engine import ReplayError, replay
 from runner.compare import measuring
-from runner.generate.files import spelt_flow
+from runner.generate.files import flow_file
 from runner.views.progress import ProgressBar
 from tests.commands import DATA, call, call_json
 
@@ -68,7 +68,7 @@ def test_it_fails_when_digests_differ(monkeypatch):
 def test_it_takes_the_start_of_a_long_input_and_calibrates_on_an_eighth_of_that(write, monkeypatch):
     monkeypatch.setattr(measuring, "_SHORT_MESSAGES", 4000)
     monkeypatch.setattr(measuring, "BUDGET_SECONDS", 1e-9)
-    path, way = write(b"".join(spelt_flow("csv", 5000))), measuring.Way("native", "native", "thread", 2)
+    path, way = write(b"".join(flow_file("csv", 5000))), measuring.Way("native", "native", "thread", 2)
     measured = measuring.measure([path], [way], None, NO_BAR, 0)
     assert (measured.messages, measured.is_whole, measured.repeats) == (4000, False, 3)
     assert [run.report.messages for run in measured.short_runs[way]] == [500] * 3
@@ -79,7 +79,7 @@ def test_the_python_kernel_is_left_out_or_gets_the_whole_input(write, monkeypatc
     monkeypatch.setattr(measuring, "_SHORT_MESSAGES", 1000)
     monkeypatch.setattr(measuring, "BUDGET_SECONDS", 1e9)
     monkeypatch.setattr("runner.compare.BUDGET_SECONDS", 0)
-    arguments = write(b"".join(spelt_flow("csv", 3000))), "--workers", "0"
+    arguments = write(b"".join(flow_file("csv", 3000))), "--workers", "0"
     arguments += ("--kernel", "native,python") * is_asked_for
     found = call_json("compare", *arguments)
     assert (found["messages"], found["whole_input"], len(found["runs"])) == (3000, True, 1 + is_asked_for)
@@ -88,7 +88,7 @@ def test_the_python_kernel_is_left_out_or_gets_the_whole_input(write, monkeypatc
 
 def test_it_predicts_for_more_cores_within_one_screen(write, monkeypatch):
     monkeypatch.setattr("runner.compare.forecast.FEWEST_MESSAGES", 100)
-    path, allowed = write(b"".join(spelt_flow("csv", 3000)), "a long name " * 9), os.sched_getaffinity(0)
+    path, allowed = write(b"".join(flow_file("csv", 3000)), "a long name " * 9), os.sched_getaffinity(0)
     arguments = "compare", path, "--repeats", 1, "--kernel", "native,python"
     lines = call(*arguments)[0].splitlines()
     assert len(lines) <= 24 and max(map(len, lines)) <= 80 and sum("█" in line for line in lines) == 8

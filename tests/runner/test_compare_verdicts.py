@@ -7,7 +7,7 @@ import pytest
 
 from engine import Lane
 from engine.results import Stages
-from engine.timing.limit import Threads
+from engine.timing.limit import ThreadTimes
 from engine.timing.stopwatch import Times
 from runner.compare import plot, speedups
 from runner.compare.forecast import forecast_of
@@ -127,7 +127,9 @@ def forecast_for(books, dispatching=0.0, hashing=0.0, unpacking=0.0):
         measured = report(seconds + start)
         measured.messages, measured.stages = messages, measured.stages._replace(start=start)
         readers = [lane(parse=2, unpack=unpacking / 2)] * 2
-        return [Run(measured, Threads(lane(route=dispatching, finish=hashing), readers, [lane(match=2)] * 2))]
+        return [
+            Run(measured, ThreadTimes(lane(route=dispatching, finish=hashing), readers, [lane(match=2)] * 2))
+        ]
 
     alone, two = (Way("native", "native", "process", workers) for workers in (0, 2))
     runs = {alone: run(8, MESSAGES), two: run(4, MESSAGES, 0.02)}

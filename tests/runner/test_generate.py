@@ -14,9 +14,9 @@ import pytest
 
 from engine import OrderBook, replay
 from runner.generate.clock import HOUR, clock
-from runner.generate.files import spelt_flow
+from runner.generate.files import flow_file
 from runner.generate.shapes import SHAPES, exercise, market, touch
-from runner.generate.text import SPELLINGS
+from runner.generate.text import TEXT_FORMATS
 from tests.commands import DATA, call, run
 
 if sys.version_info >= (3, 14):
@@ -28,11 +28,11 @@ SAMPLE = DATA / "orders.xml"
 
 
 def spelt(*arguments, **options):
-    return b"".join(spelt_flow(*arguments, **options))
+    return b"".join(flow_file(*arguments, **options))
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-@pytest.mark.parametrize("name", SPELLINGS)
+@pytest.mark.parametrize("name", TEXT_FORMATS)
 def test_generate_writes_each_format_with_no_reject(tmp_path, name, shape):
     call("generate", "-o", tmp_path / "flow", "--format", name, "--shape", shape, "--messages", 5001)
     report = replay(tmp_path / "flow").report

@@ -13,7 +13,7 @@ import psutil
 import pytest
 
 from engine import InputError, Observer, ReplayError, replay
-from runner.generate.files import spelt_flow
+from runner.generate.files import flow_file
 from tests.commands import DATA, call, run, start, wait_for
 from tests.flows import as_csv, random_flow, small_cuts
 
@@ -50,7 +50,7 @@ def test_a_killed_worker_is_recovered_by_replay_with_nothing_twice(long_file, ke
 
 @pytest.mark.parametrize("name", ["itch", "mbo"])
 def test_a_feed_is_recovered_by_replay_with_no_trade_or_quote_twice(write, name):
-    path = write(b"".join(spelt_flow(name, 6000, books=8)))
+    path = write(b"".join(flow_file(name, 6000, books=8)))
 
     def outputs(observer):
         trades, quotes = io.BytesIO(), io.BytesIO()
@@ -122,7 +122,7 @@ def have_ended(workers):
 
 
 def test_the_report_tells_of_a_recovery(write):
-    path = write(b"".join(spelt_flow("numeric", 50_000)))
+    path = write(b"".join(flow_file("numeric", 50_000)))
     with start(path, "--workers", 1) as process:  # it cannot finish while its output goes unread
         workers_of(process, 1)[0].kill()
         out, err = process.communicate(timeout=60)

@@ -16,14 +16,14 @@ import py7zr
 
 from engine import ReplayError
 from engine.sources.archives import unpack
-from runner.generate.files import spelt_flow
+from runner.generate.files import flow_file
 
 if sys.version_info >= (3, 14):
     from compression import zstd
 else:
     from backports import zstd
 
-CSV = b"".join(spelt_flow("csv", 3000))
+CSV = b"".join(flow_file("csv", 3000))
 SHORT = CSV[:200]
 TINY = b"0,1,0,1,1\n" * 3
 BOMB_BYTES = 24 << 20

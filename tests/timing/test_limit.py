@@ -12,9 +12,9 @@ from engine.sharding.routing.router import owner
 from engine.sharding.shard import Shard
 from engine.sources import sevenzip
 from engine.timing import other_programs
-from engine.timing.limit import Threads, limit_of
+from engine.timing.limit import ThreadTimes, limit_of
 from engine.timing.stopwatch import Times
-from runner.generate.files import spelt_flow
+from runner.generate.files import flow_file
 from tests.sources.packing import seven_zipped
 
 HEADER = "book,id,side,price,volume\n"
@@ -110,7 +110,7 @@ def test_slow_final_books_are_named(write, workers):
 @pytest.fixture(scope="module")
 def large_books(tmp_path_factory):
     path = tmp_path_factory.mktemp("flows") / "market.csv"
-    path.write_bytes(b"".join(spelt_flow("csv", 40_000, 400, shape="market", resting=40_000)))
+    path.write_bytes(b"".join(flow_file("csv", 40_000, 400, shape="market", resting=40_000)))
     return path
 
 
@@ -148,13 +148,15 @@ IDLE = times("route", 0.1, waiting=0.9)
     ],
 )
 def test_the_limit_follows_from_the_lanes(dispatcher, readers, workers, shares_the_gil, limit):
-    assert limit_of(Threads(dispatcher, readers, workers), 1.0, "too few workers", shares_the_gil) == limit
+    assert (
+        limit_of(ThreadTimes(dispatcher, readers, workers), 1.0, "too few workers", shares_the_gil) == limit
+    )
 
 
 @pytest.mark.parametrize(("taken", "limit"), [(0.05, "too few cores"), (0.5, "other programs")])
 def test_workers_with_no_core_blame_whoever_held_it(write, monkeypatch, taken, limit):
-    starved = Threads(times("start", 0.1), [], [times("match", 50, ready=50)] * 2)
-    monkeypatch.setattr("engine.sharding.run.Threads", lambda *_: starved)
+    starved = ThreadTimes(times("start", 0.1), [], [times("match", 50, ready=50)] * 2)
+    monkeypatch.setattr("engine.sharding.run.ThreadTimes", lambda *_: starved)
     monkeypatch.setattr(other_programs, "available_cores", lambda: 1)
-    monkeypatch.setattr(other_programs.Census, "cores_taken", lambda *_: taken)
+    monkeypatch.setattr(other_programs.CoreUsage, "cores_taken", lambda *_: taken)
     assert replay(write(orders("XYZ")), workers=2).report.limit == limit

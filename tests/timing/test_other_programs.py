@@ -18,6 +18,6 @@ def test_only_what_others_take_from_our_cores_counts(monkeypatch, busy, own, cor
 
     monkeypatch.setattr(other_programs, "available_cores", lambda: 2)
     at(0, 0, 0)
-    census = other_programs.Census()
+    usage = other_programs.CoreUsage()
     at(10, busy, own)
-    assert census.cores_taken() == taken
+    assert usage.cores_taken() == taken

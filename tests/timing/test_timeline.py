@@ -6,7 +6,7 @@ import pytest
 
 from engine import Lane, OptionError, replay
 from engine.timing import stopwatch
-from engine.timing.limit import Threads
+from engine.timing.limit import ThreadTimes
 from engine.timing.stopwatch import Span, Times
 from engine.timing.timeline import draw
 from tests.commands import DATA, call
@@ -41,7 +41,7 @@ def test_a_lanes_colours_are_in_proportion_to_its_time():
     )
     hot = lane("worker 0", Span(52, stopwatch.MATCH, 6, 2, 0))
     idle = lane("worker 1", Span(50, stopwatch.AWAIT_INPUT, 0, 0, 10))
-    svg = draw(Threads(dispatcher, [], [hot, idle]), replay(SAMPLE).report._replace(limit="one hot book"))
+    svg = draw(ThreadTimes(dispatcher, [], [hot, idle]), replay(SAMPLE).report._replace(limit="one hot book"))
     assert "Limited by one hot book" in svg and ">10 s<" in svg
     assert lanes_of(svg) == {
         "dispatcher": {"parsing": 0.2, "held by a full queue": 0.8},
@@ -52,7 +52,7 @@ def test_a_lanes_colours_are_in_proportion_to_its_time():
 
 def test_a_long_run_makes_no_larger_picture():
     spans = (Span(n, (stopwatch.PARSE, stopwatch.MATCH)[n % 2], 1, 0, 0) for n in range(20_000))
-    assert len(draw(Threads(lane("dispatcher", *spans), [], []), replay(SAMPLE).report)) < 12_000
+    assert len(draw(ThreadTimes(lane("dispatcher", *spans), [], []), replay(SAMPLE).report)) < 12_000
 
 
 @pytest.mark.parametrize(("workers", "backend"), [(0, "process"), (3, "process"), (2, "thread")])

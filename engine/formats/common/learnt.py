@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from engine.core.position import Lessons
+from engine.core.position import LearntValues
 
 
 class Learnt:
     """It remembers on which line it learnt what, since a run may end before the last line that was read."""
 
-    def __init__(self, earlier: Lessons) -> None:
+    def __init__(self, earlier: LearntValues) -> None:
         self._earlier = earlier
         self._changes: list[tuple[int, str, tuple[Any, ...]]] = []
         self.now = dict(earlier)
@@ -19,7 +19,7 @@ class Learnt:
             self._changes.append((line, key, values))
             _change(self.now, key, values)
 
-    def after(self, last_line: int) -> Lessons:
+    def after(self, last_line: int) -> LearntValues:
         learnt = dict(self._earlier)
         for line, key, values in self._changes:
             if line <= last_line:

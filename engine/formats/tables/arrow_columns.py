@@ -51,7 +51,7 @@ def simplified(array: Any, uses: Collection[str]) -> Any:
     if types.is_run_end_encoded(kind):
         return simplified(_without_runs(array), uses)
     if isinstance(kind, pa.BaseExtensionType):  # such as a UUID, whose storage is not its text
-        return _spelt_by_python(array)
+        return _text_by_python(array)
     if "id" in uses and types.is_floating(kind) and not types.is_float64(kind):
         return _narrow_float_ids(array)
     if types.is_dictionary(kind) and "word" not in uses and not _is_text(kind.value_type):
@@ -67,7 +67,7 @@ def simplified(array: Any, uses: Collection[str]) -> Any:
     if types.is_dictionary(array.type):
         values = array.dictionary
         is_plain = not types.is_float64(values.type) and not isinstance(values.type, pa.BaseExtensionType)
-        words = _as_text(values) if is_plain else _spelt_by_python(values)  # Arrow has 1e+15 for a whole one
+        words = _as_text(values) if is_plain else _text_by_python(values)  # Arrow has 1e+15 for a whole one
         return pa.DictionaryArray.from_arrays(_cast(array.indices, pa.int32()), words, safe=False)
     return _as_text(array)
 
@@ -130,10 +130,10 @@ def _as_text(array: Any) -> Any:
             return pa.array((v if v is None else f"{v:f}" for v in array.to_pylist()), pa.string())
         return text
     except _NO_CAST:  # such as bytes that are not UTF-8
-        return _spelt_by_python(array)
+        return _text_by_python(array)
 
 
-def _spelt_by_python(array: Any) -> Any:
+def _text_by_python(array: Any) -> Any:
     return pa.array(map(object_text, array.to_pylist()), pa.string())
 
 

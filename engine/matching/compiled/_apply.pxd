@@ -19,7 +19,7 @@ cdef enum:
     RUN = 256  # messages that are prepared, and then applied, together
 
 # One of a batch's book names. The book is looked up, or made, when a record first names it.
-cdef struct Slot:
+cdef struct NamedBook:
     Book* book
     uint32_t number
     Text name
@@ -40,10 +40,10 @@ cdef struct Kernel:
     Quoter quoter
     Columns columns
     Coming coming[RUN + 3 * STEP]
-    Vector slots, tag_numbers, refusals
+    Vector named_books, tag_numbers, refusals
     uint64_t ignored
     bint has_events  # among the records that are prepared
-    Book every_book  # stands for them all in a slot, and stays empty
+    Book every_book  # stands for them all among a batch's names, and stays empty
 
 
 cdef inline Id id_in(Kernel* kernel, uint32_t book_number, int64_t stored) noexcept nogil:

@@ -16,7 +16,7 @@ from engine.core._records cimport (
     whole_number,
 )
 from engine.core._tuples cimport new_order, new_trade
-from engine.matching.compiled._apply cimport Columns, Kernel, Refused, Slot
+from engine.matching.compiled._apply cimport Columns, Kernel, Refused, NamedBook
 from engine.matching.compiled._books cimport (
     Books, book_at, book_named, check_memory, free_books, limit_empty_levels, start_books,
 )
@@ -83,7 +83,7 @@ cdef class NativeKernel:
         free(self.totals.rows.data)
         free(self.kernel.quoter.changed.data)
         free(self.kernel.quoter.rows.data)
-        free(self.kernel.slots.data)
+        free(self.kernel.named_books.data)
         free(self.kernel.tag_numbers.data)
         free(self.kernel.refusals.data)
 
@@ -151,12 +151,12 @@ cdef class NativeKernel:
 
     cdef void read_names(self, Text names, Text tag_names) noexcept nogil:
         cdef Storage* storage = &self.matcher.storage
-        cdef Slot slot
+        cdef NamedBook named
         cdef int64_t number
-        self.kernel.slots.size = self.kernel.tag_numbers.size = 0
+        self.kernel.named_books.size = self.kernel.tag_numbers.size = 0
         while names.size:
-            slot = Slot(NULL, 0, next_name(&names))
-            storage.out_of_memory |= not append(&self.kernel.slots, &slot, sizeof(Slot))
+            named = NamedBook(NULL, 0, next_name(&names))
+            storage.out_of_memory |= not append(&self.kernel.named_books, &named, sizeof(NamedBook))
         while tag_names.size:
             number = number_of(&self.matcher.tags, next_name(&tag_names))
             storage.out_of_memory |= number < 0
@@ -164,10 +164,10 @@ cdef class NativeKernel:
 
     cdef void add_fills(self) noexcept nogil:
         cdef Fill* fills = <Fill*>self.matcher.fills.data
-        cdef Slot* slots = <Slot*>self.kernel.slots.data
+        cdef NamedBook* named_books = <NamedBook*>self.kernel.named_books.data
         cdef size_t index
         for index in range(self.matcher.fills.size // sizeof(Fill)):
-            if not add_fill(&self.totals, &fills[index], slots[fills[index].book].book):
+            if not add_fill(&self.totals, &fills[index], named_books[fills[index].book].book):
                 self.matcher.storage.out_of_memory = True
 
     def names(self):

@@ -3,7 +3,7 @@
 from libc.stdint cimport uint32_t
 
 from engine.core._records cimport CANCEL, Record, hot, prefetch, rarely
-from engine.matching.compiled._apply cimport RUN, Columns, Kernel, Slot, apply_record, id_in
+from engine.matching.compiled._apply cimport RUN, Columns, Kernel, NamedBook, apply_record, id_in
 from engine.matching.compiled._books cimport limit_empty_levels, open_book
 from engine.matching.compiled._look_ahead cimport (
     LEVELS_IN_CACHE, ORDERS_IN_CACHE, STEP, fetch_book, fetch_entry, fetch_level, fetch_neighbours,
@@ -16,24 +16,24 @@ from engine.matching.compiled._storage cimport Id, Storage
 
 cdef inline hot prepare(Kernel* kernel, const Record* records, size_t count) noexcept nogil:
     """Find each message's book and hash, in a loop with no branch that is hard to predict."""
-    cdef Slot* slots = <Slot*>kernel.slots.data
-    cdef Slot* slot
+    cdef NamedBook* named_books = <NamedBook*>kernel.named_books.data
+    cdef NamedBook* named
     cdef Id id
     cdef size_t index, kinds = 0
     for index in range(count):
         prefetch(&records[index], 2048)  # another core wrote it
         kinds |= records[index].kind
-        slot = &slots[records[index].book]
-        if rarely(slot.book == NULL):
-            if slot.name.size:
-                open_book(&kernel.books, slot.name, &slot.book)
+        named = &named_books[records[index].book]
+        if rarely(named.book == NULL):
+            if named.name.size:
+                open_book(&kernel.books, named.name, &named.book)
             else:
-                slot.book = &kernel.every_book
-            if slot.book == NULL:
+                named.book = &kernel.every_book
+            if named.book == NULL:
                 return
-            slot.number = slot.book.number
-        id = id_in(kernel, slot.number, records[index].id)
-        kernel.coming[index].book = slot.book
+            named.number = named.book.number
+        id = id_in(kernel, named.number, records[index].id)
+        kernel.coming[index].book = named.book
         kernel.coming[index].key, kernel.coming[index].hash = id.key, id.hash
     kernel.has_events = kinds > CANCEL
     for index in range(count, count + 3 * STEP if count <= RUN else RUN + 3 * STEP):

@@ -1,4 +1,4 @@
-# Spells a packed book. book_texts.py is the Python twin.
+# Formats a packed book. book_texts.py is the Python twin.
 
 from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memcpy, memset
@@ -54,7 +54,7 @@ cdef inline bytes id_text(PackedBook* book, int64_t id):
     return text.data[:text.size]
 
 
-cdef inline int spell_for_digest(Vector* out, bytes name, PackedBook* book) except -1:
+cdef inline int format_for_digest(Vector* out, bytes name, PackedBook* book) except -1:
     cdef PackedOrder order
     cdef PackedDetails details
     cdef size_t index, part
@@ -91,7 +91,7 @@ cdef inline size_t shown_end(PackedBook* book, int side, size_t levels) noexcept
     return book.starts[side + 1]
 
 
-cdef inline int spell_rows(
+cdef inline int format_rows(
     Rows* rows, PackedBook* book, size_t index, size_t end, bint by_level, size_t places, size_t volume_places
 ) except -1:
     cdef int64_t price
@@ -121,7 +121,7 @@ cdef inline uint8_t* put_aligned(uint8_t* p, const uint8_t** cell, size_t width)
     return p + width
 
 
-cdef inline int spell_printed(
+cdef inline int format_printed(
     Vector* out, Rows* sides, PackedBook* book, size_t levels, size_t volume_places
 ) except -1:
     cdef size_t ends[2]
@@ -132,7 +132,7 @@ cdef inline int spell_printed(
             places = max(places, places_of(book.orders[index].price))
     for side in range(2):
         sides[side].cells.size, sides[side].count, sides[side].width = 0, 0, SELL_WIDTH if side else BUY_WIDTH
-        spell_rows(&sides[side], book, book.starts[side], ends[side], levels > 0, places, volume_places)
+        format_rows(&sides[side], book, book.starts[side], ends[side], levels > 0, places, volume_places)
     cdef size_t left = sides[BUY].width, right = sides[SELL].width
     cdef size_t count = max(sides[BUY].count, sides[SELL].count)
     cdef const uint8_t* buy = sides[BUY].cells.data
@@ -155,7 +155,7 @@ cdef inline int spell_printed(
     return end_at(out, put(p, b"\n"))
 
 
-cdef inline int spell_json(Vector* out, PackedBook* book, size_t places, object json_string) except -1:
+cdef inline int format_json(Vector* out, PackedBook* book, size_t places, object json_string) except -1:
     cdef PackedOrder order
     cdef PackedDetails details
     cdef size_t index, part

@@ -12,8 +12,8 @@ from engine.core._records cimport (
 )
 from engine.core._tuples cimport new_order, untrack
 from engine.outputs.compiled._books cimport (
-    Rows, details_of, id_text, places_for_column, room, shown_price, spell_for_digest, spell_json,
-    spell_printed,
+    Rows, details_of, id_text, places_for_column, room, shown_price, format_for_digest, format_json,
+    format_printed,
 )
 from engine.outputs.compiled._cells_out cimport MAX_CELL, Column, to_floats
 from engine.outputs.compiled._digits cimport MAX_NUMBER, fill_digits, put_price
@@ -37,7 +37,7 @@ fill_digits()
 
 
 @cython.final
-cdef class Spelt:
+cdef class BookText:
     """A packed book, and room for its text."""
 
     cdef PackedBook book
@@ -54,23 +54,23 @@ cdef class Spelt:
 
 
 def digest_text(bytes name, bytes packed):
-    cdef Spelt spelt = Spelt(packed)
-    spell_for_digest(&spelt.text, name, &spelt.book)
-    return vector_bytes(&spelt.text)
+    cdef BookText made = BookText(packed)
+    format_for_digest(&made.text, name, &made.book)
+    return vector_bytes(&made.text)
 
 
 def printed_text(bytes packed, size_t levels, size_t volume_places):
-    cdef Spelt spelt = Spelt(packed)
-    spell_printed(&spelt.text, spelt.sides, &spelt.book, levels, volume_places)
-    return vector_bytes(&spelt.text)
+    cdef BookText made = BookText(packed)
+    format_printed(&made.text, made.sides, &made.book, levels, volume_places)
+    return vector_bytes(&made.text)
 
 
 def json_text(bytes packed, size_t volume_places):
     from json.encoder import encode_basestring_ascii
 
-    cdef Spelt spelt = Spelt(packed)
-    spell_json(&spelt.text, &spelt.book, volume_places, encode_basestring_ascii)
-    return vector_bytes(&spelt.text)
+    cdef BookText made = BookText(packed)
+    format_json(&made.text, &made.book, volume_places, encode_basestring_ascii)
+    return vector_bytes(&made.text)
 
 
 def public_book(bytes packed, size_t volume_places):

@@ -18,7 +18,7 @@ from engine.sharding.backends import dask_tasks as tasks
 from engine.sharding.backends.dask_cluster import connected, gather, thread_count
 from engine.sharding.coordinator import Coordinator, Finished, Submitted
 from engine.sharding.dispatcher import batch_messages, routes_for
-from engine.sharding.inputs import Given, check_same_stream
+from engine.sharding.inputs import InputSpec, check_same_stream
 from engine.sharding.merge import in_step
 from engine.sharding.pool import by_owner
 from engine.sources.source import STANDARD_INPUT
@@ -36,7 +36,7 @@ class _InFlight(NamedTuple):
     submitted: float
 
 
-def run_on_dask(given: Given, options: Options, coordinator: Coordinator, watch: Stopwatch) -> Finished:
+def run_on_dask(given: InputSpec, options: Options, coordinator: Coordinator, watch: Stopwatch) -> Finished:
     if not given.paths or STANDARD_INPUT in given.paths or options.limit or options.until:
         raise OptionError("the dask backend replays only whole files, given by their paths")
     if options.every:
@@ -85,9 +85,9 @@ class _Graph:
         for name, probe in zip(names, probes, strict=True):
             if isinstance(probe, ReplayError):
                 raise probe
-            check_same_stream(probes[0].facts, name, probe.facts)
-        places, size = max(probe.facts.volume_places for probe in probes), sum(p.facts.size for p in probes)
-        plan = coordinator.begin(probes[0].facts._replace(volume_places=places, size=size))
+            check_same_stream(probes[0].stream, name, probe.stream)
+        places, size = max(probe.stream.volume_places for probe in probes), sum(p.stream.size for p in probes)
+        plan = coordinator.begin(probes[0].stream._replace(volume_places=places, size=size))
         reading = (
             options._replace(volume_places=plan.volume_places),
             routes_for(options, shards),
@@ -111,7 +111,7 @@ class _Graph:
                     for shard, state in enumerate(states)
                 ]
                 states, applied = ([self._submit(getitem, step, part) for step in steps] for part in (0, 1))
-                bytes_read += probe.facts.size
+                bytes_read += probe.stream.size
                 self._in_flight.append(_InFlight(index, applied, bytes_read, perf_counter()))
                 del parsed, steps, applied  # Dask frees a result once nothing refers to it
                 self._settle(keep=self._threads)

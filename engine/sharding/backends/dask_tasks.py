@@ -15,7 +15,7 @@ from engine.outputs import saved
 from engine.outputs.saved import Rules, Saved
 from engine.reading.batcher import Batcher
 from engine.reading.opening import open_file
-from engine.sharding.inputs import Facts, after_opening
+from engine.sharding.inputs import StreamInfo, after_opening
 from engine.sharding.pool import Pool, private_slot
 from engine.sharding.routing.router import Destination, Routes
 from engine.sharding.shard import FinalBook, Packed, Shard, ShardPlan
@@ -25,7 +25,7 @@ from engine.timing.stopwatch import Stopwatch, Times
 
 
 class Probe(NamedTuple):
-    facts: Facts
+    stream: StreamInfo
     needs_start: bool
     start: Position  # as far as the openings of the files before it tell
     end: Position
@@ -79,8 +79,8 @@ def probe(
         )
     try:
         with closing(open_file(path, options, start, name)) as reader:
-            facts = Facts.of(reader, os.path.getsize(path))
-            return Probe(facts, reader.needs_start, start, after_opening(reader))
+            stream = StreamInfo.of(reader, os.path.getsize(path))
+            return Probe(stream, reader.needs_start, start, after_opening(reader))
     except ReplayError as fault:
         return fault
 

@@ -16,7 +16,7 @@ from distributed import Client, Event, LocalCluster
 
 from engine import Observer, OptionError, ReplayError, replay
 from engine.sharding.backends import dask_cluster
-from runner.generate.files import spelt_flow
+from runner.generate.files import flow_file
 from tests.commands import DATA, ROOT, call_json, start, wait_for
 from tests.flows import as_csv, random_flow
 from tests.sharding.test_faults import have_ended
@@ -130,7 +130,7 @@ def test_a_cluster_that_loses_its_last_worker_ends_the_run(days, monkeypatch):
 
 
 def test_ctrl_c_stops_a_local_cluster_with_one_line(write):
-    path = write(b"".join(spelt_flow("numeric", 20_000)))
+    path = write(b"".join(flow_file("numeric", 20_000)))
     with start(
         "--backend", "dask", "--workers", 1, *[path] * 6, "--quiet", start_new_session=True
     ) as process:

@@ -10,7 +10,7 @@ import pyarrow
 import pytest
 
 from engine import InputError, Observer, OptionError, replay
-from runner.generate.files import spelt_flow
+from runner.generate.files import flow_file
 from tests.commands import DATA
 from tests.flows import as_booking, as_csv, random_flow
 from tests.sharding.test_backends import everything
@@ -59,7 +59,7 @@ def test_books_saved_on_dask_and_resumed_there_are_those_of_one_run(client, days
 
 @pytest.mark.parametrize("name", ["itch", "mbo", "mbo-csv"])
 def test_each_days_feed_is_a_task(client, write, monkeypatch, name):
-    paths = [write(b"".join(spelt_flow(name, 1500, 5, seed=day)), f"day-{day}") for day in range(2)]
+    paths = [write(b"".join(flow_file(name, 1500, 5, seed=day)), f"day-{day}") for day in range(2)]
     submitted, submit = [], client.submit
 
     def noting_submit(task, *arguments, **options):

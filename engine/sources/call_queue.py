@@ -13,8 +13,8 @@ class Abandoned(BaseException):
     """Nobody wants the run any more. It is raised wherever the run waits."""
 
 
-class Errands:
-    """Any thread posts them, and one thread does them in order."""
+class CallQueue:
+    """Any thread posts calls, and one thread makes them in order."""
 
     def __init__(self) -> None:
         self._queue: SimpleQueue[tuple[Future[Any], Callable[[], object]] | None] = SimpleQueue()
@@ -42,9 +42,9 @@ class Errands:
 
     def do_next(self) -> bool:
         """False once there will be no more."""
-        if (errand := self._queue.get()) is None:
+        if (call := self._queue.get()) is None:
             return False
-        future, action = errand
+        future, action = call
         self.is_busy = True
         if not self._abandoned.done() and future.set_running_or_notify_cancel():
             try:
