@@ -120,17 +120,17 @@ class OrderBook:
 
         Raises InputError if the file is not sound, or has no such book.
         """
-        from engine.outputs import saved
+        from engine.core import saved_books
 
         file = check_option("resume", path)
-        stored = saved.read(file)
-        name, packed = saved.one_book(file, stored, name)
+        stored = saved_books.read(file)
+        name, packed = saved_books.one_book(file, stored, name)
         is_signed = stored.rules.signed_prices or stored.rules.matching == "feed"
         made = cls(name, kernel=kernel, volume_places=stored.rules.volume_places, signed_prices=is_signed)
         try:
             made._book.load(packed)
         except ValueError as error:
-            raise saved.damaged(file, str(error)) from None
+            raise saved_books.damaged(file, str(error)) from None
         return made
 
     def add(
@@ -231,7 +231,7 @@ class OrderBook:
 
     def __getstate__(self) -> dict[str, Any]:
         """The orders are in the form of saved books, which every later release opens."""
-        from engine.outputs.saved import Rules, Saved, encode
+        from engine.core.saved_books import Rules, Saved, encode
 
         rules = Rules("orders", False, self._is_signed, self._places, ())
         books = b"".join(
@@ -250,7 +250,7 @@ class OrderBook:
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        from engine.outputs.saved import decode
+        from engine.core.saved_books import decode
 
         stored = decode("a pickled OrderBook", state["books"])
         settings = {

@@ -30,7 +30,7 @@ from engine.sharding.shard import BookForms, FinalBook, Packed, ShardPlan
 from engine.timing.stopwatch import Times
 
 if TYPE_CHECKING:
-    from engine.outputs.saved import Rules, Saved
+    from engine.core.saved_books import Rules, Saved
 
 
 class Submitted(NamedTuple):
@@ -89,7 +89,7 @@ class Coordinator:
         self.warnings: list[str] = []
 
     def rules(self) -> "Rules":
-        from engine.outputs.saved import Rules
+        from engine.core.saved_books import Rules
 
         options, matching = self._options, self.stream.rules
         if self.resumed and self.stream.is_empty:
@@ -104,7 +104,7 @@ class Coordinator:
         self.stream, options = stream, self._options
         matching = stream.rules
         if self.resumed:
-            from engine.outputs.saved import check_rules
+            from engine.core.saved_books import check_rules
 
             is_events = stream.rules == "feed" and stream.format in TABLES
             cure = ": if both runs have events, give the first --events" if is_events else ""

@@ -27,7 +27,7 @@ from engine.timing.other_programs import CoreUsage
 from engine.timing.stopwatch import Stopwatch, by_lane
 
 if TYPE_CHECKING:
-    from engine.outputs.saved import Saved
+    from engine.core.saved_books import Saved
 
 
 class Replayed(NamedTuple):
@@ -82,9 +82,9 @@ def replayed(
 def _resumed(options: Options) -> "Saved | None":
     if options.resume is None:
         return None
-    from engine.outputs import saved
+    from engine.core import saved_books
 
-    return saved.read(str(options.resume))
+    return saved_books.read(str(options.resume))
 
 
 def _result(
@@ -153,7 +153,7 @@ def _unknown_orders(coordinator: Coordinator) -> str:
 
 
 def _save(coordinator: Coordinator, finished: Finished, sums: Sums, sinks: Sinks) -> None:
-    from engine.outputs.saved import Saved, encode
+    from engine.core.saved_books import Saved, encode
 
     books = [(book.name.encode(), book.packed) for book in finished.gathered.books]
     for piece in encode(Saved(coordinator.rules(), finished.position, sums, books)):

@@ -5,14 +5,14 @@ import threading
 from contextlib import closing
 from time import perf_counter, time
 
+from engine.core import saved_books
 from engine.core.batch import Batch, Origin, Outcome
 from engine.core.options import Options
 from engine.core.position import Position
+from engine.core.saved_books import Rules, Saved
 from engine.core.sums import Sums, add_sums
 from engine.core.tuples import NamedTuple
 from engine.errors import InputError, ReplayError
-from engine.outputs import saved
-from engine.outputs.saved import Rules, Saved
 from engine.reading.batcher import Batcher
 from engine.reading.opening import open_file
 from engine.sharding.inputs import StreamInfo, after_opening
@@ -124,7 +124,7 @@ def parse(
 
 def state_of(rules: Rules, books: list[Packed], sums: Sums) -> bytes:
     """A shard travels as saved books do. It is bytes, so no task can change the one that it was given."""
-    return b"".join(saved.encode(Saved(rules, Position(), sums, books)))
+    return b"".join(saved_books.encode(Saved(rules, Position(), sums, books)))
 
 
 def apply(
@@ -132,7 +132,7 @@ def apply(
 ) -> tuple[bytes, Applied]:
     """A shard's next state."""
     watch = Stopwatch(f"worker {number}", stopwatch.ROUTE, keeps_spans)
-    before = saved.decode(plan.resumed_from, state)
+    before = saved_books.decode(plan.resumed_from, state)
     try:
         shard = Shard(plan, before.books)
     except InputError as fault:
@@ -149,6 +149,6 @@ def apply(
 
 def finish(plan: ShardPlan, number: int, state: bytes, keeps_spans: bool) -> Final:
     watch = Stopwatch(f"worker {number}", stopwatch.FINISH, keeps_spans)
-    last = saved.decode(plan.resumed_from, state)
+    last = saved_books.decode(plan.resumed_from, state)
     shard = Shard(plan, last.books)
     return Final(list(shard.final_books()), add_sums([last.sums, shard.sums()]), _stop(watch))
