@@ -28,11 +28,11 @@ from engine.core.messages import (
     refusal,
 )
 from engine.core.numbers import public_volume
-from engine.core.options import Path, check_option
 from engine.core.order_words import NEW, SIDE, order_terms, parse_kind
 from engine.core.position import Position
 from engine.matching import new_book
 from engine.matching.interface import FillRow, Terms
+from engine.options import Path, check_option
 from engine.outputs.public_values import (
     SAMPLED_ROWS,
     decimal_prices,

@@ -1,16 +1,25 @@
 """`replay`, which runs a whole stream."""
 
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import update_wrapper
-from typing import Any, Concatenate, ParamSpec
+from typing import Any, Concatenate, ParamSpec, Protocol
 
-from engine.core.options import Options
+from engine.options import Options, Path
 from engine.results import Report, Result
 
 Declared = ParamSpec("Declared")
-# A path, paths, a binary file, a frame or messages. A frame's type is its library's, so no narrower one fits.
-Source = object
+
+
+class BinaryFile(Protocol):
+    def read(self, size: int, /) -> bytes | bytearray | memoryview | None: ...
+
+
+class Frame(Protocol):
+    def __arrow_c_stream__(self) -> object: ...
+
+
+Source = Path | BinaryFile | Frame | Iterable[object]  # the last holds paths or messages
 
 
 def options_for(function: str, keywords: Mapping[str, Any]) -> Options:
@@ -27,11 +36,13 @@ def warn_if_all_were_rejected(report: Report, stacklevel: int) -> None:
 
 def _options_as_keywords(
     declared: Callable[Declared, Options],
-) -> Callable[[Callable[[Any, Options], Result]], Callable[Concatenate[Any, Declared], Result]]:
+) -> Callable[[Callable[[Source, Options], Result]], Callable[Concatenate[Source, Declared], Result]]:
     """Give a function the fields of `Options` as its arguments, for type checkers and `help` too."""
 
-    def decorate(function: Callable[[Any, Options], Result]) -> Callable[Concatenate[Any, Declared], Result]:
-        def call(source: Any, **keywords: Any) -> Result:
+    def decorate(
+        function: Callable[[Source, Options], Result],
+    ) -> Callable[Concatenate[Source, Declared], Result]:
+        def call(source: Source, **keywords: Any) -> Result:
             return function(source, options_for(function.__name__, keywords))
 
         update_wrapper(call, function, ("__name__", "__qualname__", "__doc__"))
@@ -44,7 +55,7 @@ def _options_as_keywords(
 
 
 @_options_as_keywords(Options)
-def replay(source: Any, options: Options) -> Result:
+def replay(source: Source, options: Options) -> Result:
     """Replay a file, several files as one stream, a file object, a data frame, or an iterable of messages.
 
     >>> result = replay([
@@ -64,7 +75,7 @@ def replay(source: Any, options: Options) -> Result:
     from engine.sharding.shard import BookForms
 
     options = options.checked()
-    is_followed = options.callers_objects or "-" in (options.trades, options.quotes, options.orders)
+    is_followed = options.callers_objects or options.prints_a_table
     if may_wait(source) and (is_followed or hasattr(source, "read")):
         from engine.sharding.background import replay_while_pulling
 

@@ -4,13 +4,20 @@ import sys
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from itertools import groupby, islice
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from engine.core.checks import Whole
 from engine.core.fields import cell_text
 from engine.core.numbers import exact_sum
 from engine.core.order_words import SIDE
 from engine.errors import at_line
+
+if TYPE_CHECKING:
+    import pyarrow
+
+    ArrowTable: TypeAlias = pyarrow.Table
+else:
+    ArrowTable = Any  # pyarrow is an extra, and slow to import
 
 # A Decimal only where volumes have places. Most programs never meet one, so it is not forced on their types.
 Volume = int | Any
@@ -174,4 +181,4 @@ class Result(NamedTuple):
     trades: list[Trade]  # empty unless asked for
     aggregate: list[dict[str, str | int | Decimal]]
     rejects: list[Reject]  # the first 100; an Observer is given them all
-    tables: Mapping[str, Any] = {}  # a pyarrow.Table for each that was asked for
+    tables: Mapping[str, ArrowTable] = {}  # each that was asked for

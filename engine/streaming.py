@@ -4,17 +4,17 @@ from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from engine.core.options import Options
 from engine.errors import OptionError
+from engine.options import TABLE_NAMES, Options
 from engine.replaying import Source, options_for, warn_if_all_were_rejected
-from engine.results import Result
+from engine.results import ArrowTable, Result
 
 if TYPE_CHECKING:
     from typing_extensions import Self
 
-Piece = dict[str, Any]  # a pyarrow.Table for each name
+Piece = dict[str, ArrowTable]
 
 
 class Stream:
@@ -60,7 +60,7 @@ def stream(source: Source, tables: str | Sequence[str] = "trades", **options: ob
 
     checked = options_for("stream", {**options, "tables": tables}).checked()
     if not checked.tables:
-        raise OptionError("stream needs at least one of the tables trades, quotes and orders")
+        raise OptionError(f"stream needs at least one of the tables {', '.join(TABLE_NAMES)}")
     check_extras(checked)
     return Stream(source, checked)
 

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from engine import __version__
 from engine.core.checks import Whole
-from engine.core.options import DECLARED, GROUPS, OUTPUT, Options
 from engine.core.tuples import NamedTuple
+from engine.options import DECLARED, GROUPS, OUTPUT, Options
 
 if TYPE_CHECKING:
     from argparse import ArgumentParser
@@ -86,7 +86,7 @@ def plainly_parsed(arguments: list[str]) -> SimpleNamespace | None:
 
 
 def parser() -> "ArgumentParser":
-    from runner.options import new_parser
+    from runner.arguments import new_parser
 
     made = new_parser(
         "[options] [FILE...]", "Replay orders through price-time matching and print the final books.", _EPILOG

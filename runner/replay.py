@@ -7,8 +7,8 @@ from contextlib import closing
 from types import SimpleNamespace
 
 from engine import InputError, OptionError
-from engine.core.options import DECLARED, Options
 from engine.formats import FORMATS
+from engine.options import DECLARED, Options
 from engine.sharding.run import Replayed, replayed
 from engine.sharding.shard import BookForms
 from runner import flags
@@ -74,7 +74,7 @@ def _replay(given: SimpleNamespace, options: Options) -> Replayed:
     shown = "json" if given.json else "" if options.aggregate else "printed"
     forms = BookForms("" if given.no_books else shown, is_packed=False)
     with (
-        closing(Watcher(given)) as watcher,
+        closing(Watcher(given, options.prints_a_table)) as watcher,
         replayed(given.files, options._replace(observer=watcher), forms, watcher.trade_lines) as run,
     ):
         if 0 < (report := run.result.report).messages == report.rejected:

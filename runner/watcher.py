@@ -14,25 +14,23 @@ LOGGED_REJECTS = 100
 
 
 class Watcher(Observer):
-    def __init__(self, options: SimpleNamespace) -> None:
-        self._options = options
-        self._is_typed = options.files == ["-"] and sys.stdin.isatty()
-        self._bar = ProgressBar("replaying", wanted=not options.quiet and not self._is_typed)
+    def __init__(self, flags: SimpleNamespace, prints_a_table: bool) -> None:
+        self._flags = flags
+        self._is_typed = flags.files == ["-"] and sys.stdin.isatty()
+        self._bar = ProgressBar("replaying", wanted=not flags.quiet and not self._is_typed)
         self._desk: Desk | None = None
         self._rejected = 0
-        numeric = tables.NUMERIC_LINES_WITH_SIDE if options.fill_side else tables.NUMERIC_LINES
-        is_alone = options.json or (
-            options.no_books and "-" in (options.trades, options.quotes, options.orders)
-        )
+        numeric = tables.NUMERIC_LINES_WITH_SIDE if flags.fill_side else tables.NUMERIC_LINES
+        is_alone = flags.json or (flags.no_books and prints_a_table)
         self.trade_lines = TradeLines(
             {} if is_alone else {"lines": tables.MATCH_LINES, "numeric": numeric}, _print_now
         )
-        if self._is_typed and not options.quiet:
+        if self._is_typed and not flags.quiet:
             say("Type one order a line. Ctrl-D ends the input.")
 
     def started(self, format: str) -> None:
         if self._is_typed and format in ("booking", "csv"):
-            self._desk = Desk(sys.stderr if self._options.json else sys.stdout)
+            self._desk = Desk(sys.stderr if self._flags.json else sys.stdout)
         if format in self.trade_lines.styles and sys.stdout.isatty():  # the events are the progress
             self._bar.close()
         self.wants_fills = bool(self._desk)
@@ -59,7 +57,7 @@ class Watcher(Observer):
     def close(self) -> None:
         self._bar.close()
         if self._rejected > LOGGED_REJECTS and not self._is_typed:
-            hint = "" if self._options.rejects else " (--rejects FILE lists them all)"
+            hint = "" if self._flags.rejects else " (--rejects FILE lists them all)"
             more = counted(self._rejected - LOGGED_REJECTS, "more message")
             say(f"rejected: {more}, {self._rejected:,} in all{hint}")
 

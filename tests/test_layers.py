@@ -9,25 +9,27 @@ import pytest
 from tests.commands import ROOT
 
 _BASE = {"errors", "core"}
-_PARTS = {"results", "observer", "sources", "timing", "routing", "formats", "reading", "matching", "outputs"}
+_API = _BASE | {"results", "observer", "options"}
+_PARTS = _API | {"sources", "timing", "routing", "formats", "reading", "matching", "outputs"}
 MAY_IMPORT = {
     "errors": set(),
     "core": {"errors"},
     "results": _BASE,
     "observer": {"results"},
+    "options": _BASE | {"observer"},
     "sources": _BASE,
-    "timing": _BASE | {"results"},
+    "timing": _API,
     "routing": _BASE,
-    "formats": _BASE | {"sources", "routing"},
-    "reading": _BASE | {"sources", "timing", "routing", "formats"},
+    "formats": _API | {"sources", "routing"},
+    "reading": _API | {"sources", "timing", "routing", "formats"},
     "matching": _BASE,
-    "outputs": _BASE | {"results"},
-    "sharding": _BASE | _PARTS,
-    "orderbook": _BASE | {"results", "matching", "outputs"},
-    "replaying": _BASE | {"results", "sharding"},
-    "streaming": _BASE | {"results", "outputs", "sharding", "replaying"},
-    "engine": _BASE | {"results", "observer", "orderbook", "replaying", "streaming"},
-    "runner": _BASE | _PARTS | {"sharding", "engine"},
+    "outputs": _API,
+    "sharding": _PARTS,
+    "orderbook": _API | {"matching", "outputs"},
+    "replaying": _API | {"sharding"},
+    "streaming": _API | {"outputs", "sharding", "replaying"},
+    "engine": _API | {"orderbook", "replaying", "streaming"},
+    "runner": _PARTS | {"sharding", "engine"},
 }
 # This import runs on a cluster's workers, to ask which version they have.
 ELSEWHERE = {("engine.sharding.backends.dask_cluster", "engine")}

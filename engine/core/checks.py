@@ -98,8 +98,11 @@ def aggregate_keys(value: Any) -> tuple[str, ...]:
     return spelt
 
 
-def table_names(value: Any) -> tuple[str, ...]:
-    return tuple(Choice(("trades", "quotes", "orders"))(name) for name in dict.fromkeys(names(value)))
+class SomeOf(NamedTuple):
+    choices: tuple[str, ...]
+
+    def __call__(self, value: Any) -> tuple[str, ...]:
+        return tuple(Choice(self.choices)(name) for name in dict.fromkeys(names(value)))
 
 
 def side_codes(value: Any) -> tuple[str, ...]:

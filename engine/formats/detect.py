@@ -6,10 +6,10 @@ from itertools import islice
 
 from engine.core.fields import column_name
 from engine.core.limits import MAX_LINE_BYTES
-from engine.core.options import FORMAT_NAMES, Options
 from engine.core.packed_books import MAGIC
 from engine.errors import InputError
 from engine.formats.feeds import ITCH_LENGTHS, is_databento, is_lobster
+from engine.options import FORMAT_NAMES, Options
 
 MAX_LINES = 200  # of titles and bad lines, before the first that shows a format
 

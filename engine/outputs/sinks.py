@@ -6,9 +6,9 @@ from contextlib import ExitStack, closing
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
-from engine.core.options import DECLARED, Options
 from engine.core.tuples import NamedTuple
 from engine.errors import missing_extra
+from engine.options import DECLARED, Options
 from engine.outputs.files import OutputFile, check_distinct
 from engine.outputs.tables import (
     COLUMNS,

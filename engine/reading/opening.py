@@ -5,11 +5,11 @@ from importlib import import_module
 from typing import Any
 
 from engine.core.limits import MAX_LINE_BYTES
-from engine.core.options import Options
 from engine.core.position import Position
 from engine.errors import InputError, OptionError
 from engine.formats import FORMATS, IN_MEMORY, detect
 from engine.formats.common.reader import Reader
+from engine.options import Options
 from engine.reading.short_opening import opening_lines
 from engine.sources.file_objects import FileObject
 from engine.sources.source import Source, unreadable

@@ -11,7 +11,7 @@ from functools import partial
 from threading import Thread, current_thread
 from typing import Any
 
-from engine.core.options import Options
+from engine.options import Options
 from engine.outputs.sinks import Consumer
 from engine.results import Result
 from engine.sharding.inputs import InputSpec, may_wait

@@ -11,7 +11,6 @@ from engine.core.digest import sha256_of
 from engine.core.limits import MAX_BOOKS
 from engine.core.messages import refusal
 from engine.core.natural_order import natural
-from engine.core.options import BOOK_KEYS, PRICE_KEY, Options
 from engine.core.position import Position
 from engine.core.sums import Sums
 from engine.core.tuples import NamedTuple
@@ -19,6 +18,7 @@ from engine.errors import InputError, OptionError
 from engine.formats import TABLES
 from engine.matching.interface import KernelPlan
 from engine.observer import Observer
+from engine.options import BOOK_KEYS, PRICE_KEY, Options
 from engine.outputs.sinks import Sinks
 from engine.outputs.tables import ORDERS, QUOTES, TRADES, Answers, Marks
 from engine.results import Progress, Reject
@@ -110,7 +110,7 @@ class Coordinator:
             cure = ": if both runs have events, give the first --events" if is_events else ""
             check_rules(str(options.resume), self.resumed.rules, self.rules(), cure)
             matching = self.resumed.rules.matching
-        if options.every and options.every.nanoseconds and not stream.has_times:
+        if options.interval and options.interval.nanoseconds and not stream.has_times:
             raise OptionError(
                 "every was given a time, but the input has no times: give it a number of messages"
             )

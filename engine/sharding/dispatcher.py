@@ -6,9 +6,9 @@ from functools import partial
 
 from engine.core.batch import Batch, Origin, Routed, Slot
 from engine.core.limits import MAX_RECOVERIES
-from engine.core.options import Options
 from engine.errors import InputError, OptionError, WorkerLost
 from engine.formats.common.reader import BATCH_MESSAGES
+from engine.options import Options
 from engine.outputs.tables import Marks
 from engine.sharding.coordinator import Coordinator, Finished, Submitted
 from engine.sharding.inputs import Inputs, InputSpec
@@ -26,13 +26,13 @@ _LOGGED_MESSAGES_A_BATCH = 44_000  # whose rows one writer can then take as one 
 
 
 def routes_for(options: Options, workers: int) -> Routes:
-    only = [name.encode(errors="surrogateescape") for name in options.only] if options.only else None
+    only = [name.encode(errors="surrogateescape") for name in options.only_books] or None
     return Routes(max(workers, 1), only)
 
 
 def batch_messages(options: Options, sizes: Sizes) -> int:
     most = int(BATCH_MESSAGES * sizes.batch_scale)
-    if options.wants_quotes and not (options.every and not 0 < options.every.messages < 100):
+    if options.wants_quotes and not (options.interval and not 0 < options.interval.messages < 100):
         most = min(BATCH_MESSAGES, _QUOTED_LEVELS_A_BATCH // (options.levels or 1))
     if options.wants_order_log:
         most = min(most, _LOGGED_MESSAGES_A_BATCH)
@@ -113,10 +113,10 @@ class _Pass:
     def run(self, destination: Destination, sizes: Sizes) -> None:
         self._depth = sizes.depth
         options, start, sampler = self._options, self._coordinator.start, None
-        if options.every:
+        if options.interval:
             from engine.sharding.marks import Sampler
 
-            sampler = Sampler(options.every, start.messages, start.clock)
+            sampler = Sampler(options.interval, start.messages, start.clock)
         try:
             with closing(self._inputs.batches(destination, sizes, self._watch)) as batches:
                 for routed in batches:
@@ -132,7 +132,7 @@ class _Pass:
             raise
         if sampler:
             self.clock = sampler.clock
-            if options.every.nanoseconds and self.clock is None:
+            if sampler.interval.nanoseconds and self.clock is None:
                 raise OptionError(
                     "every was given a time, but no message has one: give it a number of messages"
                 )

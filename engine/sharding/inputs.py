@@ -8,14 +8,13 @@ from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from engine.core.batch import Routed
-from engine.core.checks import moment
 from engine.core.limits import OPENING_ROWS
-from engine.core.options import Options
 from engine.core.position import Position
 from engine.core.tuples import NamedTuple
 from engine.errors import InputError, OptionError, ReplayError
 from engine.formats import format_named
 from engine.formats.common.reader import Reader
+from engine.options import Options
 from engine.sharding.routing.router import Destination
 from engine.sources.file_objects import FileObject, may_block
 from engine.sources.source import STANDARD_INPUT, packing, unreadable
@@ -238,9 +237,9 @@ class Inputs:
             stop.check_had_times()
 
     def _stop(self) -> "Stop | None":
-        limit, until = self._options.limit, self._options.until
+        limit, until = self._options.limit, self._options.last_moment
         if limit is None and until is None:
             return None
         from engine.sharding.stopping import Stop
 
-        return Stop(limit and self._start.messages + limit, None if until is None else moment(until))
+        return Stop(limit and self._start.messages + limit, until)

@@ -45,7 +45,7 @@ def _end_of_interval(time: int, nanoseconds: int) -> int:
 
 class Sampler:
     def __init__(self, interval: Interval, messages: int, clock: int | None) -> None:
-        self._interval, self._messages = interval, messages
+        self.interval, self._messages = interval, messages
         self._clock = ABSENT if clock is None else clock  # the latest time so far
         self._find: FindMarks = find_marks
         if native.is_built():
@@ -59,13 +59,13 @@ class Sampler:
 
     def marks_in(self, origin: Origin) -> Marks:
         positions, times, self._clock = self._find(
-            origin.times, origin.messages, self._messages, self._clock, *self._interval
+            origin.times, origin.messages, self._messages, self._clock, *self.interval
         )
         self._messages += origin.messages
         return Marks(positions, times)
 
     def last_mark(self) -> Marks:
         """For an empty batch after the last message."""
-        time, length = self._clock, self._interval.nanoseconds
+        time, length = self._clock, self.interval.nanoseconds
         time = _end_of_interval(time, length) if length and time != ABSENT else time
         return Marks(array("I", [0]).tobytes(), array("q", [time]).tobytes())

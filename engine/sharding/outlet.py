@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING
 
-from engine.core.options import Options
 from engine.core.tuples import NamedTuple
 from engine.errors import InputError, WorkerLost
 from engine.observer import Observer
+from engine.options import Options
 from engine.outputs.sinks import Sinks
 from engine.outputs.tables import TABLES, TRADES, Answers, Layout, Output, Table
 from engine.results import Reject

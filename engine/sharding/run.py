@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 from engine.core import native
 from engine.core.collector import collector_paused
-from engine.core.options import Options
 from engine.core.sums import Sums, add_sums
 from engine.core.tuples import NamedTuple
 from engine.errors import ReplayError
 from engine.formats import TABLES
+from engine.options import Options
 from engine.outputs import fastest_book_texts
 from engine.outputs.sinks import Consumer, Sinks
 from engine.results import Result, Trade
@@ -132,7 +132,7 @@ def _result(
 
 def _warn_at_the_end(options: Options, coordinator: Coordinator, final: list[FinalBook]) -> None:
     counts, stream = coordinator.counts, coordinator.stream
-    if missing := sorted(set(options.only or ()) - {book.name for book in final if options.only}):
+    if missing := sorted(set(options.only_books) - {book.name for book in final if options.only}):
         coordinator.warn(f"--only names {', '.join(map(repr, missing))}, and no message has such a book")
     if counts.ignored and stream.rules == "feed":
         coordinator.warn(_unknown_orders(coordinator))

@@ -8,8 +8,8 @@ from engine.core.batch import TAG_SEPARATOR
 from engine.core.checks import AGGREGATE_COLUMNS
 from engine.core.natural_order import natural
 from engine.core.numbers import public_volume
-from engine.core.options import BOOK_KEYS, Options
 from engine.core.sums import Sums
+from engine.options import BOOK_KEYS, Options
 from engine.outputs.public_values import prices_for_column
 from engine.results import Report, Stages, WorkerLoad
 from engine.sharding.coordinator import Coordinator, Finished

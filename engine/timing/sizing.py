@@ -1,7 +1,7 @@
 """Sizes the pipeline to the input and the cores. docs/performance.md has the measurements."""
 
-from engine.core.options import Options
 from engine.core.tuples import NamedTuple
+from engine.options import Options
 
 _MIB = 1 << 20
 _MOST = 8

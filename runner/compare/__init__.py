@@ -8,15 +8,15 @@ from itertools import product
 
 from engine.core import native
 from engine.core.limits import MAX_WORKERS
-from engine.core.options import BACKENDS
+from engine.options import BACKENDS
 from engine.outputs.files import OutputFile, check_distinct
+from runner.arguments import list_of, new_parser, one_of, whole
 from runner.compare.forecast import forecast_of
 from runner.compare.measuring import BUDGET_SECONDS, Way, measure
 from runner.compare.speedups import Comparison, compare
 from runner.compare.verdict import answer, doubts
 from runner.compare.view import page_of
 from runner.generate.shapes import MARKET_BOOKS, SHAPES
-from runner.options import list_of, new_parser, one_of, whole
 from runner.samples import check_rereadable, generated
 from runner.text import say
 from runner.views.progress import ProgressBar

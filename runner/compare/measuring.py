@@ -7,7 +7,7 @@ from time import perf_counter
 from typing import NamedTuple
 
 from engine import InputError, ReplayError, Report
-from engine.core.options import Options
+from engine.options import Options
 from engine.sharding.run import Replayed, replayed
 from engine.sharding.shard import BookForms
 from engine.timing.cores import available_cores

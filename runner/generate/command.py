@@ -9,9 +9,9 @@ from types import ModuleType
 from engine.core.limits import MAX_BOOKS
 from engine.errors import ReplayError
 from engine.outputs.files import OutputFile
+from runner.arguments import new_parser, real, whole
 from runner.generate.files import FORMATS, MBO_EXPORTS, flow_file
 from runner.generate.shapes import MARKET_BOOKS, MARKET_SKEW, SHAPES
-from runner.options import new_parser, real, whole
 
 _PACKERS = {
     "gz": "gzip",

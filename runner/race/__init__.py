@@ -6,7 +6,7 @@ from contextlib import closing, nullcontext
 
 from engine import InputError
 from engine.core.limits import MAX_WORKERS
-from runner.options import new_parser, real, whole
+from runner.arguments import new_parser, real, whole
 from runner.race.disciplines import DISCIPLINES, load, run, sequential
 from runner.race.verdicts import Verdict, judge
 from runner.samples import check_rereadable, generated

@@ -11,13 +11,13 @@ from typing import NamedTuple
 from engine.core import native
 from engine.core.batch import RECORD, load_id, split_names
 from engine.core.messages import AMEND, CANCEL, OrderId
-from engine.core.options import Options
 from engine.core.position import Position
 from engine.errors import InputError
 from engine.formats.common.reader import BATCH_MESSAGES
 from engine.matching.book import PythonBook
 from engine.matching.interface import Terms
 from engine.matching.kernel import values_beside
+from engine.options import Options
 from engine.sharding.inputs import Inputs, InputSpec
 from engine.sharding.pool import Pool
 from engine.sharding.routing.router import Destination, Routes, owner

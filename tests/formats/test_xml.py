@@ -4,7 +4,7 @@ from functools import cache
 import pytest
 
 from engine import InputError, replay
-from engine.core.options import Options
+from engine.options import Options
 from engine.sharding.run import replayed
 from engine.sharding.shard import BookForms
 from tests.flows import as_xml, plain_flow, small_cuts

@@ -7,7 +7,7 @@ from pathlib import Path
 from unittest import mock
 
 from engine import InputError, Observer, OptionError
-from engine.core.options import Options
+from engine.options import Options
 from engine.sharding import run as runs
 from engine.sharding.shard import BookForms
 from runner.cli import main

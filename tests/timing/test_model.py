@@ -1,6 +1,6 @@
 import pytest
 
-from engine.core.options import Options
+from engine.options import Options
 from engine.results import Stages
 from engine.timing.model import Setup, predict
 from engine.timing.sizing import default_workers

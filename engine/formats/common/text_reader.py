@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 
 from engine.core.limits import MAX_LINE_BYTES
-from engine.core.options import Options
 from engine.core.position import Position
 from engine.errors import InputError, OptionError
 from engine.formats.common.reader import Reader
+from engine.options import Options
 from engine.sources.blocks import Block, text_cuts
 from engine.sources.encoding import to_utf8
 from engine.sources.source import Source

@@ -7,7 +7,6 @@ from struct import Struct
 from typing import Any
 
 from engine.core.limits import MAX_TEXT_CHARACTERS
-from engine.core.options import Options
 from engine.core.position import Position
 from engine.core.times import DAY, EPOCH, TIME_CEILING
 from engine.errors import InputError, missing_extra
@@ -15,6 +14,7 @@ from engine.formats.common.scan_plan import ANY_TIMES, DBN, NO_TIMES, ScanPlan
 from engine.formats.feeds.feed_reader import FeedReader
 from engine.formats.feeds.instruments import DatedSymbol
 from engine.formats.feeds.mbo import MBO_RTYPE, MboRecord, MboRecords
+from engine.options import Options
 from engine.sources.blocks import Block
 from engine.sources.source import Source
 

@@ -8,7 +8,6 @@ from datetime import date
 from struct import Struct
 
 from engine.core.messages import ABSENT, BUY, CANCEL, EXECUTE, NO_SIDE, PRINT, REDUCE, REPLACE, REST, SELL
-from engine.core.options import Options
 from engine.core.position import Position
 from engine.core.times import DAY, EPOCH
 from engine.core.tuples import NamedTuple
@@ -17,6 +16,7 @@ from engine.formats.common.scan_plan import ANY_TIMES, ITCH, NO_TIMES, ScanPlan
 from engine.formats.feeds import ITCH_LENGTHS
 from engine.formats.feeds.feed_reader import FeedReader, feed_id
 from engine.formats.feeds.locates import Locates, symbol_text
+from engine.options import Options
 from engine.sources.blocks import Block
 from engine.sources.source import Source
 

@@ -7,7 +7,6 @@ from decimal import Decimal
 
 from engine.core.fields import parse_book, quoted
 from engine.core.numbers import to_number
-from engine.core.options import Options
 from engine.core.position import Position
 from engine.core.times import DAY, EPOCH
 from engine.formats.common.reader import Reader
@@ -15,9 +14,13 @@ from engine.formats.common.scan_plan import ScanPlan
 from engine.formats.feeds import LOBSTER_FIELDS, LOBSTER_NAME, is_lobster_header
 from engine.formats.tables.delimited import CsvReader
 from engine.formats.tables.event_rules import EventRules
+from engine.options import Options
 from engine.sources.source import Source
 
-_COLUMNS = {"book": "", **{field: number for number, field in enumerate(LOBSTER_FIELDS, 1)}}
+_COLUMNS: dict[str, str | int] = {
+    "book": "",
+    **{field: number for number, field in enumerate(LOBSTER_FIELDS, 1)},
+}
 _TYPES = dict(zip("1234567", ("add", "reduce", "cancel", "execute", "print", "print", "skip"), strict=True))
 _PRICE_DIGITS = 4  # its prices are times 10,000
 _APPROXIMATE = "LOBSTER has only the messages near the best prices, so its books are approximate"
@@ -41,7 +44,7 @@ class LobsterReader(CsvReader):
     def __init__(self, source: Source, sample: bytes, options: Options, start: Position) -> None:
         self.only_book, self._day = book_and_day(source.name) or (self.only_book, 0)
         self.midnight = self._day * DAY
-        actions = _TYPES | (options.actions or {})
+        actions = {**_TYPES, **options.given_actions}
         fixed = options._replace(
             columns=_COLUMNS, actions=actions, sides=("1", "-1"), events=True, decimal="point"
         )

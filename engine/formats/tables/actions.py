@@ -7,7 +7,6 @@ from operator import itemgetter
 
 from engine.core.fields import Memo, Vocabulary, quoted
 from engine.core.messages import AMEND, CANCEL, LIMIT
-from engine.core.options import Options
 from engine.core.order_words import (
     ACTION,
     EXECUTES,
@@ -22,6 +21,7 @@ from engine.core.order_words import (
 )
 from engine.formats.tables import hints
 from engine.formats.tables.cells import Rows
+from engine.options import Options
 
 WORD_FIELDS = ("action", "type", "time_in_force")
 EVENT_KINDS = frozenset((LIMIT, AMEND)) | NEEDS_NO_TYPE
@@ -34,7 +34,7 @@ def given_codes(options: Options) -> dict[str, int]:
     """A word that is not ASCII is taken in its usual cases."""
     return {
         plain_word(spelt): code
-        for word, meaning in (options.actions or {}).items()
+        for word, meaning in options.given_actions.items()
         for spelt in (word.upper(), word.lower(), word.title(), word)
         if (code := meaning_of(meaning)) is not None
     }
@@ -85,7 +85,7 @@ class Actions:
 
     def sign_of_events(self, rows: Rows) -> str:
         """The word, if any, that shows that the rows are events."""
-        for word, meaning in (self._options.actions or {}).items():
+        for word, meaning in self._options.given_actions.items():
             if (meaning_of(meaning) or 0) >= REDUCES:
                 return str(word)
         for words in dict.fromkeys(self._words(rows)):

@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from engine.core.fields import Vocabulary, column_name, in_capitals
 from engine.core.messages import CANCEL
-from engine.core.options import Options
 from engine.core.order_words import (
     ACTION,
     ACTION_WORDS,
@@ -26,6 +25,7 @@ from engine.core.tuples import NamedTuple
 from engine.errors import OptionError
 from engine.formats.tables import hints
 from engine.formats.tables.cells import Rows, cells_of, count_found
+from engine.options import Options
 
 _BOOKING_NAMES = {"book": "bbgcode", "id": "tradeid", "time": "tradetimeutc"}  # there, a `Book` is a desk's
 _NOT_KEYS = ("action", "type", "side", "id", "price", "volume")  # under their own or usual names
@@ -52,7 +52,7 @@ def find_columns(
     earlier: Mapping[str, int],
     is_booking: bool,
 ) -> Found:
-    given, sides = options.columns or {}, plain_sides(sides, options)
+    given, sides = options.given_columns, plain_sides(sides, options)
     columns, by_values = named_columns(names, options, is_booking), []
     for field in ("action", "type"):  # brokers and exchanges use both names for the side
         index = None if field in given else columns.get(field)
@@ -78,7 +78,7 @@ def find_columns(
 
 def plain_sides(sides: Vocabulary, options: Options) -> Vocabulary:
     """Those that show a side wherever they stand."""
-    weak = "" if WEAK_SIDE in (options.sides or ()) else WEAK_SIDE
+    weak = "" if WEAK_SIDE in options.side_codes else WEAK_SIDE
     return sides._replace(codes={word: side for word, side in sides.codes.items() if word != weak})
 
 
@@ -86,7 +86,7 @@ def named_columns(
     names: Sequence[str], options: Options, is_booking: bool = False, taken: Mapping[str, int] | None = None
 ) -> dict[str, int]:
     """The columns that are given, `taken` already, or known by their names."""
-    given, keys = options.columns or {}, list(map(column_name, names))
+    given, keys = options.given_columns, list(map(column_name, names))
     found = {field: index_of(column, names) for field, column in given.items()}
     columns = {field: index for field, index in {**found, **(taken or {})}.items() if index is not None}
     for field, (own, usual, further) in FIELDS.items():
@@ -144,7 +144,7 @@ def _further_book_names(further: Sequence[str], keys: Sequence[str]) -> list[tup
 
 
 def _given_words(options: Options) -> set[str]:
-    return set(map(plain_word, options.actions or ()))
+    return set(map(plain_word, options.given_actions))
 
 
 def _holds_sides(cells: Sequence[str], sides: Vocabulary) -> bool:

@@ -9,7 +9,6 @@ from itertools import islice
 
 from engine.core.fields import column_name, parse_text
 from engine.core.limits import MAX_TEXT_CHARACTERS, OPENING_ROWS
-from engine.core.options import Options
 from engine.core.order_words import ACTION_WORDS, SIDE
 from engine.core.position import Position
 from engine.core.table_fields import FIELDS, field_named
@@ -20,6 +19,7 @@ from engine.formats.tables import header
 from engine.formats.tables.header import Layout, find_layout, split_cells
 from engine.formats.tables.row_rules import RowRules
 from engine.formats.tables.table_reader import TableReader
+from engine.options import Options
 from engine.sources.source import Source
 
 _MAX_ROW_LINES, _MAX_ROW_CHARACTERS = 100, 1 << 16
@@ -165,7 +165,7 @@ class CsvReader(LineReader, TableReader):
     @cached_property
     def _price_names(self) -> Callable[[str], object]:
         """Finds what a header must have, at a fraction of the cost of looking for one in every bad row."""
-        given = str((self.options.columns or {}).get("price", ""))
+        given = str(self.options.given_columns.get("price", ""))
         return re.compile("|".join(filter(None, ("price", "px", re.escape(given)))), re.IGNORECASE).search
 
     def _complete(self, cells: list[str], is_long: bool) -> list[str]:

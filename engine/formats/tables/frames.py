@@ -8,7 +8,6 @@ from numbers import Number
 from typing import Any
 
 from engine.core.limits import OPENING_ROWS
-from engine.core.options import Options
 from engine.core.position import Position
 from engine.core.table_fields import field_named
 from engine.errors import InputError, OptionError, ReplayError, missing_extra
@@ -17,6 +16,7 @@ from engine.formats.common.scan_plan import ARROW, ScanPlan
 from engine.formats.tables.columns import key_columns
 from engine.formats.tables.opening import PRICES, VOLUMES
 from engine.formats.tables.table_reader import TableReader
+from engine.options import Options
 from engine.sources.source import Source
 
 try:

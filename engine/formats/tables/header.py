@@ -8,12 +8,12 @@ from contextlib import suppress
 from itertools import islice
 
 from engine.core.fields import column_name
-from engine.core.options import Options
 from engine.core.order_words import ACTION_WORDS, SIDE
 from engine.core.table_fields import FIELD_OF_NAME
 from engine.core.tuples import NamedTuple
 from engine.formats.feeds import is_databento
 from engine.formats.tables.meaning import advice
+from engine.options import Options
 
 DELIMITERS = ",;\t|"
 BOOKING_HEADER = (
@@ -57,14 +57,14 @@ def _splits(line: str) -> Iterator[tuple[str, list[str]]]:
 
 def find_layout(line: str, options: Options) -> Layout | None:
     """The layout that a header shows, or a row of a table that has none. None for any other line."""
-    given = {column: field for field, column in (options.columns or {}).items() if column}
+    given = {column: field for field, column in options.given_columns.items() if column}
     if numbers := [column for column in given if isinstance(column, int)]:
         delimiter, cells = max(_splits(line), key=lambda split: len(split[1]), default=("", []))
         is_row = len(cells) >= max(numbers) and not line.startswith("#")
         return (
             Layout(delimiter, tuple(map(str, range(1, len(cells) + 1))), is_header=False) if is_row else None
         )
-    known = {**FIELD_OF_NAME, **{column_name(name): field for name, field in given.items()}}
+    known = {**FIELD_OF_NAME, **{column_name(str(name)): field for name, field in given.items()}}
     for delimiter, cells in _splits(line):
         names = list(map(column_name, cells))
         fields = {known[name] for name in names if name in known}
@@ -139,7 +139,7 @@ def advice_for_lines(lines: Sequence[str], options: Options) -> str:
     first, *rows = (cells for delimiter, cells in tables if (delimiter, len(cells)) == shape)
     if any(cell.strip().replace(".", "", 1).isdigit() for cell in first):  # then it has no header
         return advice([str(number) for number in range(1, len(first) + 1)], [first, *rows], options)
-    names, given = set(map(column_name, first)), (options.columns or {}).values()
+    names, given = set(map(column_name, first)), options.given_columns.values()
     unknown = [name for name in given if name and isinstance(name, str) and column_name(name) not in names]
     cause = f"it has no column {', '.join(map(repr, unknown))}: " if unknown else ""
     return cause + advice([cell.strip() for cell in first], rows, options)

@@ -8,10 +8,10 @@ import shlex
 from collections.abc import Iterator, Mapping, Sequence
 
 from engine.core.fields import Vocabulary, column_name, is_gap_word, is_zero, quoted, visible
-from engine.core.options import Options
 from engine.core.order_words import MEANINGS, TIME_IN_FORCE, plain_word
 from engine.core.table_fields import REQUIRED
 from engine.formats.tables.cells import Rows, cell_of, cells_of, count_found, find_number, is_mostly
+from engine.options import Options
 
 _MOST_LISTED = 30
 PRICE_LEVELS = "it is a table of price levels, since {}: it has no single orders to replay"
@@ -47,7 +47,7 @@ def columns_option(
     names: Sequence[str], columns: Mapping[str, int | str], options: Options | None = None
 ) -> str:
     """As it would be typed, with those that were given already. A column is an index, "?" or ""."""
-    given = options.columns if options and options.columns else {}
+    given = options.given_columns if options else {}
     # The option takes a number for a position, whatever the column's name.
     by_number = any(isinstance(index, int) and names[index].isdecimal() for index in columns.values())
     spelt = {
@@ -60,7 +60,7 @@ def columns_option(
 def actions_option(options: Options, meanings: Mapping[str, str]) -> str:
     """As it would be typed, with those that were given already."""
     new = {plain_word(word): word for word in reversed(list(meanings))}
-    kept = {word: meaning for word, meaning in (options.actions or {}).items() if plain_word(word) not in new}
+    kept = {word: meaning for word, meaning in options.given_actions.items() if plain_word(word) not in new}
     return _typed("--actions", kept | {word: meanings[word] for word in meanings if word in new.values()})
 
 
@@ -99,10 +99,10 @@ def advice(names: Sequence[str], rows: Rows, columns: Mapping[str, int], options
     )
 
 
-def _sound(options: Options, names: Sequence[str]) -> dict[str, object]:
+def _sound(options: Options, names: Sequence[str]) -> dict[str, str | int]:
     """The columns that were given, without those that the table lacks."""
     keys = {"", *map(column_name, names), *map(str, range(1, len(names) + 1))}
-    return {field: name for field, name in (options.columns or {}).items() if column_name(str(name)) in keys}
+    return {field: name for field, name in options.given_columns.items() if column_name(str(name)) in keys}
 
 
 def _settled_by_names(names: Sequence[str], rows: Rows, columns: Mapping[str, int]) -> dict[str, int | str]:
@@ -128,7 +128,7 @@ def doubts(
     names: Sequence[str], rows: Rows, columns: Mapping[str, int], sides: Vocabulary, options: Options
 ) -> Iterator[str]:
     """Sentences about columns that do not hold what their names say, and tags that look like more."""
-    given = options.columns or {}
+    given = options.given_columns
     for field, words in ("side", sides), ("time_in_force", TIME_IN_FORCE):
         cells = cells_of(rows, columns[field]) if field in columns else []
         if len(cells) < 2 or count_found(cells, words.find):

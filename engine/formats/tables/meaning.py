@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from engine.core.fields import Vocabulary, column_name
 from engine.core.messages import CANCEL, ONLY_BOOK
-from engine.core.options import Options
 from engine.core.order_words import CLEARS, PRINTS, SIDE, SKIPS
 from engine.core.table_fields import REQUIRED
 from engine.core.tuples import NamedTuple
@@ -16,6 +15,7 @@ from engine.formats.tables.columns import find_columns, index_of, named_columns,
 from engine.formats.tables.hints import listed
 from engine.formats.tables.settled import Settled
 from engine.formats.tables.sides import given_sides, numbered_sides
+from engine.options import Options
 
 # What its rows are. `_cells.pxd` has the same codes.
 ORDERS, EVENTS, MBO_RECORDS = range(3)
@@ -35,12 +35,12 @@ class Meaning(NamedTuple):
 
 def decide(names: Sequence[str], rows: Rows, options: Options, earlier: Settled, format: str) -> Meaning:
     """From the columns' names and the opening rows. Raises ValueError with the cause and the cure."""
-    given, is_booking = options.columns or {}, format == "booking"
+    given, is_booking = options.given_columns, format == "booking"
     if not (given or options.actions) and (fixed := mbo_columns(names)):
         return Meaning(MBO_RECORDS, names, fixed)
     if unknown := [str(column) for column in given.values() if column and index_of(column, names) is None]:
         raise ValueError(f"--columns names {listed(unknown)}, but the columns are {listed(names)}")
-    sides = given_sides(options.sides) if options.sides else SIDE
+    sides = given_sides(options.side_codes) if options.sides else SIDE
     columns, by_values = find_columns(names, rows, options, sides, earlier.columns, is_booking)
     # In a column that is named so, a gap is more likely a fault than a new order.
     is_named = "action" in given or (
@@ -106,7 +106,7 @@ def _note(table: refusals.Table, sides: Vocabulary, guesses: list[str]) -> str:
         guesses.append(f"all as one book, {ONLY_BOOK!r}")
     if table.lacks("id"):
         guesses.append("each order's position as its id")
-    if names and names[0] == "0" and isinstance((options.columns or {}).get("price"), int):  # pandas' labels
+    if names and names[0] == "0" and isinstance(options.given_columns.get("price"), int):  # pandas' labels
         guesses.append(f"column numbers from 1, so the price is the one labelled {names[columns['price']]}")
     left = [names[index] for index in table.left_over() if names[index]]
     left_over = f"Left over: {listed(left)}" if left else "No column is left over"

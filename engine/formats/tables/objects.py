@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 
 from engine.core.fields import Memo, cell_text, column_name
 from engine.core.limits import OPENING_ROWS
-from engine.core.options import Options
 from engine.core.position import Position
 from engine.core.table_fields import REQUIRED
 from engine.errors import InputError, OptionError
@@ -19,6 +18,7 @@ from engine.formats.tables.meaning import MBO_RECORDS, advice
 from engine.formats.tables.opening import PRICES, VOLUMES
 from engine.formats.tables.row_rules import RowRules
 from engine.formats.tables.table_reader import TableReader
+from engine.options import Options
 
 if TYPE_CHECKING:
     from engine.sources.paced import Paced

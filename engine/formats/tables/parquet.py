@@ -7,10 +7,10 @@ from typing import Any
 from urllib.parse import unquote
 
 from engine.core.limits import OPENING_ROWS
-from engine.core.options import Options
 from engine.core.position import Position
 from engine.errors import InputError, OptionError
 from engine.formats.tables.frames import ArrowReader, repeated_text
+from engine.options import Options
 from engine.sources.source import Source
 
 _BUFFER_BYTES = 1 << 20  # a column is read in such pieces, so that memory follows neither file nor row group

@@ -10,11 +10,11 @@ from decimal import Decimal
 
 from engine.core.fields import Vocabulary, column_name, quoted
 from engine.core.messages import AMEND, BUY, CANCEL, SELL
-from engine.core.options import Options
 from engine.core.order_words import NEEDS_NO_TYPE, plain_word
 from engine.core.tuples import NamedTuple
 from engine.formats.tables import hints
 from engine.formats.tables.cells import Rows, cell_of, cells_of, find_number, is_mostly
+from engine.options import Options
 
 _OUTCOME = "CANCEL|REJECT|EXPIRE"
 _STATUS_WORDS = (
@@ -53,7 +53,7 @@ class Table(NamedTuple):
 
     def lacks(self, field: str) -> bool:
         """Unless the user has said so."""
-        return field not in self.columns and field not in (self.options.columns or {})
+        return field not in self.columns and field not in self.options.given_columns
 
     def option(self, **columns: int | str) -> str:
         return hints.columns_option(self.names, columns, self.options)
@@ -81,7 +81,7 @@ def _repeats_levels(table: Table, level: int) -> bool:
 
 def status_column(table: Table, by_values: Sequence[str]) -> int | None:
     """One that has shown no outcome so far, and must be watched."""
-    if "action" in (table.options.columns or {}):
+    if "action" in table.options.given_columns:
         return None
     guessed = [table.columns["action"]] if "action" in by_values and not table.options.actions else []
     has_cancels, watched = CANCEL in table.kinds, None

@@ -3,7 +3,6 @@
 from collections.abc import Collection, Sequence
 
 from engine.core.limits import OPENING_ROWS
-from engine.core.options import Options
 from engine.errors import InputError, OptionError, at_line
 from engine.formats.common.decimal_marks import GIVE_DECIMAL
 from engine.formats.common.reader import Reader
@@ -13,6 +12,7 @@ from engine.formats.tables.meaning import EVENTS, MBO_RECORDS, ORDERS, Meaning, 
 from engine.formats.tables.opening import Opening
 from engine.formats.tables.row_rules import RowRules
 from engine.formats.tables.settled import Settled
+from engine.options import Options
 
 
 class TableReader(Reader):

@@ -8,7 +8,6 @@ from typing import Any
 
 from engine.core.fields import Vocabulary
 from engine.core.messages import CANCEL, LIMIT
-from engine.core.options import Options
 from engine.core.order_words import SIDE
 from engine.core.position import Position
 from engine.formats.common.scan_plan import XML, ScanPlan, columns_of, words_of
@@ -16,6 +15,7 @@ from engine.formats.xml.elements import Attributes, ElementReader
 from engine.formats.xml.guard import XmlGuard
 from engine.formats.xml.parser_log import first_fault, with_valid_namespaces
 from engine.formats.xml.stray_text import StrayText, has_text_between_tags
+from engine.options import Options
 from engine.sources.encoding import to_utf8
 from engine.sources.source import Source
 

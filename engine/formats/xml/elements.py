@@ -6,13 +6,13 @@ from collections.abc import Mapping
 from engine.core.fields import Memo, quoted
 from engine.core.limits import OPENING_ROWS
 from engine.core.messages import CANCEL, LIMIT
-from engine.core.options import Options
 from engine.core.order_words import SIDE
 from engine.core.position import Position
 from engine.errors import InputError
 from engine.formats.common.decimal_marks import GIVE_DECIMAL, NumberStyle
 from engine.formats.common.text_reader import TextReader
 from engine.formats.tables.settled import Settled
+from engine.options import Options
 from engine.sources.source import Source
 
 _MESSAGES = {

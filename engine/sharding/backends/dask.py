@@ -11,9 +11,9 @@ from time import perf_counter, time
 from typing import Any
 
 from engine.core.limits import MAX_WORKERS
-from engine.core.options import Options
 from engine.core.tuples import NamedTuple
 from engine.errors import OptionError, ReplayError
+from engine.options import Options
 from engine.sharding.backends import dask_tasks as tasks
 from engine.sharding.backends.dask_cluster import connected, gather, thread_count
 from engine.sharding.coordinator import Coordinator, Finished, Submitted

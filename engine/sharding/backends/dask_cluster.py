@@ -11,9 +11,9 @@ from time import monotonic
 from typing import Any
 
 from engine.core.limits import MAX_WORKERS
-from engine.core.options import Options
 from engine.core.version import VERSION
 from engine.errors import OptionError, ReplayError, missing_extra
+from engine.options import Options
 from engine.sharding.signals import signals_held
 from engine.timing.cores import available_cores
 
@@ -50,7 +50,7 @@ def connected(options: Options) -> Iterator[Any]:
             _check_usable("client", client, client.status)
         elif isinstance(getattr(client, "scheduler_address", None), str) and hasattr(client, "status"):
             # That is how Dask knows a cluster: they do not all share a base class.
-            _check_usable("cluster", client, getattr(client.status, "name", client.status))
+            _check_usable("cluster", client, getattr(client.status, "name", str(client.status)))
             client = stack.enter_context(_joined(client, client.scheduler_address))
         else:
             raise OptionError(

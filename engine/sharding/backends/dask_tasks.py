@@ -7,12 +7,12 @@ from time import perf_counter, time
 
 from engine.core import saved_books
 from engine.core.batch import Batch, Origin, Outcome
-from engine.core.options import Options
 from engine.core.position import Position
 from engine.core.saved_books import Rules, Saved
 from engine.core.sums import Sums, add_sums
 from engine.core.tuples import NamedTuple
 from engine.errors import InputError, ReplayError
+from engine.options import Options
 from engine.reading.batcher import Batcher
 from engine.reading.opening import open_file
 from engine.sharding.inputs import StreamInfo, after_opening

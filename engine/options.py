@@ -5,23 +5,28 @@ wherever an option acts.
 """
 
 import os
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Annotated, Any
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 from engine.core import checks
-from engine.core.checks import Choice, PathEndingIn, Whole, Writer
+from engine.core.checks import Choice, Interval, Moment, PathEndingIn, Whole, Writer
 from engine.core.fields import column_name
 from engine.core.limits import MAX_LEVELS, MAX_WORKERS
 from engine.core.native import IMPLEMENTATIONS
 from engine.core.numbers import PLACES
 from engine.core.tuples import NamedTuple
 from engine.errors import OptionError
+from engine.observer import Observer
 
 if TYPE_CHECKING:
-    from datetime import datetime, time
+    from datetime import datetime, time, timedelta
+
+    from distributed import Client
+    from distributed.deploy.cluster import Cluster
 
 BACKENDS = ("process", "thread", "dask")
 FORMAT_NAMES = ("xml", "csv", "booking", "lines", "numeric", "parquet", "itch", "mbo", "lobster")
+TABLE_NAMES = ("trades", "quotes", "orders")  # each is also the option that writes that table
 BOOK_KEYS, PRICE_KEY = ("book", "bbgcode"), "price"
 Path = str | os.PathLike[str]
 INPUT, RULES, OUTPUT, RUNNING = GROUPS = "reading the input", "rules", "output", "how it runs"
@@ -46,18 +51,22 @@ def _file(help: str, check: Callable[[Any], Any] = checks.path) -> Option:
 
 
 class Options(NamedTuple):
+    """The fields take what a caller may give. Once `checked`, the properties give each in its one form."""
+
     format: Annotated[
         str | None,
         Option(Choice(FORMAT_NAMES), INPUT, "NAME", f"{', '.join(FORMAT_NAMES)} (default: by content)"),
     ] = None
     columns: Annotated[
-        Any, Option(checks.columns, INPUT, "F=COLUMN,...", "a table's columns, by name or by number from 1")
+        str | Mapping[str, str | int | None] | None,
+        Option(checks.columns, INPUT, "F=COLUMN,...", "a table's columns, by name or by number from 1"),
     ] = None
     sides: Annotated[
-        Any, Option(checks.side_codes, INPUT, "BUY,SELL", "a table's two codes for the side")
+        str | Iterable[str | int] | None,
+        Option(checks.side_codes, INPUT, "BUY,SELL", "a table's two codes for the side"),
     ] = None
     actions: Annotated[
-        Any,
+        str | Mapping[str, str] | Mapping[int, str] | Mapping[str | int, str] | None,
         Option(checks.actions, INPUT, "WORD=MEANING,...", "what a table's words do, as in 1=add,0=cancel"),
     ] = None
     events: Annotated[bool, _flag(INPUT, "a table is a venue's log: apply its rows, and do not match")] = (
@@ -66,11 +75,14 @@ class Options(NamedTuple):
     decimal: Annotated[
         str | None, Option(Choice(("point", "comma")), INPUT, "MARK", "the decimal mark: point or comma")
     ] = None
-    only: Annotated[Any, Option(checks.names, INPUT, "BOOK[,BOOK]", "skip the other books' messages")] = None
+    only: Annotated[
+        str | Iterable[str] | None,
+        Option(checks.names, INPUT, "BOOK[,BOOK]", "skip the other books' messages"),
+    ] = None
     resume: Annotated[Path | None, Option(checks.path, INPUT, "FILE", "start from saved books")] = None
     limit: Annotated[int | None, Option(Whole(1), INPUT, "N", "stop after N messages")] = None
     until: Annotated[
-        "str | int | datetime | time | checks.Moment | None",
+        "str | int | datetime | time | Moment | None",
         Option(checks.moment, INPUT, "TIME", "stop before the first later message, as in 14:00"),
     ] = None
     strict: Annotated[bool, _flag(INPUT, "the first rejected message ends the run")] = False
@@ -97,10 +109,10 @@ class Options(NamedTuple):
         Option(Whole(1, MAX_LEVELS), OUTPUT, "N", "prices a side, in quotes and the printed books"),
     ] = None
     every: Annotated[
-        Any,
+        "str | int | timedelta | Interval | None",
         Option(checks.interval, OUTPUT, "N|TIME", "sample the quotes: every 1000 messages, or every 500ms"),
     ] = None
-    tables: Annotated[str | Sequence[str], Option(checks.table_names)] = ()
+    tables: Annotated[str | Sequence[str], Option(checks.SomeOf(TABLE_NAMES))] = ()
     floats: Annotated[bool, _flag(OUTPUT, "in Parquet, give prices and fractions as float64")] = False
     books: Annotated[bool, Option(bool)] = True
     plot: Annotated[
@@ -115,7 +127,7 @@ class Options(NamedTuple):
     timeline: Annotated[
         Path | None, _file("draw what each thread and worker did, as .svg", PathEndingIn((".svg",)))
     ] = None
-    observer: Annotated[Any, Option(checks.anything, is_local=True)] = None
+    observer: Annotated[Observer | None, Option(checks.anything, is_local=True)] = None
 
     workers: Annotated[
         int | None,
@@ -125,7 +137,8 @@ class Options(NamedTuple):
         str | None, Option(Choice(BACKENDS), RUNNING, "NAME", "process (the default), thread or dask")
     ] = None
     client: Annotated[
-        Any, Option(checks.anything, RUNNING, "ADDRESS", "join this Dask cluster", "scheduler", is_local=True)
+        "str | Client | Cluster | None",
+        Option(checks.anything, RUNNING, "ADDRESS", "join this Dask cluster", "scheduler", is_local=True),
     ] = None
     kernel: Annotated[
         str, Option(Choice(IMPLEMENTATIONS), RUNNING, "NAME", "the books: native (compiled) or python")
@@ -133,6 +146,34 @@ class Options(NamedTuple):
     parser: Annotated[
         str, Option(Choice(IMPLEMENTATIONS), RUNNING, "NAME", "the reader: native (compiled) or python")
     ] = "native"
+
+    @property
+    def given_columns(self) -> Mapping[str, str | int]:
+        return cast("Mapping[str, str | int]", self.columns or {})
+
+    @property
+    def given_actions(self) -> Mapping[str, str]:
+        return cast("Mapping[str, str]", self.actions or {})
+
+    @property
+    def side_codes(self) -> tuple[str, ...]:
+        return cast("tuple[str, ...]", self.sides or ())
+
+    @property
+    def only_books(self) -> tuple[str, ...]:
+        return cast("tuple[str, ...]", self.only or ())
+
+    @property
+    def interval(self) -> Interval | None:
+        return cast("Interval | None", self.every)
+
+    @property
+    def last_moment(self) -> Moment | None:
+        return cast("Moment | None", self.until)
+
+    @property
+    def prints_a_table(self) -> bool:
+        return any(getattr(self, name) == "-" for name in TABLE_NAMES)
 
     @property
     def wants_quotes(self) -> bool:
@@ -152,8 +193,8 @@ class Options(NamedTuple):
     @property
     def callers_objects(self) -> dict[str, object]:
         """The observer and the file objects, which are called while the run goes on."""
-        given = {name: getattr(self, name) for name in ("observer", "trades_csv", "quotes", "orders")}
-        return {name: value for name, value in given.items() if not isinstance(value, str | None)}
+        given = {name: getattr(self, name) for name in ("observer", "trades_csv", *TABLE_NAMES)}
+        return {name: value for name, value in given.items() if not isinstance(value, str | bool | None)}
 
     @property
     def keys(self) -> tuple[str, ...]:
