@@ -29,6 +29,7 @@ from engine.core.messages import (
 )
 from engine.core.numbers import public_volume
 from engine.core.order_words import NEW, SIDE, order_terms, parse_kind
+from engine.core.packed_books import PackedBook
 from engine.core.position import Position
 from engine.matching import new_book
 from engine.matching.interface import FillRow, Terms
@@ -233,10 +234,8 @@ class OrderBook:
         """The orders are in the form of saved books, which every later release opens."""
         from engine.core.saved_books import Rules, Saved, encode
 
-        rules = Rules("orders", False, self._is_signed, self._places, ())
-        books = b"".join(
-            encode(Saved(rules, Position(self._book.messages), {}, [(ONLY_BOOK.encode(), self._book.pack())]))
-        )
+        rules, book = Rules("orders", False, self._is_signed, self._places, ()), self._book
+        stored = Saved(rules, Position(book.messages), {}, [PackedBook(ONLY_BOOK.encode(), book.pack())])
         own = dict(getattr(self, "__dict__", {}))  # a subclass's fields, here or in slots
         for base in (base for base in type(self).__mro__ if base is not OrderBook):
             slots = (name for name, value in vars(base).items() if isinstance(value, MemberDescriptorType))
@@ -245,7 +244,7 @@ class OrderBook:
             "name": self.name,
             "kernel": self._kernel,
             "last_id": self._last_id,
-            "books": books,
+            "books": b"".join(encode(stored)),
             "own": own,
         }
 
@@ -259,7 +258,7 @@ class OrderBook:
             "signed_prices": stored.rules.signed_prices,
         }
         OrderBook.__init__(self, state["name"], **settings)
-        self._book.load(stored.books[0][1])
+        self._book.load(stored.books[0].packed)
         self._last_id, self._book.messages = state["last_id"], stored.position.messages
         for name, value in state["own"].items():
             object.__setattr__(self, name, value)

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 from engine import Fill, Observer, Progress, Reject
 from engine.outputs import tables
-from engine.sharding.outlet import TradeLines
+from engine.outputs.sinks import TradeLines
 from runner.text import counted, say
 from runner.views.desk import Desk
 from runner.views.progress import ProgressBar
@@ -31,7 +31,7 @@ class Watcher(Observer):
     def started(self, format: str) -> None:
         if self._is_typed and format in ("booking", "csv"):
             self._desk = Desk(sys.stderr if self._flags.json else sys.stdout)
-        if format in self.trade_lines.styles and sys.stdout.isatty():  # the events are the progress
+        if format in self.trade_lines.forms and sys.stdout.isatty():  # the events are the progress
             self._bar.close()
         self.wants_fills = bool(self._desk)
 

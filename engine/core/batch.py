@@ -26,10 +26,6 @@ TRADE_ROWS, QUOTE_ROWS, ORDER_ROWS = range(3)  # the tables, among an outcome's 
 
 MAX_BATCH_MESSAGES = 1 << 17
 WHOLE_BATCH = MAX_BATCH_MESSAGES + 1  # a position after every message and mark
-# Pages count only once they are used. The odd size keeps the parts from competing for lines of the cache.
-PART_BYTES = MAX_BATCH_MESSAGES * RECORD.size + 4096 + 576
-_COLUMN_BYTES = MAX_BATCH_MESSAGES * 8
-_REST_BYTES = 10 << 20  # the most that a batch's names, ids, tags and marks take
 NAME_END, TAG_SEPARATOR = b"\xff", b"\xfe"  # neither is ever part of UTF-8
 _LENGTH_BITS = 16
 
@@ -99,44 +95,6 @@ class Parsed(NamedTuple):
 
     batch: Batch
     origin: Origin
-
-
-class Slot(NamedTuple):
-    """Memory for one batch: its three columns, the rest of it pickled, and each worker's records."""
-
-    number: int
-    memory: memoryview
-
-    def columns(self, sizes: Iterable[int] = (_COLUMN_BYTES,) * 3) -> list[memoryview]:
-        return [self.memory[n * _COLUMN_BYTES : n * _COLUMN_BYTES + size] for n, size in enumerate(sizes)]
-
-    def rest(self, size: int) -> memoryview:
-        return self.memory[3 * _COLUMN_BYTES : 3 * _COLUMN_BYTES + size]
-
-    def part(self, worker: int, size: int = PART_BYTES) -> memoryview:
-        start = _bytes_before_part(worker)
-        return self.memory[start : start + size]
-
-
-def _bytes_before_part(worker: int) -> int:
-    return 3 * _COLUMN_BYTES + _REST_BYTES + worker * PART_BYTES
-
-
-def slot_bytes(workers: int) -> int:
-    """In whole pages, of any size."""
-    return (_bytes_before_part(workers) | 0xFFFF) + 1
-
-
-class Routed(NamedTuple):
-    """A batch whose columns and records lie in a slot, the records sorted by their worker."""
-
-    slot: Slot
-    sizes: list[int]  # of each worker's part, in bytes
-    common: Batch  # what every worker gets: all but the records
-    origin: Origin
-
-    def batch_of(self, worker: int) -> Batch:
-        return Batch(self.slot.part(worker, self.sizes[worker]), *self.common[1:])
 
 
 class Refusal(NamedTuple):

@@ -33,6 +33,11 @@ MIDWAY = Struct("=qHHH2x")  # snapshot, and of the last quote: levels, bids, ask
 _CEILING = 10**18  # of ids, volumes and counts
 
 
+class PackedBook(typing.NamedTuple):
+    name: bytes
+    packed: bytes
+
+
 class OrderState(typing.NamedTuple):
     id: OrderId
     side: int

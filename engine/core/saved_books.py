@@ -14,7 +14,7 @@ from engine.core.batch import TAG_SEPARATOR
 from engine.core.fields import parse_book
 from engine.core.limits import MAX_BOOKS
 from engine.core.numbers import PLACES, PRICE_CEILING
-from engine.core.packed_books import MAGIC
+from engine.core.packed_books import MAGIC, PackedBook
 from engine.core.position import Position, checked_learnt
 from engine.core.sums import Sums
 from engine.core.tuples import NamedTuple
@@ -41,7 +41,7 @@ class Saved(NamedTuple):
     rules: Rules
     position: Position
     sums: Sums  # only what was bought and sold is stored: the open volumes follow from the books
-    books: Sequence[tuple[bytes, bytes]]  # the name, and the book in the form of `packed_books`
+    books: Sequence[PackedBook]
     version: int = VERSION  # of the file that it came from
 
 
@@ -176,7 +176,7 @@ def _header(header: Any) -> tuple[Rules, Position, Sums]:
     return rules, position, sums
 
 
-def _books(data: memoryview) -> Iterator[tuple[bytes, bytes]]:
+def _books(data: memoryview) -> Iterator[PackedBook]:
     start = count = 0
     while start < len(data):
         if start + _BOOK.size > len(data) or (count := count + 1) > MAX_BOOKS:
@@ -186,4 +186,4 @@ def _books(data: memoryview) -> Iterator[tuple[bytes, bytes]]:
         name = bytes(data[name_start : name_start + name_size])
         if start > len(data) or parse_book(name.decode()) != name:
             raise ValueError("a book has no sound name or size")
-        yield name, bytes(data[start - size : start])
+        yield PackedBook(name, bytes(data[start - size : start]))

@@ -1,7 +1,7 @@
 """Everything that a run writes or keeps of its tables and rejects."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
@@ -51,11 +51,24 @@ class Consumer(NamedTuple):
     check: Callable[[], None]  # raises if the run is no longer wanted
 
 
+class TradeLines(NamedTuple):
+    """Trades as lines of text, for the formats that print those."""
+
+    forms: Mapping[str, int]  # by format
+    write: Callable[[bytes], None]
+
+
 class Sinks:
     """What can go wrong with an output is found on opening, before the run starts."""
 
-    def __init__(self, options: Options, inputs: Iterable[str], consumer: Consumer | None = None) -> None:
-        self.consumer, self._pieces = consumer, 0
+    def __init__(
+        self,
+        options: Options,
+        inputs: Iterable[str],
+        consumer: Consumer | None,
+        trade_lines: TradeLines | None,
+    ) -> None:
+        self.consumer, self._trade_lines, self._pieces = consumer, trade_lines, 0
         self._options, self._form = options, FLOAT_COLUMNS if options.floats else COLUMNS
         given = {name: getattr(options, name) for name, option in DECLARED.items() if option.is_written}
         paths = {name: path for name, path in given.items() if isinstance(path, str)}
@@ -76,7 +89,8 @@ class Sinks:
         self.tables: dict[str, Any] = {}  # those that were kept in memory, once they have ended
         self.warnings: list[str] = []
 
-    def begin(self, layout: Layout) -> None:
+    def begin(self, layout: Layout, format: str) -> None:
+        """Once the input has shown its format, and how many places its volumes have."""
         for table in TABLES:
             self.outputs[table.name] += self._outputs_of(table, layout)
             for output in self.outputs[table.name]:
@@ -88,6 +102,10 @@ class Sinks:
             self.picture = Picture(layout)
             self.outputs[TRADES.name].append(Output(FLOAT_COLUMNS, self.picture.trades.add))
             self.outputs[QUOTES.name].append(Output(FLOAT_COLUMNS, self.picture.quotes.add))
+        if (lines := self._trade_lines) and format in lines.forms:
+            self.outputs[TRADES.name].append(
+                Output(lines.forms[format], lines.write, needs_callers_thread=True)
+            )
         if "rejects" in self.files:
             self._write_rejects = self._csv_writer(self.files["rejects"], str(self._options.rejects))
             self._write_rejects(b"file,line,reason\n")

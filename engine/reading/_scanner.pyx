@@ -40,7 +40,8 @@ from engine.formats.xml._plain_xml cimport scan_plain
 
 from functools import partial
 
-from engine.core.batch import PART_BYTES, Batch, Lines, Origin, Routed, slot_bytes
+from engine.core.batch import Batch, Lines, Origin
+from engine.core.slots import PART_BYTES, Routed, slot_bytes
 from engine.core.order_words import NEEDS_NO_TYPE, find_kind
 from engine.formats.feeds import ITCH_LENGTHS
 from engine.formats.common.scan_plan import Scan
@@ -437,8 +438,8 @@ cdef class NativeScanner:
         tag_names = vector_bytes(&out.tag_names.text) if out.tags_filled else b""
         common = Batch(b"", names, vector_bytes(&out.text), extras, times, tags, tag_names, b"")
         origin = Origin(
-            file, out.count, names, Lines(vector_bytes(&out.drifts)), first_line, self.rejects, (), times,
-            self.scanned, memoryview(vector_bytes(&out.ignored)).cast("I").tolist(),
+            file, out.count, names, Lines(vector_bytes(&out.drifts)), first_line, self.rejects, times=times,
+            scanned=self.scanned, ignored=memoryview(vector_bytes(&out.ignored)).cast("I").tolist(),
         )
         sizes = [<uint8_t*>out.next[worker] - memory - worker * part_bytes for worker in range(out.workers)]
         return Routed(self.slot, sizes, common, origin)

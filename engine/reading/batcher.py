@@ -5,8 +5,8 @@ from collections.abc import Generator, Iterator
 from contextlib import closing
 from typing import Any
 
-from engine.core.batch import Routed, Slot
 from engine.core.position import Position
+from engine.core.slots import Routed, Slot
 from engine.errors import InputError
 from engine.formats.common.reader import Reader
 from engine.formats.common.scan_plan import LINE_IDS, POSITION_IDS, Scan, ScanPlan
@@ -89,7 +89,7 @@ class Batcher:
                 self._slot, self._first_line = early_scan.slot, self.reader.line
                 start = self._accept(early_scan.plan, early_scan.scan)
             else:
-                self._destination.give_slot(early_scan.slot)
+                self._destination.slots.give_back(early_scan.slot)
         size = block.size if isinstance(block, Extent) else len(block)
         is_scanners_turn = not start
         while start < size:
@@ -122,7 +122,7 @@ class Batcher:
 
     def _begin(self) -> None:
         if self._slot is None:
-            self._slot, self._first_line = self._destination.take_slot(), self.reader.line
+            self._slot, self._first_line = self._destination.slots.take(), self.reader.line
             self._scanner.begin(self._slot)
 
     def _scan(self, block: Any, start: int) -> int:
@@ -160,7 +160,7 @@ class Batcher:
             yield routed
             self._watch.turn(stopwatch.PARSE)
         elif slot:
-            self._destination.give_slot(slot)
+            self._destination.slots.give_back(slot)
 
     def _load(self, block: Extent, start: int) -> bytes:
         data = os.pread(block.descriptor, block.size - start, block.start + start)

@@ -10,8 +10,8 @@ from threading import Lock, Thread
 from time import perf_counter
 from typing import Any
 
-from engine.core.batch import Slot
 from engine.core.natural_order import natural
+from engine.core.slots import Slot
 from engine.core.tuples import NamedTuple
 from engine.formats.common.reader import Reader
 from engine.formats.common.scan_plan import Scan, ScanPlan
@@ -115,7 +115,7 @@ class ScanThreads:
         if not fetched.block or (plan := self._plan) is None:
             return fetched
         watch.turn(stopwatch.PARSE)
-        scanner.begin(slot := self._destination.take_slot())
+        scanner.begin(slot := self._destination.slots.take())
         return fetched._replace(
             early_scan=EarlyScan(plan, scanner, slot, scanner.scan(plan, fetched.block, 0, 0, is_ahead=True))
         )

@@ -3,7 +3,8 @@
 from typing import Any, Protocol
 
 from engine.core import native
-from engine.core.batch import Parsed, Routed, Slot
+from engine.core.batch import Parsed
+from engine.core.slots import Routed, Slot
 from engine.formats.common.scan_plan import Scan, ScanPlan
 from engine.sharding.routing.router import PythonRouter, Routes
 

@@ -1,24 +1,29 @@
 """Feeds batches to workers on this machine, a bounded number at a time, and replays if one dies."""
 
 from collections import deque
-from contextlib import closing
+from contextlib import AbstractContextManager, closing, nullcontext
 from functools import partial
+from typing import TYPE_CHECKING
 
-from engine.core.batch import Batch, Origin, Routed, Slot
+from engine.core.batch import Batch, Origin
 from engine.core.limits import MAX_RECOVERIES
+from engine.core.slots import FreeSlots, Routed, Slot, private_slots
 from engine.errors import InputError, OptionError, WorkerLost
 from engine.formats.common.reader import BATCH_MESSAGES
 from engine.options import Options
 from engine.outputs.tables import Marks
+from engine.sharding.context import RunContext
 from engine.sharding.coordinator import Coordinator, Finished, Submitted
 from engine.sharding.inputs import Inputs, InputSpec
-from engine.sharding.pool import Pool, WorkerPool, private_slot
+from engine.sharding.pool import Backend, InlinePool, Pool, WorkerPool
 from engine.sharding.routing.router import Destination, Routes
 from engine.sources.blocks import block_size
 from engine.timing import stopwatch
 from engine.timing.cores import available_cores
 from engine.timing.sizing import Sizes, default_workers, is_long_frame, sizes_for
-from engine.timing.stopwatch import Stopwatch
+
+if TYPE_CHECKING:
+    from engine.sharding.marks import Sampler
 
 # For speed alone: rows that fit a worker's part of the slot go back in it, and more go through its socket.
 _QUOTED_LEVELS_A_BATCH = 240_000
@@ -39,119 +44,129 @@ def batch_messages(options: Options, sizes: Sizes) -> int:
     return min(block_size(options.limit, most), options.limit) if options.limit else most
 
 
-def dispatch(given: InputSpec, options: Options, coordinator: Coordinator, watch: Stopwatch) -> Finished:
-    inputs, cores = Inputs(given, options, coordinator.start), available_cores()
-    workers = options.workers
+def dispatch(given: InputSpec, context: RunContext) -> Finished:
+    options, watch, cores = context.options, context.watch, available_cores()
+    inputs, workers = Inputs(given, options, context.start), options.workers
     if workers is None:
-        resumed = sum(len(packed) for _, packed in coordinator.resumed_books)
+        resumed = sum(len(book.packed) for book in context.resumed_books)
         workers = default_workers(options, inputs.unpacked_size() + resumed, cores)
     sizes = sizes_for(workers, cores, is_long_frame(options, given.rows))
+    coordinator = None
     while True:
         try:
             # The workers start up while the input is opened and its first blocks are read.
-            with closing(_start(options, workers, sizes, watch)) as pool, closing(inputs):
+            with _started(options, workers, sizes) as backend, closing(inputs):
                 watch.turn(stopwatch.OPEN)
-                stream = inputs.open(partial(_check, pool, coordinator))
+                stream = inputs.open(partial(_check, backend, context))
                 watch.turn(stopwatch.START)
-                plan = coordinator.begin(stream)
-                pool.begin(plan, coordinator.resumed_books)
-                one_pass = _Pass(inputs, pool, coordinator, options, watch, plan.rules.booking)
-                routes = routes_for(options, workers)
-                size = batch_messages(options, sizes)
-                with coordinator.outlet.writing(sizes, watch):
-                    one_pass.run(Destination(routes, pool.take_slot, pool.give_slot, size), sizes)
-                watch.turn(stopwatch.FINISH)
-                books = coordinator.gather(pool.final_books())
-                sums = pool.sums()
-                times = [farewell.times for farewell in pool.farewells]
-                position = inputs.position._replace(clock=one_pass.clock)
-                return Finished(books, sums, workers, position, inputs.thread_times, times)
+                coordinator = coordinator or Coordinator(context, stream, sizes)
+                return _Pass(inputs, backend, coordinator, sizes).run()
         except WorkerLost as loss:
             if not inputs.can_replay():
                 raise WorkerLost(f"{loss}, and the input cannot be read again to recover") from None
-            if coordinator.recoveries == MAX_RECOVERIES:
+            if context.recoveries == MAX_RECOVERIES:
                 raise WorkerLost(f"{loss}; giving up after {MAX_RECOVERIES} recoveries") from None
-            coordinator.rewind(f"{loss}; recovering by replay from the start")
+            context.recoveries += 1
+            if coordinator:
+                coordinator.rewind()
+            context.warn(f"{loss}; recovering by replay from the start")
             watch.turn(stopwatch.START)
 
 
-def _check(pool: Pool, coordinator: Coordinator) -> None:
+def _check(backend: Backend | None, context: RunContext) -> None:
     """While the input waits."""
-    coordinator.check()
-    pool.check()
+    context.check()
+    if backend:
+        backend.check()
 
 
-def _start(options: Options, workers: int, sizes: Sizes, watch: Stopwatch) -> Pool:
+def _started(options: Options, workers: int, sizes: Sizes) -> AbstractContextManager[Backend | None]:
     if not workers:
-        return Pool(watch, [private_slot(number) for number in range(sizes.slots)])
+        return nullcontext()
     if options.backend == "thread":
         from engine.sharding.backends.thread import Threads
 
-        return WorkerPool(watch, Threads(workers, sizes))
+        return closing(Threads(workers, sizes))
     from engine.sharding.backends.process import Processes
 
-    return WorkerPool(watch, Processes(workers, sizes.slots, options.kernel))
+    return closing(Processes(workers, sizes.slots, options.kernel))
 
 
 class _Pass:
-    """One pass over the stream."""
+    """One pass over the stream, from its first batch to its final books."""
 
     def __init__(
-        self,
-        inputs: Inputs,
-        pool: Pool,
-        coordinator: Coordinator,
-        options: Options,
-        watch: Stopwatch,
-        is_booking: bool,
+        self, inputs: Inputs, backend: Backend | None, coordinator: Coordinator, sizes: Sizes
     ) -> None:
-        self._inputs, self._pool, self._coordinator, self._watch = inputs, pool, coordinator, watch
-        self._options, self._is_booking = options, is_booking
+        context, plan = coordinator.context, coordinator.plan
+        self._inputs, self._backend, self._coordinator, self._sizes = inputs, backend, coordinator, sizes
+        self._watch, self._workers = context.watch, len(backend.links) if backend else 0
+        self._pool: Pool = (
+            WorkerPool(backend, plan, context.resumed_books, self._watch)
+            if backend
+            else InlinePool(plan, context.resumed_books, self._watch)
+        )
+        self._destination = Destination(
+            routes_for(context.options, self._workers),
+            FreeSlots(backend.slots if backend else private_slots(sizes.slots)),
+            batch_messages(context.options, sizes),
+        )
+        self._sampler = _sampler_for(context)
         self._in_flight: deque[tuple[Slot, Submitted]] = deque()
-        self.clock = coordinator.start.clock
 
-    def run(self, destination: Destination, sizes: Sizes) -> None:
-        self._depth = sizes.depth
-        options, start, sampler = self._options, self._coordinator.start, None
-        if options.interval:
-            from engine.sharding.marks import Sampler
+    def run(self) -> Finished:
+        coordinator, inputs, pool = self._coordinator, self._inputs, self._pool
+        with coordinator.outlet.writing():
+            self._submit_all()
+            if self._sampler:
+                self._submit_last_mark(self._sampler)
+            pool.end()
+            self._settle(keep=0)
+        self._watch.turn(stopwatch.FINISH)
+        gathered = coordinator.gather(pool.final_books())
+        clock = self._sampler.clock if self._sampler else coordinator.context.start.clock
+        return Finished(
+            coordinator,
+            gathered,
+            sums=pool.sums(),
+            workers=self._workers,
+            position=inputs.position._replace(clock=clock),
+            reader_times=inputs.thread_times,
+            worker_times=pool.worker_times(),
+        )
 
-            sampler = Sampler(options.interval, start.messages, start.clock)
+    def _submit_all(self) -> None:
         try:
-            with closing(self._inputs.batches(destination, sizes, self._watch)) as batches:
+            with closing(self._inputs.batches(self._destination, self._sizes, self._watch)) as batches:
                 for routed in batches:
                     if routed is None:  # the input is waiting, so whoever reads the output may be waiting too
                         self._settle(keep=0)
                         self._coordinator.outlet.pause()
-                        _check(self._pool, self._coordinator)
+                        _check(self._backend, self._coordinator.context)
                     else:
                         self._watch.turn(stopwatch.ROUTE)
-                        self._submit(routed, sampler.marks_in(routed.origin) if sampler else None)
+                        self._submit(routed, self._sampler.marks_in(routed.origin) if self._sampler else None)
         except InputError:  # report what came before the fault, as one process would have
             self._settle(keep=0)
             raise
-        if sampler:
-            self.clock = sampler.clock
-            if sampler.interval.nanoseconds and self.clock is None:
-                raise OptionError(
-                    "every was given a time, but no message has one: give it a number of messages"
-                )
-            empty = [0] * destination.routes.workers, Batch(b"", b""), Origin("", 0, b"", ())
-            self._submit(Routed(self._pool.take_slot(), *empty), sampler.last_mark())
-        self._pool.end()
-        self._settle(keep=0)
+
+    def _submit_last_mark(self, sampler: "Sampler") -> None:
+        """In a batch of no messages."""
+        if sampler.interval.nanoseconds and sampler.clock is None:
+            raise OptionError("every was given a time, but no message has one: give it a number of messages")
+        slot, sizes = self._destination.slots.take(), [0] * self._destination.routes.workers
+        self._submit(Routed(slot, sizes, Batch(b"", b""), Origin("", 0, b"", ())), sampler.last_mark())
 
     def _submit(self, routed: Routed, marks: Marks | None) -> None:
         if marks or routed.common.times:  # a book needs times only where they decide priority
-            times = routed.common.times if self._is_booking else b""
+            times = routed.common.times if self._coordinator.plan.rules.booking else b""
             routed = routed._replace(
                 common=routed.common._replace(times=times, marks=marks.positions if marks else b"")
             )
         self._pool.submit(routed)
-        inputs = self._inputs
-        batch = Submitted(routed.origin, marks, inputs.bytes_read, inputs.arrived)
+        batch = Submitted(routed.origin, marks, self._inputs.bytes_read, self._inputs.arrived)
         self._in_flight.append((routed.slot, batch))
-        self._settle(keep=self._depth - 1)
+        self._settle(keep=self._sizes.depth - 1)
 
     def _settle(self, keep: int) -> None:
         while len(self._in_flight) > keep:
@@ -162,4 +177,12 @@ class _Pass:
             except InputError:  # it ends the run here, so no later batch may be reported
                 self._in_flight.clear()
                 raise
-            self._coordinator.outlet.writers.end_batch(partial(self._pool.give_slot, slot))
+            self._coordinator.outlet.writers.end_batch(partial(self._destination.slots.give_back, slot))
+
+
+def _sampler_for(context: RunContext) -> "Sampler | None":
+    if not context.options.interval:
+        return None
+    from engine.sharding.marks import Sampler
+
+    return Sampler(context.options.interval, context.start.messages, context.start.clock)

@@ -7,9 +7,9 @@ from contextlib import closing, suppress
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 
-from engine.core.batch import Routed
 from engine.core.limits import OPENING_ROWS
 from engine.core.position import Position
+from engine.core.slots import Routed
 from engine.core.tuples import NamedTuple
 from engine.errors import InputError, OptionError, ReplayError
 from engine.formats import format_named

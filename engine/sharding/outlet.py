@@ -1,20 +1,17 @@
 """Passes rows and rejects on to whoever wants them: a bounded number at a time, and each once."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from engine.core.tuples import NamedTuple
 from engine.errors import InputError, WorkerLost
-from engine.observer import Observer
-from engine.options import Options
-from engine.outputs.sinks import Sinks
-from engine.outputs.tables import TABLES, TRADES, Answers, Layout, Output, Table
+from engine.outputs.tables import TABLES, TRADES, Answers, Layout, Table
 from engine.results import Reject
+from engine.sharding.context import RunContext
+from engine.sharding.inputs import StreamInfo
 from engine.sharding.reasons import Reasons
 from engine.sharding.writers import Piece, Writers
 from engine.timing.sizing import Sizes
-from engine.timing.stopwatch import Stopwatch
 
 if TYPE_CHECKING:
     from engine.outputs.row_texts import TradeRow
@@ -24,13 +21,6 @@ KEPT_REJECTS = 100
 ROW_BYTES = 4 << 20  # that a kernel holds before it hands them over
 CELLS = 1 << 19  # that are formatted at once
 PIECE_CELLS = 1 << 21  # about the most in one piece of a stream
-
-
-class TradeLines(NamedTuple):
-    """Trades as lines of text, for the formats that print those."""
-
-    styles: Mapping[str, int]  # by format
-    write: Callable[[bytes], None]
 
 
 class Once:
@@ -49,27 +39,18 @@ class Once:
 
 
 class Outlet:
-    writers: Writers  # of the latest pass over the stream
-
-    def __init__(
-        self, options: Options, sinks: Sinks, observer: Observer, trade_lines: TradeLines | None
-    ) -> None:
-        self._options, self._sinks, self._observer, self._trade_lines = options, sinks, observer, trade_lines
+    def __init__(self, context: RunContext, stream: StreamInfo, sizes: Sizes) -> None:
+        self._options, self._sinks, self._observer = context.options, context.sinks, context.observer
+        self._layout = Layout(self._options.levels or 1, stream.volume_places, self._options.times)
         self._rows, self._rejects = {table.name: Once() for table in TABLES}, Once()
-        self._layout = Layout()
+        self.writers = Writers(self._layout, sizes, context.watch)
         self.trade_rows: list[TradeRow] = []
         self.rejects: list[Reject] = []
         self.reasons = Reasons()
-
-    def begin(self, format: str, volume_places: int) -> None:
-        self._observer.started(format)
-        self._layout = Layout(self._options.levels or 1, volume_places, self._options.times)
-        self._sinks.begin(self._layout)
-        if self._trade_lines and format in self._trade_lines.styles:
-            output = Output(
-                self._trade_lines.styles[format], self._trade_lines.write, needs_callers_thread=True
-            )
-            self._sinks.outputs[TRADES.name].append(output)
+        self._observer.started(stream.format)
+        self._sinks.begin(self._layout, stream.format)
+        for warning in self._sinks.warnings:
+            context.warn(warning)
 
     def wants(self, table: Table) -> bool:
         return bool(self._sinks.outputs[table.name]) or (table is TRADES and self._makes_objects)
@@ -79,20 +60,23 @@ class Outlet:
         return self._options.trades is True or self._observer.wants_fills
 
     @contextmanager
-    def writing(self, sizes: Sizes, watch: Stopwatch) -> Iterator[None]:
+    def writing(self) -> Iterator[None]:
         """For one pass over the stream. Its threads end with it, so that workers can be forked again."""
-        with closing(Writers(self._layout, sizes, watch)) as self.writers:
-            try:
-                yield
-            except (InputError, WorkerLost):  # the rows before the fault are right
-                self.writers.settle()
-                raise
+        try:
+            yield
+        except (InputError, WorkerLost):  # the rows before the fault are right
             self.writers.settle()
+            raise
+        else:
+            self.writers.settle()
+        finally:
+            self.writers.end_threads()
 
     def rewind(self) -> None:
         """The stream will come again from its start. It gives the same rows, however it is cut."""
         for once in (*self._rows.values(), self._rejects):
             once.seen = 0
+        self.writers.times.clear()
 
     def pause(self) -> None:
         self.writers.settle()

@@ -1,25 +1,21 @@
-"""The dispatcher's side of its workers: slots of memory, jobs out and answers back."""
+"""The dispatcher's side of its workers: jobs out, and answers back."""
 
-import mmap
-import pickle
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Protocol
 
-from engine.core.batch import WHOLE_BATCH, Outcome, Routed, Slot, slot_bytes
+from engine.core.batch import WHOLE_BATCH, Outcome
+from engine.core.packed_books import PackedBook
+from engine.core.slots import Routed, Slot
 from engine.core.sums import Sums
 from engine.errors import WorkerLost
 from engine.outputs.tables import Marks
 from engine.sharding.merge import in_step
 from engine.sharding.routing.router import owner
-from engine.sharding.shard import FinalBook, Packed, Shard, ShardPlan
-from engine.sharding.worker import Link, WorkerSetup, WorkerSummary, with_buffers
+from engine.sharding.shard import FinalBook, Shard, ShardPlan
+from engine.sharding.worker import Answer, Job, Link, WorkerSetup, WorkerSummary, store_common, with_buffers
 from engine.timing import stopwatch
-from engine.timing.stopwatch import Stopwatch
-
-
-def private_slot(number: int, workers: int = 1) -> Slot:
-    return Slot(number, memoryview(mmap.mmap(-1, slot_bytes(workers), mmap.MAP_PRIVATE)))
+from engine.timing.stopwatch import Stopwatch, Times
 
 
 class Backend(Protocol):
@@ -40,26 +36,36 @@ class Backend(Protocol):
     def close(self) -> None: ...
 
 
-class Pool:
-    """With no workers: the dispatcher's own thread applies each batch to one shard."""
+class Pool(Protocol):
+    """Whoever applies the batches. Its methods come in the order in which they are called."""
 
-    def __init__(self, watch: Stopwatch, slots: Sequence[Slot] = ()) -> None:
-        self._watch = watch
-        # The slot that was used last is used next: its pages are there, and may be in the cache.
-        self._free = list(reversed(slots or [private_slot(0)]))
-        self.take_slot: Callable[[], Slot] = self._free.pop
-        self.give_slot: Callable[[Slot], None] = self._free.append
-        self.farewells: list[WorkerSummary] = []
-
-    def begin(self, plan: ShardPlan, books: Sequence[Packed]) -> None:
-        self._shard = Shard(plan, books)
-
-    def submit(self, routed: Routed) -> None:
-        self._batch = routed.batch_of(0)
+    def submit(self, routed: Routed) -> None: ...
 
     def collect(self, take: Callable[[list[Outcome]], None], marks: Marks | None) -> None:
         """Give `take` the oldest batch's outcomes, stretch by stretch. They are valid while its slot is."""
 
+    def end(self) -> None:
+        """No more batches will be submitted."""
+
+    def final_books(self) -> list[Iterator[FinalBook]]:
+        """Each worker's, in natural order."""
+
+    def sums(self) -> list[Sums]: ...
+
+    def worker_times(self) -> list[Times]: ...
+
+
+class InlinePool:
+    """With no workers, the dispatcher's own thread applies each batch to one shard."""
+
+    def __init__(self, plan: ShardPlan, books: Sequence[PackedBook], watch: Stopwatch) -> None:
+        self._shard, self._watch = Shard(plan, books), watch
+        self._submitted: deque[Routed] = deque()
+
+    def submit(self, routed: Routed) -> None:
+        self._submitted.append(routed)
+
+    def collect(self, take: Callable[[list[Outcome]], None], marks: Marks | None) -> None:
         def take_one(outcome: Outcome) -> None:
             self._watch.turn(stopwatch.GATHER)
             take([outcome])
@@ -67,44 +73,37 @@ class Pool:
                 self._watch.turn(stopwatch.MATCH)
 
         self._watch.turn(stopwatch.MATCH)
-        self._shard.apply(self._batch, take_one)
-
-    def check(self) -> None:
-        """Raise WorkerLost if a worker has died."""
+        self._shard.apply(self._submitted.popleft().batch_of(0), take_one)
 
     def end(self) -> None:
-        """No more batches will be submitted."""
+        """There is nobody to tell."""
 
     def final_books(self) -> list[Iterator[FinalBook]]:
-        """Each worker's, in natural order."""
         return [self._shard.final_books()]
 
     def sums(self) -> list[Sums]:
-        """After the final books."""
         return [self._shard.sums()]
 
-    def close(self) -> None:
-        """There is nothing to release."""
+    def worker_times(self) -> list[Times]:
+        return []
 
 
-class WorkerPool(Pool):
-    def __init__(self, watch: Stopwatch, backend: Backend) -> None:
-        super().__init__(watch, backend.slots)
-        self._backend, self._workers = backend, len(backend.links)
-        self._asked: deque[tuple[Slot, list[int]]] = deque()
-
-    def begin(self, plan: ShardPlan, books: Sequence[Packed]) -> None:
-        for worker, own in enumerate(by_owner(books, self._workers)):
-            self._send(worker, WorkerSetup(plan, own, self._watch.keeps_spans))
+class WorkerPool:
+    def __init__(
+        self, backend: Backend, plan: ShardPlan, books: Sequence[PackedBook], watch: Stopwatch
+    ) -> None:
+        self._backend, self._workers, self._watch = backend, range(len(backend.links)), watch
+        self._asked: deque[tuple[Slot, list[int]]] = deque()  # each batch's slot, and who has a part of it
+        self._summaries: dict[int, WorkerSummary] = {}
+        for worker, own in enumerate(by_owner(books, len(self._workers))):
+            self._send(worker, WorkerSetup(plan, own, watch.keeps_spans))
 
     def submit(self, routed: Routed) -> None:
-        slot, common = routed.slot, routed.common
-        rest = pickle.dumps((tuple(common.with_columns([b""] * 3)), list(map(len, common.columns))))
-        slot.rest(len(rest))[:] = rest
-        asked = [worker for worker, size in enumerate(routed.sizes) if size or common.marks]
+        rest_bytes = store_common(routed)
+        asked = [worker for worker in self._workers if routed.sizes[worker] or routed.common.marks]
         for worker in asked:
-            self._send(worker, (slot.number, routed.sizes[worker], len(rest)))
-        self._asked.append((slot, asked))
+            self._send(worker, Job(routed.slot.number, routed.sizes[worker], rest_bytes))
+        self._asked.append((routed.slot, asked))
 
     def collect(self, take: Callable[[list[Outcome]], None], marks: Marks | None) -> None:
         slot, asked = self._asked.popleft()
@@ -112,32 +111,28 @@ class WorkerPool(Pool):
             self._watch.turn(stopwatch.GATHER)
             take(outcomes)
 
-    def check(self) -> None:
-        self._backend.check()
-
     def end(self) -> None:
-        for worker in range(self._workers):
-            self._send(worker, ())
+        for worker in self._workers:
+            self._send(worker, None)
 
     def final_books(self) -> list[Iterator[FinalBook]]:
-        self._last_words: dict[int, WorkerSummary] = {}
-        return list(map(self._books_of, range(self._workers)))
+        return list(map(self._books_of, self._workers))
 
     def sums(self) -> list[Sums]:
-        self.farewells = [self._last_words[worker] for worker in range(self._workers)]
-        return [farewell.sums for farewell in self.farewells]
+        return [self._summaries[worker].sums for worker in self._workers]
 
-    def close(self) -> None:
-        self._backend.close()
+    def worker_times(self) -> list[Times]:
+        return [self._summaries[worker].times for worker in self._workers]
 
     def _outcomes_of(self, worker: int, slot: Slot) -> Iterator[Outcome]:
         while True:
             self._watch.turn(stopwatch.AWAIT_ROOM)
-            outcome, in_slot = self._receive(worker)
-            if in_slot:
+            answer: Answer = self._receive(worker)
+            if answer.in_slot:
                 part = slot.part(worker)
-                outcome = with_buffers(outcome, [part[place] for place in in_slot])
-            yield outcome
+                yield with_buffers(answer.outcome, [part[place] for place in answer.in_slot])
+            else:
+                yield answer.outcome
 
     def _books_of(self, worker: int) -> Iterator[FinalBook]:
         while True:
@@ -145,7 +140,7 @@ class WorkerPool(Pool):
             answer = self._receive(worker)
             self._watch.turn(stopwatch.FINISH)
             if isinstance(answer, WorkerSummary):
-                self._last_words[worker] = answer
+                self._summaries[worker] = answer
                 return
             yield from answer
 
@@ -165,8 +160,8 @@ class WorkerPool(Pool):
         return answer
 
 
-def by_owner(books: Sequence[Packed], workers: int) -> list[list[Packed]]:
-    shares: list[list[Packed]] = [[] for _ in range(workers)]
+def by_owner(books: Sequence[PackedBook], workers: int) -> list[list[PackedBook]]:
+    shares: list[list[PackedBook]] = [[] for _ in range(workers)]
     for book in books:
-        shares[owner(book[0], workers) if workers > 1 else 0].append(book)
+        shares[owner(book.name, workers) if workers > 1 else 0].append(book)
     return shares

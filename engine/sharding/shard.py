@@ -7,15 +7,13 @@ from contextlib import nullcontext
 from engine.core.batch import Batch, Outcome
 from engine.core.collector import collector_paused
 from engine.core.natural_order import natural
-from engine.core.packed_books import messages_of
+from engine.core.packed_books import PackedBook, messages_of
 from engine.core.sums import Sums
 from engine.core.tuples import NamedTuple
 from engine.errors import InputError
 from engine.matching import new_kernel
 from engine.matching.interface import KernelPlan
 from engine.outputs import fastest_book_texts
-
-Packed = tuple[bytes, bytes]  # a book's name, and the book in the form of `packed_books`
 
 
 class BookForms(NamedTuple):
@@ -43,7 +41,7 @@ class FinalBook(typing.NamedTuple):
 
 
 class Shard:
-    def __init__(self, plan: ShardPlan, books: Iterable[Packed] = ()) -> None:
+    def __init__(self, plan: ShardPlan, books: Iterable[PackedBook] = ()) -> None:
         self._plan = plan
         self._kernel = new_kernel(plan.kernel, plan.rules)
         try:
@@ -57,8 +55,8 @@ class Shard:
         with nullcontext() if self._plan.kernel == "native" else collector_paused():
             self._kernel.apply(batch, take)
 
-    def packed_books(self) -> list[Packed]:
-        return [(name, self._kernel.pack(name)) for name in self._kernel.names()]
+    def packed_books(self) -> list[PackedBook]:
+        return [PackedBook(name, self._kernel.pack(name)) for name in self._kernel.names()]
 
     def final_books(self) -> Iterator[FinalBook]:
         """In natural order, and one at a time, so that only what is wanted of each is kept."""

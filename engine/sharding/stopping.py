@@ -3,9 +3,10 @@
 from bisect import bisect_left
 
 from engine.core import native
-from engine.core.batch import Origin, Routed, bytes_before
+from engine.core.batch import Origin, bytes_before
 from engine.core.checks import Moment
 from engine.core.messages import ABSENT
+from engine.core.slots import Routed
 from engine.core.times import DAY, time_text
 from engine.core.tuples import NamedTuple
 from engine.errors import OptionError

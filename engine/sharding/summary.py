@@ -1,6 +1,6 @@
-"""Puts what a run has gathered together into its report and its aggregate."""
+"""Puts what a run has gathered together into its last warnings, its report and its aggregate."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from time import perf_counter
 
@@ -9,6 +9,7 @@ from engine.core.checks import AGGREGATE_COLUMNS
 from engine.core.natural_order import natural
 from engine.core.numbers import public_volume
 from engine.core.sums import Sums
+from engine.formats import TABLES
 from engine.options import BOOK_KEYS, Options
 from engine.outputs.public_values import prices_for_column
 from engine.results import Report, Stages, WorkerLoad
@@ -17,15 +18,32 @@ from engine.timing.limit import ThreadTimes, limit_of, skew_of
 from engine.timing.other_programs import CoreUsage
 
 
-def report_of(
-    options: Options,
-    coordinator: Coordinator,
-    finished: Finished,
-    threads: ThreadTimes,
-    started: float,
-    usage: CoreUsage,
-) -> Report:
-    everyone, gathered = threads.all(), finished.gathered
+def last_warnings(finished: Finished) -> Iterator[str]:
+    """Those that only the whole stream can show."""
+    coordinator = finished.coordinator
+    counts, stream, only = coordinator.counts, coordinator.stream, coordinator.context.options.only_books
+    if only and (missing := sorted(set(only) - {book.name for book in finished.gathered.books})):
+        yield f"--only names {', '.join(map(repr, missing))}, and no message has such a book"
+    if counts.ignored and stream.rules == "feed":
+        yield _unknown_orders(coordinator)
+    if 10 * counts.rejected > counts.messages:
+        yield coordinator.outlet.reasons.warning(counts.rejected, counts.messages, stream.format in TABLES)
+
+
+def _unknown_orders(coordinator: Coordinator) -> str:
+    count, resumed = coordinator.counts.ignored, coordinator.context.resumed
+    warning = (
+        f"{count:,} message{' is' if count == 1 else 's are'} about unknown orders: "
+        "the input starts late, and its books lack those orders"
+    )
+    if coordinator.stream.format == "itch" and resumed and resumed.version == 1:
+        return f"{warning}. Or the books are wrong: version 1 of the saved books has no locates, so save anew"
+    return warning
+
+
+def report_of(finished: Finished, threads: ThreadTimes, started: float, usage: CoreUsage) -> Report:
+    coordinator, context = finished.coordinator, finished.coordinator.context
+    options, everyone, gathered = context.options, threads.all(), finished.gathered
     books, messages = ([0] * max(finished.workers, 1) for _ in range(2))
     for book, worker in zip(gathered.books, gathered.owners, strict=True):
         books[worker] += 1
@@ -57,11 +75,11 @@ def report_of(
         workers=finished.workers,
         digest=gathered.digest,
         scanned=counts.scanned,
-        recoveries=coordinator.recoveries,
+        recoveries=context.recoveries,
         limit=limit,
         stages=stages._replace(start=start),
         loads=list(map(WorkerLoad, books, messages, matching)),
-        warnings=coordinator.warnings,
+        warnings=context.warnings,
         lanes=[times.lane for times in everyone],
         batches=counts.batches,
         latency=counts.waited / max(counts.messages, 1),

@@ -5,16 +5,20 @@ on sending one, and a worker whose answer is large simply waits to be read: the 
 """
 
 import pickle
+import typing
 from collections.abc import Sequence
+from contextlib import closing, suppress
 from functools import partial
 from itertools import accumulate, pairwise
 from typing import Any, Protocol
 
-from engine.core.batch import WHOLE_BATCH, Batch, Buffer, Outcome, Rows, Slot
+from engine.core.batch import WHOLE_BATCH, Batch, Buffer, Outcome, Rows
+from engine.core.packed_books import PackedBook
+from engine.core.slots import Routed, Slot
 from engine.core.sums import Sums
 from engine.core.tuples import NamedTuple
 from engine.errors import ReplayError
-from engine.sharding.shard import FinalBook, Packed, Shard, ShardPlan
+from engine.sharding.shard import FinalBook, Shard, ShardPlan
 from engine.timing import stopwatch
 from engine.timing.stopwatch import Stopwatch, Times
 
@@ -34,44 +38,69 @@ class WorkerSetup(NamedTuple):
     """The first thing that a worker is told."""
 
     plan: ShardPlan
-    books: Sequence[Packed]  # to start from
+    books: Sequence[PackedBook]  # to start from
     keeps_spans: bool
 
 
+class Job(typing.NamedTuple):
+    """Where a worker finds its part of a batch. After the last one, it is sent None."""
+
+    slot: int
+    record_bytes: int
+    rest_bytes: int
+
+
+class Answer(typing.NamedTuple):
+    """A job has one, or several if it gives many rows."""
+
+    outcome: Outcome
+    in_slot: Sequence[slice] = ()  # where the outcome's buffers lie in the worker's part, if they do
+
+
 class WorkerSummary(NamedTuple):
-    """The last thing that a worker says."""
+    """The last thing that a worker says, after its final books."""
 
     sums: Sums
     times: Times
 
 
+def store_common(routed: Routed) -> int:
+    """Put what the slot still lacks of its batch there, and say how many bytes that is."""
+    common = routed.common
+    rest = pickle.dumps((tuple(common.with_columns([b""] * 3)), list(map(len, common.columns))))
+    routed.slot.rest(len(rest))[:] = rest
+    return len(rest)
+
+
+def _batch_in(slot: Slot, job: Job, worker: int) -> Batch:
+    fields, column_sizes = pickle.loads(slot.rest(job.rest_bytes))
+    common = Batch(*fields).with_columns(slot.columns(column_sizes))
+    return common._replace(records=slot.part(worker, job.record_bytes))
+
+
 def serve(link: Link, slots: Sequence[Slot], number: int) -> None:
     """Returns when the run is over, or the dispatcher has gone."""
-    watch = Stopwatch(f"worker {number}", stopwatch.AWAIT_INPUT)
-    try:
+    with closing(Stopwatch(f"worker {number}", stopwatch.AWAIT_INPUT)) as watch, suppress(EOFError, OSError):
         try:
-            plan, books, watch.keeps_spans = link.receive()
-            watch.turn(stopwatch.START)
-            shard = Shard(plan, books)
-            del books
-            watch.turn(stopwatch.AWAIT_INPUT)
+            shard = _new_shard(link.receive(), watch)
             while job := link.receive():
                 watch.turn(stopwatch.MATCH)
-                slot_number, size, rest_size = job
-                slot = slots[slot_number]
-                (_, *rest), column_sizes = pickle.loads(slot.rest(rest_size))
-                batch = Batch(slot.part(number, size), *rest).with_columns(slot.columns(column_sizes))
-                shard.apply(batch, partial(_answer, link, slot.part(number), watch))
+                slot = slots[job.slot]
+                shard.apply(_batch_in(slot, job, number), partial(_answer, link, slot.part(number), watch))
                 watch.turn(stopwatch.AWAIT_INPUT)
             _hand_over(shard, link, watch)
         except (ReplayError, MemoryError) as error:
             link.send(error.with_traceback(None))
             while True:  # stay, so that the dispatcher meets this error and not a lost worker
                 link.receive()
-    except (EOFError, OSError):
-        return
-    finally:
-        watch.close()
+
+
+def _new_shard(setup: WorkerSetup, watch: Stopwatch) -> Shard:
+    watch.keeps_spans = setup.keeps_spans
+    watch.turn(stopwatch.START)
+    shard = Shard(setup.plan, setup.books)
+    watch.turn(stopwatch.AWAIT_INPUT)
+    return shard
 
 
 def with_buffers(outcome: Outcome, buffers: Sequence[Buffer]) -> Outcome:
@@ -90,7 +119,7 @@ def _answer(link: Link, part: memoryview, watch: Stopwatch, outcome: Outcome) ->
             part[place] = buffer
         outcome = with_buffers(outcome, [b""] * len(buffers))
     watch.turn(stopwatch.AWAIT_ROOM)
-    link.send((outcome, in_slot))
+    link.send(Answer(outcome, in_slot))
     if outcome.reached < WHOLE_BATCH:
         watch.turn(stopwatch.MATCH)
 

@@ -87,11 +87,13 @@ class Writers:
             self._pending.clear()
             raise
 
-    def close(self) -> None:
+    def end_threads(self) -> None:
+        """New ones start if there is more to write."""
         for _ in self._threads:
             self._jobs.put(None)
         for thread in self._threads:
             thread.join()
+        self._threads.clear()
         self.times.sort(key=lambda times: natural(times.lane.name))
 
     def _finish(self, job: _Job) -> None:

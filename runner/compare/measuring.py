@@ -92,15 +92,16 @@ def _replay(paths: list[str], way: Way, limit: int | None) -> Replayed:
     options = Options(
         parser=way.parser, kernel=way.kernel, backend=way.backend, workers=way.workers, limit=limit
     )
-    with replayed(paths, options, BookForms(is_packed=False)) as run:
+    with replayed(paths, options.checked(), BookForms(is_packed=False)) as run:
         return run
 
 
 def _run(paths: list[str], way: Way, limit: int | None, digest: str = "") -> Run:
-    (_, report, *_), _, threads = _replay(paths, way, limit)
+    run = _replay(paths, way, limit)
+    report = run.result.report
     if digest not in ("", report.digest):
         raise ReplayError(f"the digests differ: {way.options()} gave {report.digest}, not {digest}")
-    return Run(report, threads)
+    return Run(report, run.threads)
 
 
 def _short_run(paths: list[str], way: Way, messages: int) -> Run:

@@ -12,6 +12,7 @@ from engine.core import native
 from engine.core.batch import RECORD, load_id, split_names
 from engine.core.messages import AMEND, CANCEL, OrderId
 from engine.core.position import Position
+from engine.core.slots import FreeSlots, private_slots
 from engine.errors import InputError
 from engine.formats.common.reader import BATCH_MESSAGES
 from engine.matching.book import PythonBook
@@ -19,7 +20,6 @@ from engine.matching.interface import Terms
 from engine.matching.kernel import values_beside
 from engine.options import Options
 from engine.sharding.inputs import Inputs, InputSpec
-from engine.sharding.pool import Pool
 from engine.sharding.routing.router import Destination, Routes, owner
 from engine.timing.sizing import Sizes
 from engine.timing.stopwatch import PARSE, Stopwatch
@@ -55,10 +55,10 @@ def load(paths: list[str], limit: int) -> list[Message]:
         closing(Inputs(InputSpec(paths), options, Position())) as inputs,
         closing(Stopwatch("", PARSE)) as watch,
     ):
-        rules, pool = inputs.open().rules, Pool(watch)
+        rules, slots = inputs.open().rules, FreeSlots(private_slots(1))
         if rules == "feed":
             raise InputError(f"{paths[0]}: a feed is applied and not matched, so it has no race to show")
-        destination = Destination(Routes(1), pool.take_slot, pool.give_slot, BATCH_MESSAGES)
+        destination = Destination(Routes(1), slots, BATCH_MESSAGES)
         for routed in filter(None, inputs.batches(destination, Sizes(), watch)):
             batch = routed.batch_of(0)
             names = split_names(batch.names)
@@ -66,7 +66,7 @@ def load(paths: list[str], limit: int) -> list[Message]:
                 extra, terms = values_beside(batch, [], position, kind)
                 order = load_id(stored, batch.text), kind, side, price, volume
                 messages.append(Message(names[book], *order, extra, terms, rules == "booking"))
-            pool.give_slot(routed.slot)
+            slots.give_back(routed.slot)
     return messages
 
 

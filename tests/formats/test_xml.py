@@ -82,7 +82,7 @@ def test_a_batch_may_fill_up(write, messages, books):
     opening = f'<DeleteOrder book="0" orderId="1"{" " * 200}/>\n' * 900
     body = "".join(f'<DeleteOrder book="{n % books:x}" orderId="1"/>' for n in range(messages))
     with replayed(
-        write(f"<Orders>{opening}{body}</Orders>"), Options(workers=0), BookForms(is_packed=False)
+        write(f"<Orders>{opening}{body}</Orders>"), Options(workers=0).checked(), BookForms(is_packed=False)
     ) as run:
         assert (len(run.books), run.result.report.ignored) == (books, 900 + messages)
 

@@ -34,7 +34,7 @@ def replayed(source, folder, shown="", **options):
         options["orders"] = orders
     asked = Options(trades_csv=trades, observer=rejects, save=saved, backend="thread", **options)
     try:
-        with runs.replayed(source, asked, BookForms(shown)) as run:
+        with runs.replayed(source, asked.checked(), BookForms(shown)) as run:
             result, texts = run.result, [book.shown for book in run.books]
     except (InputError, OptionError) as error:
         # It is chance how far other shards have got by then, and which of a book's faults is met first.

@@ -23,7 +23,7 @@ _POLL_SECONDS = 0.25
 _CLOSE_SECONDS = 1
 _TIMEOUTS = (TimeoutError, asyncio.TimeoutError)  # one class only from Python 3.11
 _LOGGERS = ("distributed", "distributed.client", "asyncio")
-_LOST = "the Dask scheduler was lost, or cancelled the run"
+LOST = "the Dask scheduler was lost, or cancelled the run"
 
 
 @contextmanager
@@ -68,7 +68,7 @@ def connected(options: Options) -> Iterator[Any]:
         except Exception as error:
             # What Dask raises for a lost scheduler depends on the call that was under way.
             if client.status != "running" or isinstance(error, CancelledError):
-                raise ReplayError(_LOST) from None
+                raise ReplayError(LOST) from None
             raise
 
 
@@ -114,7 +114,7 @@ def _watched(client: Any, call: Callable[[], Awaitable[Any]]) -> Any:
         try:
             await asyncio.wait([work, watch], return_when=asyncio.FIRST_COMPLETED)
             if work.cancelled() or watch.cancelled():
-                raise ReplayError(_LOST)
+                raise ReplayError(LOST)
             return work.result() if work.done() else watch.result()
         finally:
             work.cancel()
@@ -134,7 +134,7 @@ async def _watch(client: Any) -> None:
         except _TIMEOUTS:
             raise ReplayError(f"the Dask scheduler has not answered for {ANSWER_SECONDS} seconds") from None
         except OSError:
-            raise ReplayError(_LOST) from None
+            raise ReplayError(LOST) from None
     raise ReplayError(f"the Dask cluster has had no worker for {WORKER_WAIT_SECONDS} seconds")
 
 
@@ -142,7 +142,7 @@ def _check_usable(kind: str, given: Any, status: str) -> None:
     if getattr(given, "asynchronous", False):
         raise OptionError(f"the Dask {kind} is asynchronous, and replay needs one that blocks")
     if status == "connecting":
-        raise ReplayError(_LOST)
+        raise ReplayError(LOST)
     if status in ("closing", "closed"):
         raise OptionError(f"the Dask {kind} is closed")
 

@@ -7,8 +7,10 @@ from time import perf_counter, time
 
 from engine.core import saved_books
 from engine.core.batch import Batch, Origin, Outcome
+from engine.core.packed_books import PackedBook
 from engine.core.position import Position
 from engine.core.saved_books import Rules, Saved
+from engine.core.slots import FreeSlots, private_slots
 from engine.core.sums import Sums, add_sums
 from engine.core.tuples import NamedTuple
 from engine.errors import InputError, ReplayError
@@ -16,9 +18,8 @@ from engine.options import Options
 from engine.reading.batcher import Batcher
 from engine.reading.opening import open_file
 from engine.sharding.inputs import StreamInfo, after_opening
-from engine.sharding.pool import Pool, private_slot
 from engine.sharding.routing.router import Destination, Routes
-from engine.sharding.shard import FinalBook, Packed, Shard, ShardPlan
+from engine.sharding.shard import FinalBook, Shard, ShardPlan
 from engine.timing import stopwatch
 from engine.timing.sizing import Sizes
 from engine.timing.stopwatch import Stopwatch, Times
@@ -29,6 +30,15 @@ class Probe(NamedTuple):
     needs_start: bool
     start: Position  # as far as the openings of the files before it tell
     end: Position
+
+
+class Parsing(NamedTuple):
+    """How every file is parsed."""
+
+    options: Options
+    routes: Routes
+    batch_messages: int
+    keeps_spans: bool
 
 
 class Index(NamedTuple):
@@ -85,27 +95,18 @@ def probe(
         return fault
 
 
-def parse(
-    path: str,
-    name: str,
-    options: Options,
-    routes: Routes,
-    batch_messages: int,
-    earlier: Index | Position,
-    keeps_spans: bool,
-) -> list[Index | Parts]:
+def parse(path: str, name: str, parsing: Parsing, earlier: Index | Position) -> list[Index | Parts]:
     """The parts of each shard, and last the index."""
+    options, routes, batch_messages, keeps_spans = parsing
     thread = f"{os.uname().nodename} {threading.get_native_id()}"
     watch = Stopwatch(thread, stopwatch.PARSE, keeps_spans)
     start = end = earlier if isinstance(earlier, Position) else earlier.end
-    pool = Pool(watch, [private_slot(0, routes.workers)])
+    slots = FreeSlots(private_slots(1, routes.workers))
     parts: list[Parts] = [[] for _ in range(routes.workers)]
     origins, fault = [], None
     try:
         with closing(open_file(path, options, start, name)) as reader:
-            batcher = Batcher(
-                reader, Destination(routes, pool.take_slot, pool.give_slot, batch_messages), Sizes(), watch
-            )
+            batcher = Batcher(reader, Destination(routes, slots, batch_messages), Sizes(), watch)
             for routed in filter(None, batcher.batches()):
                 watch.turn(stopwatch.ROUTE)
                 common = routed.common if reader.format == "booking" else routed.common._replace(times=b"")
@@ -115,14 +116,14 @@ def parse(
                         common._replace(records=bytes(routed.slot.part(shard, size))) if size else None
                     )
                 origins.append(routed.origin._replace(times=bytes(routed.origin.times)))
-                pool.give_slot(routed.slot)
+                slots.give_back(routed.slot)
             end = batcher.position()
     except ReplayError as error:
         fault = error.with_traceback(None)
     return [*parts, Index(origins, start, end, _stop(watch), fault)]
 
 
-def state_of(rules: Rules, books: list[Packed], sums: Sums) -> bytes:
+def state_of(rules: Rules, books: list[PackedBook], sums: Sums) -> bytes:
     """A shard travels as saved books do. It is bytes, so no task can change the one that it was given."""
     return b"".join(saved_books.encode(Saved(rules, Position(), sums, books)))
 

@@ -14,7 +14,7 @@ from typing import Any
 
 import multiprocess
 
-from engine.core.batch import Slot, slot_bytes
+from engine.core.slots import Slot, slot_bytes
 from engine.errors import ReplayError, WorkerLost
 from engine.matching import new_kernel
 from engine.matching.interface import KernelPlan

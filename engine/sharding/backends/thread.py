@@ -6,10 +6,9 @@ from queue import SimpleQueue
 from threading import Thread
 from typing import Any
 
-from engine.core.batch import Slot
+from engine.core.slots import Slot, private_slots
 from engine.core.tuples import NamedTuple
 from engine.errors import ReplayError, WorkerLost
-from engine.sharding.pool import private_slot
 from engine.sharding.worker import serve
 from engine.timing.sizing import Sizes
 
@@ -67,7 +66,7 @@ def _serve(link: _Link, slots: Sequence[Slot], number: int) -> None:
 
 class Threads:
     def __init__(self, workers: int, sizes: Sizes) -> None:
-        self.slots: Sequence[Slot] = [private_slot(n, workers) for n in range(sizes.slots)]
+        self.slots = private_slots(sizes.slots, workers)
         self.links: list[_Link] = []
         self._running: list[Thread] = []
         for number in range(workers):

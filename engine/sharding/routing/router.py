@@ -1,10 +1,11 @@
 """What fills a slot with a batch, each record in the part of the worker that owns its book."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 
-from engine.core.batch import RECORD, Parsed, Routed, Slot, split_names
+from engine.core.batch import RECORD, Parsed, split_names
 from engine.core.hashing import fnv1a
 from engine.core.messages import EVERY_BOOK
+from engine.core.slots import FreeSlots, Routed, Slot
 from engine.core.tuples import NamedTuple
 
 
@@ -26,8 +27,7 @@ class Destination(NamedTuple):
     """Where batches go, and how large they should be."""
 
     routes: Routes
-    take_slot: Callable[[], Slot]
-    give_slot: Callable[[Slot], None]  # for one that was not used
+    slots: FreeSlots
     batch_messages: int
 
 
@@ -36,17 +36,28 @@ class PythonRouter:
 
     def __init__(self, routes: Routes) -> None:
         self._routes = routes
+        self._slot: Slot | None = None
+        self._parsed: Parsed | None = None
+
+    @property
+    def messages(self) -> int:
+        return self._parsed.origin.messages if self._parsed else 0
+
+    @property
+    def is_full(self) -> bool:
+        return self._parsed is not None
 
     def begin(self, slot: Slot) -> None:
-        self._slot, self.messages, self.is_full = slot, 0, False
+        self._slot, self._parsed = slot, None
 
     def add(self, parsed: Parsed, first_line: int) -> bool:
         if self.is_full:
             return False
-        self._parsed, self.messages, self.is_full = parsed, parsed.origin.messages, True
+        self._parsed = parsed
         return True
 
     def take(self, file: str, first_line: int) -> Routed:
+        assert self._slot and self._parsed
         (workers, only), (batch, origin) = self._routes, self._parsed
         parts = [bytearray() for _ in range(workers)]
         parts_of = [

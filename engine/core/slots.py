@@ -1,0 +1,70 @@
+"""The memory that a batch lies in while the workers apply it. There are a few slots, used again and again."""
+
+import mmap
+from collections.abc import Iterable, Sequence
+
+from engine.core.batch import MAX_BATCH_MESSAGES, RECORD, Batch, Origin
+from engine.core.tuples import NamedTuple
+
+# Pages count only once they are used. The odd size keeps the parts from competing for lines of the cache.
+PART_BYTES = MAX_BATCH_MESSAGES * RECORD.size + 4096 + 576
+_COLUMN_BYTES = MAX_BATCH_MESSAGES * 8
+_REST_BYTES = 10 << 20  # the most that a batch's names, ids, tags and marks take
+
+
+class Slot(NamedTuple):
+    """Memory for one batch: its three columns, the rest of it pickled, and each worker's records."""
+
+    number: int
+    memory: memoryview
+
+    def columns(self, sizes: Iterable[int] = (_COLUMN_BYTES,) * 3) -> list[memoryview]:
+        return [self.memory[n * _COLUMN_BYTES : n * _COLUMN_BYTES + size] for n, size in enumerate(sizes)]
+
+    def rest(self, size: int) -> memoryview:
+        return self.memory[3 * _COLUMN_BYTES : 3 * _COLUMN_BYTES + size]
+
+    def part(self, worker: int, size: int = PART_BYTES) -> memoryview:
+        start = _bytes_before_part(worker)
+        return self.memory[start : start + size]
+
+
+def _bytes_before_part(worker: int) -> int:
+    return 3 * _COLUMN_BYTES + _REST_BYTES + worker * PART_BYTES
+
+
+def slot_bytes(workers: int) -> int:
+    """In whole pages, of any size."""
+    return (_bytes_before_part(workers) | 0xFFFF) + 1
+
+
+def private_slots(count: int, workers: int = 1) -> list[Slot]:
+    """For one process."""
+    size = slot_bytes(workers)
+    return [Slot(number, memoryview(mmap.mmap(-1, size, mmap.MAP_PRIVATE))) for number in range(count)]
+
+
+class FreeSlots:
+    """The slot that was used last is used next: its pages are there, and may be in the cache."""
+
+    def __init__(self, slots: Sequence[Slot]) -> None:
+        self._free = list(reversed(slots))
+
+    def take(self) -> Slot:
+        """There always is one: `Sizes.slots` counts all that can be in use at once."""
+        return self._free.pop()
+
+    def give_back(self, slot: Slot) -> None:
+        self._free.append(slot)
+
+
+class Routed(NamedTuple):
+    """A batch whose columns and records lie in a slot, the records sorted by their worker."""
+
+    slot: Slot
+    sizes: list[int]  # of each worker's part, in bytes
+    common: Batch  # what every worker gets: all but the records
+    origin: Origin
+
+    def batch_of(self, worker: int) -> Batch:
+        return self.common._replace(records=self.slot.part(worker, self.sizes[worker]))
