@@ -1,7 +1,7 @@
 """Reads outputs back as plain values."""
 
 import csv
-from datetime import UTC, datetime
+from datetime import datetime, timezone
 from decimal import Decimal
 
 import pyarrow as pa
@@ -10,7 +10,7 @@ import pyarrow as pa
 def _nanoseconds(text):
     seconds, fraction = text.split(".")
     assert len(fraction) == 9
-    return int(datetime.fromisoformat(seconds).replace(tzinfo=UTC).timestamp()) * 10**9 + int(fraction)
+    return int(datetime.fromisoformat(seconds).replace(tzinfo=timezone.utc).timestamp()) * 10**9 + int(fraction)
 
 
 def csv_rows(data):
