@@ -2,7 +2,6 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install -qq --disable-pip-version-check
 COMPILED := $(sort $(shell find engine -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi'))
-HEADERS := $(shell find engine -name '*.h')
 
 .PHONY: run test lint bench fuzz build clean
 
@@ -29,7 +28,7 @@ build: .venv/built
 	@$(BIN)/python -m compileall -q engine runner
 
 # setup.py compiles only the modules whose sources or flags have changed.
-.venv/built: pyproject.toml setup.py $(COMPILED) $(HEADERS) | $(BIN)/python
+.venv/built: pyproject.toml setup.py $(COMPILED) | $(BIN)/python
 	@echo "Installing the dependencies and compiling the engine: about a minute at first, then only what changes." >&2
 	@rm -f $@
 	$(PIP) --editable .

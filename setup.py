@@ -27,9 +27,8 @@ ALIGNED_JUMPS = "-Wa,-mbranches-within-32B-boundaries"
 
 
 def inputs_of(extension):
-    """The .pyx, all that it cimports or includes, and any C headers."""
-    cython_files = create_dependency_tree().all_dependencies(extension.sources[0])
-    return [*map(Path, cython_files), *ENGINE.rglob("*.h")]
+    """The .pyx, and all that it cimports or includes."""
+    return map(Path, create_dependency_tree().all_dependencies(extension.sources[0]))
 
 
 class BuildModules(build_ext):
