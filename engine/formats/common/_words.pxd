@@ -33,6 +33,37 @@ cdef extern from *:
     #endif
     }
 
+    #if defined(__ARM_NEON) && defined(__AARCH64EL__)
+    #define HAS_NEON
+    #include <arm_neon.h>
+
+    /* NEON cannot gather a bit from each byte. So each keeps its own bit of eight, and sums join them. */
+    static inline uint8x16_t own_bits(uint8x16_t found) {
+        return vandq_u8(found, vreinterpretq_u8_u64(vdupq_n_u64(0x8040201008040201ULL)));
+    }
+
+    static inline uint64_t bits_of_16(uint8x16_t found) {
+        uint8x16_t sums = own_bits(found);
+        sums = vpaddq_u8(sums, sums);
+        sums = vpaddq_u8(sums, sums);
+        return vgetq_lane_u16(vreinterpretq_u16_u8(vpaddq_u8(sums, sums)), 0);
+    }
+
+    static inline uint64_t bits_of_64(uint8x16_t a, uint8x16_t b, uint8x16_t c, uint8x16_t d) {
+        uint8x16_t sums = vpaddq_u8(vpaddq_u8(own_bits(a), own_bits(b)), vpaddq_u8(own_bits(c), own_bits(d)));
+        return vgetq_lane_u64(vreinterpretq_u64_u8(vpaddq_u8(sums, sums)), 0);
+    }
+
+    static inline uint8x16_t signed_below(uint8x16_t bytes, int limit) {
+        return vcltq_s8(vreinterpretq_s8_u8(bytes), vdupq_n_s8(limit));
+    }
+
+    static inline uint8x16_t byte_or_below(const uint8_t* p, uint8_t byte, int limit) {
+        uint8x16_t bytes = vld1q_u8(p), found = vceqq_u8(bytes, vdupq_n_u8(byte));
+        return limit != -128 ? vorrq_u8(found, signed_below(bytes, limit)) : found;
+    }
+    #endif
+
     /* A bit for each of 16 bytes, set where the byte is one of three or, signed, is below `limit`. */
     #ifdef __SSE2__
     #include <emmintrin.h>
@@ -44,6 +75,11 @@ cdef extern from *:
         if (limit != -128) found = _mm_or_si128(found, _mm_cmpgt_epi8(_mm_set1_epi8(limit), bytes));
         return (unsigned)_mm_movemask_epi8(found);
     }
+    #elif defined(HAS_NEON)
+    static inline uint64_t find_in_16(const uint8_t* p, uint8_t a, uint8_t b, uint8_t c, int limit) {
+        uint8x16_t found = vorrq_u8(byte_or_below(p, b, -128), byte_or_below(p, c, -128));
+        return bits_of_16(vorrq_u8(found, byte_or_below(p, a, limit)));
+    }
     #else
     static inline uint64_t find_in_16(const uint8_t* p, uint8_t a, uint8_t b, uint8_t c, int limit) {
         uint64_t bits = 0;
@@ -54,9 +90,14 @@ cdef extern from *:
     #endif
 
     static inline uint64_t find_in_64(const uint8_t* p, uint8_t byte, int limit) {
+    #ifdef HAS_NEON
+        return bits_of_64(byte_or_below(p, byte, limit), byte_or_below(p + 16, byte, limit),
+                          byte_or_below(p + 32, byte, limit), byte_or_below(p + 48, byte, limit));
+    #else
         return find_in_16(p, byte, byte, byte, limit) | find_in_16(p + 16, byte, byte, byte, limit) << 16
             | find_in_16(p + 32, byte, byte, byte, limit) << 32
             | find_in_16(p + 48, byte, byte, byte, limit) << 48;
+    #endif
     }
 
     /* The same for a delimiter, a quote, a control character and what is not ASCII; not for a space. */
@@ -67,13 +108,24 @@ cdef extern from *:
         odd = _mm_or_si128(odd, _mm_cmpeq_epi8(bytes, _mm_set1_epi8(delimiter)));
         return (unsigned)_mm_movemask_epi8(odd);
     }
+    #elif defined(HAS_NEON)
+    static inline uint8x16_t cell_ends_at(const uint8_t* p, uint8_t delimiter) {
+        uint8x16_t bytes = vld1q_u8(p);
+        uint8x16_t odd = signed_below(veorq_u8(bytes, vdupq_n_u8(2)), 0x21);  /* swaps quote and space */
+        return vorrq_u8(odd, vceqq_u8(bytes, vdupq_n_u8(delimiter)));
+    }
     #else
     #define cell_ends_in_16(p, delimiter) find_in_16(p, delimiter, '"', '"', 0x20)
     #endif
 
     static inline uint64_t cell_ends_in_64(const uint8_t* p, uint8_t delimiter) {
+    #ifdef HAS_NEON
+        return bits_of_64(cell_ends_at(p, delimiter), cell_ends_at(p + 16, delimiter),
+                          cell_ends_at(p + 32, delimiter), cell_ends_at(p + 48, delimiter));
+    #else
         return cell_ends_in_16(p, delimiter) | cell_ends_in_16(p + 16, delimiter) << 16
             | cell_ends_in_16(p + 32, delimiter) << 32 | cell_ends_in_16(p + 48, delimiter) << 48;
+    #endif
     }
 
     /* By a count of bytes: what keeps so many at the start of a word, and what keeps so many at its end. */
