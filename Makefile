@@ -2,8 +2,11 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install -qq --disable-pip-version-check
 COMPILED := $(sort $(shell find engine -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi'))
+IS_LINUX := $(filter Linux,$(shell uname))
+# Python's own link command may make a module search Python's folder, which is not there on another machine.
+PLAIN_LINK := $(if $(IS_LINUX),LDSHARED="$(CC) -shared")
 
-.PHONY: run test lint bench fuzz build clean
+.PHONY: run test lint bench fuzz wheel build clean
 
 run: build
 	$(BIN)/python -m runner --workers 4 data/orders.xml
@@ -22,6 +25,21 @@ bench: build .venv/extra-bench
 
 fuzz: build .venv/extra-test
 	$(BIN)/python -m tests.fuzz $(ARGS)
+
+# It is built from the sdist, and so shows that the sdist is whole. auditwheel gives it the oldest manylinux
+# tag that its symbols allow. Elsewhere it keeps Python's own tag: it needs no library but the system's.
+wheel: .venv/extra-wheel
+	@rm -rf build/wheel
+	$(PLAIN_LINK) $(BIN)/python -m build --outdir build/wheel .
+	@$(BIN)/python -m zipfile --list build/wheel/*.whl | grep -q '\.so ' \
+		|| { echo "The wheel has no compiled modules: install a C compiler." >&2; exit 1; }
+	@mkdir -p dist
+	cp build/wheel/*.tar.gz dist
+ifdef IS_LINUX
+	PATH="$(CURDIR)/$(BIN):$$PATH" auditwheel repair --strip --wheel-dir dist build/wheel/*.whl
+else
+	cp build/wheel/*.whl dist
+endif
 
 # Python cannot always write its own bytecode, and compiling ours on each run would double start-up.
 build: .venv/built

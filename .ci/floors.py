@@ -10,10 +10,11 @@ else:
 with open("pyproject.toml", "rb") as file:
     settings = tomllib.load(file)
 extras = settings["project"]["optional-dependencies"]
+for_developers = ("bench", "lint", "test", "wheel")
 for_users = [
     *settings["build-system"]["requires"],
     *settings["project"]["dependencies"],
-    *(each for name, extra in extras.items() if name not in ("bench", "lint", "test") for each in extra),
+    *(each for name, extra in extras.items() if name not in for_developers for each in extra),
 ]
 pins = set()
 for requirement in {*for_users, *(each for extra in extras.values() for each in extra)}:
