@@ -1,12 +1,16 @@
 """Measures what one thread does with its time: work, each kind of waiting, and standing ready for a core."""
 
 import os
+import time
 from collections.abc import Iterable
 from contextlib import suppress
-from time import perf_counter, thread_time
+from time import perf_counter
 
 from engine.core.tuples import NamedTuple
 from engine.results import Lane
+
+# Some systems have no clock for a thread. The process's is still right for a worker, which has only one.
+thread_time = getattr(time, "thread_time", time.process_time)
 
 
 class Activity(NamedTuple):
