@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import update_wrapper
 from typing import Any, Concatenate, ParamSpec, Protocol
 
+from engine.core.system import check_system
 from engine.options import Options, Path
 from engine.results import Report, Result
 
@@ -23,6 +24,7 @@ Source = Path | BinaryFile | Frame | Iterable[object]  # the last holds paths or
 
 
 def options_for(function: str, keywords: Mapping[str, Any]) -> Options:
+    check_system()
     if unknown := keywords.keys() - Options._fields:
         raise TypeError(f"{function}() got an unexpected keyword argument {min(unknown)!r}")
     return Options(**keywords)

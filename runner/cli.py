@@ -22,12 +22,14 @@ def _terminate(*_: object) -> NoReturn:
 
 def main(arguments: list[str]) -> int:
     from engine import OptionError, ReplayError
+    from engine.core.system import check_system
     from runner.text import say
 
     command, rest = (
         (arguments[0], arguments[1:]) if arguments and arguments[0] in COMMANDS else ("replay", arguments)
     )
     try:
+        check_system()
         import_module(f"runner.{command}").main(rest)
         sys.stdout.flush()
     except ReplayError as error:

@@ -3,6 +3,7 @@
 from functools import cache
 from importlib import import_module
 
+from engine.core.system import IS_WINDOWS
 from engine.errors import OptionError
 
 IMPLEMENTATIONS = ("native", "python")
@@ -11,6 +12,8 @@ NOT_BUILT = (
     "To build them, install a C compiler and run pip install -e . in the shardbook checkout "
     "(an unbuilt checkout in the current folder hides an installed shardbook)"
 )
+if IS_WINDOWS:  # where no compiler would help
+    NOT_BUILT = "on Windows this runs on the much slower Python modules. The compiled ones need WSL"
 _MODULES = (
     "matching.compiled._kernel",
     "reading._scanner",
