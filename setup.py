@@ -5,6 +5,7 @@ import os
 import shlex
 import shutil
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -123,6 +124,9 @@ class BuildModules(build_ext):
 
 if __name__ == "__main__":
     sources = sorted(ENGINE.rglob("*.pyx"))
+    if sys.platform == "win32":  # no error, since OrderBook works there in Python
+        print("On Windows shardbook has only OrderBook, in Python. For the rest, use WSL.", file=sys.stderr)
+        sources = []
     setup(
         ext_modules=[
             Extension(".".join(path.with_suffix("").parts), [str(path)], extra_compile_args=FLAGS)
