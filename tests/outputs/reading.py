@@ -10,7 +10,9 @@ import pyarrow as pa
 def _nanoseconds(text):
     seconds, fraction = text.split(".")
     assert len(fraction) == 9
-    return int(datetime.fromisoformat(seconds).replace(tzinfo=timezone.utc).timestamp()) * 10**9 + int(fraction)
+    return int(datetime.fromisoformat(seconds).replace(tzinfo=timezone.utc).timestamp()) * 10**9 + int(
+        fraction
+    )
 
 
 def csv_rows(data):
