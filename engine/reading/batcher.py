@@ -10,11 +10,11 @@ from engine.core.slots import Routed, Slot
 from engine.errors import InputError
 from engine.formats.common.reader import Reader
 from engine.formats.common.scan_plan import LINE_IDS, POSITION_IDS, Scan, ScanPlan
-from engine.reading.scan_threads import Fetched, ScanThreads
+from engine.reading.scan_threads import EarlyScan, Fetched, ScanThreads
 from engine.reading.scanner import new_scanner
 from engine.reading.short_opening import ShortOpening
 from engine.sharding.routing.router import Destination
-from engine.sources.blocks import Extent
+from engine.sources.blocks import Block, Extent
 from engine.sources.source import unreadable
 from engine.timing import stopwatch
 from engine.timing.sizing import Sizes
@@ -80,38 +80,45 @@ class Batcher:
         return self.reader.scan_plan() if self._scans else None
 
     def _read_block(self, fetched: Fetched) -> Iterator[Routed]:
-        block, start, rest, self._rest = fetched.block, 0, self._rest, b""
-        if rest:
-            block = rest + (self._load(block, 0) if isinstance(block, Extent) else block)
-        if early_scan := fetched.early_scan:
-            if not rest and early_scan.plan == self._scan_plan():
-                self._scanner, early_scan.scanner = early_scan.scanner, self._scanner
-                self._slot, self._first_line = early_scan.slot, self.reader.line
-                start = self._accept(early_scan.plan, early_scan.scan)
-            else:
-                self._destination.slots.give_back(early_scan.slot)
-        size = block.size if isinstance(block, Extent) else len(block)
-        is_scanners_turn = not start
-        while start < size:
-            if self._slot and self._scanner.is_full:
-                yield from self._flush()
-                is_scanners_turn = True
-            if is_scanners_turn:
-                start = self._scan(block, start)
-            else:
+        start = self._take_over(fetched.early_scan) if fetched.early_scan else 0
+        block = self._rest + self._bytes_of(fetched.block) if self._rest else fetched.block
+        self._rest = b""
+        if not start:
+            start = self._scan(block, 0)
+        while start < _size_of(block):
+            if not self._is_full:  # so the scanner stopped at something that it is not sure of
                 if isinstance(block, Extent):
-                    block, start, size = self._load(block, start), 0, size - start
-                self.reader.builder.earlier_messages = self.messages + (
-                    self._scanner.messages if self._slot else 0
-                )
-                end = self.reader.read(block, start, self._stretch())
-                yield from self._add_parsed()
-                if end == start:
-                    self._rest = block[start:]
+                    block, start = self._bytes_of(block._replace(start=block.start + start)), 0
+                start = yield from self._parse(block, start)
+                if start == len(block):
                     break
-                start = end
-            is_scanners_turn = not is_scanners_turn
+            if self._is_full:
+                yield from self._flush()
+            start = self._scan(block, start)
         yield from self._flush()
+
+    @property
+    def _is_full(self) -> bool:
+        return self._slot is not None and self._scanner.is_full
+
+    def _take_over(self, early: EarlyScan) -> int:
+        """Go on from a reader thread's scan, if what it assumed has held. Returns how far that got."""
+        if self._rest or early.plan != self._scan_plan():
+            self._destination.slots.give_back(early.slot)
+            return 0
+        self._scanner, early.scanner = early.scanner, self._scanner
+        self._slot, self._first_line = early.slot, self.reader.line
+        return self._accept(early.plan, early.scan)
+
+    def _parse(self, block: Any, start: int) -> Generator[Routed, None, int]:
+        """The Python reader's turn. Returns where it ended."""
+        self.reader.builder.earlier_messages = self.messages + (self._scanner.messages if self._slot else 0)
+        end = self.reader.read(block, start, self._stretch())
+        yield from self._add_parsed()
+        if end == start:
+            self._rest = block[start:]
+            return len(block)
+        return end
 
     def _stretch(self) -> int:
         """One message while the scanner does well, and ever more while it does not."""
@@ -162,8 +169,14 @@ class Batcher:
         elif slot:
             self._destination.slots.give_back(slot)
 
-    def _load(self, block: Extent, start: int) -> bytes:
-        data = os.pread(block.descriptor, block.size - start, block.start + start)
-        if len(data) < block.size - start:
+    def _bytes_of(self, block: Block) -> bytes:
+        if not isinstance(block, Extent):
+            return block
+        data = os.pread(block.descriptor, block.size, block.start)
+        if len(data) < block.size:
             raise InputError(f"{self.reader.name}: the file shrank while it was being read")
         return data
+
+
+def _size_of(block: Any) -> int:
+    return block.size if isinstance(block, Extent) else len(block)

@@ -107,9 +107,6 @@ class Source:
             return block.end
         return os.lseek(self._descriptor, 0, os.SEEK_CUR) if self.size else 0
 
-    def shrank(self) -> InputError:
-        return InputError(f"{self.name}: the file shrank while it was being read")
-
     def _open(self, path: str) -> Chunks:
         self._descriptor = os.dup(0) if path == STANDARD_INPUT else os.open(path, os.O_RDONLY)
         self._cleanup.callback(os.close, self._descriptor)
