@@ -290,8 +290,7 @@ class OrderBook:
         if order := self._find(key):
             return order._replace(trades=trades) if trades else order
         is_filled = any(
-            (key, 0) in ((taker, taker_left), (maker, maker_left))
-            for taker, maker, _, _, _, taker_left, maker_left, _, _ in fills
+            (key, 0) in ((fill.taker, fill.taker_left), (fill.maker, fill.maker_left)) for fill in fills
         )
         exact, none = None if price == ABSENT else decimal_prices[price], public_volume(0, self._places)
         arrival, status = self._book.last_entered, "filled" if is_filled else "dropped"
@@ -300,18 +299,18 @@ class OrderBook:
     def _trades(self, fills: list[FillRow]) -> tuple[Trade, ...]:
         if not fills:
             return ()
-        prices = prices_for_column([price for _, _, _, price, *_ in fills])
+        prices = prices_for_column([fill.price for fill in fills])
         return tuple(
             Trade(
                 self._book.messages,
                 self.name,
-                public_id(taker),
-                public_id(maker),
-                SIDE_NAMES[side],
-                prices[price],
-                public_volume(volume, self._places),
+                public_id(fill.taker),
+                public_id(fill.maker),
+                SIDE_NAMES[fill.side],
+                prices[fill.price],
+                public_volume(fill.volume, self._places),
             )
-            for taker, maker, side, price, volume, *_ in fills
+            for fill in fills
         )
 
 

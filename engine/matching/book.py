@@ -177,7 +177,9 @@ class PythonBook(Storage):
             level.volume -= traded
             maker.executed = True
             left = maker.volume + maker.hidden
-            self.traded((taker, maker_id, side, level.price, traded, volume, left, tag, maker.terms.tag))
+            self.traded(
+                FillRow(taker, maker_id, side, level.price, traded, volume, left, tag, maker.terms.tag)
+            )
             self.log(TRADED, taker, side, level.price, traded, volume)
             self.log(TRADED, maker_id, level.side, level.price, traded, left)
             if not left:

@@ -27,7 +27,7 @@ from engine.core.messages import (
     OrderId,
 )
 from engine.matching.book import PythonBook, merged_tag
-from engine.matching.interface import PLAIN, Terms
+from engine.matching.interface import PLAIN, FillRow, Terms
 from engine.matching.ladder import Resting
 
 _DAY = 86_400 * 10**9
@@ -45,7 +45,7 @@ def apply_reported(
 ) -> int:
     """Apply one message, and return the book's answer. An order with no volume is gone."""
     if kind == PRINT:
-        book.traded((ABSENT, ABSENT, side, price, volume, 0, 0, b"", b""))
+        book.traded(FillRow(ABSENT, ABSENT, side, price, volume))
     elif kind == CLEAR:
         clear(book)
     if kind in (PRINT, CLEAR, NOTE):
@@ -58,9 +58,7 @@ def apply_reported(
         return DONE
     if order is None:
         if kind == TRADE and price != ABSENT:
-            book.traded(
-                (ABSENT, order_id, NO_SIDE if side == NO_SIDE else 1 - side, price, volume, 0, 0, b"", b"")
-            )
+            book.traded(FillRow(ABSENT, order_id, NO_SIDE if side == NO_SIDE else 1 - side, price, volume))
         is_whole_order = kind in (REST, MOVE) and side != NO_SIDE and ABSENT not in (price, volume)
         return _rest(book, order_id, side, price, volume, tag) if is_whole_order else UNKNOWN_ID
     level = order.level
@@ -79,7 +77,8 @@ def apply_reported(
 
     left = volume if kind == MOVE else max(order.volume - volume, 0)
     if kind in (EXECUTE, TRADE):
-        book.traded((ABSENT, order_id, 1 - level.side, price, volume, 0, left, b"", order.terms.tag))
+        fill = FillRow(ABSENT, order_id, 1 - level.side, price, volume)
+        book.traded(fill._replace(maker_left=left, maker_tag=order.terms.tag))
     _take_away(book, order_id, order, left, price if is_execution else ABSENT)
     return DONE
 

@@ -10,8 +10,19 @@ from engine.core.packed_books import OrderState
 from engine.core.sums import Sums
 from engine.core.tuples import NamedTuple
 
-# taker, maker, side, price, volume, taker_left, maker_left, taker_tag, maker_tag. One is made for each trade.
-FillRow = tuple[OrderId, OrderId, int, int, int, int, int, bytes, bytes]
+
+class FillRow(typing.NamedTuple):
+    """One trade, as a book tells of it. An id that a feed does not give is ABSENT."""
+
+    taker: OrderId
+    maker: OrderId
+    side: int  # the taker's
+    price: int
+    volume: int
+    taker_left: int = 0
+    maker_left: int = 0
+    taker_tag: bytes = b""
+    maker_tag: bytes = b""
 
 
 class KernelPlan(NamedTuple):

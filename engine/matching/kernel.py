@@ -55,6 +55,15 @@ def values_beside(batch: Batch, tag_names: list[bytes], position: int, kind: int
     return extra, Terms(0, extra, time, tag) if kind == STOP else Terms(max(extra, 0), ABSENT, time, tag)
 
 
+class _Gathered:
+    """What has happened since the last hand-over, but for the quotes."""
+
+    def __init__(self) -> None:
+        self.trades = self.volume = self.ignored = self.new_books = 0
+        self.refusals: list[Refusal] = []
+        self.fills, self.logged, self.text = bytearray(), bytearray(), bytearray()
+
+
 class PythonKernel:
     def __init__(self, plan: KernelPlan) -> None:
         self._plan = plan
@@ -62,45 +71,45 @@ class PythonKernel:
         self._quoter = Quoter(plan.quoted_levels)
         self._sums: Sums = defaultdict(lambda: [0, 0, 0, 0])
         self._messages_to_sweep = _SPARE_LEVELS
+        self._gathered = _Gathered()
+        # A book calls back in the middle of a message. These say which that is, and who wants its rows.
+        self._book_name, self._book_number, self._position = b"", 0, 0
+        self._take: Callable[[Outcome], object] = lambda outcome: None
 
     def apply(self, batch: Batch, take: Callable[[Outcome], object]) -> None:
         self._take = take
         self._start_outcome()
-        self._names, self._tags = split_names(batch.names), split_names(batch.tag_names)
-        self._named = [self._books.get(name) for name in self._names]
+        names, tags = split_names(batch.names), split_names(batch.tag_names)
         records, start = memoryview(batch.records), 0
         for number, mark in enumerate(memoryview(batch.marks).cast("I")):
             end = bytes_before(records, mark)
-            self._apply_records(records[start:end], batch)
-            self._quoter.look_at_changed(number, self._text)
+            self._apply_records(records[start:end], batch, names, tags)
+            self._quoter.look_at_changed(number, self._gathered.text)
             self._hand_over_if_full(mark)
             start = end
-        self._apply_records(records[start:], batch)
+        self._apply_records(records[start:], batch, names, tags)
         self._limit_empty_levels(len(records) // RECORD.size)
         self._hand_over(WHOLE_BATCH)
 
     def _start_outcome(self) -> None:
-        self._trades = self._volume = self._ignored = 0
-        self._counted_books = len(self._books)
-        self._refusals: list[Refusal] = []
-        self._fills, self._text, self._quoter.rows = bytearray(), bytearray(), bytearray()
-        self._quoter.count, self._logged = 0, bytearray()
+        self._gathered = _Gathered()
+        self._quoter.rows, self._quoter.count = bytearray(), 0
 
     def _hand_over_if_full(self, reached: int) -> None:
-        if (
-            len(self._fills) + len(self._text) + len(self._quoter.rows) + len(self._logged)
-            > self._plan.row_bytes
-        ):
+        got = self._gathered
+        if len(got.fills) + len(got.text) + len(got.logged) + len(self._quoter.rows) > self._plan.row_bytes:
             self._hand_over(reached)
 
     def _hand_over(self, reached: int) -> None:
+        got = self._gathered
         rows = (
-            Rows(self._fills, len(self._fills) // FILL.size),
+            Rows(got.fills, len(got.fills) // FILL.size),
             Rows(self._quoter.rows, self._quoter.count),
-            Rows(self._logged, len(self._logged) // LOGGED.size),
+            Rows(got.logged, len(got.logged) // LOGGED.size),
         )
-        counts = self._trades, self._volume, self._ignored, len(self._books) - self._counted_books
-        self._take(Outcome(reached, self._text, rows, *counts, self._refusals))
+        self._take(
+            Outcome(reached, got.text, rows, got.trades, got.volume, got.ignored, got.new_books, got.refusals)
+        )
         self._start_outcome()
 
     def _limit_empty_levels(self, messages: int) -> None:
@@ -112,23 +121,24 @@ class PythonKernel:
                     ladder.prune()
             self._messages_to_sweep = 4 * (self.level_count() + 4 * len(self._books)) + _SPARE_LEVELS
 
-    def _apply_records(self, records: Buffer, batch: Batch) -> None:
-        plan, names, books = self._plan, self._names, self._named
+    def _apply_records(self, records: Buffer, batch: Batch, names: list[bytes], tags: list[bytes]) -> None:
+        plan, books = self._plan, self._books
         has_terms, is_quoted = bool(batch.extras or batch.times or batch.tags), plan.quoted_levels > 0
         extra, terms = ABSENT, PLAIN
         for order_id, price, volume, position, number, kind, side in RECORD.iter_unpack(records):
-            book = books[number]
-            if book is None:
-                if names[number] == EVERY_BOOK:
+            name = names[number]
+            self._book_name, self._book_number, self._position = name, number, position
+            if (book := books.get(name)) is None:
+                if name == EVERY_BOOK:
                     self._clear_every_book(position)
                     continue
-                book = books[number] = self._books.get(names[number]) or self._new_book(names[number])
+                book = self._new_book(name)
+                self._gathered.new_books += 1
             book.messages += 1
-            self._applying = book, names[number], number, position
             if order_id < 0:
                 order_id = load_id(order_id, batch.text)
             if has_terms:
-                extra, terms = values_beside(batch, self._tags, position, kind)
+                extra, terms = values_beside(batch, tags, position, kind)
 
             if kind == CANCEL:
                 answer = book.cancel(order_id)
@@ -145,24 +155,24 @@ class PythonKernel:
                 order_id = new_id
 
             if answer == UNKNOWN_ID:
-                self._ignored += 1
+                self._gathered.ignored += 1
             elif answer:
-                self._refusals.append(Refusal(position, answer, order_id))
+                self._gathered.refusals.append(Refusal(position, answer, order_id))
             if is_quoted:
-                self._quoter.note(names[number], book)
+                self._quoter.note(name, book)
                 if not plan.is_sampled:
-                    self._quoter.look_at_changed(position, self._text)
+                    self._quoter.look_at_changed(position, self._gathered.text)
                     self._hand_over_if_full(position)
 
     def _clear_every_book(self, position: int) -> None:
         for name, book in self._books.items():
-            self._applying = book, name, 0, position
+            self._book_name, self._book_number = name, 0
             clear(book)
             book.is_unfinished, book.snapshot = False, ABSENT
             if self._plan.quoted_levels:
                 self._quoter.note(name, book)
         if not self._plan.is_sampled:
-            self._quoter.look_at_changed(position, self._text)
+            self._quoter.look_at_changed(position, self._gathered.text)
 
     def _new_book(self, name: bytes) -> PythonBook:
         log = self._log if self._plan.logs_orders else unlogged
@@ -170,20 +180,21 @@ class PythonKernel:
         return book
 
     def _traded(self, fill: FillRow) -> None:
-        taker, maker, side, price, volume, taker_left, maker_left, taker_tag, maker_tag = fill
-        book, name, number, position = self._applying
-        self._trades += 1
-        self._volume += volume
-        book.trade_hash = hash_trade(book.trade_hash, taker, maker, side, price, volume)
+        name, got = self._book_name, self._gathered
+        got.trades += 1
+        got.volume += fill.volume
+        book = self._books[name]
+        book.trade_hash = hash_trade(
+            book.trade_hash, fill.taker, fill.maker, fill.side, fill.price, fill.volume
+        )
         if self._plan.aggregates:
-            self._row(name, price, taker_tag)[_EXECUTED + (side == SELL)] += volume
-            self._row(name, price, maker_tag)[_EXECUTED + (side != SELL)] += volume
+            self._row(name, fill.price, fill.taker_tag)[_EXECUTED + (fill.side == SELL)] += fill.volume
+            self._row(name, fill.price, fill.maker_tag)[_EXECUTED + (fill.side != SELL)] += fill.volume
         if self._plan.returns_fills:
-            ids = store_id(taker, self._text), store_id(maker, self._text)
-            self._fills += FILL.pack(
-                *ids, price, volume, taker_left, maker_left, 0, 0, position, number, side
-            )
-            self._hand_over_if_full(position)
+            ids = store_id(fill.taker, got.text), store_id(fill.maker, got.text)
+            amounts, no_tags = (fill.price, fill.volume, fill.taker_left, fill.maker_left), (0, 0)
+            got.fills += FILL.pack(*ids, *amounts, *no_tags, self._position, self._book_number, fill.side)
+            self._hand_over_if_full(self._position)
 
     def _log(
         self,
@@ -195,10 +206,10 @@ class PythonKernel:
         left: int,
         ahead: int = ABSENT,
     ) -> None:
-        _, name, number, position = self._applying
-        key = store_id(name if event == CLEARED else order_id, self._text)
+        got, number, position = self._gathered, self._book_number, self._position
+        key = store_id(self._book_name if event == CLEARED else order_id, got.text)
         high, low = (NOTHING_AHEAD, 0) if ahead == ABSENT else divmod(ahead, 2**64)
-        self._logged += LOGGED.pack(key, price, volume, left, low, high, position, number, event, side)
+        got.logged += LOGGED.pack(key, price, volume, left, low, high, position, number, event, side)
         if event != CLEARED:  # other books may be cleared at this position
             self._hand_over_if_full(position)
 

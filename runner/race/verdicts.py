@@ -8,10 +8,8 @@ from typing import NamedTuple
 from engine.core.messages import BUY, SELL, OrderId, public_id
 from engine.core.numbers import price_text
 from engine.matching.book import PythonBook
+from engine.matching.interface import FillRow
 from runner.race.disciplines import Message, Run
-
-# taker, maker, side, price, volume
-Trade = tuple[OrderId, OrderId, int, int, int]
 
 
 class Verdict(NamedTuple):
@@ -20,6 +18,12 @@ class Verdict(NamedTuple):
     trades_differing: int  # missing from the run, or extra in it, whichever is more
     books_differing: int  # in their trades or their final orders
     first_difference: str
+
+
+class _Open(NamedTuple):
+    id: OrderId
+    price: int
+    volume: int
 
 
 def judge(messages: Sequence[Message], expected: Run, got: Run) -> Verdict:
@@ -54,10 +58,10 @@ def judge(messages: Sequence[Message], expected: Run, got: Run) -> Verdict:
 def broken_invariants(book: PythonBook, entered: Counter[OrderId]) -> Iterator[str]:
     """What holds for a book after any order of messages, however wrong that order is."""
     held: Counter[OrderId] = Counter()
-    for taker, maker, _, _, volume in _trades(book):
-        held[taker] += volume
-        held[maker] += volume
-        if volume <= 0:
+    for fill in book.fills:
+        held[fill.taker] += fill.volume
+        held[fill.maker] += fill.volume
+        if fill.volume <= 0:
             yield "trades of no volume"
     for order_id, order in book.live.items():
         held[order_id] += order.volume
@@ -70,33 +74,31 @@ def broken_invariants(book: PythonBook, entered: Counter[OrderId]) -> Iterator[s
     if (sides := _resting(book)) is None:
         yield "books that cannot be listed"
         return
-    listed = {order[0] for orders in sides for order in orders}
+    listed = {order.id for orders in sides for order in orders}
     yield from ("orders lost from their queue or index" for _ in listed ^ book.live.keys())
-    if (
-        sides[BUY]
-        and sides[SELL]
-        and max(order[1] for order in sides[BUY]) >= min(order[1] for order in sides[SELL])
-    ):
+    bids, asks = ([order.price for order in sides[side]] for side in (BUY, SELL))
+    if bids and asks and max(bids) >= min(asks):
         yield "crossed books"
 
 
-def _trades(book: PythonBook) -> list[Trade]:
-    return [fill[:5] for fill in book.fills]
+def _trades(book: PythonBook) -> list[FillRow]:
+    """Without the volumes left, so that one wrong trade does not make an order's later ones differ too."""
+    return [fill._replace(taker_left=0, maker_left=0) for fill in book.fills]
 
 
-def _resting(book: PythonBook) -> list[list[tuple[OrderId, int, int]]] | None:
+def _resting(book: PythonBook) -> list[list[_Open]] | None:
     try:
         return [
-            [(order.id, order.price, order.volume) for order in orders]
+            [_Open(order.id, order.price, order.volume) for order in orders]
             for orders in (book.orders(BUY), book.orders(SELL), book.stops())
         ]
     except Exception:  # a torn book can fail in any way
         return None
 
 
-def _in_words(trade: Trade | None) -> str:
+def _in_words(trade: FillRow | None) -> str:
     if trade is None:
         return "no trade"
-    taker, maker, side, price, volume = trade
-    action = f"buys {volume} from" if side == BUY else f"sells {volume} to"
-    return f'"order {public_id(taker)} {action} order {public_id(maker)} at {price_text(price)}"'
+    action = f"buys {trade.volume} from" if trade.side == BUY else f"sells {trade.volume} to"
+    taker, maker = public_id(trade.taker), public_id(trade.maker)
+    return f'"order {taker} {action} order {maker} at {price_text(trade.price)}"'

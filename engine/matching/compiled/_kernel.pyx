@@ -16,7 +16,7 @@ from engine.core._records cimport (
     whole_number,
 )
 from engine.core._tuples cimport new_order, new_trade
-from engine.matching.compiled._apply cimport Columns, Kernel, Refused, NamedBook
+from engine.matching.compiled._apply cimport Columns, Kernel, NamedBook, Refused
 from engine.matching.compiled._books cimport (
     Books, book_at, book_named, check_memory, free_books, limit_empty_levels, start_books,
 )
@@ -39,6 +39,7 @@ from engine.core.batch import Outcome, Refusal, Rows, load_id
 from engine.core.messages import SIDE_NAMES, refusal
 from engine.core.order_words import SIDE, TYPE_WORDS
 from engine.core.packed_books import OrderState
+from engine.matching.interface import FillRow
 
 
 cdef bytes bytes_of(Text text):

@@ -52,9 +52,9 @@ cdef class NativeBook:
         text = vector_bytes(&self.matcher.text)
         self.matcher.fills.size = self.matcher.text.size = 0
         return [
-            (
+            FillRow(
                 load_id(fill.taker, text), load_id(fill.maker, text), fill.side, fill.price, fill.volume,
-                fill.taker_left, fill.maker_left, b"", b"",
+                fill.taker_left, fill.maker_left,
             )
             for fill in fills[:count]
         ]
