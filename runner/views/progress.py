@@ -2,9 +2,12 @@
 
 import sys
 from time import monotonic
-from typing import Any
+from typing import TYPE_CHECKING
 
 from runner.text import say
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
 
 _DELAY_SECONDS = 0.25
 _REFRESH_SECONDS = 0.1
@@ -17,14 +20,13 @@ class ProgressBar:
         self._title = title
         self._is_wanted = wanted and sys.stderr.isatty()
         self._next_refresh = monotonic() + _DELAY_SECONDS
-        self._display: Any = None
+        self._display: Progress | None = None
 
     def update(self, done: float, total: float, detail: str) -> None:
         if not self._is_wanted or monotonic() < self._next_refresh:
             return
-        if self._display is None:
-            self._start()
-        self._display.update(self._task, completed=done, total=total or None, detail=detail, refresh=True)
+        display = self._display = self._display or self._started()
+        display.update(display.task_ids[0], completed=done, total=total or None, detail=detail, refresh=True)
         self._next_refresh = monotonic() + _REFRESH_SECONDS
 
     def say(self, line: str) -> None:
@@ -36,11 +38,11 @@ class ProgressBar:
         self._is_wanted = False
         self._stop()
 
-    def _start(self) -> None:
+    def _started(self) -> "Progress":
         from rich.console import Console
         from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
-        self._display = Progress(
+        display = Progress(
             TextColumn(self._title),
             BarColumn(bar_width=28),
             TaskProgressColumn(),
@@ -51,8 +53,9 @@ class ProgressBar:
             redirect_stdout=False,
             redirect_stderr=False,
         )
-        self._task = self._display.add_task(self._title, total=None, detail="")
-        self._display.start()
+        display.add_task(self._title, total=None, detail="")
+        display.start()
+        return display
 
     def _stop(self) -> None:
         if self._display is not None:

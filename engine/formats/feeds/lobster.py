@@ -61,7 +61,7 @@ class LobsterReader(CsvReader):
     def parse(self, text: str) -> None:
         if is_lobster_header(text):
             return
-        rules = self._rules
+        rules = self._table and self._table.rules
         assert isinstance(rules, EventRules)
         rules.starts_afresh = self._is_new_day
         super().parse(text)

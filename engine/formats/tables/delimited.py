@@ -12,6 +12,7 @@ from engine.core.limits import MAX_TEXT_CHARACTERS, OPENING_ROWS
 from engine.core.order_words import ACTION_WORDS, SIDE
 from engine.core.position import Position
 from engine.core.table_fields import FIELDS, field_named
+from engine.core.tuples import NamedTuple
 from engine.errors import InputError
 from engine.formats.common.scan_plan import DELIMITED, ScanPlan
 from engine.formats.common.text_reader import LineReader, line_text
@@ -26,12 +27,45 @@ _MAX_ROW_LINES, _MAX_ROW_CHARACTERS = 100, 1 << 16
 _MAX_TITLE_LINES = 1000
 
 
+class _Table(NamedTuple):
+    """How to read the rows under one header."""
+
+    rules: RowRules
+    syntax: ScanPlan
+    keys: set[str]  # the names of its columns, in their plain form
+    tag_columns: list[int]
+    ends_in_field: bool  # the last column's place in a row that is one cell too long: see `complete`
+
+    def complete(self, cells: list[str], is_long: bool) -> list[str]:
+        """Raises ValueError if there are too many cells, or a tag is too long."""
+        count, width = len(cells), self.syntax.width
+        # An unquoted 99,50 pushes every cell along, and the last one out unseen if it was empty.
+        if (
+            count > width
+            and "".join(cells[width - (count > self.syntax.widest and not self.ends_in_field) :]).strip()
+        ):
+            raise ValueError(f"too many fields: {count} for {width} columns")
+        cells = cells + [""] * max(width - count + 1, 1)
+        for index in self.tag_columns if is_long else ():
+            parse_text("a tag", cells[index])
+        return cells
+
+    def is_whole(self, row: bytes) -> bool:
+        return row.count(self.syntax.delimiter.encode()) + 1 >= self.syntax.width
+
+    def is_comment(self, layout: Layout) -> bool:
+        """A header with a # in front has all the table's columns, or at least as many and a field first."""
+        first, keys = layout.names[0], set(map(column_name, layout.names)) - {""}
+        is_header = keys == self.keys or (field_named(first) and len(keys) >= len(self.keys))
+        return first.startswith("#") and not is_header
+
+
 class CsvReader(LineReader, TableReader):
     format = "csv"
 
     def __init__(self, source: Source, sample: bytes, options: Options, start: Position) -> None:
         super().__init__(source, sample, options, start)
-        self._rules: RowRules | None = None
+        self._table: _Table | None = None  # until a header has come
         self._titles: list[tuple[int, str]] = []
         self._open_row: list[str] = []  # the lines so far of a row with a line break inside quotes
         self._header_lines = range(0)
@@ -67,35 +101,38 @@ class CsvReader(LineReader, TableReader):
             names.pop()
         rows = [row for row in rows if min(3, len(names)) <= len(row) <= usual]
         meaning = self.open_table(names, rows, line, layout.delimiter, len(names))
-        self._rules = self.rules_for(meaning)
-        self._syntax = ScanPlan(DELIMITED, width=len(names), widest=usual, delimiter=layout.delimiter)
-        self._tag_columns = [index for index in range(len(names)) if index not in meaning.columns.values()]
-        # The last column's place in a row that is one cell too long: see `_complete`.
-        self._ends_in_field = any(meaning.columns.get(field) == len(names) - 1 for field in list(FIELDS)[:-1])
-        self._delimiter, self._keys = layout.delimiter, set(map(column_name, names)) - {""}
+        self._table = _Table(
+            self.rules_for(meaning),
+            ScanPlan(DELIMITED, width=len(names), widest=usual, delimiter=layout.delimiter),
+            keys=set(map(column_name, names)) - {""},
+            tag_columns=[index for index in range(len(names)) if index not in meaning.columns.values()],
+            ends_in_field=any(meaning.columns.get(field) == len(names) - 1 for field in list(FIELDS)[:-1]),
+        )
 
     def scan_plan(self) -> ScanPlan | None:
-        if not self._rules or self._is_above_header or self._open_row:
+        if not self._table or self._is_above_header or self._open_row:
             return None
-        return self._rules.scan_plan(self._syntax)
+        return self._table.rules.scan_plan(self._table.syntax)
 
     def readings(self) -> dict[str, object]:
-        if not self._rules:
+        if not self._table:
             return {}
-        return {**super().readings(), "give every row as many cells as the header": self._syntax.widest}
+        return {**super().readings(), "give every row as many cells as the header": self._table.syntax.widest}
 
     def feed(self, stretch: bytes) -> None:
         whole = max(stretch.rfind(b"\n"), stretch.rfind(b"\r")) + 1
         super().feed(stretch[:whole])
         last = stretch[whole:]
         # Rows of other tables may leave off their last cells.
-        if self.format in ("mbo", "lobster") and last.strip() and self._rules and not self._is_whole(last):
+        if (
+            self.format in ("mbo", "lobster")
+            and last.strip()
+            and self._table
+            and not self._table.is_whole(last)
+        ):
             number = self.builder.earlier_messages + len(self.builder.lines) + 1
             raise self.failure(f"the file is cut off in message {number}")
         super().feed(last)
-
-    def _is_whole(self, row: bytes) -> bool:
-        return row.count(self._delimiter.encode()) + 1 >= self._syntax.width
 
     def take_line(self, text: str) -> None:
         if self._is_above_header and self._take_above_header(text):
@@ -103,9 +140,10 @@ class CsvReader(LineReader, TableReader):
         if not self._open_row and '"' not in text:
             super().take_line(text)
             return
+        assert self._table
         self._open_row.append(text)
         row, lines = "\n".join(self._open_row), len(self._open_row)
-        quotes = re.fullmatch(header.quoting(self._delimiter), row)
+        quotes = re.fullmatch(header.quoting(self._table.syntax.delimiter), row)
         if quotes and not quotes["open"] and not (lines > 1 and row.startswith("#")):
             self._open_row = []
             self.line -= lines - 1
@@ -133,34 +171,29 @@ class CsvReader(LineReader, TableReader):
         while self._open_row:
             self._reject_open_row()
         self.line += 1
-        if not self._rules:
+        if not self._table:
             raise self._no_header()
 
     def parse(self, text: str) -> None:
-        assert self._rules
-        cells = split_cells(text, self._delimiter)
+        table = self._table
+        assert table
+        cells = split_cells(text, table.syntax.delimiter)
         try:
-            self._rules.add(self._complete(cells, len(text) > MAX_TEXT_CHARACTERS))
+            table.rules.add(table.complete(cells, len(text) > MAX_TEXT_CHARACTERS))
         except InputError:
             raise
         except ValueError as error:
             if not "".join(cells).strip():
                 return
             layout = find_layout(text, self.options) if self._price_names(text) else None
-            if layout and layout.is_header and layout.is_complete and not self._is_comment(layout):
+            if layout and layout.is_header and layout.is_complete and not table.is_comment(layout):
                 self._adopt(layout, self.line, self.line + 1)  # files joined end to end repeat their headers
             elif text.startswith("#"):
                 return
-            elif len(cells) < self._syntax.width and str(error).endswith("is missing"):
-                raise ValueError(f"too few fields: {len(cells)} for {self._syntax.width} columns") from None
+            elif len(cells) < table.syntax.width and str(error).endswith("is missing"):
+                raise ValueError(f"too few fields: {len(cells)} for {table.syntax.width} columns") from None
             else:
                 raise
-
-    def _is_comment(self, layout: Layout) -> bool:
-        """A header with a # in front has all the table's columns, or at least as many and a field first."""
-        first, keys = layout.names[0], set(map(column_name, layout.names)) - {""}
-        is_header = keys == self._keys or (field_named(first) and len(keys) >= len(self._keys))
-        return first.startswith("#") and not is_header
 
     @cached_property
     def _price_names(self) -> Callable[[str], object]:
@@ -168,27 +201,13 @@ class CsvReader(LineReader, TableReader):
         given = str(self.options.given_columns.get("price", ""))
         return re.compile("|".join(filter(None, ("price", "px", re.escape(given)))), re.IGNORECASE).search
 
-    def _complete(self, cells: list[str], is_long: bool) -> list[str]:
-        """Raises ValueError if there are too many cells, or a tag is too long."""
-        count, width = len(cells), self._syntax.width
-        # An unquoted 99,50 pushes every cell along, and the last one out unseen if it was empty.
-        if (
-            count > width
-            and "".join(cells[width - (count > self._syntax.widest and not self._ends_in_field) :]).strip()
-        ):
-            raise ValueError(f"too many fields: {count} for {width} columns")
-        cells = cells + [""] * max(width - count + 1, 1)
-        for index in self._tag_columns if is_long else ():
-            parse_text("a tag", cells[index])
-        return cells
-
     def _take_above_header(self, text: str) -> bool:
         """False if the line is the first row."""
-        if not self._rules and (layout := self._late_layout(text)):
+        if not self._table and (layout := self._late_layout(text)):
             self._header_lines = range(self.line, self.line + layout.is_header)
             self._adopt(layout, self.line, self._header_lines.stop)
-        if self._rules and self.line >= self._header_lines.start:
-            self._reject_orders_among_titles()
+        if self._table and self.line >= self._header_lines.start:
+            self._reject_orders_among_titles(self._table.syntax.delimiter)
             self._is_above_header = self.line + 1 < self._header_lines.stop
             return self.line in self._header_lines
         if text.strip():
@@ -202,11 +221,11 @@ class CsvReader(LineReader, TableReader):
         layout = find_layout(text, self.options)
         return layout if layout and self._fits(layout) else None
 
-    def _reject_orders_among_titles(self) -> None:
+    def _reject_orders_among_titles(self, delimiter: str) -> None:
         titles, self._titles = self._titles, []
         for line, text in titles:
             with suppress(ValueError):
-                cells = {cell.strip().upper() for cell in split_cells(text, self._delimiter)}
+                cells = {cell.strip().upper() for cell in split_cells(text, delimiter)}
                 if len(cells) >= 3 and not cells.isdisjoint((*SIDE.codes, *ACTION_WORDS)) and text[0] != "#":
                     self.builder.reject(line, "the row is above the header")
 

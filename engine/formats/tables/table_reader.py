@@ -17,14 +17,20 @@ from engine.options import Options
 
 class TableReader(Reader):
     is_table = True
-    opening: Opening
+    _opening: Opening | None = None  # until a header has come
     fractional_columns: Collection[int] = ()  # those whose type holds fractions, whatever their values
+
+    @property
+    def opening(self) -> Opening:
+        """Of the latest table."""
+        assert self._opening
+        return self._opening
 
     def open_table(
         self, names: Sequence[str], rows: Rows, line: int = 0, delimiter: str = ",", width: int = 0
     ) -> Meaning:
         """The first table of an input also says what the input has. Rows under `width` may be cut off."""
-        earlier, is_first = Settled.recalled(self.learnt, names), not hasattr(self, "opening")
+        earlier, is_first = Settled.recalled(self.learnt, names), self._opening is None
         options = self.options if names else Options(events=self.options.events)  # no message, so no column
         try:
             meaning = decide(names, rows, options, earlier, self.format)
@@ -34,7 +40,7 @@ class TableReader(Reader):
             raise InputError(
                 at_line(self.name, line, str(error)) if line else f"{self.name}: {error}"
             ) from None
-        self.opening = Opening(meaning, rows, delimiter, options.decimal_mark, width, earlier)
+        self._opening = Opening(meaning, rows, delimiter, options.decimal_mark, width, earlier)
         self.forget_values()
         if is_first:
             self.has_times, self.opening_rows = "time" in meaning.columns, len(rows)
