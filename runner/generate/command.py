@@ -20,7 +20,6 @@ _PACKERS = {
     "zst": "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd",
 }
 _EXTENSIONS = {name: name for name in FORMATS} | {"dbn": "mbo"}
-# With this skew the busiest book gets 3% of the orders, and the busiest hundred get 28%.
 
 _EPILOG = """\
 shapes:

@@ -12,7 +12,8 @@ from statistics import NormalDist
 Message = tuple[str, int, tuple[str, str, int] | None]
 
 SHAPES = ("exercise", "touch", "market")
-MARKET_BOOKS, MARKET_SKEW = 4000, 0.7  # by default
+# With these defaults the busiest book gets 3% of the orders, and the busiest hundred get 28%.
+MARKET_BOOKS, MARKET_SKEW = 4000, 0.7
 _SIDES = ("BUY", "SELL")
 _DRAWS = 4096  # the size of a table of quantiles, and of a batch of random choices
 

@@ -6,11 +6,8 @@ from itertools import islice
 from typing import NamedTuple
 
 from engine import OrderBook
+from engine.formats.tables.header import BOOKING_HEADER
 from runner.generate.shapes import Message
-
-_BOOKING_HEADER = (
-    "TradeID,BBGCode,Currency,Side,Price,Volume,Portfolio,Action,Account,Strategy,User,TradeTimeUTC,ValueDate"
-)
 
 
 def _xml(messages: Iterator[Message]) -> Iterator[str]:
@@ -83,7 +80,7 @@ class TextFormat(NamedTuple):
 TEXT_FORMATS = {
     "xml": TextFormat('<?xml version="1.0" encoding="UTF-8"?>\r\n<Orders>\r\n', _xml, "</Orders>\r\n"),
     "csv": TextFormat("action,book,id,side,price,volume,type\n", _csv),
-    "booking": TextFormat(_BOOKING_HEADER + "\n", _booking),
+    "booking": TextFormat(BOOKING_HEADER + "\n", _booking),
     "lines": TextFormat("", _lines),
     "numeric": TextFormat("", _numeric),
 }
