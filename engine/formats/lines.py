@@ -9,7 +9,9 @@ from engine.formats.common.text_reader import LineReader, expect_fields
 _KINDS = {"LIMIT": LIMIT, "MARKET": MARKET, "STOP": STOP, "CANCEL": CANCEL}
 _TYPE = Vocabulary("type", _KINDS, ", ".join(_KINDS))
 _COLUMNS = columns_of({"action": 0, "side": 1, "volume": 2, "id": 2, "price": 3})
-_SCAN_PLAN = ScanPlan(LINES, _COLUMNS, (), 4, 4, " ", words_of(_TYPE, SIDE), LINE_IDS)
+_SCAN_PLAN = ScanPlan(
+    LINES, _COLUMNS, width=4, widest=4, delimiter=" ", words=words_of(_TYPE, SIDE), ids=LINE_IDS
+)
 
 
 class LinesReader(LineReader):

@@ -8,7 +8,7 @@ from engine.formats.common.text_reader import LineReader, expect_fields
 _TYPE = Vocabulary("message type", {"0": LIMIT, "1": CANCEL}, "0, 1")
 _SIDE = Vocabulary("side", {"0": BUY, "1": SELL}, "0, 1")
 _COLUMNS = columns_of({"action": 0, "id": 1, "side": 2, "volume": 3, "price": 4})
-_SCAN_PLAN = ScanPlan(NUMERIC, _COLUMNS, (), 5, 5, ",", words_of(_TYPE, _SIDE))
+_SCAN_PLAN = ScanPlan(NUMERIC, _COLUMNS, width=5, widest=5, words=words_of(_TYPE, _SIDE))
 
 
 class NumericReader(LineReader):

@@ -36,7 +36,8 @@ def limit_of(
     `is_crowded` says that other programs held a part of the cores.
     """
     dispatcher, readers, workers, writers = threads
-    lane, _, busy, _ = max(threads.all(), key=lambda times: sum(times.busy.values()))
+    busiest = max(threads.all(), key=lambda times: sum(times.busy.values()))
+    lane, busy = busiest.lane, busiest.busy
     demand, stage = sum(busy.values()), max(busy, key=busy.__getitem__)
     # Threads take turns at these, so each fills one core however many they are.
     for serial, takers in ("unpack", readers), ("write", writers):

@@ -192,5 +192,14 @@ def measure(
             rounds = min(max(done + more, _FEWEST_REPEATS), _MOST_REPEATS)
     books, is_whole = {book.name: book.messages for book in first.books}, expected.messages != limit
     return Measured(
-        runs, short_runs, books, expected.messages, is_whole, done, usage.cores_taken(), basis, held, spared
+        runs,
+        short_runs,
+        book_messages=books,
+        messages=expected.messages,
+        is_whole=is_whole,
+        repeats=done,
+        cores_taken=usage.cores_taken(),
+        basis=basis,
+        held=held,
+        left_out=spared,
     )

@@ -115,12 +115,9 @@ class BatchBuilder:
             len(self.lines),
             names,
             self.lines,
-            0,
-            self._rejects,
-            (),
-            times,
-            0,
-            self._ignored,
+            rejects=self._rejects,
+            times=times,
+            ignored=self._ignored,
         )
         self._clear()
         return Parsed(batch, origin)

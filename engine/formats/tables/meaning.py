@@ -78,7 +78,10 @@ def decide(names: Sequence[str], rows: Rows, options: Options, earlier: Settled,
             sides = given_sides(codes)
             guesses.append(f"side {codes[0]} as a buy and {codes[1]} as a sell")
     refusals.check_one_book(table, sides)
-    settled = Settled("", "", *(codes or ("", "")), _shown_by_rows(table, is_booking), holds_events)
+    buy, sell = codes or ("", "")
+    settled = Settled(
+        buy=buy, sell=sell, columns=_shown_by_rows(table, is_booking), holds_events=holds_events
+    )
     watched = {} if status is None or holds_events else {"status": status}
     note = _note(table, sides, guesses)
     return Meaning(

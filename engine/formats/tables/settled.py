@@ -36,9 +36,10 @@ class Settled(NamedTuple):
     def note(self, learnt: Learnt, line: int, names: Sequence[str]) -> None:
         if self.holds_events:
             learnt.note(line, f"events {_key(names)}", 1)
-        if any(self[:5]):
+        words = self.decimal_mark, self.first_in_date, self.buy, self.sell
+        if any(words) or self.columns:
             columns = chain.from_iterable(sorted(self.columns.items()))
-            learnt.note(line, f"table {_key(names)}", *self[:4], *columns)
+            learnt.note(line, f"table {_key(names)}", *words, *columns)
 
 
 def _key(names: Sequence[str]) -> str:

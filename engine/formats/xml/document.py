@@ -33,7 +33,7 @@ _COLUMNS = columns_of(
     {field: n for n, field in enumerate(("action", "book", "id", "side", "price", "volume"))}
 )
 _ELEMENTS = Vocabulary("element", {"ADDORDER": LIMIT, "DELETEORDER": CANCEL})
-_SCAN_PLAN = ScanPlan(XML, _COLUMNS, (), 6, 6, "", words_of(_ELEMENTS, SIDE))
+_SCAN_PLAN = ScanPlan(XML, _COLUMNS, width=6, widest=6, delimiter="", words=words_of(_ELEMENTS, SIDE))
 
 
 def _new_parser(**callbacks: Callable[..., None]) -> Any:
