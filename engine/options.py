@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 from engine.core import checks
 from engine.core.checks import Choice, Interval, Moment, PathEndingIn, Whole, Writer
 from engine.core.fields import column_name
+from engine.core.known_formats import FORMATS
 from engine.core.limits import MAX_LEVELS, MAX_WORKERS
 from engine.core.native import IMPLEMENTATIONS
 from engine.core.numbers import PLACES
@@ -25,7 +26,6 @@ if TYPE_CHECKING:
     from distributed.deploy.cluster import Cluster
 
 BACKENDS = ("process", "thread", "dask")
-FORMAT_NAMES = ("xml", "csv", "booking", "lines", "numeric", "parquet", "itch", "mbo", "lobster")
 TABLE_NAMES = ("trades", "quotes", "orders")  # each is also the option that writes that table
 BOOK_KEYS, PRICE_KEY = ("book", "bbgcode"), "price"
 Path = str | os.PathLike[str]
@@ -55,7 +55,7 @@ class Options(NamedTuple):
 
     format: Annotated[
         str | None,
-        Option(Choice(FORMAT_NAMES), INPUT, "NAME", f"{', '.join(FORMAT_NAMES)} (default: by content)"),
+        Option(Choice(tuple(FORMATS)), INPUT, "NAME", f"{', '.join(FORMATS)} (default: by content)"),
     ] = None
     columns: Annotated[
         str | Mapping[str, str | int | None] | None,
@@ -222,7 +222,7 @@ class Options(NamedTuple):
             raise OptionError("a Dask scheduler or client needs the dask backend, and at least one worker")
         if options.every and not options.wants_quotes:
             raise OptionError("--every samples the quotes, so it needs --quotes, a table of them or --plot")
-        if options.columns and options.format not in (None, "csv", "booking", "parquet"):
+        if options.columns and options.format and not FORMATS[options.format].takes_columns:
             raise OptionError(f"columns are for tables, and {options.format} is none")
         return options._replace(backend=backend)
 

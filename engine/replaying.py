@@ -72,9 +72,9 @@ def replay(source: Source, options: Options) -> Result:
     docs/library.md describes each option. Raises InputError, OptionError or their base, ReplayError.
     """
     # A program that only has an OrderBook need not import it all.
-    from engine.sharding.inputs import may_wait
     from engine.sharding.run import replayed
     from engine.sharding.shard import BookForms
+    from engine.sources.input_spec import may_wait
 
     options = options.checked()
     is_followed = options.callers_objects or options.prints_a_table

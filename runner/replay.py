@@ -7,7 +7,7 @@ from contextlib import closing
 from types import SimpleNamespace
 
 from engine import InputError, OptionError
-from engine.formats import FORMATS
+from engine.core.known_formats import FORMATS
 from engine.options import DECLARED, Options
 from engine.sharding.run import Replayed, replayed
 from engine.sharding.shard import BookForms

@@ -26,7 +26,7 @@ MAY_IMPORT = {
     "outputs": _API,
     "sharding": _PARTS,
     "orderbook": _API | {"matching", "outputs"},
-    "replaying": _API | {"sharding"},
+    "replaying": _API | {"sources", "sharding"},
     "streaming": _API | {"outputs", "sharding", "replaying"},
     "engine": _API | {"orderbook", "replaying", "streaming"},
     "runner": _PARTS | {"sharding", "engine"},

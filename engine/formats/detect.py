@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from itertools import islice
 
 from engine.core.fields import column_name
+from engine.core.known_formats import FORMATS
 from engine.core.limits import MAX_LINE_BYTES
 from engine.core.packed_books import MAGIC
 from engine.errors import InputError
 from engine.formats.feeds import ITCH_LENGTHS, is_databento, is_lobster
-from engine.options import FORMAT_NAMES, Options
+from engine.options import Options
 
 MAX_LINES = 200  # of titles and bad lines, before the first that shows a format
 
@@ -103,7 +104,7 @@ def why_unusable(file: str, sample: bytes, options: Options) -> str:
     if advice.startswith("it is "):
         return advice
     cure = advice or "if it is one of them, name it with --format"
-    return f"its format was not recognised as {', '.join(FORMAT_NAMES)}: {cure}"
+    return f"its format was not recognised as {', '.join(FORMATS)}: {cure}"
 
 
 def _is_json(sample: bytes) -> bool:

@@ -4,17 +4,17 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Any
 
+from engine.core.known_formats import FORMATS, IN_MEMORY
 from engine.core.limits import MAX_LINE_BYTES
 from engine.core.position import Position
 from engine.errors import InputError, OptionError
-from engine.formats import FORMATS, IN_MEMORY, detect
+from engine.formats import detect
 from engine.formats.common.reader import Reader
 from engine.options import Options
 from engine.reading.short_opening import opening_lines
 from engine.sources.file_objects import FileObject
+from engine.sources.input_spec import is_frame
 from engine.sources.source import Source, unreadable
-
-_TABLES = ("csv", "booking", "mbo", "lobster")
 
 
 def open_file(
@@ -48,8 +48,7 @@ def open_in_memory(given: Any, options: Options, start: Position) -> Reader:
     """A data frame, or an iterable of messages."""
     if options.format or options.decimal:
         raise OptionError("format and decimal are for text files: frames and messages follow the csv rules")
-    name = "frame" if hasattr(given, "__arrow_c_stream__") or hasattr(given, "iloc") else "messages"
-    return _new(IN_MEMORY[name].reader, given, options, start)
+    return _new(IN_MEMORY["frame" if is_frame(given) else "messages"].reader, given, options, start)
 
 
 def _new(reader: str, *arguments: object) -> Reader:
@@ -62,7 +61,8 @@ def _reader_of(source: Source, options: Options, position: Position) -> Reader:
     found = detect.binary_format(source.name, source.peek(lambda start: len(start) < 4))
     if found == "parquet" and options.format == "mbo":
         return _checked_mbo(_new(FORMATS[found].reader, source, options, position))
-    if options.format in ("itch", "parquet") or (found and options.format in (None, found)):
+    named = FORMATS.get(options.format or "")
+    if (named and named.is_binary) or (found and options.format in (None, found)):
         return _new(FORMATS[options.format or found or ""].reader, source, options, position)
     source.decode()
 
@@ -72,7 +72,7 @@ def _reader_of(source: Source, options: Options, position: Position) -> Reader:
     def needs_more(start: bytes) -> bool:
         if len(start) > MAX_LINE_BYTES:
             return False
-        if options.format in _TABLES and not source.is_terminal:  # a header alone settles little
+        if named and named.has_header and not source.is_terminal:
             return shown(start, False) is None
         return not (start.strip() if options.format else shown(start, False))
 

@@ -14,11 +14,11 @@ from typing import Any
 from engine.options import Options
 from engine.outputs.sinks import Consumer
 from engine.results import Result
-from engine.sharding.inputs import InputSpec, may_wait
 from engine.sharding.run import replayed
 from engine.sharding.shard import BookForms
 from engine.sources.call_queue import CallQueue
 from engine.sources.file_objects import FileObject
+from engine.sources.input_spec import InputSpec, may_wait
 from engine.sources.paced import STALL_SECONDS, Paced
 
 _CHUNKS_AT_A_TIME = 16

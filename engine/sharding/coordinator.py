@@ -17,11 +17,11 @@ from engine.errors import InputError
 from engine.outputs.tables import Answers, Marks
 from engine.results import Progress, Reject
 from engine.sharding.context import RunContext
-from engine.sharding.inputs import StreamInfo
 from engine.sharding.merge import split
 from engine.sharding.outlet import Once, Outlet
 from engine.sharding.plans import check_fits, shard_plan
 from engine.sharding.shard import FinalBook
+from engine.sharding.stream_info import StreamInfo
 from engine.timing.sizing import Sizes
 from engine.timing.stopwatch import Times
 

@@ -14,10 +14,11 @@ from engine.options import Options
 from engine.outputs.tables import Marks
 from engine.sharding.context import RunContext
 from engine.sharding.coordinator import Coordinator, Finished, Submitted
-from engine.sharding.inputs import Inputs, InputSpec
+from engine.sharding.inputs import Inputs
 from engine.sharding.pool import Backend, InlinePool, Pool, WorkerPool
 from engine.sharding.routing.router import Destination, Routes
 from engine.sources.blocks import block_size
+from engine.sources.input_spec import InputSpec
 from engine.timing import stopwatch
 from engine.timing.cores import available_cores
 from engine.timing.sizing import Sizes, default_workers, is_long_frame, sizes_for

@@ -2,21 +2,20 @@
 
 import os
 import stat
-from collections.abc import Callable, Generator, Iterable, Sized
+from collections.abc import Callable, Generator
 from contextlib import closing, suppress
-from itertools import chain
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from engine.core.limits import OPENING_ROWS
 from engine.core.position import Position
 from engine.core.slots import Routed
-from engine.core.tuples import NamedTuple
 from engine.errors import InputError, OptionError, ReplayError
-from engine.formats import format_named
 from engine.formats.common.reader import Reader
 from engine.options import Options
 from engine.sharding.routing.router import Destination
-from engine.sources.file_objects import FileObject, may_block
+from engine.sharding.stream_info import StreamInfo, after_opening, check_same_stream
+from engine.sources.file_objects import FileObject
+from engine.sources.input_spec import InputSpec
 from engine.sources.source import STANDARD_INPUT, packing, unreadable
 from engine.timing.sizing import Sizes
 from engine.timing.stopwatch import Stopwatch, Times
@@ -25,92 +24,6 @@ if TYPE_CHECKING:
     from engine.sharding.stopping import Stop
 
 _TYPICAL_PACKING = 6  # of a compressed or Parquet file
-
-
-def _is_frame(source: object) -> bool:
-    return hasattr(source, "__arrow_c_stream__") or hasattr(source, "iloc")
-
-
-def may_wait(source: object) -> bool:
-    """Whether it is an object that might keep us waiting for its next message."""
-    if isinstance(source, Sized | os.PathLike) or _is_frame(source):
-        return False
-    return may_block(source) if hasattr(source, "read") else isinstance(source, Iterable)
-
-
-class InputSpec(NamedTuple):
-    """What a caller asks to replay: paths or, if there are none, a frame, a file object or messages."""
-
-    paths: list[str]
-    in_memory: Any = None
-
-    @classmethod
-    def of(cls, source: Any) -> "InputSpec":
-        if isinstance(source, cls):
-            return source
-        if isinstance(source, str | os.PathLike):
-            return cls([os.fspath(source)])
-        if _is_frame(source):
-            return cls([], source)
-        if hasattr(source, "read"):
-            return cls([], FileObject.of(source))
-        if isinstance(source, bytes | dict) or not isinstance(source, Iterable):
-            cure = ": collect it first" if hasattr(source, "collect") else ""
-            raise OptionError(
-                f"replay takes paths, a binary file, a frame or messages, not a {type(source).__name__}{cure}"
-            )
-        items = iter(source)
-        for first in items:
-            if isinstance(first, str | os.PathLike):
-                return cls([os.fspath(path) for path in chain([first], items)])
-            if hasattr(first, "read") and hasattr(first, "close"):
-                raise OptionError("replay takes one file object: give several files by their paths")
-            return cls([], chain([first], items))
-        return cls([])
-
-    @property
-    def names(self) -> list[str]:
-        """Of the files that it reads."""
-        return [self.in_memory.name] if isinstance(self.in_memory, FileObject) else self.paths
-
-    @property
-    def rows(self) -> int:
-        """Of a frame that is wholly in memory; otherwise 0."""
-        is_whole = any(hasattr(type(self.in_memory), name) for name in ("iloc", "height", "num_rows"))
-        return len(self.in_memory) if is_whole else 0
-
-
-class StreamInfo(NamedTuple):
-    """What the opening of a stream settles for all of it."""
-
-    format: str
-    rules: str
-    volume_places: int
-    has_times: bool
-    size: int = 0  # in bytes; 0 if unknown
-    is_empty: bool = False  # nothing at all was given
-
-    @classmethod
-    def of(cls, reader: Reader, size: int) -> "StreamInfo":
-        return cls(reader.format, reader.rules, reader.volume_places, reader.has_times, size)
-
-
-def after_opening(reader: Reader) -> Position:
-    """Enough to open the next file with, before this one is read."""
-    return Position(reader.start.messages + reader.opening_rows, learnt=reader.learnt.now)
-
-
-def check_same_stream(first: StreamInfo, name: str, later: StreamInfo) -> None:
-    """The other formats have rules or output of their own, which would not fit the rest of the stream."""
-    if later.format != first.format and not (
-        format_named(later.format).mixes and format_named(first.format).mixes
-    ):
-        raise InputError(f"{name}: it is {later.format}, which cannot follow {first.format} in one stream")
-    if later.rules != first.rules:
-        held, cure = "events, and those before it orders", ", or --actions WORD=skip to match the rest"
-        if first.rules == "feed":
-            held, cure = "orders, and those before it events", ""
-        raise InputError(f"{name}: its rows are {held}: give --events to apply them all{cure}")
 
 
 def _fingerprint(path: str) -> tuple[int, int] | None:

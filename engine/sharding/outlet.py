@@ -8,8 +8,8 @@ from engine.errors import InputError, WorkerLost
 from engine.outputs.tables import TABLES, TRADES, Answers, Layout, Table
 from engine.results import Reject
 from engine.sharding.context import RunContext
-from engine.sharding.inputs import StreamInfo
 from engine.sharding.reasons import Reasons
+from engine.sharding.stream_info import StreamInfo
 from engine.sharding.writers import Piece, Writers
 from engine.timing.sizing import Sizes
 

@@ -2,16 +2,16 @@
 
 from typing import TYPE_CHECKING
 
+from engine.core.known_formats import format_named
 from engine.errors import OptionError
-from engine.formats import TABLES
 from engine.matching.interface import KernelPlan
 from engine.options import BOOK_KEYS, PRICE_KEY
 from engine.outputs.tables import ORDERS, QUOTES, TRADES
 from engine.sharding import outlet
 from engine.sharding.context import RunContext
-from engine.sharding.inputs import StreamInfo
 from engine.sharding.outlet import Outlet
 from engine.sharding.shard import ShardPlan
+from engine.sharding.stream_info import StreamInfo
 
 if TYPE_CHECKING:
     from engine.core.saved_books import Rules
@@ -22,7 +22,7 @@ def check_fits(context: RunContext, stream: StreamInfo) -> None:
     if context.resumed:
         from engine.core.saved_books import check_rules
 
-        is_events = stream.rules == "feed" and stream.format in TABLES
+        is_events = stream.rules == "feed" and format_named(stream.format).is_own_table
         cure = ": if both runs have events, give the first --events" if is_events else ""
         check_rules(str(options.resume), context.resumed.rules, saved_rules(context, stream), cure)
     if options.interval and options.interval.nanoseconds and not stream.has_times:

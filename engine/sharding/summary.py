@@ -6,10 +6,10 @@ from time import perf_counter
 
 from engine.core.batch import TAG_SEPARATOR
 from engine.core.checks import AGGREGATE_COLUMNS
+from engine.core.known_formats import format_named
 from engine.core.natural_order import natural
 from engine.core.numbers import public_volume
 from engine.core.sums import Sums
-from engine.formats import TABLES
 from engine.options import BOOK_KEYS, Options
 from engine.outputs.public_values import prices_for_column
 from engine.results import Report, Stages, WorkerLoad
@@ -27,7 +27,9 @@ def last_warnings(finished: Finished) -> Iterator[str]:
     if counts.ignored and stream.rules == "feed":
         yield _unknown_orders(coordinator)
     if 10 * counts.rejected > counts.messages:
-        yield coordinator.outlet.reasons.warning(counts.rejected, counts.messages, stream.format in TABLES)
+        yield coordinator.outlet.reasons.warning(
+            counts.rejected, counts.messages, format_named(stream.format).is_own_table
+        )
 
 
 def _unknown_orders(coordinator: Coordinator) -> str:

@@ -19,8 +19,9 @@ from engine.matching.book import PythonBook
 from engine.matching.interface import Terms
 from engine.matching.kernel import values_beside
 from engine.options import Options
-from engine.sharding.inputs import Inputs, InputSpec
+from engine.sharding.inputs import Inputs
 from engine.sharding.routing.router import Destination, Routes, owner
+from engine.sources.input_spec import InputSpec
 from engine.timing.sizing import Sizes
 from engine.timing.stopwatch import PARSE, Stopwatch
 

@@ -19,10 +19,11 @@ from engine.sharding.backends.dask_cluster import LOST, connected, gather, threa
 from engine.sharding.context import RunContext
 from engine.sharding.coordinator import Coordinator, Finished, Submitted
 from engine.sharding.dispatcher import batch_messages, routes_for
-from engine.sharding.inputs import InputSpec, check_same_stream
 from engine.sharding.merge import in_step
 from engine.sharding.plans import saved_rules
 from engine.sharding.pool import by_owner
+from engine.sharding.stream_info import check_same_stream
+from engine.sources.input_spec import InputSpec
 from engine.sources.source import STANDARD_INPUT
 from engine.timing import stopwatch
 from engine.timing.sizing import Sizes

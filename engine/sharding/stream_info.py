@@ -1,0 +1,40 @@
+"""What the files of one stream must have in common."""
+
+from engine.core.known_formats import format_named
+from engine.core.position import Position
+from engine.core.tuples import NamedTuple
+from engine.errors import InputError
+from engine.formats.common.reader import Reader
+
+
+class StreamInfo(NamedTuple):
+    """What the opening of a stream settles for all of it."""
+
+    format: str
+    rules: str
+    volume_places: int
+    has_times: bool
+    size: int = 0  # in bytes; 0 if unknown
+    is_empty: bool = False  # nothing at all was given
+
+    @classmethod
+    def of(cls, reader: Reader, size: int) -> "StreamInfo":
+        return cls(reader.format, reader.rules, reader.volume_places, reader.has_times, size)
+
+
+def after_opening(reader: Reader) -> Position:
+    """Enough to open the next file with, before this one is read."""
+    return Position(reader.start.messages + reader.opening_rows, learnt=reader.learnt.now)
+
+
+def check_same_stream(first: StreamInfo, name: str, later: StreamInfo) -> None:
+    """The other formats have rules or output of their own, which would not fit the rest of the stream."""
+    if later.format != first.format and not (
+        format_named(later.format).mixes and format_named(first.format).mixes
+    ):
+        raise InputError(f"{name}: it is {later.format}, which cannot follow {first.format} in one stream")
+    if later.rules != first.rules:
+        held, cure = "events, and those before it orders", ", or --actions WORD=skip to match the rest"
+        if first.rules == "feed":
+            held, cure = "orders, and those before it events", ""
+        raise InputError(f"{name}: its rows are {held}: give --events to apply them all{cure}")
