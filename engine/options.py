@@ -29,7 +29,9 @@ BACKENDS = ("process", "thread", "dask")
 TABLE_NAMES = ("trades", "quotes", "orders")  # each is also the option that writes that table
 BOOK_KEYS, PRICE_KEY = ("book", "bbgcode"), "price"
 Path = str | os.PathLike[str]
-INPUT, RULES, OUTPUT, RUNNING = GROUPS = "reading the input", "rules", "output", "how it runs"
+# The groups of the command line's help, in its order.
+GROUPS = "common options", "reading the input", "rules", "more output", "on a cluster", "for experiments"
+COMMON, INPUT, RULES, OUTPUT, CLUSTER, EXPERIMENTS = GROUPS
 
 
 class Option(NamedTuple):
@@ -46,8 +48,8 @@ def _flag(group: str, help: str) -> Option:
     return Option(bool, group, "", help)
 
 
-def _file(help: str, check: Callable[[Any], Any] = checks.path) -> Option:
-    return Option(check, OUTPUT, "FILE", help, is_local=True, is_written=True)
+def _file(help: str, check: Callable[[Any], Any] = checks.path, group: str = OUTPUT) -> Option:
+    return Option(check, group, "FILE", help, is_local=True, is_written=True)
 
 
 class Options(NamedTuple):
@@ -77,7 +79,7 @@ class Options(NamedTuple):
     ] = None
     only: Annotated[
         str | Iterable[str] | None,
-        Option(checks.names, INPUT, "BOOK[,BOOK]", "skip the other books' messages"),
+        Option(checks.names, COMMON, "BOOK[,BOOK]", "skip the other books' messages"),
     ] = None
     resume: Annotated[Path | None, Option(checks.path, INPUT, "FILE", "start from saved books")] = None
     limit: Annotated[int | None, Option(Whole(1), INPUT, "N", "stop after N messages")] = None
@@ -94,19 +96,20 @@ class Options(NamedTuple):
     keep_place: Annotated[bool, _flag(RULES, "an amend that only reduces an order keeps its place")] = False
 
     trades: Annotated[
-        bool | Path, _file("write every trade, as CSV (also .gz, .zst, .xz) or .parquet", checks.flag_or_path)
+        bool | Path,
+        _file("write every trade, as CSV (also .gz, .zst, .xz) or .parquet", checks.flag_or_path, COMMON),
     ] = False
     trades_csv: Annotated[Writer | None, Option(checks.binary_file, is_local=True)] = None
     times: Annotated[bool, _flag(OUTPUT, "add each trade's time")] = False
     quotes: Annotated[
-        Path | Writer | None, _file("write the best prices over time, likewise", checks.path_or_file)
+        Path | Writer | None, _file("write the best prices over time, likewise", checks.path_or_file, COMMON)
     ] = None
     orders: Annotated[
-        Path | Writer | None, _file("write what became of each order, likewise", checks.path_or_file)
+        Path | Writer | None, _file("write what became of each order, likewise", checks.path_or_file, COMMON)
     ] = None
     levels: Annotated[
         int | None,
-        Option(Whole(1, MAX_LEVELS), OUTPUT, "N", "prices a side, in quotes and the printed books"),
+        Option(Whole(1, MAX_LEVELS), COMMON, "N", "prices a side, in quotes and the printed books"),
     ] = None
     every: Annotated[
         "str | int | timedelta | Interval | None",
@@ -125,26 +128,27 @@ class Options(NamedTuple):
     rejects: Annotated[Path | None, _file("write every rejected message as CSV")] = None
     save: Annotated[Path | None, _file("save the final books, for --resume")] = None
     timeline: Annotated[
-        Path | None, _file("draw what each thread and worker did, as .svg", PathEndingIn((".svg",)))
+        Path | None,
+        _file("draw what each thread and worker did, as .svg", PathEndingIn((".svg",)), EXPERIMENTS),
     ] = None
     observer: Annotated[Observer | None, Option(checks.anything, is_local=True)] = None
 
     workers: Annotated[
         int | None,
-        Option(Whole(0, MAX_WORKERS), RUNNING, "N", "0 is one process (default: by the input's size)"),
+        Option(Whole(0, MAX_WORKERS), COMMON, "N", "0 is one process (default: by the input's size)"),
     ] = None
     backend: Annotated[
-        str | None, Option(Choice(BACKENDS), RUNNING, "NAME", "process (the default), thread or dask")
+        str | None, Option(Choice(BACKENDS), CLUSTER, "NAME", "process (the default), thread or dask")
     ] = None
     client: Annotated[
         "str | Client | Cluster | None",
-        Option(checks.anything, RUNNING, "ADDRESS", "join this Dask cluster", "scheduler", is_local=True),
+        Option(checks.anything, CLUSTER, "ADDRESS", "join this Dask cluster", "scheduler", is_local=True),
     ] = None
     kernel: Annotated[
-        str, Option(Choice(IMPLEMENTATIONS), RUNNING, "NAME", "the books: native (compiled) or python")
+        str, Option(Choice(IMPLEMENTATIONS), EXPERIMENTS, "NAME", "the books: native (compiled) or python")
     ] = "native"
     parser: Annotated[
-        str, Option(Choice(IMPLEMENTATIONS), RUNNING, "NAME", "the reader: native (compiled) or python")
+        str, Option(Choice(IMPLEMENTATIONS), EXPERIMENTS, "NAME", "the reader: native (compiled) or python")
     ] = "native"
 
     @property

@@ -7,13 +7,16 @@ from typing import TypeVar
 Item = TypeVar("Item")
 
 
-def new_parser(usage: str, description: str, epilog: str = "") -> argparse.ArgumentParser:
+def new_parser(
+    usage: str, description: str, epilog: str = "", adds_help: bool = True
+) -> argparse.ArgumentParser:
     # No abbreviations: a new option must not change what an old command line means.
     return argparse.ArgumentParser(
         prog="shardbook",
         usage=f"shardbook {usage}",
         description=description,
         epilog=epilog,
+        add_help=adds_help,
         allow_abbrev=False,
         formatter_class=lambda prog: argparse.RawDescriptionHelpFormatter(
             prog, max_help_position=26, width=80

@@ -7,22 +7,25 @@ from typing import TYPE_CHECKING, Any
 from engine import __version__
 from engine.core.checks import Whole
 from engine.core.tuples import NamedTuple
-from engine.options import DECLARED, GROUPS, OUTPUT, Options
+from engine.options import COMMON, DECLARED, GROUPS, Options
 
 if TYPE_CHECKING:
     from argparse import ArgumentParser
 
+_DESCRIPTION = """Replay orders through price-time matching and print the final books.
+Several files are one stream, and - is standard input.
+
+other commands, each with its own --help:
+  shardbook generate -o FILE   write a seeded order flow
+  shardbook compare [FILE]     one process against several workers
+  shardbook race [FILE]        what goes wrong when threads share books"""
 _EPILOG = """examples:
   shardbook generate -o orders.xml --messages 1000000
   shardbook --workers 4 orders.xml
   shardbook --columns book=Desk,price=Worth --trades trades.parquet export.csv
   shardbook --only AAPL --quotes depth.csv --levels 10 --every 1s day.itch.gz
-  shardbook --resume books.saved --save books.saved tuesday.csv
-
-other commands, each with its own --help:
-  shardbook compare [FILE]     one process against several workers
-  shardbook race [FILE]        what goes wrong when threads share books
-  shardbook generate -o FILE   write a seeded order flow"""
+  shardbook --resume books.saved --save books.saved tuesday.csv"""
+_ONE_BOOK = "for the lines and numeric formats"
 
 
 class Flag(NamedTuple):
@@ -43,8 +46,6 @@ def _number_or_text(text: str) -> int | str:
 
 
 FLAGS = {
-    "--json": Flag("json", OUTPUT, "print one JSON document and nothing else"),
-    "--quiet": Flag("quiet", OUTPUT, "no progress and no report"),
     **{
         f"--{option.flag or name.replace('_', '-')}": Flag(
             name,
@@ -57,9 +58,11 @@ FLAGS = {
         for name, option in DECLARED.items()
         if option.group
     },
-    "--no-books": Flag("no_books", OUTPUT, "do not print the final books"),
-    "--books": Flag("books", OUTPUT, "lines, numeric: print the book after the events"),
-    "--fill-side": Flag("fill_side", OUTPUT, "numeric: print a partial fill as 4,id,side,left"),
+    "--json": Flag("json", COMMON, "print one JSON document and nothing else"),
+    "--quiet": Flag("quiet", COMMON, "no progress and no report"),
+    "--no-books": Flag("no_books", COMMON, "do not print the final books"),
+    "--books": Flag("books", _ONE_BOOK, "print the book after the events"),
+    "--fill-side": Flag("fill_side", _ONE_BOOK, "numeric: print a partial fill as 4,id,side,left"),
 }
 
 
@@ -86,19 +89,23 @@ def plainly_parsed(arguments: list[str]) -> SimpleNamespace | None:
 
 
 def parser() -> "ArgumentParser":
+    from argparse import SUPPRESS
+
     from runner.arguments import new_parser
 
-    made = new_parser(
-        "[options] [FILE...]", "Replay orders through price-time matching and print the final books.", _EPILOG
-    )
-    made.add_argument("files", nargs="*", metavar="FILE", help="several are one stream; - is standard input")
-    made.add_argument("--version", action="version", version=f"shardbook {__version__}")
-    groups = {title: made.add_argument_group(title).add_argument for title in GROUPS}
-    for word, (name, group, help, metavar, convert, default) in FLAGS.items():
+    made = new_parser("[options] [FILE...]", _DESCRIPTION, _EPILOG, adds_help=False)
+    made.add_argument("files", nargs="*", help=SUPPRESS)
+    groups = {title: made.add_argument_group(title).add_argument for title in (*GROUPS, _ONE_BOOK)}
+    for word in sorted(FLAGS, key=lambda word: word != "--workers"):
+        name, group, help, metavar, convert, default = FLAGS[word]
         if metavar:
             groups[group](word, dest=name, type=convert, default=default, metavar=metavar, help=help)
         else:
             groups[group](word, dest=name, action="store_true", help=help)
+    groups[COMMON](
+        "--version", action="version", version=f"shardbook {__version__}", help="print the version"
+    )
+    groups[COMMON]("-h", "--help", action="help", help="print this help")
     return made
 
 

@@ -179,10 +179,14 @@ def test_trades_may_share_a_redirected_standard_output(tmp_path, name):
     assert re.fullmatch(r'seq,book,.*\n(\d.*\n){3}\{"books".*\n', (tmp_path / "out").read_text())
 
 
-def test_the_help_comes_in_groups_and_with_examples():
+def test_the_help_starts_with_the_commands_and_the_common_options():
     lines = call("--help")[0].splitlines()
     titles = [line for line in lines if line.endswith(":")]
-    assert titles[2:7] == ["reading the input:", "rules:", "output:", "how it runs:", "examples:"]
+    assert titles[0].startswith("other commands") and titles[-1] == "examples:"
+    assert titles[1:4] == ["common options:", "reading the input:", "rules:"]
+    first_screen = " ".join(lines[:24]).split()
+    assert {"generate", "compare", "race", "--workers", "--trades", "--json"} <= set(first_screen)
+    assert not {"--kernel", "--parser", "--fill-side"} & set(first_screen)
     assert max(map(len, lines)) <= 80
 
 
