@@ -7,7 +7,7 @@ from typing import Any
 from engine.core.limits import MAX_TEXT_CHARACTERS
 from engine.core.tuples import NamedTuple
 
-# What a reader has learnt, by a topic and, after a space, whom it is about. docs/saved-books.md lists them.
+# What a reader has learnt, by a topic and, after a space, whom it is about. docs/reference.md lists them.
 LearntValues = Mapping[str, tuple[Any, ...]]
 
 # For each kind of key, what its values are: text, a short symbol, a number, or one as small as a day.

@@ -1,6 +1,6 @@
 """Saved books: the stored format of `--save`, of a pickled OrderBook and of a shard on Dask.
 
-docs/saved-books.md states the layout. Every later release must open every version.
+docs/reference.md states the layout. Every later release must open every version.
 """
 
 import json
