@@ -3,11 +3,13 @@
 import argparse
 import tempfile
 from pathlib import Path
+from time import monotonic
 
 from engine.core import native
 from tests.benchmarks import (
     cliffs,
     cluster,
+    earlier,
     feeds,
     kernel,
     library,
@@ -22,7 +24,6 @@ from tests.benchmarks import (
 )
 from tests.benchmarks.harness import Bench
 
-LATEST_RELEASE = "bd9bf3a"
 SECTIONS = {
     section.__name__: section
     for section in (
@@ -35,7 +36,6 @@ SECTIONS = {
         kernel.kernel,
         peers.peers,
         spellings.spellings,
-        spellings.booking,
         spellings.events,
         outputs.outputs,
         outputs.saving,
@@ -63,17 +63,25 @@ if __name__ == "__main__":
     parser.add_argument(
         "--baseline", default=Path(__file__).with_name("baseline.py"), help="another script to beat"
     )
-    parser.add_argument("--against", default=LATEST_RELEASE, help="the earlier commit to build and run")
+    parser.add_argument("--against", metavar="COMMIT", help="only compare this commit with an earlier one")
     parser.add_argument("--flows", nargs="+", type=Path, default=[], help="more files for `kernel`")
     parser.add_argument("--pictures", action="store_true", help="redraw the pictures in docs/images")
     options = parser.parse_args()
     if unknown := set(options.sections) - set(SECTIONS):
         parser.error(f"no such section: {', '.join(unknown)}")
+    if options.against and options.sections:
+        parser.error("--against takes no sections")
     if not native.is_built():
         parser.error(native.NOT_BUILT)
     with tempfile.TemporaryDirectory() as scratch:
         options.folder = (options.folder or Path(scratch)).resolve()
         options.folder.mkdir(exist_ok=True)
         bench = Bench(options)
-        for name in options.sections or SECTIONS:
-            SECTIONS[name](bench)
+        chosen = [SECTIONS[name] for name in options.sections or SECTIONS]
+        started = monotonic()
+        for section in [earlier.earlier] if options.against else chosen:
+            section(bench)
+            print(
+                f"({section.__name__} is done, after {(monotonic() - started) / 60:.1f} minutes)\n",
+                flush=True,
+            )

@@ -6,7 +6,6 @@ import subprocess
 import sys
 from collections import deque
 from contextlib import suppress
-from functools import cached_property
 from pathlib import Path
 from statistics import median
 from time import perf_counter, sleep
@@ -88,43 +87,33 @@ class Bench:
         self.inputs = Inputs(options.folder)
         self.this = Checkout(sys.executable, ROOT)
 
-    @cached_property
-    def earlier(self):
-        """The commit to run beside this one, built in the same way."""
-        folder = self.options.folder / f"commit-{self.options.against}"
-        if not folder.exists():
-            subprocess.run(["git", "clone", "-q", "--no-checkout", ROOT, folder], check=True)
-            subprocess.run(["git", "checkout", "-q", self.options.against], cwd=folder, check=True)
-        subprocess.run(["make", "-s", "build", f"PYTHON={sys.executable}"], cwd=folder, check=True)
-        return Checkout(folder / ".venv/bin/python", folder)
-
-    def both(self, *arguments):
-        """The same run in the earlier commit and in this one, which must give the same digest."""
-        earlier, this = self.earlier.runner(*arguments), self.this.runner(*arguments)
-        assert earlier.digest() == this.digest(), f"the two commits differ on {arguments}"
-        return earlier, this
-
     def output(self, suffix):
         return self.options.folder / f"output{suffix}"
 
     def medians(self, jobs, repeats=None):
-        """Each job's median time, over rounds that run every job once. A job returns its own time.
-
-        It may return a tuple of figures, and gets the median of each.
-        """
+        """Each job's median time, over rounds that run every job once. A job returns its own time."""
         times = {name: [] for name in jobs}
         for _ in range(repeats or self.options.repeats):
             for name, job in jobs.items():
                 times[name].append(job())
-        return {name: _median(each) for name, each in times.items()}
+        return {name: median(each) for name, each in times.items()}
 
-    def paired(self, earlier, this, repeats=None):
-        """For each figure that the two jobs return: its medians, and the median of the rounds' ratios.
+    def figures(self, job):
+        """The median of each figure that a job gives by name."""
+        rounds = [job() for _ in range(self.options.repeats)]
+        return {name: median(each[name] for each in rounds) for name in rounds[0]}
+
+    def paired(self, first, second):
+        """For each figure that two jobs give by name: its medians, and the median of the rounds' ratios.
 
         The machine's speed drifts, so a ratio within a round is much steadier than one of medians.
         """
-        rounds = [list(zip(earlier(), this(), strict=True)) for _ in range(repeats or self.options.repeats)]
-        return [_median([(a, b, a / b) for a, b in pairs]) for pairs in zip(*rounds, strict=True)]
+        rounds = [(first(), second()) for _ in range(self.options.repeats)]
+        pairs = {name: [(a[name], b[name]) for a, b in rounds] for name in rounds[0][0]}
+        return {
+            name: (*map(median, zip(*each, strict=True)), median(a / b for a, b in each))
+            for name, each in pairs.items()
+        }
 
     def race(self, title, jobs, repeats=None):
         """Show each job's time, and its speed against the first."""
@@ -133,10 +122,6 @@ class Bench:
         rows = [(name, seconds, first / seconds, seconds / first) for name, seconds in times.items()]
         show(title, ["way", "seconds", "times the first's speed", "times its time"], rows)
         return times
-
-
-def _median(found):
-    return tuple(map(median, zip(*found, strict=True))) if isinstance(found[0], tuple) else median(found)
 
 
 def show(title, columns, rows):

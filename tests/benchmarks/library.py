@@ -42,30 +42,30 @@ print(time.perf_counter() - started)
 """
 
 
-def _beside_earlier(bench, repeats, *script):
-    def figures(checkout):
-        return map(float, checkout.python("-c", *script).output().split())
-
-    return bench.paired(partial(figures, bench.earlier), partial(figures, bench.this), repeats)
-
-
-def calls(bench):
+def nanoseconds_a_call(checkout):
     names = "add or cancel, int", "add or cancel, float", "add or cancel, Decimal", "best"
-    found = _beside_earlier(bench, 4 * bench.options.repeats, CALLS)
-    rows = [
-        (name, round(a * 1e9), round(b * 1e9), ratio)
-        for name, (a, b, ratio) in zip(names, found, strict=True)
-    ]
-    show("OrderBook, ns a call, with 1,000 resting", ["call", "earlier", "this", "speed-up"], rows)
+    seconds = checkout.python("-c", CALLS).output().split()
+    return {name: float(each) * 1e9 for name, each in zip(names, seconds, strict=True)}
 
+
+def many_prices(bench):
     def write(path):
         lines = (f"X,{n},B,{1 + n / 100:.2f},1\n" for n in range(1_000_000))
         path.write_text("book,id,side,price,volume\n" + "".join(lines))
 
-    path = derived(bench.inputs.flow(10, format="csv"), "prices", write)
-    found = _beside_earlier(bench, 3, FINAL_ORDERS, path)
-    rows = [(name, *each) for name, each in zip(("replay", "its final books"), found, strict=True)]
-    show("A million orders at different prices, seconds", ["", "earlier", "this", "speed-up"], rows)
+    return derived(bench.inputs.flow(10, format="csv"), "prices", write)
+
+
+def final_orders(path, checkout):
+    seconds = map(float, checkout.python("-c", FINAL_ORDERS, path).output().split())
+    return dict(zip(("replay", "its final books"), seconds, strict=True))
+
+
+def calls(bench):
+    found = bench.figures(partial(nanoseconds_a_call, bench.this))
+    show("OrderBook, with 1,000 resting", ["call", "ns"], [(name, round(ns)) for name, ns in found.items()])
+    found = bench.figures(partial(final_orders, many_prices(bench), bench.this))
+    show("A million orders at different prices", ["part", "seconds"], found.items())
 
 
 def streams(bench):

@@ -1,4 +1,4 @@
-"""What workers cost to start, and how much of the work only one thread can do, beside an earlier commit."""
+"""What workers cost to start, and how much of the work only one thread can do."""
 
 import json
 from functools import partial
@@ -6,7 +6,7 @@ from functools import partial
 from tests.benchmarks.harness import show
 from tests.benchmarks.inputs import MARKET
 
-# The first run pays for the imports, which `starts` also measures with the whole process.
+# The first run pays for the imports.
 REPLAYS = """
 import json, sys, time
 from engine import replay
@@ -18,35 +18,26 @@ print(json.dumps([timed(workers) for _ in range(3) for workers in (0, int(sys.ar
 """
 
 
-def _replays(command, digests):
-    seconds, found = zip(*json.loads(command.output()), strict=True)
-    digests.update(found)
-    return sum(seconds[::2]) / 2, sum(seconds[1::2]) / 2
+def replays(path, workers, checkout):
+    seconds, digests = zip(*json.loads(checkout.python("-c", REPLAYS, path, workers).output()), strict=True)
+    assert len(set(digests)) == 1, "the digests differ"
+    alone, shared = sum(seconds[::2]) / 2, sum(seconds[1::2]) / 2
+    return {"no workers": alone, "with workers": shared}
 
 
 def starts(bench):
-    flow, rows, checkouts = bench.inputs.flow, [], {"earlier": bench.earlier, "this": bench.this}
+    rows = []
     for messages, books, workers in (10, 3, 4), (300_000, 64, 2), (1_000_000, 64, 2), (5_000_000, 3, 4):
-        digests = set()
-        commands = {
-            name: each.python("-c", REPLAYS, flow(messages, books), workers)
-            for name, each in checkouts.items()
-        }
-        times = bench.medians({name: partial(_replays, each, digests) for name, each in commands.items()})
-        assert len(digests) == 1, "the digests differ"
-        for name, (alone, shared) in times.items():
-            rows.append((f"{messages:,}", books, workers, name, alone, shared, alone / shared))
-    show("`replay`, seconds", ["messages", "books", "workers", "commit", "none", "workers", "speed-up"], rows)
-    for messages in 10, 5_000_000:
-        jobs = dict(zip(checkouts, bench.both(flow(messages), "--workers", 4), strict=True))
-        bench.race(f"Whole process, --workers 4, {messages:,} messages", jobs, 3 * bench.options.repeats)
+        job = partial(replays, bench.inputs.flow(messages, books), workers, bench.this)
+        alone, shared = bench.figures(job).values()
+        rows.append((f"{messages:,}", books, workers, alone, shared, alone / shared))
+    show("`replay`, seconds", ["messages", "books", "workers", "none", "workers", "speed-up"], rows)
 
 
-def _shares(command, digests):
+def _shares(command):
     report = json.loads(command.output())["report"]
-    digests.add(report["digest"])
     work = sum(lane["working"] for lane in report["lanes"])
-    return report["seconds"], report["lanes"][0]["working"] / work, report["stages"].get("write", 0.0) / work
+    return {"dispatcher": report["lanes"][0]["working"] / work, "write": report["stages"]["write"] / work}
 
 
 def serial(bench):
@@ -59,14 +50,6 @@ def serial(bench):
     }
     rows = []
     for name, arguments in runs.items():
-        digests = set()
-        jobs = {
-            commit: partial(_shares, checkout.runner(*arguments, "--workers", 2, "--json"), digests)
-            for commit, checkout in (("earlier", bench.earlier), ("this", bench.this))
-        }
-        for commit, (seconds, dispatcher, write) in bench.medians(jobs).items():
-            rows.append((name, commit, seconds, f"{dispatcher:.1%}", f"{write:.1%}"))
-        assert len(digests) == 1, "the digests differ"
-    show(
-        "Shares of all work, 2 workers", ["run", "commit", "seconds", "dispatcher", "writers, in turn"], rows
-    )
+        shares = bench.figures(partial(_shares, bench.this.runner(*arguments, "--workers", 2, "--json")))
+        rows.append((name, *(f"{share:.1%}" for share in shares.values())))
+    show("Shares of all work, 2 workers", ["run", "dispatcher", "writers, in turn"], rows)

@@ -39,20 +39,15 @@ def spellings(bench):
 
     jobs = {
         "plain CSV": run(table),
-        "plain CSV, earlier": bench.earlier.runner(table),
         "every cell quoted": run(as_quoted(table)),
         "Parquet": run(as_parquet(table)),
         "Parquet, imports apart": without_imports(PARQUET, as_parquet(table)),
         "a Polars frame, imports apart": without_imports(FRAME, table),
+        "booking, with --aggregate": run(flow(MESSAGES, format="booking"), "--aggregate", "strategy"),
         "lines, events printed": run(flow(MESSAGES, format="lines")),
         "numeric, events printed": run(flow(MESSAGES, format="numeric")),
     }
     bench.race("2 million messages in tables", jobs)
-
-
-def booking(bench):
-    earlier, this = bench.both(bench.inputs.flow(MESSAGES, format="booking"), "--aggregate", "strategy")
-    bench.race("2 million booking rows, --aggregate strategy", {"earlier": earlier, "this": this}, 3)
 
 
 def events(bench):
@@ -65,15 +60,11 @@ def events(bench):
     # Reading ten messages shows what importing pyarrow costs.
     parquet, imports = run(market("mbo-parquet")), run(bench.inputs.flow(10, format="mbo-parquet"))
     start = run(bench.inputs.flow(10, format="csv"))
-    earlier_csv, csv = bench.both(market("csv"), "--levels", 1)
-    earlier_mbo, mbo = bench.both(market("mbo-csv"), "--levels", 1)
     jobs = {
-        "plain CSV": csv,
-        "earlier, plain CSV": earlier_csv,
+        "plain CSV": run(market("csv")),
         "a CSV of events": run(market("events")),
         "LOBSTER": run(market("lobster")),
         "MBO as Parquet, without importing pyarrow": lambda: parquet() - imports() + start(),
-        "MBO as CSV": mbo,
-        "earlier, MBO as CSV": earlier_mbo,
+        "MBO as CSV": run(market("mbo-csv")),
     }
     bench.race("2 million messages of a market in 3 books, or for LOBSTER in one", jobs)

@@ -1,4 +1,4 @@
-"""The command line as whole processes, beside an earlier commit and with more workers."""
+"""The command line as whole processes, beside a plain script and with more workers."""
 
 import json
 from pathlib import Path
@@ -13,14 +13,10 @@ READ = (
 
 def headline(bench):
     xml, run = bench.inputs.flow(5_000_000), bench.this.runner
-    earlier, this = bench.both(xml)
     jobs = {
         "--workers 0": run(xml, "--workers", 0),
         **{f"--workers {count}": run(xml, "--workers", count) for count in (1, 2, 4)},
-        "default options": this,
-        "earlier, default options": earlier,
-        "earlier, --workers 0": bench.earlier.runner(xml, "--workers", 0),
-        "earlier, --workers 4": bench.earlier.runner(xml, "--workers", 4),
+        "default options": run(xml),
         "only reading the file": bench.this.python("-c", READ, xml),
         "only starting, with 2 workers": run(bench.inputs.flow(1), "--workers", 2),
     }
@@ -57,10 +53,8 @@ def shapes(bench):
         "exercise, gzipped XML": as_gzip(inputs.flow(5_000_000)),
     }
     for name, path in files.items():
-        commands = dict(enumerate(bench.both(path)))
-        earlier, this = bench.medians(commands).values()
-        rows.append((name, earlier, this, earlier / this, *(each.megabytes() for each in commands.values())))
-    columns = ["shape", "earlier, s", "this, s", "speed-up", "earlier, MB", "this, MB"]
-    show("5 million CSV messages, default options, books printed", columns, rows)
+        command = bench.this.runner(path)
+        rows.append((name, bench.medians({name: command})[name], command.megabytes()))
+    show("5 million CSV messages, default options, books printed", ["shape", "seconds", "MB"], rows)
     jobs = {f"--workers {n}": bench.this.runner(files["market"], "--workers", n) for n in (0, 1, 2, 4)}
     bench.race("The market shape: a million orders rest in 4,000 books", jobs)
