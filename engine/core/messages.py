@@ -1,4 +1,4 @@
-"""The vocabulary of messages: kinds, sides, and what a book answers. `_records.pxd` has the same codes."""
+"""The vocabulary of messages: kinds, sides, and what a book answers. `_messages.pxd` has the same codes."""
 
 LIMIT, MARKET, IOC, FOK, STOP, POST, AMEND, CANCEL = range(8)
 # What a feed or a table of events reports. It is applied to the order that it names, and never matched.

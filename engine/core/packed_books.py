@@ -9,18 +9,11 @@ import typing
 from collections.abc import Sequence
 from struct import Struct
 
-from engine.core.batch import (
-    QUOTED_LEVEL,
-    TAG_SEPARATOR,
-    load_id,
-    load_text,
-    pack_levels,
-    store_id,
-    unpack_levels,
-)
+from engine.core.batch import TAG_SEPARATOR, load_id, load_text, store_id
 from engine.core.limits import MAX_TEXT_CHARACTERS
 from engine.core.messages import ABSENT, BUY, MAX_SLICES, SELL, OrderId
 from engine.core.numbers import PRICE_CEILING
+from engine.core.rows import QUOTED_LEVEL, pack_levels, unpack_levels
 from engine.core.tuples import NamedTuple
 
 MAGIC = b"shardbook books\n"  # starts a file of saved books

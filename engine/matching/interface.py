@@ -4,9 +4,10 @@ import typing
 from collections.abc import Callable, Sequence
 from typing import Protocol
 
-from engine.core.batch import Batch, Outcome
+from engine.core.batch import Batch
 from engine.core.messages import ABSENT, OrderId
 from engine.core.packed_books import OrderState
+from engine.core.rows import Outcome
 from engine.core.sums import Sums
 from engine.core.tuples import NamedTuple
 

@@ -3,22 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable
 
-from engine.core.batch import (
-    FILL,
-    LOGGED,
-    NOTHING_AHEAD,
-    RECORD,
-    WHOLE_BATCH,
-    Batch,
-    Buffer,
-    Outcome,
-    Refusal,
-    Rows,
-    bytes_before,
-    load_id,
-    split_names,
-    store_id,
-)
+from engine.core.batch import RECORD, WHOLE_BATCH, Batch, Buffer, bytes_before, load_id, split_names, store_id
 from engine.core.hashing import hash_trade
 from engine.core.messages import (
     ABSENT,
@@ -37,6 +22,7 @@ from engine.core.messages import (
     UNKNOWN_ID,
     OrderId,
 )
+from engine.core.rows import FILL, LOGGED, NOTHING_AHEAD, Outcome, Refusal, Rows
 from engine.core.sums import Sums
 from engine.matching.book import PythonBook, unlogged
 from engine.matching.feed_commands import apply_reported, clear, follow_snapshot

@@ -1,8 +1,9 @@
 """Records a book's best levels when they differ from its last row. `compiled/_quotes.pxd` is the twin."""
 
-from engine.core.batch import QUOTE, pack_levels, store_id
+from engine.core.batch import store_id
 from engine.core.messages import BUY, SELL
 from engine.core.packed_books import LastQuote
+from engine.core.rows import QUOTE, pack_levels
 from engine.matching.book import PythonBook
 
 Depth = list[tuple[int, int]]

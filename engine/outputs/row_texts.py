@@ -10,7 +10,12 @@ from functools import partial
 from itertools import accumulate
 from typing import Any, NamedTuple
 
-from engine.core.batch import (
+from engine.core.batch import Buffer, load_id, load_text, split_names
+from engine.core.fields import visible
+from engine.core.messages import ABSENT, CLEARED, EVENT_NAMES, SELL, SIDE_NAMES, public_id
+from engine.core.natural_order import natural
+from engine.core.numbers import price_text, volume_text
+from engine.core.rows import (
     FILL,
     LOGGED,
     NOTHING_AHEAD,
@@ -19,16 +24,8 @@ from engine.core.batch import (
     QUOTE_ROWS,
     QUOTED_LEVEL,
     TRADE_ROWS,
-    Buffer,
-    load_id,
-    load_text,
-    split_names,
     unpack_levels,
 )
-from engine.core.fields import visible
-from engine.core.messages import ABSENT, CLEARED, EVENT_NAMES, SELL, SIDE_NAMES, public_id
-from engine.core.natural_order import natural
-from engine.core.numbers import price_text, volume_text
 from engine.core.times import time_text
 from engine.outputs import tables
 from engine.outputs.tables import Answers, Column, Columns, Layout, Table, csv_cell

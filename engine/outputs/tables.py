@@ -3,8 +3,9 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from engine.core.batch import ORDER_ROWS, QUOTE_ROWS, TRADE_ROWS, Buffer, Outcome
+from engine.core.batch import Buffer
 from engine.core.numbers import PLACES
+from engine.core.rows import ORDER_ROWS, QUOTE_ROWS, TRADE_ROWS, Outcome
 from engine.core.tuples import NamedTuple
 
 # What a column holds.

@@ -14,10 +14,10 @@ from libc.string cimport memcpy, memmove, memset
 from posix.mman cimport MAP_ANON, MAP_FAILED, MAP_PRIVATE, PROT_READ, PROT_WRITE, mmap, munmap
 from posix.unistd cimport pread
 
+from engine.core._buffers cimport Text, append, text_of, vector_bytes
+from engine.core._messages cimport AMEND, POWERS_OF_TEN
 from engine.core._names cimport forget_names, free_names, number_of, size_names
-from engine.core._records cimport (
-    AMEND, MAX_BATCH_MESSAGES, POWERS_OF_TEN, Record, Text, append, column_of, text_of, vector_bytes,
-)
+from engine.core._records cimport MAX_BATCH_MESSAGES, Record, column_of
 from engine.formats.common._cells cimport (
     ACTION, ARROW, BOOK, DBN, EMPTY, EVENTS, FIELDS, GROUP, ITCH, MAX_COLUMNS, MBO_RECORDS, NO_MEANING, SIDE,
     STATUS, TIME_IN_FORCE, TYPE, XML, Group, Memo, Rules, cell_at, forget_cells, trim_column, word_shift,

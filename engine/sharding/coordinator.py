@@ -5,12 +5,13 @@ from functools import partial
 from itertools import repeat
 from time import perf_counter
 
-from engine.core.batch import Origin, Outcome
+from engine.core.batch import Origin
 from engine.core.digest import sha256_of
 from engine.core.limits import MAX_BOOKS
 from engine.core.messages import refusal
 from engine.core.natural_order import natural
 from engine.core.position import Position
+from engine.core.rows import Outcome
 from engine.core.sums import Sums
 from engine.core.tuples import NamedTuple
 from engine.errors import InputError

@@ -4,8 +4,9 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Protocol
 
-from engine.core.batch import WHOLE_BATCH, Outcome
+from engine.core.batch import WHOLE_BATCH
 from engine.core.packed_books import PackedBook
+from engine.core.rows import Outcome
 from engine.core.slots import Routed, Slot
 from engine.core.sums import Sums
 from engine.errors import WorkerLost

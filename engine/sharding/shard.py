@@ -4,10 +4,11 @@ import typing
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext
 
-from engine.core.batch import Batch, Outcome
+from engine.core.batch import Batch
 from engine.core.collector import collector_paused
 from engine.core.natural_order import natural
 from engine.core.packed_books import PackedBook, messages_of
+from engine.core.rows import Outcome
 from engine.core.sums import Sums
 from engine.core.tuples import NamedTuple
 from engine.errors import InputError

@@ -12,8 +12,9 @@ from functools import partial
 from itertools import accumulate, pairwise
 from typing import Any, Protocol
 
-from engine.core.batch import WHOLE_BATCH, Batch, Buffer, Outcome, Rows
+from engine.core.batch import WHOLE_BATCH, Batch, Buffer
 from engine.core.packed_books import PackedBook
+from engine.core.rows import Outcome, Rows
 from engine.core.slots import Routed, Slot
 from engine.core.sums import Sums
 from engine.core.tuples import NamedTuple

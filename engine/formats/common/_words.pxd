@@ -3,8 +3,10 @@
 
 from libc.stdint cimport uint8_t, uint64_t
 
+from engine.core._buffers cimport Text
+from engine.core._compiler cimport rarely
+from engine.core._messages cimport POWERS_OF_TEN
 from engine.core._names cimport SHORT, Key, long_key
-from engine.core._records cimport POWERS_OF_TEN, Text, rarely
 
 cdef extern from *:
     """

@@ -4,11 +4,10 @@ from cpython.object cimport PyObject
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcmp
 
+from engine.core._buffers cimport Text, Vector, append, text_of
+from engine.core._compiler cimport cold, hot, rarely
+from engine.core._messages cimport ABSENT, AFRESH, CLEAR, FILLED, MOVE, NO_SIDE, NOTE, PRINT, REST, UNFINISHED
 from engine.core._names cimport Key, Names, add_name, find_name, name_at, number_of
-from engine.core._records cimport (
-    ABSENT, AFRESH, CLEAR, FILLED, MOVE, NO_SIDE, NOTE, PRINT, REST, UNFINISHED, Text, Vector, append, cold,
-    hot, rarely, text_of,
-)
 from engine.formats.common._cells cimport EMPTY, Rules
 from engine.formats.common._numbers cimport from_billionths
 from engine.formats.common._texts cimport is_plain_text

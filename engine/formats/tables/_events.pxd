@@ -2,8 +2,9 @@
 
 from libc.stdint cimport int64_t
 
-from engine.core._records cimport (
-    ABSENT, AMEND, CANCEL, CLEAR, LIMIT, MOVE, NO_SIDE, NOTE, PRINT, REDUCE, REST, TRADE, choose, hot, rarely,
+from engine.core._compiler cimport choose, hot, rarely
+from engine.core._messages cimport (
+    ABSENT, AMEND, CANCEL, CLEAR, LIMIT, MOVE, NO_SIDE, NOTE, PRINT, REDUCE, REST, TRADE,
 )
 from engine.formats.common._cells cimport (
     BAD, BOOK, CLEARS, EMPTY, EXECUTES, ID, NEW_PRICE, NEW_VOLUME, PEAK, PRICE, PRINTS, REDUCES, SIDE, SKIPS,

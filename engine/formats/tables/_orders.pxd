@@ -3,9 +3,9 @@
 
 from libc.stdint cimport INT64_MAX, int64_t
 
-from engine.core._records cimport (
-    ABSENT, AMEND, CANCEL, FOK, LIMIT, MARKET, NO_SIDE, POST, STOP, choose, cold, has_too_many_slices, hot,
-    rarely,
+from engine.core._compiler cimport choose, cold, hot, rarely
+from engine.core._messages cimport (
+    ABSENT, AMEND, CANCEL, FOK, LIMIT, MARKET, NO_SIDE, POST, STOP, has_too_many_slices,
 )
 from engine.formats.common._cells cimport (
     ACTION, BAD, BOOK, BOOKING_TIMES, EMPTY, GIVEN_IDS, ID, MARKET_FOK, NEW_PRICE, NEW_VOLUME,

@@ -2,9 +2,11 @@
 
 from libc.stdint cimport int64_t, uint32_t
 
-from engine.core._records cimport (
+from engine.core._buffers cimport Text
+from engine.core._compiler cimport aside, cold, rarely
+from engine.core._messages cimport (
     ABSENT, AFRESH, CANCELLED, CLEAR, DONE, EXECUTE, FILLED, LIVE_ID, MOVE, NO_SIDE, PRINT, REDUCE, REPLACE,
-    REST, TRADE, TRADED, UNFINISHED, UNKNOWN_ID, Text, aside, cold, rarely,
+    REST, TRADE, TRADED, UNFINISHED, UNKNOWN_ID,
 )
 from engine.matching.compiled._ladder cimport Ladder, best_rung
 from engine.matching.compiled._levels cimport Level, level_price

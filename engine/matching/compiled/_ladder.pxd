@@ -7,7 +7,8 @@ from libc.stdint cimport int64_t, uint32_t
 from libc.stdlib cimport free, malloc, realloc
 from libc.string cimport memcpy, memmove
 
-from engine.core._records cimport ABSENT, cold, rarely
+from engine.core._compiler cimport cold, rarely
+from engine.core._messages cimport ABSENT
 
 cdef extern from *:
     """

@@ -3,7 +3,8 @@
 from libc.stdint cimport uint32_t
 from libc.stdlib cimport free
 
-from engine.core._records cimport Vector, append, cold, rarely
+from engine.core._buffers cimport Vector, append
+from engine.core._compiler cimport cold, rarely
 
 cdef extern from *:
     """

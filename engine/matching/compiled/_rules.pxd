@@ -2,9 +2,11 @@
 
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
-from engine.core._records cimport (
+from engine.core._buffers cimport Text
+from engine.core._compiler cimport cold, rarely
+from engine.core._messages cimport (
     ABSENT, BUY, DONE, DROPPED, EXECUTED, FOK, LIMIT, LIVE_ID, MARKET, NO_SIDE, POST, SELL, STOP,
-    TOO_MANY_SLICES, TRADED, TRIGGERED, UNKNOWN_ID, WAITING, Text, cold, has_too_many_slices, rarely,
+    TOO_MANY_SLICES, TRADED, TRIGGERED, UNKNOWN_ID, WAITING, has_too_many_slices,
 )
 from engine.matching.compiled._ladder cimport Ladder, Walk, best_rung
 from engine.matching.compiled._matcher cimport Matcher, Message, record_trade

@@ -5,9 +5,11 @@ from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t, uintptr
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcmp, memcpy
 
-from engine.core._records cimport (
-    ABSENT, BUY, SELL, Quote, Text, add_to, cold, fnv1a, rarely, scramble, take_from,
-)
+from engine.core._buffers cimport Text
+from engine.core._compiler cimport cold, rarely
+from engine.core._hashing cimport fnv1a, scramble
+from engine.core._messages cimport ABSENT, BUY, SELL
+from engine.core._records cimport Quote, add_to, take_from
 from engine.matching.compiled._ladder cimport (
     Ladder, Rung, drop_rung, free_ladder, item_at_most, rung_for, set_item, start_ladder,
 )

@@ -3,9 +3,11 @@
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
+from engine.core._buffers cimport Text, Vector, reserve
+from engine.core._compiler cimport hot, prefetch, rarely
+from engine.core._messages cimport ABSENT, CLEARED
 from engine.core._records cimport (
-    ABSENT, CLEARED, NOTHING_AHEAD, ORDER_ROWS, QUOTE_ROWS, TRADE_ROWS, Fill, Logged, Quote, QuotedLevel,
-    Text, Vector, hot, loaded_id, prefetch, rarely, reserve,
+    NOTHING_AHEAD, ORDER_ROWS, QUOTE_ROWS, TRADE_ROWS, Fill, Logged, Quote, QuotedLevel, loaded_id,
 )
 from engine.outputs.compiled._cells_out cimport (
     MAX_CELL, Cells, Column, event_cell, id_cell, price_cell, side_cell, text_cell, time_cell, volume_cell,

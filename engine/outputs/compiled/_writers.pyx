@@ -6,10 +6,10 @@ from libc.stdint cimport INT64_MIN, int32_t, int64_t, uint8_t, uint32_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memset
 
+from engine.core._buffers cimport Text, Vector, append, text_of, vector_bytes
+from engine.core._messages cimport ABSENT
 from engine.core._packed_books cimport PackedBook, PackedDetails, PackedOrder, open_packed
-from engine.core._records cimport (
-    ABSENT, Text, Vector, append, column_of, next_name, text_of, vector_bytes,
-)
+from engine.core._records cimport column_of, next_name
 from engine.core._tuples cimport new_order, untrack
 from engine.outputs.compiled._books cimport (
     Rows, details_of, id_text, places_for_column, room, shown_price, format_for_digest, format_json,

@@ -6,9 +6,10 @@ from contextlib import closing
 from time import perf_counter, time
 
 from engine.core import saved_books
-from engine.core.batch import Batch, Origin, Outcome
+from engine.core.batch import Batch, Origin
 from engine.core.packed_books import PackedBook
 from engine.core.position import Position
+from engine.core.rows import Outcome
 from engine.core.saved_books import Rules, Saved
 from engine.core.slots import FreeSlots, private_slots
 from engine.core.sums import Sums, add_sums

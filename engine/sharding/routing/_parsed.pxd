@@ -3,10 +3,11 @@
 from libc.stdint cimport int64_t, uint32_t
 from libc.stdlib cimport free
 
+from engine.core._buffers cimport Text, Vector, append, text_of
+from engine.core._messages cimport ABSENT, REPLACE
 from engine.core._names cimport add_name, find_name, name_at
 from engine.core._records cimport (
-    ABSENT, LENGTH_BITS, MAX_BATCH_BOOKS, MAX_BATCH_MESSAGES, REPLACE, Record, Text, Vector, append,
-    column_of, next_name, text_of,
+    LENGTH_BITS, MAX_BATCH_BOOKS, MAX_BATCH_MESSAGES, Record, column_of, next_name,
 )
 from engine.sharding.routing._router cimport (
     TEXT_CAPACITY, Output, book_named, key_of_parsed, pass_over, route, set_extra, set_tag, set_time,
