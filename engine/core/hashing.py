@@ -1,4 +1,4 @@
-"""Hashes that are the same in every process, unlike `hash()`. `_records.pxd` has the same ones."""
+"""Hashes that are the same in every process, unlike `hash()`. `_hashing.pxd` has the same ones."""
 
 from engine.core.messages import OrderId
 

@@ -1,5 +1,7 @@
 """The vocabulary of messages: kinds, sides, and what a book answers. `_messages.pxd` has the same codes."""
 
+# The order counts: new orders lie below AMEND, and these eight fill three bits, so that one OR shows if a
+# batch has any other kind. A further order type is a word of `order_words`, which becomes one of these.
 LIMIT, MARKET, IOC, FOK, STOP, POST, AMEND, CANCEL = range(8)
 # What a feed or a table of events reports. It is applied to the order that it names, and never matched.
 # A TRADE is an EXECUTE that counts even if its order is unknown. In a MOVE, ABSENT and NO_SIDE keep a value.
@@ -11,7 +13,7 @@ AFRESH = 0x40
 
 BUY, SELL, NO_SIDE = range(3)
 DONE, UNKNOWN_ID, LIVE_ID, EXECUTED, TOO_MANY_SLICES = range(5)
-# What can become of an order.
+# What can become of an order. `event_cell`, in outputs/compiled/_cells_out.pxd, has these words too.
 EVENT_NAMES = ("rested", "traded", "cancelled", "dropped", "waiting", "triggered", "cleared")
 RESTED, TRADED, CANCELLED, DROPPED, WAITING, TRIGGERED, CLEARED = range(7)
 

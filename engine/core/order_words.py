@@ -19,10 +19,12 @@ from engine.core.messages import (
     STOP,
 )
 
-# Beside the kinds of `messages`. A book gets the first two as a STOP with a limit, and a FOK with no price.
-STOP_LIMIT, MARKET_FOK, NEW, UNSAID = range(8, 12)
+# A word may mean a kind of `messages`, up to CANCEL, or one of these. They reuse the numbers of a feed's
+# kinds, and no book sees them: it gets the first two as a STOP with a limit, and a FOK with no price.
+# Order types end at MARKET_FOK. `_cells.pxd` has the same codes.
+STOP_LIMIT, MARKET_FOK, NEW, UNSAID = range(CANCEL + 1, CANCEL + 5)
 # What else a row may do. Only a table of events has the last four.
-SKIPS, REDUCES, EXECUTES, PRINTS, CLEARS = range(12, 17)
+SKIPS, REDUCES, EXECUTES, PRINTS, CLEARS = range(UNSAID + 1, UNSAID + 6)
 
 
 def plain_word(text: str) -> str:

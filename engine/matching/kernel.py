@@ -135,7 +135,7 @@ class PythonKernel:
             else:
                 follow_snapshot(book, kind, extra)
                 book.is_unfinished, kind = kind >= UNFINISHED, kind & ~(UNFINISHED | AFRESH)
-                kind = NOTE if kind == FILLED and not plan.marks_fills else kind
+                kind = NOTE if kind == FILLED and not plan.applies_filled else kind
                 new_id: OrderId = load_id(extra, batch.text) if kind == REPLACE else order_id
                 answer = apply_reported(book, order_id, kind, side, price, volume, new_id, terms.tag)
                 order_id = new_id

@@ -98,6 +98,7 @@ def _records_in(records: Buffer, table: int) -> Iterator[tuple[int, int]]:
         elif table == ORDER_ROWS:
             size, (*_, position, _, _, _) = LOGGED.size, LOGGED.unpack_from(records, start)
         else:
+            assert table == TRADE_ROWS
             size, (*_, position, _, _) = FILL.size, FILL.unpack_from(records, start)
         yield start, position
         start += size
@@ -156,8 +157,11 @@ class RowWriter:
         if answers is not self._answers or table is not self._table:
             if table is tables.QUOTES:
                 self._rows = _quote_rows(answers, self._layout.levels)
+            elif table is tables.ORDER_LOG:
+                self._rows = _order_rows(answers)
             else:
-                self._rows = trade_rows(answers) if table is tables.TRADES else _order_rows(answers)
+                assert table is tables.TRADES
+                self._rows = trade_rows(answers)
             self._answers, self._table = answers, table
 
     def in_form(self, selected: slice, form: int) -> bytes | Columns:

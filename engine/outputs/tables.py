@@ -1,4 +1,7 @@
-"""The tables that a run gives out, each declared once. Merging, CSV, Arrow and Parquet follow from that."""
+"""The columns of each table that a run gives out. Its files and Arrow tables follow from that.
+
+The kernels make its records, and the row writers turn those into cells: see docs/architecture.md#a-table-out.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -65,7 +68,7 @@ QUOTES = Table(
     level_columns={"bid_price": PRICE, "bid_volume": TOTAL, "ask_price": PRICE, "ask_volume": TOTAL},
     is_of_books=True,
 )
-ORDERS = Table(
+ORDER_LOG = Table(
     "orders",
     ORDER_ROWS,
     {
@@ -81,7 +84,7 @@ ORDERS = Table(
         "ahead": TOTAL,
     },
 )
-TABLES = TRADES, QUOTES, ORDERS
+TABLES = TRADES, QUOTES, ORDER_LOG
 
 
 class Output(NamedTuple):

@@ -251,7 +251,8 @@ cdef class NativeScanner:
         if state.rules.syntax == ITCH:
             self.symbols = plan.feed.locates.copy() if is_ahead else plan.feed.locates.table
             state.itch.symbols = text_of(self.symbols).data
-        if state.rules.syntax <= ARROW and state.rules.columns[BOOK] < 0 and state.rules.holds != MBO_RECORDS:
+        is_feed = state.rules.syntax in (ITCH, DBN) or state.rules.holds == MBO_RECORDS
+        if not is_feed and state.rules.columns[BOOK] < 0:
             name = plan.only_book.encode()
             book = book_named(self.out, text_of(name))
             for row in range(GROUP):

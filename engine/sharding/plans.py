@@ -6,7 +6,7 @@ from engine.core.known_formats import format_named
 from engine.errors import OptionError
 from engine.matching.interface import KernelPlan
 from engine.options import BOOK_KEYS, PRICE_KEY
-from engine.outputs.tables import ORDERS, QUOTES, TRADES
+from engine.outputs.tables import ORDER_LOG, QUOTES, TRADES
 from engine.sharding import outlet
 from engine.sharding.context import RunContext
 from engine.sharding.outlet import Outlet
@@ -49,8 +49,8 @@ def shard_plan(context: RunContext, stream: StreamInfo, outputs: Outlet) -> Shar
         booking=_matching(context, stream) == "booking",
         keep_place=options.keep_place,
         returns_fills=outputs.wants(TRADES),
-        logs_orders=outputs.wants(ORDERS),
-        marks_fills=outputs.wants(ORDERS) or bool(options.save),
+        logs_orders=outputs.wants(ORDER_LOG),
+        applies_filled=outputs.wants(ORDER_LOG) or bool(options.save),
         quoted_levels=(options.levels or 1) if outputs.wants(QUOTES) else 0,
         is_sampled=bool(options.every),
         aggregates=bool(options.keys),

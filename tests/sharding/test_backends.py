@@ -50,7 +50,11 @@ def test_each_book_has_exactly_one_owner():
     expected = [set() for _ in range(3)]
     for message in flow:
         expected[owner(message["book"].encode(), 3)].add(message["book"])
-    assert [load.books for load in replay(flow, workers=3).report.loads] == list(map(len, expected))
+    result = replay(flow, workers=3)
+    # Every message of a book went to that book's owner, and no other worker opened it.
+    assert [(load.books, load.messages) for load in result.report.loads] == [
+        (len(names), sum(result.books[name].messages for name in names)) for names in expected
+    ]
 
 
 def test_ids_are_per_book():

@@ -21,14 +21,16 @@ BATCH_MESSAGES = 60_000
 class Reader:
     """Cuts its input into blocks, and puts the messages of a stretch of a block into `builder`."""
 
-    format: str
+    format: str  # its key in `known_formats`
     rules = "orders"  # or "booking" or "feed"
     has_times = is_table = False
     may_pause = False  # before its opening rows have all come
     sample: Any = b""  # the start of the input, from which it settled how to read
     only_book = ONLY_BOOK  # for messages that name none
     midnight = 0  # of the day that its times of day are on
-    needs_start = False  # how it reads depends on the stream before it
+    needs_start = (
+        False  # it makes up ids, or otherwise leans on the stream before it; Dask then reads in turn
+    )
     opening_rows = OPENING_ROWS  # fewer if the input had no more, and more could change how it is read
     longest_stretch = 1 << 16  # too little for its messages to overflow a batch
 

@@ -54,33 +54,34 @@ cdef inline cold ask_for_kind(Rules* rules, size_t words) noexcept nogil:
         rules.kinds[words] = 0 if kind is None else 1 + kind
 
 
-cdef struct Terms:
+cdef struct SpecialRow:
     size_t kind
     int64_t price, volume, extra
     bint is_sound
 
 
-cdef inline cold settle_special(Group* group, size_t row, Terms* terms) noexcept nogil:
+cdef inline cold settle_special(Group* group, size_t row, SpecialRow* special) noexcept nogil:
     """A row with a trigger or a peak, or of a kind that a book knows by another name."""
-    cdef size_t kind = terms.kind
+    cdef size_t kind = special.kind
     cdef int64_t trigger = group.values[STOP_PRICE][row], peak = group.values[PEAK][row]
     if kind == CANCEL:
         return
-    terms.is_sound = trigger != BAD and (peak != BAD or kind == AMEND)
+    special.is_sound = trigger != BAD and (peak != BAD or kind == AMEND)
     if kind == AMEND:
-        terms.extra = ABSENT if trigger == EMPTY else trigger
+        special.extra = ABSENT if trigger == EMPTY else trigger
     elif kind == STOP or kind == STOP_LIMIT:
-        terms.is_sound &= peak == EMPTY and (kind == STOP or terms.price > EMPTY)
-        terms.kind, terms.extra = STOP, ABSENT if kind == STOP else terms.price
-        terms.price = terms.price if trigger == EMPTY else trigger
+        special.is_sound &= peak == EMPTY and (kind == STOP or special.price > EMPTY)
+        special.kind, special.extra = STOP, ABSENT if kind == STOP else special.price
+        special.price = special.price if trigger == EMPTY else trigger
     else:
-        terms.is_sound &= trigger == EMPTY or trigger == 0
-        terms.kind = FOK if kind == MARKET_FOK else kind
+        special.is_sound &= trigger == EMPTY or trigger == 0
+        special.kind = FOK if kind == MARKET_FOK else kind
         if peak > EMPTY:
-            terms.is_sound &= (
-                kind in (LIMIT, POST) and terms.volume > 0 and not has_too_many_slices(terms.volume, peak)
+            special.is_sound &= (
+                kind in (LIMIT, POST) and special.volume > 0
+                and not has_too_many_slices(special.volume, peak)
             )
-            terms.extra = peak
+            special.extra = peak
 
 
 cdef inline void make_up_ids(Output* out, Rules* rules, Group* group) noexcept nogil:
@@ -125,7 +126,7 @@ cdef inline size_t settle_rows(
     """Returns the first row from `first` that it could not take."""
     cdef size_t row, kind, count = group.count, start = out.count
     cdef Needs* needs
-    cdef Terms terms
+    cdef SpecialRow special
     cdef int64_t price, volume, side, id, book, time
     for row in range(first, count):
         kind = rules.kinds[words_of(group, row)]
@@ -146,13 +147,13 @@ cdef inline size_t settle_rows(
         if rarely(kind >= STOP_LIMIT or not is_plain and (
             (group.values[STOP_PRICE][row] != EMPTY) | (group.values[PEAK][row] != EMPTY)
         )):
-            terms = Terms(kind, price, volume, ABSENT, True)
-            settle_special(group, row, &terms)
-            if not terms.is_sound or terms.price < needs.least_price:
+            special = SpecialRow(kind, price, volume, ABSENT, True)
+            settle_special(group, row, &special)
+            if not special.is_sound or special.price < needs.least_price:
                 return row
-            if terms.extra != ABSENT:
-                set_extra(out, start + row, terms.extra)
-            kind, price = terms.kind, terms.price
+            if special.extra != ABSENT:
+                set_extra(out, start + row, special.extra)
+            kind, price = special.kind, special.price
         elif rarely(price < needs.least_price):
             return row
         if not is_plain and rules.times:

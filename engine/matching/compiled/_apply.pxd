@@ -44,7 +44,7 @@ cdef struct Kernel:
     Coming coming[RUN + 3 * STEP]
     Vector named_books, tag_numbers, refusals
     uint64_t ignored
-    bint has_events  # among the records that are prepared
+    bint has_feed_kinds  # among the records that are prepared
     Book every_book  # stands for them all among a batch's names, and stays empty
 
 

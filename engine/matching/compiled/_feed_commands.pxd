@@ -77,7 +77,7 @@ cdef inline void reduce(
     Matcher* matcher, Book* book, Order* order, Message* message, bint is_execution
 ) noexcept nogil:
     cdef int64_t left = message.volume if message.kind == MOVE else max(order.volume - message.volume, 0)
-    if rarely(matcher.marks_fills):
+    if rarely(matcher.applies_filled):
         log_taken(matcher, order, left, message.price if is_execution else ABSENT)
     resize(order, left)
     if message.kind == EXECUTE or message.kind == TRADE:
@@ -98,7 +98,7 @@ cdef inline int apply_reported(
             trade_with_no_order(matcher, book, message[0], Id(ABSENT, 0, Text(NULL, 0)))
         elif kind == CLEAR:
             clear(matcher, book)
-        elif kind == FILLED and matcher.marks_fills:
+        elif kind == FILLED and matcher.applies_filled:
             mark_filled(storage, message.id, message.volume)
         return DONE
 
@@ -133,7 +133,7 @@ cdef inline int apply_reported(
             reduce(matcher, book, order, message, is_execution)
             return DONE
         tag = terms_of(order).tag
-        if rarely(matcher.marks_fills):
+        if rarely(matcher.applies_filled):
             log_taken(matcher, order, 0, ABSENT)
         remove(storage, order)
     if message.volume:

@@ -39,10 +39,10 @@ from engine.matching.compiled._sums cimport Group, Sums, add_fill, add_resting
 from decimal import Decimal
 
 from engine.core.batch import load_id
-from engine.core.rows import Outcome, Refusal, Rows
 from engine.core.messages import SIDE_NAMES, refusal
 from engine.core.order_words import SIDE, TYPE_WORDS
 from engine.core.packed_books import OrderState
+from engine.core.rows import Outcome, Refusal, Rows
 from engine.matching.interface import FillRow
 
 
@@ -73,7 +73,7 @@ cdef class NativeKernel:
         self.matcher.storage.booking, self.matcher.keep_place = plan.booking, plan.keep_place
         self.returns_fills, self.aggregates = plan.returns_fills, plan.aggregates
         self.matcher.record_fills = self.returns_fills or self.aggregates
-        self.matcher.logs_orders, self.matcher.marks_fills = plan.logs_orders, plan.marks_fills
+        self.matcher.logs_orders, self.matcher.applies_filled = plan.logs_orders, plan.applies_filled
         self.matcher.storage.levels.may_park = not (plan.booking or plan.logs_orders)
         self.matcher.row_bytes = plan.row_bytes
         self.matcher.hand_over, self.matcher.owner = hand_over_rows, <void*>self

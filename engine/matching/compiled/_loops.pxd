@@ -37,7 +37,7 @@ cdef inline hot prepare(Kernel* kernel, const Record* records, size_t count) noe
         id = id_in(kernel, named.number, records[index].id)
         kernel.coming[index].book = named.book
         kernel.coming[index].key, kernel.coming[index].hash = id.key, id.hash
-    kernel.has_events = kinds > CANCEL
+    kernel.has_feed_kinds = kinds > CANCEL
     for index in range(count, count + 3 * STEP if count <= RUN else RUN + 3 * STEP):
         kernel.coming[index] = kernel.coming[count - 1]
 
@@ -107,7 +107,7 @@ cdef inline void apply_records(Kernel* kernel, const Record* records, size_t cou
         prepare(kernel, records, min(count, <size_t>RUN + 3 * STEP))
         if storage.out_of_memory:
             return
-        is_plain = is_bare and not kernel.has_events
+        is_plain = is_bare and not kernel.has_feed_kinds
         if storage.index.count <= ORDERS_IN_CACHE and is_plain:
             apply_plain(kernel, records, run)
         elif storage.index.count <= ORDERS_IN_CACHE:

@@ -142,7 +142,7 @@ cdef inline uint8_t* put_state(
     return put(end if left else name_end, b"\n")
 
 
-cdef inline hot write_events(Table* table, int style) noexcept nogil:
+cdef inline hot write_trade_lines(Table* table, int style) noexcept nogil:
     cdef const Fill* fill
     cdef const uint8_t* text
     cdef uint8_t* p

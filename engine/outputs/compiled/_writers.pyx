@@ -20,7 +20,7 @@ from engine.outputs.compiled._digits cimport MAX_NUMBER, fill_digits, put_price
 from engine.outputs.compiled._merge cimport (
     Merge, Row, by_position, list_rows, position_of, size_of, sort_each_position,
 )
-from engine.outputs.compiled._rows cimport COLUMNS, CSV, FLOAT_COLUMNS, Table, write_events, write_table
+from engine.outputs.compiled._rows cimport COLUMNS, CSV, FLOAT_COLUMNS, Table, write_table, write_trade_lines
 
 from decimal import Decimal
 
@@ -217,7 +217,7 @@ cdef class RowWriter:
     cdef int write(self, int form) except -1:
         with nogil:
             if form > CSV:
-                write_events(&self.table, form)
+                write_trade_lines(&self.table, form)
             else:
                 write_table(&self.table, form)
         if self.table.out_of_memory:
