@@ -12,6 +12,7 @@ from engine.outputs.files import OutputFile
 from runner.arguments import new_parser, real, whole
 from runner.generate.files import FORMATS, MBO_EXPORTS, flow_file
 from runner.generate.shapes import MARKET_BOOKS, MARKET_SKEW, SHAPES
+from runner.text import say
 
 _PACKERS = {
     "gz": "gzip",
@@ -20,6 +21,7 @@ _PACKERS = {
     "zst": "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd",
 }
 _EXTENSIONS = {name: name for name in FORMATS} | {"dbn": "mbo"}
+_NEVER_WRITTEN = ("parquet", "xlsx", "xls", "json", "jsonl", "arrow", "feather")  # but for MBO as Parquet
 
 _EPILOG = """\
 shapes:
@@ -106,8 +108,11 @@ def main(arguments: list[str]) -> None:
     packer = _packer(extension)
     extension = stem.rpartition(".")[2] if packer else extension
     books, skew = (MARKET_BOOKS, MARKET_SKEW) if options.shape == "market" else (3, 0.0)
+    format_name = _format(options.format, extension, options.times)
+    if extension in _NEVER_WRITTEN and format_name != "mbo-parquet":
+        say(f"warning: {options.output} gets {format_name}, whatever its name says")
     pieces = flow_file(
-        _format(options.format, extension, options.times),
+        format_name,
         options.messages,
         options.books or books,
         skew if options.skew is None else options.skew,

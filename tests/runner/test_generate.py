@@ -183,3 +183,12 @@ def test_times_choose_csv_unless_the_name_says_otherwise(tmp_path):
     assert run("generate", "--times", "--messages", 9)[0].encode() == spelt("csv", 9, times=True)
     assert "no place for a time" in run("generate", "--times", "-o", tmp_path / "day.xml", status=2)[1]
     assert spelt("booking", 9, times=True) == spelt("booking", 9)
+
+
+def test_a_name_that_promises_another_format_gets_a_warning(tmp_path):
+    def said(name, *options):
+        return call("generate", "-o", tmp_path / name, "--messages", 10, *options)[1]
+
+    assert "gets xml, whatever its name says" in said("day.parquet")
+    assert "gets csv" in said("day.xlsx", "--format", "csv")
+    assert said("day.parquet", "--format", "mbo") == said("day.txt") == ""
