@@ -1,3 +1,3 @@
 """The package's version, in a module that the build can read without importing the engine."""
 
-VERSION = "0.2.0"
+VERSION = "0.3.0"
