@@ -248,7 +248,7 @@ def test_a_csv_that_is_cut_off_in_a_row_ends_the_run(run):
 def test_dbn_names_its_extra(run, monkeypatch):
     data = as_dbn(*BIDS)
     monkeypatch.setitem(sys.modules, "databento_dbn", None)
-    with pytest.raises(ReplayError, match=r"needs databento-dbn: run pip install '\.\[dbn\]'"):
+    with pytest.raises(ReplayError, match=r"needs databento-dbn: run pip install -e '\.\[dbn\]'"):
         run(data)
 
 

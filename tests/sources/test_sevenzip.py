@@ -64,7 +64,7 @@ def test_a_flipped_bit_never_changes_the_content():
 def test_7z_without_its_extra_gives_the_install_command(write, monkeypatch):
     path = write(seven_zipped(CSV))
     monkeypatch.setitem(sys.modules, "py7zr", None)
-    with pytest.raises(ReplayError, match=r"pip install '\.\[7z\]'"):
+    with pytest.raises(ReplayError, match=r"pip install -e '\.\[7z\]'"):
         replay(path)
 
 

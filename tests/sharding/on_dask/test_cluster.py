@@ -91,7 +91,7 @@ def test_an_unreachable_scheduler_times_out(monkeypatch):
 
 def test_a_missing_extra_gives_the_install_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(ReplayError, match=r"pip install '\.\[dask\]'"):
+    with pytest.raises(ReplayError, match=r"pip install -e '\.\[dask\]'"):
         replay(DATA / "orders.xml", backend="dask")
 
 
