@@ -7,6 +7,7 @@ import sqlite3
 import tarfile
 import threading
 from contextlib import closing
+from itertools import chain
 from queue import SimpleQueue
 
 import pytest
@@ -115,8 +116,9 @@ def test_keys_that_first_come_after_a_pause_are_read():
 
 def test_a_fraction_after_a_pause_ends_the_run_with_its_cure():
     answers = Answers()
+    source = chain(in_bursts([[order(0)]], answers), [order(2), order(4, volume=0.5)])
     with pytest.raises(InputError, match=r"line 3: .*--volume-places 8"):
-        replay(in_bursts([[order(0)], [order(2), order(4, volume=0.5)]], answers), observer=answers)
+        replay(source, observer=answers)
 
 
 def test_a_quick_source_and_the_observer_stay_on_the_callers_thread(monkeypatch):
