@@ -11,7 +11,6 @@ from tests.benchmarks import (
     cluster,
     earlier,
     feeds,
-    kernel,
     library,
     memory,
     outputs,
@@ -19,6 +18,7 @@ from tests.benchmarks import (
     pictures,
     scaling,
     spellings,
+    stages,
     tradeoffs,
     whole_runs,
 )
@@ -27,28 +27,27 @@ from tests.benchmarks.harness import Bench
 SECTIONS = {
     section.__name__: section
     for section in (
-        whole_runs.headline,
         whole_runs.baseline,
+        feeds.feeds,
+        peers.peers,
+        whole_runs.headline,
+        whole_runs.shapes,
+        stages.stages,
         whole_runs.workers,
         scaling.starts,
         scaling.serial,
-        whole_runs.shapes,
-        kernel.kernel,
-        peers.peers,
+        tradeoffs.predictions,
+        tradeoffs.books,
+        tradeoffs.batches,
+        cluster.dask,
         spellings.spellings,
         spellings.events,
         outputs.outputs,
         outputs.saving,
-        library.calls,
         library.streams,
-        feeds.feeds,
+        library.calls,
         memory.memory,
         cliffs.cliffs,
-        tradeoffs.predictions,
-        tradeoffs.stages,
-        tradeoffs.batches,
-        tradeoffs.books,
-        cluster.dask,
         pictures.examples,
     )
 }
@@ -64,7 +63,7 @@ if __name__ == "__main__":
         "--baseline", default=Path(__file__).with_name("baseline.py"), help="another script to beat"
     )
     parser.add_argument("--against", metavar="COMMIT", help="only compare this commit with an earlier one")
-    parser.add_argument("--flows", nargs="+", type=Path, default=[], help="more files for `kernel`")
+    parser.add_argument("--flows", nargs="+", type=Path, default=[], help="more files for `stages`")
     parser.add_argument("--pictures", action="store_true", help="redraw the pictures in docs/images")
     options = parser.parse_args()
     if unknown := set(options.sections) - set(SECTIONS):
@@ -79,6 +78,8 @@ if __name__ == "__main__":
         bench = Bench(options)
         chosen = [SECTIONS[name] for name in options.sections or SECTIONS]
         started = monotonic()
+        if not options.sections and not options.against:
+            bench.inputs.make_long_flows()
         for section in [earlier.earlier] if options.against else chosen:
             section(bench)
             print(

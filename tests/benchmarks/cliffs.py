@@ -105,7 +105,7 @@ def cliffs(bench):
     rows, paths = [], [bench.options.folder / name for name in ("small", "large")]
     for case in CASES:
         row = [case.__name__.replace("_", " ")]
-        for kernel, most in (("native", 1_000_000), ("python", 100_000)):
+        for kernel, most in (("native", 500_000), ("python", 50_000)):
             for path, count in zip(paths, (most // 10, most), strict=True):
                 path.write_text("\n".join(case(count)) + "\n")
             small, large = bench.medians(
@@ -113,5 +113,5 @@ def cliffs(bench):
             ).values()
             row += large, large / small
         rows.append(row)
-    columns = ["case", "native, 1 million: seconds", "ratio", "python, 100,000: seconds", "ratio"]
+    columns = ["case", "native, 500,000: seconds", "ratio", "python, 50,000: seconds", "ratio"]
     show("Against a tenth as many orders", columns, rows)

@@ -15,9 +15,9 @@ def _seconds(files, digests, **options):
 
 
 def dask(bench):
-    files = [bench.inputs.flow(250_000, 64, seed=seed) for seed in range(1, 9)]
     with dask_cluster.local_cluster(2) as cluster, Client(cluster, set_as_default=False) as client:
-        for parser in ("native", "python"):
+        for parser, messages in ("native", 250_000), ("python", 100_000):
+            files = [bench.inputs.flow(messages, 64, seed=seed) for seed in range(1, 9)]
             digests = set()
             job = partial(_seconds, files, digests, parser=parser)
             jobs = {
@@ -26,5 +26,5 @@ def dask(bench):
                 "Dask, running cluster": partial(job, workers=2, client=client),
                 "Dask, new cluster": partial(job, workers=2, backend="dask"),
             }
-            bench.race(f"8 files of 250,000 messages, 64 books, {parser} parser", jobs, 3)
+            bench.race(f"8 files of {messages:,} messages, 64 books, {parser} parser", jobs, 3)
             assert len(digests) == 1, "the digests differ"

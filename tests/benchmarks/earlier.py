@@ -4,7 +4,7 @@ import subprocess
 import sys
 from functools import partial
 
-from tests.benchmarks import kernel, library, scaling
+from tests.benchmarks import library, scaling, stages
 from tests.benchmarks.harness import Checkout, show
 from tests.commands import ROOT
 
@@ -24,11 +24,11 @@ def _whole_run(arguments, checkout):
 
 def earlier(bench):
     flow, checkouts, rows = bench.inputs.flow, (_built(bench), bench.this), []
-    flows = kernel.flows(bench)
+    flows, xml = stages.flows(bench), bench.inputs.long("xml")
     runs = {
         "10 messages, 4 workers": (flow(10), "--workers", 4),
-        "5 million XML, no workers": (flow(5_000_000), "--workers", 0),
-        "5 million XML, 4 workers": (flow(5_000_000), "--workers", 4),
+        "5 million XML, no workers": (xml, "--workers", 0),
+        "5 million XML, 4 workers": (xml, "--workers", 4),
         **{name: (path,) for name, path in flows.items()},
     }
     for arguments in runs.values():
@@ -36,7 +36,10 @@ def earlier(bench):
     # Each takes a checkout, and gives its figures by name.
     measures = {
         **{name: partial(_whole_run, arguments) for name, arguments in runs.items()},
-        **{f"{name}, matching alone": partial(kernel.matching, path) for name, path in flows.items()},
+        **{
+            f"{name}, ns a message": partial(stages.nanoseconds_a_message, path, stages.ALONE)
+            for name, path in flows.items()
+        },
         "replay, 10 messages": partial(scaling.replays, flow(10), 4),
         "OrderBook": library.nanoseconds_a_call,
         "a million prices": partial(library.final_orders, library.many_prices(bench)),

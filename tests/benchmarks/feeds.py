@@ -11,7 +11,7 @@ tables = [batch for batch in feed.batches(tables=tuple(sys.argv[2:]))]
 
 
 def feeds(bench):
-    day, run = bench.inputs.market(12_000_000, "itch"), bench.this.runner
+    day, run = bench.inputs.long("market itch"), bench.this.runner
     quotes = ("--quotes", bench.output(".parquet"))
     pairs = {
         "books alone": (bench.this.python("-c", ITCH_BOOK, day), run(day, "--levels", 1)),
@@ -25,5 +25,5 @@ def feeds(bench):
     for name, pair in pairs.items():
         theirs, ours = bench.medians(dict(enumerate(pair)), 3).values()
         rows.append((name, theirs, ours, theirs / ours, pair[1].megabytes()))
-    title = "12 million ITCH messages: a million orders rest in 4,000 symbols"
+    title = "5 million ITCH messages: a million orders rest in 4,000 symbols"
     show(title, ["job", "itch-book, s", "shardbook, s", "times its speed", "shardbook, MB"], rows)

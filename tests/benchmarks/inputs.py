@@ -3,10 +3,23 @@
 import gzip
 import re
 import shutil
+from concurrent.futures import ProcessPoolExecutor
 
 from runner.generate.files import flow_file
 
-MARKET = {"books": 4000, "skew": 0.7, "shape": "market"}
+MARKET = {"books": 4000, "skew": 0.7, "shape": "market", "resting": 1_000_000}
+# The flows that take longest to make, the slowest first.
+LONG_FLOWS = {
+    "quiet itch": {"messages": 12_000_000, "format": "itch", **MARKET, "resting": 50_000},
+    "20 million xml": {"messages": 20_000_000, "books": 64},
+    "market itch": {"messages": 5_000_000, "format": "itch", **MARKET},
+    "market": {"messages": 5_000_000, "format": "csv", **MARKET},
+    "timed": {"messages": 5_000_000, "format": "csv", "times": True},
+    "touch": {"messages": 5_000_000, "format": "csv", "shape": "touch"},
+    "exercise": {"messages": 5_000_000, "format": "csv"},
+    "xml": {"messages": 5_000_000},
+    "xml, 64 books": {"messages": 5_000_000, "books": 64},
+}
 
 
 class Inputs:
@@ -22,8 +35,13 @@ class Inputs:
 
         return _made(self.folder / f"{'-'.join(map(str, parts))}.{format}", write)
 
-    def market(self, messages=5_000_000, format="csv"):
-        return self.flow(messages, format=format, resting=1_000_000, **MARKET)
+    def long(self, name, **changes):
+        return self.flow(**LONG_FLOWS[name] | changes)
+
+    def make_long_flows(self):
+        """Side by side, before anything is timed."""
+        with ProcessPoolExecutor() as pool:
+            list(pool.map(self.long, LONG_FLOWS))
 
 
 def _made(path, write):
@@ -55,7 +73,7 @@ def as_7z(source):
     import py7zr
 
     def write(path):
-        with py7zr.SevenZipFile(path, "w", filters=[{"id": py7zr.FILTER_LZMA2, "preset": 3}]) as archive:
+        with py7zr.SevenZipFile(path, "w", filters=[{"id": py7zr.FILTER_LZMA2, "preset": 1}]) as archive:
             archive.write(source, source.name)
 
     return derived(source, "7z", write)

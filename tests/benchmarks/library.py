@@ -70,7 +70,7 @@ def calls(bench):
 
 def streams(bench):
     def command(messages, way):
-        return bench.this.python("-c", ROWS, bench.inputs.flow(messages, format="csv", times=True), way)
+        return bench.this.python("-c", ROWS, bench.inputs.long("timed", messages=messages), way)
 
     ways = "tables", "stream"
     bench.race("The quotes of 5 million messages", {way: command(5_000_000, way).own_seconds for way in ways})

@@ -8,7 +8,7 @@ def memory(bench):
     flow, table, rows = bench.inputs.flow, bench.output(".csv"), []
 
     def timed(messages):
-        return flow(messages, format="csv", times=True)
+        return bench.inputs.long("timed", messages=messages)
 
     def with_text_ids(messages):
         return respelt(flow(messages), "text-ids", rb'orderId="', rb'orderId="order-')
@@ -21,7 +21,7 @@ def memory(bench):
         ("the same, to Parquet", timed, ("--workers", 2, "--quotes", bench.output(".parquet"))),
         ("--workers 2 --plot", timed, ("--workers", 2, "--plot", bench.output(".png"))),
         ("--workers 2, from Parquet", lambda n: as_parquet(flow(n, format="csv")), ("--workers", 2)),
-        ("--workers 2, from 7z", lambda n: as_7z(flow(n)), ("--workers", 2)),
+        ("--workers 2, from 7z", lambda n: as_7z(flow(n, format="csv")), ("--workers", 2)),
     ):
         short, long = (bench.this.runner(file(n), *options).megabytes() for n in (2_000_000, 5_000_000))
         rows.append((name, short, long))

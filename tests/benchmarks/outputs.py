@@ -11,7 +11,7 @@ print(time.perf_counter() - started)
 
 
 def outputs(bench):
-    path, run = bench.inputs.flow(5_000_000, format="csv", times=True), bench.this.runner
+    path, run = bench.inputs.long("timed"), bench.this.runner
     table = bench.output(".csv")
     jobs = {
         "plain": run(path),
@@ -30,7 +30,7 @@ def outputs(bench):
 
 
 def saving(bench):
-    run, orders = bench.this.runner, bench.inputs.market(1_000_000)
+    run, orders = bench.this.runner, bench.inputs.long("market", messages=1_000_000)
     nothing = derived(orders, "header", lambda path: path.write_bytes(orders.read_bytes().split(b"\n")[0]))
     saved = derived(orders, "saved", lambda path: run(orders, "--save", str(path)).output())
     jobs = {

@@ -165,7 +165,7 @@ def peers(bench):
 
         ours, *others = (dict(run_once(name)[1]()) for name in ENGINES)
         assert all(other == ours for other in others), "the final books differ"
-        times = bench.medians({name: lambda name=name, run=run_once: run(name)[0] for name in ENGINES})
+        times = bench.medians({name: lambda name=name, run=run_once: run(name)[0] for name in ENGINES}, 3)
         best_peer = min(list(times.values())[2:])
         rows = [
             (name, f"{seconds / len(parts[1]) * 1e9:.0f}", best_peer / seconds)

@@ -4,7 +4,6 @@ import json
 from functools import partial
 
 from tests.benchmarks.harness import show
-from tests.benchmarks.inputs import MARKET
 
 # The first run pays for the imports.
 REPLAYS = """
@@ -22,15 +21,14 @@ def replays(path, workers, checkout):
     seconds, digests = zip(*json.loads(checkout.python("-c", REPLAYS, path, workers).output()), strict=True)
     assert len(set(digests)) == 1, "the digests differ"
     alone, shared = sum(seconds[::2]) / 2, sum(seconds[1::2]) / 2
-    return {"no workers": alone, "with workers": shared}
+    return {"no workers": alone, "with workers": shared, "speed-up": alone / shared}
 
 
 def starts(bench):
     rows = []
     for messages, books, workers in (10, 3, 4), (300_000, 64, 2), (1_000_000, 64, 2), (5_000_000, 3, 4):
         job = partial(replays, bench.inputs.flow(messages, books), workers, bench.this)
-        alone, shared = bench.figures(job).values()
-        rows.append((f"{messages:,}", books, workers, alone, shared, alone / shared))
+        rows.append((f"{messages:,}", books, workers, *bench.figures(job).values()))
     show("`replay`, seconds", ["messages", "books", "workers", "none", "workers", "speed-up"], rows)
 
 
@@ -41,8 +39,7 @@ def _shares(command):
 
 
 def serial(bench):
-    xml = bench.inputs.flow(20_000_000, 64)
-    itch = bench.inputs.flow(12_000_000, format="itch", resting=50_000, **MARKET)
+    xml, itch = bench.inputs.long("20 million xml"), bench.inputs.long("quiet itch")
     runs = {
         "20 million XML, --trades": (xml, "--trades", bench.output(".csv")),
         "12 million ITCH": (itch,),

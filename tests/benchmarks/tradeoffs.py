@@ -2,7 +2,6 @@
 
 import json
 from functools import partial
-from statistics import median
 from unittest import mock
 
 from engine import replay
@@ -17,9 +16,11 @@ def _seconds(path, **options):
 
 def predictions(bench):
     plot = ("--plot", str(pictures.FOLDER / "speedup.svg")) if bench.options.pictures else ()
-    path = bench.inputs.flow(5_000_000, 64)
+    path = bench.inputs.long("xml, 64 books")
     command = bench.this.runner("compare", path, "--backend", "process,thread", "--json", *plot)
-    document = json.loads(command.output())
+    document = pictures.retried(
+        lambda: json.loads(command.output()), lambda document: not (plot and document["warnings"])
+    )
     rows = [
         (*(run[key] for key in ("kernel", "backend", "workers", "seconds", "speedup", "predicted_speedup")),
          f"{run['predicted_speedup'] / run['speedup'] - 1:+.0%}", run["limit"])
@@ -27,27 +28,10 @@ def predictions(bench):
     ]  # fmt: skip
     columns = ["kernel", "backend", "workers", "seconds", "speed-up", "predicted", "error", "limit"]
     show("compare: 5 million messages, 64 books", columns, rows)
+    for warning in document["warnings"]:
+        print(f"Warning: {warning}\n")
     if check := document["predicted"]["check"]:
         show("2 cores, from a run held to 1", list(check), [list(check.values())])
-
-
-def stages(bench):
-    flow, rows = bench.inputs.flow, []
-    for name, path, options in (
-        ("xml", flow(5_000_000), {"workers": 0}),
-        ("xml", flow(5_000_000), {"workers": 2}),
-        ("csv", flow(5_000_000, format="csv"), {"workers": 0}),
-        ("csv, market", bench.inputs.market(), {"workers": 0}),
-        ("itch, market", bench.inputs.market(12_000_000, "itch"), {"workers": 0}),
-        ("xml", flow(250_000, 64), {"workers": 0, "parser": "python", "kernel": "python"}),
-    ):
-        reports = [replay(path, **options).report for _ in range(3)]
-        costs = [
-            median(getattr(report.stages, stage) / report.messages for report in reports)
-            for stage in ("parse", "route", "match")
-        ]
-        rows.append((name, options, *(f"{cost * 1e9:.0f}" for cost in costs)))
-    show("Processor ns a message", ["input", "options", "parse", "route", "match"], rows)
 
 
 def batches(bench):
@@ -64,10 +48,10 @@ def batches(bench):
 def books(bench):
     rows = []
     for count, skew in ((1, 0), (3, 0), (64, 0), (64, 1), (64, 3)):
-        job = partial(_seconds, path := bench.inputs.flow(500_000, count, skew=skew), kernel="python")
+        job = partial(_seconds, path := bench.inputs.flow(250_000, count, skew=skew), kernel="python")
         times = bench.medians({count: partial(job, workers=count) for count in (0, 2)}, 3)
         report = replay(path, workers=2, kernel="python").report
         busiest = max(load.messages for load in report.loads) / report.messages
         rows.append((count, skew, f"{busiest:.0%}", times[0] / times[2], report.limit))
     columns = ["books", "skew", "busiest", "speed-up", "limit"]
-    show("2 workers, Python kernel, 500,000 messages", columns, rows)
+    show("2 workers, Python kernel, 250,000 messages", columns, rows)

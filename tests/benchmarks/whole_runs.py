@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+from runner.generate.shapes import SHAPES
 from tests.benchmarks.harness import show
 from tests.benchmarks.inputs import as_gzip
 
@@ -12,7 +13,7 @@ READ = (
 
 
 def headline(bench):
-    xml, run = bench.inputs.flow(5_000_000), bench.this.runner
+    xml, run = bench.inputs.long("xml"), bench.this.runner
     jobs = {
         "--workers 0": run(xml, "--workers", 0),
         **{f"--workers {count}": run(xml, "--workers", count) for count in (1, 2, 4)},
@@ -24,7 +25,7 @@ def headline(bench):
 
 
 def baseline(bench):
-    xml, run = bench.inputs.flow(2_000_000), bench.this.runner
+    xml, run = bench.inputs.flow(1_000_000), bench.this.runner
     script = bench.this.python(Path(bench.options.baseline), xml)
     books = json.loads(run(xml, "--json").output())["books"]
     ours = [f"{name} {len(book['buy']) + len(book['sell'])}" for name, book in books.items()]
@@ -33,25 +34,21 @@ def baseline(bench):
         "lxml and SortedDict baseline": script,
         "Python parser and kernel": run(xml, "--kernel", "python", "--parser", "python", "--workers", 0),
         "--workers 0": run(xml, "--workers", 0),
-        "--workers 4": run(xml, "--workers", 4),
+        "default options": run(xml),
     }
-    bench.race("2 million XML messages, against a plain script", jobs, 3)
+    bench.race("1 million XML messages, against a plain script", jobs, 3)
 
 
 def workers(bench):
-    path = bench.inputs.flow(20_000_000, 64)
+    path = bench.inputs.long("20 million xml")
     jobs = {f"--workers {count}": bench.this.runner(path, "--workers", count) for count in (0, 1, 2, 4)}
     bench.race("20 million XML messages, 64 books", jobs)
 
 
 def shapes(bench):
     inputs, rows = bench.inputs, []
-    files = {
-        "exercise": inputs.flow(5_000_000, format="csv"),
-        "touch": inputs.flow(5_000_000, format="csv", shape="touch"),
-        "market": inputs.market(),
-        "exercise, gzipped XML": as_gzip(inputs.flow(5_000_000)),
-    }
+    files = {shape: inputs.long(shape) for shape in SHAPES}
+    files["exercise, gzipped XML"] = as_gzip(inputs.long("xml"))
     for name, path in files.items():
         command = bench.this.runner(path)
         rows.append((name, bench.medians({name: command})[name], command.megabytes()))
