@@ -46,7 +46,7 @@ class Inputs:
 
 def _made(path, write):
     if not path.exists():
-        write(draft := path.with_suffix(".partial"))
+        write(draft := path.with_name(f"{path.name}.partial"))
         draft.rename(path)
     return path
 
