@@ -57,7 +57,7 @@ if __name__ == "__main__":
     parser.add_argument("sections", nargs="*", help=f"default: all of {', '.join(SECTIONS)}")
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument(
-        "--folder", type=Path, help="keep the generated files, about 5 GB, here for the next run"
+        "--folder", type=Path, help="keep the generated files, about 6 GB, here for the next run"
     )
     parser.add_argument(
         "--baseline", default=Path(__file__).with_name("baseline.py"), help="another script to beat"

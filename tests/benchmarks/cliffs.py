@@ -1,5 +1,6 @@
 """Inputs built to be slow: ten times as much must take about ten times as long."""
 
+import warnings
 from functools import partial
 from random import Random
 
@@ -98,7 +99,9 @@ CASES = (
 
 
 def _seconds(path, kernel):
-    return replay(path, kernel=kernel, workers=0).report.seconds
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "the books are incomplete")  # one case is all rejected rows
+        return replay(path, kernel=kernel, workers=0).report.seconds
 
 
 def cliffs(bench):

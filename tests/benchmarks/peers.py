@@ -23,7 +23,7 @@ CENT = 10**6
 
 
 # A message is (id, is_buy, cents, volume); a cancel has no volume. A flow is (untimed, timed).
-def real_shape():
+def one_book():
     messages = islice(exercise(1, 1, 0), MESSAGES)
     return [], [
         (key, t[0] == "BUY", round(float(t[1]) * 100), t[2]) if t else (key, 0, 0, 0)
@@ -153,7 +153,7 @@ ENGINES = {
 
 
 def peers(bench):
-    for title, parts in (("the real file's shape, one book", real_shape()), ("100,000 resting", deep_book())):
+    for title, parts in (("the shape `exercise`, one book", one_book()), ("100,000 resting", deep_book())):
         inputs = {name: [make()[0](part) for part in parts] for name, make in ENGINES.items()}
 
         def run_once(name, inputs=inputs):

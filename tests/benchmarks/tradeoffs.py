@@ -48,10 +48,10 @@ def batches(bench):
 def books(bench):
     rows = []
     for count, skew in ((1, 0), (3, 0), (64, 0), (64, 1), (64, 3)):
-        job = partial(_seconds, path := bench.inputs.flow(250_000, count, skew=skew), kernel="python")
-        times = bench.medians({count: partial(job, workers=count) for count in (0, 2)}, 3)
+        job = partial(_seconds, path := bench.inputs.flow(500_000, count, skew=skew), kernel="python")
+        times = bench.medians({count: partial(job, workers=count) for count in (0, 2)})
         report = replay(path, workers=2, kernel="python").report
         busiest = max(load.messages for load in report.loads) / report.messages
         rows.append((count, skew, f"{busiest:.0%}", times[0] / times[2], report.limit))
     columns = ["books", "skew", "busiest", "speed-up", "limit"]
-    show("2 workers, Python kernel, 250,000 messages", columns, rows)
+    show("2 workers, Python kernel, 500,000 messages", columns, rows)
