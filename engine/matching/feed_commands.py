@@ -77,8 +77,9 @@ def apply_reported(
 
     left = volume if kind == MOVE else max(order.volume - volume, 0)
     if kind in (EXECUTE, TRADE):
-        fill = FillRow(ABSENT, order_id, 1 - level.side, price, volume)
-        book.traded(fill._replace(maker_left=left, maker_tag=order.terms.tag))
+        taker_side, maker_tag = 1 - level.side, order.terms.tag
+        fill = FillRow(ABSENT, order_id, taker_side, price, volume, maker_left=left, maker_tag=maker_tag)
+        book.traded(fill)
     _take_away(book, order_id, order, left, price if is_execution else ABSENT)
     return DONE
 
