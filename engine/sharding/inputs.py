@@ -133,10 +133,8 @@ class Inputs:
                 try:
                     with closing(batcher.batches()) as batches:
                         for routed in batches:
-                            self.bytes_read, self.arrived = (
-                                earlier_bytes + batcher.bytes_read,
-                                batcher.arrived,
-                            )
+                            self.bytes_read = earlier_bytes + batcher.bytes_read
+                            self.arrived = batcher.arrived
                             earlier = batcher.messages - (routed.origin.messages if routed else 0)
                             if stop and routed and (end := stop.end_in(routed, earlier)):
                                 self.position = batcher.position_at(end.messages, end.line)

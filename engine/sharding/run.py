@@ -97,11 +97,8 @@ def _resumed(options: Options) -> "Saved | None":
 
 def _result(context: RunContext, finished: Finished, started: float, usage: CoreUsage) -> Replayed:
     options, sinks, watch, outlet = context.options, context.sinks, context.watch, finished.coordinator.outlet
-    final, places, texts = (
-        finished.gathered.books,
-        finished.coordinator.stream.volume_places,
-        fastest_book_texts(),
-    )
+    final, places = finished.gathered.books, finished.coordinator.stream.volume_places
+    texts = fastest_book_texts()
     watch.turn(stopwatch.GATHER)
     trades: list[Trade] = []
     if outlet.trade_rows:

@@ -28,9 +28,7 @@ class Reader:
     sample: Any = b""  # the start of the input, from which it settled how to read
     only_book = ONLY_BOOK  # for messages that name none
     midnight = 0  # of the day that its times of day are on
-    needs_start = (
-        False  # it makes up ids, or otherwise leans on the stream before it; Dask then reads in turn
-    )
+    needs_start = False  # it leans on the stream before it, as to make up ids; Dask then reads in turn
     opening_rows = OPENING_ROWS  # fewer if the input had no more, and more could change how it is read
     longest_stretch = 1 << 16  # too little for its messages to overflow a batch
 
