@@ -2,6 +2,7 @@
 
 import hashlib
 import inspect
+import io
 import json
 import os
 import re
@@ -51,7 +52,8 @@ def outcome(command):
     else:
         printed = json.loads(out)
         printed["report"] = steady(printed["report"])
-    return {"status": status, "out": printed, "files": [[name, _text(data)] for name, data in files.items()]}
+    written = [[name, _file(name, data)] for name, data in files.items()]
+    return {"status": status, "out": printed, "files": written}
 
 
 def options(command):
@@ -67,6 +69,45 @@ def public_names():
 
 def replayed():
     return engine.replay(CHECKOUT / "data" / "orders.csv", trades=True, aggregate="book")
+
+
+def streamed(sample):
+    """Where the pieces end is not promised, so they are joined."""
+    import pyarrow
+
+    names = "trades", "quotes", "orders"
+    with engine.stream(CHECKOUT / "data" / sample, tables=names, levels=2) as pieces:
+        before, taken = pieces.result, list(pieces)
+    tables = {name: _table(pyarrow.concat_tables(piece[name] for piece in taken)) for name in names}
+    return {"tables": tables, "result at first": before, "report": steady(plain(pieces.result.report))}
+
+
+def saved_inside_an_event():
+    """Books with all that a feed can leave half done: a fill that is marked, a last quote and a snapshot."""
+    with tempfile.NamedTemporaryFile() as file:
+        records = (
+            "A,B,9.5,10,1,128,X",
+            "A,B,9.5,6,2,128,X",
+            "A,A,7.5,3,3,32,Y",
+            "T,A,9.5,4,0,0,X",
+            "F,B,9.5,4,1,0,X",
+        )
+        engine.replay(_mbo(records), save=file.name, quotes=io.BytesIO())
+        return Path(file.name).read_bytes()
+
+
+def rest_of_the_event(data):
+    outputs = {"quotes": io.BytesIO(), "orders": io.BytesIO()}
+    with tempfile.NamedTemporaryFile() as file:
+        Path(file.name).write_bytes(data)
+        result = engine.replay(_mbo(["C,B,9.5,7,1,128,X", "A,A,7.75,5,4,160,Y"]), resume=file.name, **outputs)
+    return {"digest": result.report.digest, **{name: _text(out.getvalue()) for name, out in outputs.items()}}
+
+
+def _mbo(records):
+    header = "ts_event,rtype,publisher_id,instrument_id,action,side,price,size,order_id,flags,symbol\n"
+    rows = (f"2025-03-03T10:00:01Z,160,1,{ord(record[-1])},{record}\n" for record in records)
+    return io.BytesIO("".join([header, *rows]).encode())
 
 
 def order_book_answers():
@@ -132,6 +173,24 @@ def _shape(value):
     if isinstance(value, list):
         return list(map(_shape, value[:1]))
     return "number" if type(value) in (int, float) else type(value).__name__
+
+
+def _file(name, data):
+    """Parquet's bytes depend on the version of pyarrow, so its content stands for them."""
+    if not name.endswith(".parquet"):
+        return _text(data)
+    import pyarrow.parquet
+
+    return _table(pyarrow.parquet.ParquetFile(io.BytesIO(data)).read())
+
+
+def _table(table):
+    columns = (each.cast("int64") if "timestamp" in str(each.type) else each for each in table.columns)
+    rows = "\n".join(map(repr, zip(*(each.to_pylist() for each in columns), strict=True)))
+    return {
+        "columns": [f"{field.name}: {field.type}" for field in table.schema],
+        "rows": _text(rows.encode()),
+    }
 
 
 def _text(data):

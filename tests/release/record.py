@@ -45,8 +45,24 @@ COMMANDS = (
     "orders.csv --resume bad.csv",
     *(f"generate --format {name} --messages 2000 --shape market" for name in ("csv", "mbo")),
     "generate --format csv --messages 2000 --times",
+    *(f"generate --format {name} --messages 2000" for name in ("events", "itch", "lobster")),
+    *(
+        f"{sample} --orders orders-out.csv --no-books"
+        for sample in ("orders.csv", "orders.itch", "orders.dbn")
+    ),
+    "events.csv --events --orders - --no-books",
+    "orders.csv --actions CANCEL=skip --json",
+    "orders.csv --events --actions NEW=add,CANCEL=clear",
+    "orders.xml --limit 300 --json --workers 2",
+    "orders.itch --until 09:30:00.2 --json",
+    "orders.csv --until 14:00",
+    "orders.csv --floats --trades trades.parquet --quotes quotes.parquet --no-books",
+    "orders.csv --trades trades.parquet --json --no-books",
 )
-SAVED = ("orders.csv", "orders.xml", "booking.csv", "orders.lines", "orders.itch", "orders.dbn")
+SAVED = (
+    *("orders.csv", "orders.xml", "booking.csv", "orders.lines", "orders.itch", "orders.dbn"),
+    *("events.csv", "mbo.parquet", "BK1_2024-01-02_34200000_57600000_message_10.csv"),
+)
 
 
 def family(error):
@@ -65,6 +81,10 @@ def record():
         data = probes.shardbook(f"{sample} --save books.saved")[2]["books.saved"]
         return {"file": base64.b64encode(zlib.compress(data)).decode(), "value": probes.resumed(data)}
 
+    def inside_an_event():
+        data = probes.saved_inside_an_event()
+        return {"file": base64.b64encode(data).decode(), "value": probes.rest_of_the_event(data)}
+
     samples = sorted(path.name for path in (probes.CHECKOUT / "data").iterdir())
     ways = ("", " --json --trades trades.csv", " --aggregate book")
     commands = [*(sample + way for sample in samples for way in ways), *COMMANDS]
@@ -77,6 +97,8 @@ def record():
         "names": probes.public_names(),
         "order book": probes.order_book_answers(),
         "result": {**probes.plain(result), "report": probes.steady(probes.plain(result.report))},
+        "streams": {sample: probes.streamed(sample) for sample in ("orders.csv", "orders.dbn")},
+        "saved inside an event": inside_an_event(),
         "pickled result": {"pickle": pickled(with_rejects), "value": probes.plain(with_rejects)},
         "saved books": {sample: saved(sample) for sample in SAVED},
         "pickled books": {

@@ -44,7 +44,7 @@ def without_additions(now, promised):
 
 def test_every_release_is_on_record():
     commits = {version: release["commit"] for version, release in RELEASES.items()}
-    assert commits == {"0.1.0": "cb4fe97", "0.2.0": "bd9bf3a"}
+    assert commits == {"0.1.0": "cb4fe97", "0.2.0": "bd9bf3a", "0.3.0": "c4312c4"}
 
 
 def test_only_additions_are_forgiven():
@@ -101,6 +101,17 @@ def test_a_pickled_error_still_loads(key, promised):
 @each("saved books")
 def test_saved_books_still_open_whole(key, promised):
     assert probes.resumed(zlib.decompress(base64.b64decode(promised["file"]))) == promised["value"]
+
+
+@pytest.mark.parametrize("version", [version for version in RELEASES if version >= "0.3"])
+def test_books_that_were_saved_inside_an_event_still_go_on(version):
+    saved = RELEASES[version]["saved inside an event"]
+    assert probes.rest_of_the_event(base64.b64decode(saved["file"])) == saved["value"]
+
+
+@each("streams")
+def test_a_stream_gives_the_same_tables(key, promised):
+    assert without_additions(probes.streamed(key), promised) == promised
 
 
 @each("pickled books")
