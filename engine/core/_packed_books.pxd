@@ -9,7 +9,7 @@ cdef packed struct PackedHead:
     int64_t messages, arrivals
     uint64_t trade_hash
     uint32_t counts[3]  # of buys, sells and stops
-    uint8_t has_details, is_unfinished, has_midway, has_marks
+    uint8_t has_details, is_unfinished, has_midway, marks_each
 
 cdef packed struct PackedOrder:
     int64_t id, price, volume, arrival
@@ -19,8 +19,9 @@ cdef packed struct PackedDetails:
     uint8_t side, executed
     uint8_t padding[6]
 
-cdef packed struct PackedMark:
-    int64_t filled
+# Books of version 2 have only the first.
+cdef packed struct Marks:
+    int64_t filled, logged
 
 # The levels of the last quote follow it.
 cdef packed struct PackedMidway:
@@ -33,8 +34,8 @@ cdef struct PackedBook:
     const PackedHead* head
     const PackedOrder* orders
     const PackedDetails* details  # NULL if there are none
-    const PackedMark* marks  # likewise
     const PackedMidway* midway  # likewise
+    const uint8_t* marks
     size_t starts[4]  # of the buys, sells and stops among the orders, and their end
     Text text
 
@@ -48,10 +49,10 @@ cdef inline int open_packed(PackedBook* book, Text packed) except -1:
     for part in range(3):
         book.starts[part + 1] = book.starts[part] + book.head.counts[part]
     size += book.starts[3] * (sizeof(PackedOrder) + (sizeof(PackedDetails) if book.head.has_details else 0))
-    book.marks, book.midway = NULL, NULL
-    if book.head.has_marks:
-        book.marks = <const PackedMark*>(packed.data + min(size, packed.size))
-        size += book.starts[3] * sizeof(PackedMark)
+    if book.head.marks_each * sizeof(int64_t) > sizeof(Marks):
+        raise ValueError("a book holds values that no run could have given")
+    book.marks, book.midway = packed.data + min(size, packed.size), NULL
+    size += book.starts[3] * book.head.marks_each * sizeof(int64_t)
     if book.head.has_midway:
         book.midway = <const PackedMidway*>(packed.data + min(size, packed.size))
         size += sizeof(PackedMidway)

@@ -5,7 +5,8 @@
 LIMIT, MARKET, IOC, FOK, STOP, POST, AMEND, CANCEL = range(8)
 # What a feed or a table of events reports. It is applied to the order that it names, and never matched.
 # A TRADE is an EXECUTE that counts even if its order is unknown. In a MOVE, ABSENT and NO_SIDE keep a value.
-# A REDUCE with a price was executed there, and is printed later. FILLED marks what next leaves as traded.
+# A REDUCE with a price was executed there, and is printed later. FILLED is MBO's F: it reports a fill, whose
+# volume a later REDUCE or MOVE takes away.
 REST, REDUCE, EXECUTE, TRADE, REPLACE, MOVE, CLEAR, PRINT, FILLED, NOTE = range(8, 18)
 UNFINISHED = 0x80  # added to a feed's kind while the exchange's event goes on
 # Added if its book is emptied first. A snapshot's messages all have it, with its time as their extra value.

@@ -1,8 +1,8 @@
 """A book as bytes: how it leaves a worker, travels on Dask and is saved. `_packed_books.pxd` is the twin.
 
 After the head come the buys and sells (best first) and the stops (oldest first); then, if any order needs
-them, the details of each, and likewise their marks of a feed's fills; then, if it is in the middle of a
-feed's event or snapshot, what it needs to go on; and last the text that they refer to.
+them, the details of each, and likewise their marks, which count a feed's fills; then, if it is in the middle
+of a feed's event or snapshot, what it needs to go on; and last the text that they refer to.
 """
 
 import typing
@@ -17,11 +17,15 @@ from engine.core.rows import QUOTED_LEVEL, pack_levels, unpack_levels
 from engine.core.tuples import NamedTuple
 
 MAGIC = b"shardbook books\n"  # starts a file of saved books
-# messages, arrivals, trade hash, buys, sells, stops, has details, is unfinished, has a MIDWAY, has marks
+# messages, arrivals, trade hash, buys, sells, stops, has details, is unfinished, has a MIDWAY, marks each
 HEAD = Struct("=qqQIIIBBBB")
 ORDER = Struct("=qqqq")  # id, price, volume shown, arrival
 DETAILS = Struct("=qqqqqBB6x")  # hidden, peak, limit, time, tag, side, executed
-MARK = Struct("=q")
+MARKS = (
+    Struct(""),
+    Struct("=q"),
+    Struct("=qq"),
+)  # by their number: filled, logged. Version 2 has only the first
 MIDWAY = Struct("=qHHH2x")  # snapshot, and of the last quote: levels, bids, asks. Their QUOTED_LEVELs follow
 _CEILING = 10**18  # of ids, volumes and counts
 
@@ -43,7 +47,8 @@ class OrderState(typing.NamedTuple):
     time: int = 0
     tag: bytes = b""
     executed: bool = False
-    filled: int = 0  # the volume that a feed has marked as traded, and has yet to take away
+    filled: int = 0  # the volume that a feed has reported as traded, and has yet to take away
+    logged: int = 0  # the part of that which is in the order log already
 
     @property
     def has_details(self) -> bool:
@@ -75,8 +80,8 @@ def pack(book: BookState) -> bytes:
     has_details = bool(book.stops) or any(order.has_details for order in orders)
     counts = len(book.buys), len(book.sells), len(book.stops)
     midway = _packed_midway(book) if book.last_quote.levels or book.snapshot != ABSENT else b""
-    marks = [MARK.pack(order.filled) for order in orders] if any(order.filled for order in orders) else []
-    flags = has_details, book.is_unfinished, bool(midway), bool(marks)
+    marks = [MARKS[2].pack(o.filled, o.logged) for o in orders] if any(o.filled for o in orders) else []
+    flags = has_details, book.is_unfinished, bool(midway), 2 if marks else 0
     head = HEAD.pack(book.messages, book.arrivals, book.trade_hash, *counts, *flags)
     plain, details = [], []
     for o in orders:
@@ -113,11 +118,13 @@ def messages_of(packed: bytes) -> int:
 
 def unpack(packed: bytes) -> BookState:
     messages, arrivals, trade_hash, buys, sells, stops, *flags = HEAD.unpack_from(packed)
-    has_details, is_unfinished, has_midway, has_marks = flags
+    has_details, is_unfinished, has_midway, marks_each = flags
+    if marks_each >= len(MARKS):
+        raise ValueError("a book holds values that no run could have given")
     count = buys + sells + stops
     details_start = HEAD.size + count * ORDER.size
     packed_details = _part(packed, details_start, count * DETAILS.size * bool(has_details))
-    marks = _part(packed, details_start + len(packed_details), count * MARK.size * bool(has_marks))
+    marks = _part(packed, details_start + len(packed_details), count * MARKS[marks_each].size)
     snapshot, last_quote, text_start = ABSENT, LastQuote(), details_start + len(packed_details) + len(marks)
     if has_midway:
         snapshot, last_quote, text_start = _unpacked_midway(packed, text_start)
@@ -135,8 +142,8 @@ def unpack(packed: bytes) -> BookState:
         orders[number] = OrderState(
             key, side, price, volume, arrival, hidden, peak, limit, time, tag, executed > 0
         )
-    for number, (filled,) in enumerate(MARK.iter_unpack(marks)):
-        orders[number] = orders[number]._replace(filled=filled)
+    for number, (filled, *logged) in enumerate(MARKS[marks_each].iter_unpack(marks) if marks else ()):
+        orders[number] = orders[number]._replace(filled=filled, logged=sum(logged))
     sides = orders[:buys], orders[buys : buys + sells], orders[buys + sells :]
     return BookState(*sides, messages, arrivals, trade_hash, bool(is_unfinished), snapshot, last_quote)
 
@@ -176,6 +183,6 @@ def _is_sound(order: OrderState) -> bool:
         and order.time != ABSENT
         and 0 < order.volume <= whole < _CEILING
         and 0 <= order.peak < _CEILING
-        and 0 <= order.filled < _CEILING
+        and 0 <= order.logged <= order.filled < _CEILING
         and (whole <= MAX_SLICES * order.peak if order.peak else not order.hidden)
     )

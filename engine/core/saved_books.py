@@ -20,7 +20,7 @@ from engine.core.sums import Sums
 from engine.core.tuples import NamedTuple
 from engine.errors import InputError, ReplayError
 
-VERSION = 2
+VERSION = 3
 _START = Struct("<16sIIQ")  # magic, version, size of the header, size of the whole file
 _BOOK = Struct("<HQ")  # size of the name, and of the packed book
 _CHECKSUM = Struct("<I")
@@ -89,7 +89,7 @@ def decode(file: str, data: bytes) -> Saved:
     try:
         books_start = _START.size + header_size
         header = json.loads(data[_START.size : books_start])
-        if version == 1:  # it differs only in what it lacks
+        if version == 1:  # each older version differs only in what it lacks
             header = {**header, "learnt": {}}
         return Saved(*_header(header), list(_books(body[books_start:])), version)
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError) as error:

@@ -31,6 +31,7 @@ from engine.matching.interface import PLAIN, FillRow, Terms
 from engine.matching.ladder import Resting
 
 _DAY = 86_400 * 10**9
+_MOST_FILLED = 10**18 - 1  # as for any volume
 
 
 def apply_reported(
@@ -54,7 +55,7 @@ def apply_reported(
     order = book.live.get(order_id)
     if kind == FILLED:
         if order:
-            order.filled = min(order.filled + volume, order.volume)
+            _note_fill(book, order_id, order, price, volume)
         return DONE
     if order is None:
         if kind == TRADE and price != ABSENT:
@@ -69,9 +70,7 @@ def apply_reported(
     volume = order.volume if volume == ABSENT else volume
     if kind == MOVE and tag:
         order.terms = order.terms._replace(tag=merged_tag(order.terms.tag, tag))
-    if kind == REPLACE or (
-        kind == MOVE and ((side, price) != (level.side, level.price) or volume > order.volume)
-    ):
+    if kind == REPLACE or (kind == MOVE and _loses_its_place(order, side, price, volume)):
         _take_away(book, order_id, order, 0)
         return _rest(book, new_id, side, price, volume, order.terms.tag)
 
@@ -84,15 +83,31 @@ def apply_reported(
     return DONE
 
 
+def _note_fill(book: PythonBook, order_id: OrderId, order: Resting, price: int, volume: int) -> None:
+    """Count an MBO fill. A taker's or an auction's has another price than the order, and is logged now."""
+    order.filled = min(order.filled + volume, _MOST_FILLED)
+    if price not in (ABSENT, order.level.price):
+        order.logged = min(order.logged + volume, _MOST_FILLED)
+        book.log(TRADED, order_id, order.level.side, price, volume, max(order.volume - order.filled, 0))
+
+
+def _loses_its_place(order: Resting, side: int, price: int, volume: int) -> bool:
+    is_next_slice = order.filled >= order.volume  # of an iceberg, since all that it showed has been filled
+    return (side, price) != (order.level.side, order.level.price) or volume > order.volume or is_next_slice
+
+
 def _take_away(
     book: PythonBook, order_id: OrderId, order: Resting, left: int, traded_at: int = ABSENT
 ) -> None:
-    """All but `left`. With no price to trade at, only the part that was marked as filled has traded."""
+    """Take away all but `left`. With no price to trade at, only what was reported as filled has traded."""
     level, taken = order.level, order.volume - left
-    traded, price = (min(order.filled, taken), level.price) if traded_at == ABSENT else (taken, traded_at)
-    order.filled = 0
-    if traded:
-        book.log(TRADED, order_id, level.side, price, traded, order.volume - traded)
+    if traded_at == ABSENT:
+        traded, unlogged, price = min(order.filled, taken), order.filled - order.logged, level.price
+    else:
+        traded, unlogged, price = taken, taken, traded_at
+    order.filled = order.logged = 0
+    if unlogged:
+        book.log(TRADED, order_id, level.side, price, unlogged, order.volume - traded)
     if traded < taken:
         book.log(CANCELLED, order_id, level.side, level.price, taken - traded, left)
     if left:

@@ -33,7 +33,6 @@ class KernelPlan(NamedTuple):
     keep_place: bool = False
     returns_fills: bool = False
     logs_orders: bool = False
-    applies_filled: bool = False  # MBO's F. Only the order log shows it, in this run or a resumed one
     quoted_levels: int = 0  # 0: no quotes
     is_sampled: bool = False  # quotes are taken at a batch's marks, and not after each message
     aggregates: bool = False

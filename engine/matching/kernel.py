@@ -13,8 +13,6 @@ from engine.core.messages import (
     CANCEL,
     CLEARED,
     EVERY_BOOK,
-    FILLED,
-    NOTE,
     REPLACE,
     SELL,
     STOP,
@@ -135,7 +133,6 @@ class PythonKernel:
             else:
                 follow_snapshot(book, kind, extra)
                 book.is_unfinished, kind = kind >= UNFINISHED, kind & ~(UNFINISHED | AFRESH)
-                kind = NOTE if kind == FILLED and not plan.applies_filled else kind
                 new_id: OrderId = load_id(extra, batch.text) if kind == REPLACE else order_id
                 answer = apply_reported(book, order_id, kind, side, price, volume, new_id, terms.tag)
                 order_id = new_id

@@ -15,12 +15,13 @@ _Place = tuple[int, int, OrderId]  # an order's time, when it joined, and its id
 class Resting:
     """An order in a level. It has no `__init__`, as that call would double the cost of making one."""
 
-    __slots__ = ("arrival", "executed", "filled", "hidden", "level", "terms", "volume")
+    __slots__ = ("arrival", "executed", "filled", "hidden", "level", "logged", "terms", "volume")
 
     level: "Level"
     volume: int  # what it shows
     hidden: int
-    filled: int  # marked by a feed as traded, and yet to be taken away
+    filled: int  # what a feed has reported as traded, and has yet to take away
+    logged: int  # the part of that which is in the order log already
     arrival: int
     executed: bool
     terms: Terms

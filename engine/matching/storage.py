@@ -42,7 +42,8 @@ class Storage:
             self.waiting = Ladder(BUY, 1, is_stop=True), Ladder(SELL, -1, is_stop=True)
         level = (self.waiting if is_stop else self.sides)[side].level(price)
         order = Resting()
-        order.level, order.volume, order.hidden, order.filled = level, volume, 0, 0
+        order.level, order.volume = level, volume
+        order.hidden = order.filled = order.logged = 0
         order.arrival, order.executed, order.terms = self.arrivals, False, terms
         level.queue[order_id] = self.live[order_id] = order
         level.volume += volume
@@ -100,14 +101,16 @@ class Storage:
                 terms = Terms(state.peak, state.limit, state.time if self.booking else 0, state.tag)
                 order = self.place(state.id, state.side, state.price, state.volume, terms, is_stop)
                 self.resize(order, state.volume, state.hidden)
-                order.arrival, order.executed, order.filled = state.arrival, state.executed, state.filled
+                order.arrival, order.executed = state.arrival, state.executed
+                order.filled, order.logged = state.filled, state.logged
         self.messages, self.arrivals, self.trade_hash = book.messages, book.arrivals, book.trade_hash
         self.is_unfinished, self.snapshot = book.is_unfinished, book.snapshot
         return book.last_quote
 
     def _state(self, order_id: OrderId, order: Resting) -> OrderState:
         place = order_id, order.level.side, order.level.price, order.volume, order.arrival
-        return OrderState(*place, order.hidden, *order.terms, order.executed and self.booking, order.filled)
+        is_held = order.executed and self.booking
+        return OrderState(*place, order.hidden, *order.terms, is_held, order.filled, order.logged)
 
     def _states(self, ladder: Ladder) -> list[OrderState]:
         return [self._state(order_id, level.queue[order_id]) for level in ladder for order_id in level.queue]

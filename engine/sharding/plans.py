@@ -50,7 +50,6 @@ def shard_plan(context: RunContext, stream: StreamInfo, outputs: Outlet) -> Shar
         keep_place=options.keep_place,
         returns_fills=outputs.wants(TRADES),
         logs_orders=outputs.wants(ORDER_LOG),
-        applies_filled=outputs.wants(ORDER_LOG) or bool(options.save),
         quoted_levels=(options.levels or 1) if outputs.wants(QUOTES) else 0,
         is_sampled=bool(options.every),
         aggregates=bool(options.keys),

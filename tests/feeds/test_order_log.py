@@ -4,7 +4,7 @@ import pytest
 
 from engine import replay
 from tests.feeds import itch_messages as itch
-from tests.feeds.mbo_records import SNAPSHOT, UNIT, Record, as_dbn
+from tests.feeds.mbo_records import NO_PRICE, SNAPSHOT, UNIT, Record, as_dbn
 from tests.flows import small_cuts
 
 BID = Record("A", 1, "B", 10, 5 * UNIT)
@@ -46,30 +46,70 @@ def test_a_new_day_clears_the_books_that_had_orders_in_natural_order(run, worker
     assert log[13:] == [f"14,S{n},,cleared,,,,," for n in range(1, 13) if n != 5]
 
 
-@pytest.mark.parametrize(
-    ("later", "rows"),
-    [
-        ([("F", 3), ("C", 3)], ["traded,BUY,5.00,3,7,"]),
-        ([("F", 1), ("F", 2), ("C", 10)], ["traded,BUY,5.00,3,7,", "cancelled,BUY,5.00,7,0,"]),
-        ([("F", 5), ("M", 8), ("C", 8)], ["traded,BUY,5.00,2,8,", "cancelled,BUY,5.00,8,0,"]),
-        ([("F", 5), ("M", 10), ("C", 1)], ["cancelled,BUY,5.00,1,9,"]),
-        ([("F", 99), ("M", 20)], ["traded,BUY,5.00,10,0,", "rested,BUY,5.00,20,20,0"]),
-    ],
-)
-def test_what_mbo_marks_as_filled_has_traded_when_it_leaves(run, spell, later, rows):
-    log = run(spell(BID, *(BID._replace(action=action, size=size) for action, size in later))).log
-    assert [row.split(",", 3)[3] for row in log[1:]] == rows
+def later_records(text):
+    """From such as "F3 F2@6 C5": each record's action and size, and its price if that is not BID's."""
+    words = (word.partition("@") for word in text.split())
+    return [BID._replace(action=w[0], size=int(w[1:]), price=int(at or 5) * UNIT) for w, _, at in words]
+
+
+# What follows BID, and the rows that it gives: seq, event, price, volume and left.
+FILLS = {
+    "F3 C3": "3 traded 5 3 7",
+    "F1 F2 C10": "4 traded 5 3 7; 4 cancelled 5 7 0",
+    "F5 M8 C8": "3 traded 5 5 8; 4 cancelled 5 8 0",
+    "F5 M10 C1": "3 traded 5 5 10; 4 cancelled 5 1 9",
+    "F99 M20": "3 traded 5 99 0; 3 rested 5 20 20",
+    "F10 M10": "3 traded 5 10 0; 3 rested 5 10 10",
+    "F6 F6 M4": "4 traded 5 12 0; 4 rested 5 4 4",
+    "F10 M0": "3 traded 5 10 0",
+    "F4@6 M6@7": "2 traded 6 4 6; 3 cancelled 5 6 0; 3 rested 7 6 6",
+    "F4@6 F9@7 C10": "2 traded 6 4 6; 3 traded 7 9 0",
+    "F2 F3@6 C9": "3 traded 6 3 5; 4 traded 5 2 5; 4 cancelled 5 4 1",
+    "F3@6 C3 F1@6 C2": "2 traded 6 3 7; 4 traded 6 1 6; 5 cancelled 5 1 5",
+    "F10@4 M10": "2 traded 4 10 0; 3 rested 5 10 10",
+    "F0@6 F4294967295 C1": "4 cancelled 5 1 9",
+}
+
+
+def short(log):
+    rows = (row.split(",") for row in log)
+    return "; ".join(f"{r[0]} {r[3]} {r[5].removesuffix('.00')} {r[6]} {r[7]}" for r in rows)
+
+
+@pytest.mark.parametrize("later", FILLS)
+def test_each_mbo_fill_is_logged_once_and_whole(run, spell, later):
+    assert short(run(spell(BID, *later_records(later))).log[1:]) == FILLS[later]
+
+
+@pytest.mark.parametrize("later", FILLS)
+def test_mbo_fills_survive_a_cut_by_a_run_with_no_log(run, write, kernel, tmp_path, later):
+    first, *rest = later_records(later)
+    start = write(as_dbn(BID, first._replace(flags=0)))
+    replay(start, save=tmp_path / "books", kernel="python" if kernel == "native" else "native")
+    expected = [row for row in FILLS[later].split("; ") if not row.startswith("2 ")]
+    assert short(run(as_dbn(*rest), resume=tmp_path / "books").log) == "; ".join(expected)
+
+
+@pytest.mark.parametrize(("later", "queue"), [("F10 M10", [2, 1]), ("F10@4 M3", [2, 1]), ("F9 M1", [1, 2])])
+def test_an_icebergs_next_slice_goes_to_the_back_with_no_log_too(write, spell, parser, kernel, later, queue):
+    path = write(spell(BID, BID._replace(id=2), *later_records(later)))
+    assert [order.id for order in replay(path, parser=parser, kernel=kernel).books["ESH4"].buy] == queue
+
+
+def test_a_fill_with_no_price_is_at_the_orders_own(run, spell):
+    found = run(spell(BID, BID._replace(action="F", size=3, price=NO_PRICE), *later_records("C3")))
+    assert short(found.log[1:]) == "3 traded 5 3 7"
+
+
+def test_an_undefined_size_is_no_size(run, spell):
+    found = run(spell(BID, *later_records("A4294967295 M4294967295 C4294967295 T4294967295 N4294967295")))
+    assert [reason.split(",")[0] for _, reason in found.rejects] == ["size is missing"] * 3
+    assert (found.books, found.trades) == ({"ESH4": ("1:10@5", "")}, [])
 
 
 def test_a_fill_of_an_unknown_order_is_not_ignored(run):
-    found = run(as_dbn(BID._replace(action="F")))
+    found = run(as_dbn(*later_records("F1 F1@6")))
     assert (found.log, found.report.ignored) == ([], 0)
-
-
-def test_a_mark_is_saved_by_a_run_with_no_log(run, write, kernel, tmp_path):
-    replay(write(as_dbn(BID, BID._replace(action="F", size=4))), save=tmp_path / "books", kernel=kernel)
-    log = run(as_dbn(BID._replace(action="C", size=4)), resume=tmp_path / "books").log
-    assert log == ["3,ESH4,1,traded,BUY,5.00,4,6,"]
 
 
 def test_a_snapshot_clears_its_book_first(run, spell):

@@ -29,7 +29,10 @@ def table_rows(table):
 
 
 def assert_accounts_for_all_volume(result):
-    """By the order log, all of each order's volume is traded, cancelled, dropped, cleared or still open."""
+    """By the order log, all of each order's volume is traded, cancelled, dropped, cleared or still open.
+
+    That holds of MBO only without F, which may report more than an order shows.
+    """
     books = {name: {} for name in result.books}
     for _, _, book, key, event, _, _, volume, left, _ in table_rows(result.tables["orders"]):
         if event == "cleared":

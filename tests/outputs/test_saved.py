@@ -165,8 +165,8 @@ def test_a_file_that_is_not_whole_is_refused_with_the_reason(write, tmp_path):
     for other in (b"", b"book,id,side\n", b"\x80\x04N."):
         assert refusal_of(write(other)) == "it is not a file of saved books"
     assert refusal_of(write(data * 2)) == "the saved books are damaged: the checksum does not match"
-    assert refusal_of(write(data[:16] + b"\3" + data[17:])).startswith(
-        "it is of version 3, and needs a later"
+    assert refusal_of(write(data[:16] + b"\4" + data[17:])).startswith(
+        "it is of version 4, and needs a later"
     )
     assert refusal_of(tmp_path / "nowhere").startswith("cannot be read: No such file")
 

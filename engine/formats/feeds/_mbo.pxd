@@ -1,7 +1,7 @@
 # Scans Databento's market-by-order records. mbo.py is the Python twin.
 
 from cpython.object cimport PyObject
-from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport UINT32_MAX, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcmp
 
 from engine.core._buffers cimport Text, Vector, append, text_of
@@ -109,11 +109,18 @@ cdef inline bint take_record(Mbo* mbo, MboRecord* record, int64_t line) noexcept
     cdef int kind = record.kind
     if rarely(record.flags & mbo.refused_flags or not REST <= kind <= NOTE):
         return False
-    if kind == PRINT and (record.size == 0 or record.price == EMPTY):
+    cdef bint has_no_size = record.size == UINT32_MAX
+    if kind >= PRINT and (record.size == 0 or has_no_size) or kind == PRINT and record.price == EMPTY:
         kind = NOTE
+    if rarely(has_no_size) and kind < CLEAR:
+        return False
     if kind == REST or kind == MOVE or kind == PRINT:
         side, price = record.side, record.price
         if rarely(price <= EMPTY or <uint64_t>side >= <uint64_t>(NO_SIDE + (kind == PRINT))):
+            return False
+    elif kind == FILLED and record.price != EMPTY:
+        price = record.price
+        if rarely(price < EMPTY):
             return False
     cdef Instrument* instrument = instrument_of(mbo, record, kind, line) if record.received >= 0 else NULL
     if rarely(instrument == NULL):

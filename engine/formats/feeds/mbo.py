@@ -26,7 +26,7 @@ from engine.formats.feeds.feed_reader import feed_id
 from engine.formats.feeds.instruments import NO_PUBLISHER, Claim, Holder, Instruments
 
 MBO_RTYPE = 160
-NO_PRICE = (1 << 63) - 1
+NO_PRICE, NO_SIZE = (1 << 63) - 1, (1 << 32) - 1  # Databento's UNDEF_PRICE and UNDEF_ORDER_SIZE
 _LAST, _TOP_OF_BOOK, _SNAPSHOT, _PRICE_LEVEL, _GAP = 128, 64, 32, 16, 4
 KINDS = {"A": REST, "C": REDUCE, "M": MOVE, "R": CLEAR, "T": PRINT, "F": FILLED, "N": NOTE}
 SIDES = {"B": BUY, "A": SELL, "N": NO_SIDE}
@@ -73,13 +73,19 @@ class MboRecords:
         self._heed_flags(record.flags)
         if (kind := KINDS.get(record.action)) is None:
             raise ValueError(f"action {record.action!r} is not one of {', '.join(KINDS)}")
-        if kind == PRINT and (not record.size or record.price == NO_PRICE):
+        if (kind in (PRINT, FILLED) and record.size in (0, NO_SIZE)) or (
+            kind == PRINT and record.price == NO_PRICE
+        ):
             kind = NOTE
+        if kind < CLEAR and record.size == NO_SIZE:
+            raise ValueError("size is missing")
         side, price = NO_SIDE, ABSENT
         if kind in (REST, MOVE, PRINT):
             if (code := SIDES.get(record.side)) is None or (code == NO_SIDE and kind != PRINT):
                 raise ValueError(f"side {record.side!r} is not B or A")
             side, price = code, self._price(record.price)
+        elif kind == FILLED and record.price != NO_PRICE:
+            price = self._price(record.price)
         received = next((time for time in (record.received, record.time) if 0 <= time < TIME_CEILING), 0)
         claim = self._book(record, symbol, received, changes_it=kind <= CLEAR)
         is_snapshot = bool(record.flags & _SNAPSHOT)

@@ -9,7 +9,7 @@ from engine.core.numbers import PRICE_CEILING, to_number, to_units
 from engine.core.times import TIME_CEILING
 from engine.formats.common.reader import Reader
 from engine.formats.common.scan_plan import ScanPlan, words_of
-from engine.formats.feeds.mbo import KINDS, MBO_RTYPE, NO_PRICE, SIDES, MboRecord, MboRecords
+from engine.formats.feeds.mbo import KINDS, MBO_RTYPE, NO_PRICE, NO_SIZE, SIDES, MboRecord, MboRecords
 from engine.formats.feeds.mbo_prices import PriceForm, form_of, whole_number
 from engine.formats.tables.cells import cell_of, cells_of
 from engine.formats.tables.meaning import Meaning
@@ -56,10 +56,10 @@ class MboRules(RowRules):
         origin = _whole("publisher_id", publisher, 16), _whole("instrument_id", instrument, 32)
         key, shares, marks = (
             _whole("order_id", order_id, 64),
-            _whole("size", size, 32),
+            _whole("size", size, 32) if size else NO_SIZE,
             _whole("flags", flags, 8),
         )
-        has_price = action in ("A", "M") or (action == "T" and shares)
+        has_price = action in ("A", "M") or (action in ("T", "F") and shares not in (0, NO_SIZE))
         billionths = self._billionths(price) if has_price else NO_PRICE
         times = self._time(time, is_shown=True), self._time(received, is_shown=False)
         self._records.add(

@@ -5,16 +5,17 @@ from libc.stdint cimport int64_t, uint32_t
 from engine.core._buffers cimport Text
 from engine.core._compiler cimport aside, cold, rarely
 from engine.core._messages cimport (
-    ABSENT, AFRESH, CANCELLED, CLEAR, DONE, EXECUTE, FILLED, LIVE_ID, MOVE, NO_SIDE, PRINT, REDUCE, REPLACE,
-    REST, TRADE, TRADED, UNFINISHED, UNKNOWN_ID,
+    ABSENT, AFRESH, CANCELLED, CEILING, CLEAR, DONE, EXECUTE, FILLED, LIVE_ID, MOVE, NO_SIDE, PRINT, REDUCE,
+    REPLACE, REST, TRADE, TRADED, UNFINISHED, UNKNOWN_ID,
 )
+from engine.core._packed_books cimport Marks
 from engine.matching.compiled._ladder cimport Ladder, best_rung
 from engine.matching.compiled._levels cimport Level, level_price
 from engine.matching.compiled._matcher cimport Matcher, Message, record_trade
 from engine.matching.compiled._order_log cimport log_cleared, log_of, log_order, log_rested
 from engine.matching.compiled._storage cimport (
-    Book, Id, Order, Storage, Terms, add_details, filled_of, find_order, first_order, place, remove, resize,
-    set_filled, terms_of,
+    Book, Id, Order, Storage, Terms, add_details, find_order, first_order, marks_of, place, remove, resize,
+    set_marks, terms_of,
 )
 from engine.matching.compiled._sums cimport merge_tags
 
@@ -54,21 +55,35 @@ cdef inline cold retag(Matcher* matcher, Order* order, uint32_t tag) noexcept no
         merge_tags(matcher, &order.details.terms.tag, tag)
 
 
-cdef inline aside mark_filled(Storage* storage, Id id, int64_t volume) noexcept nogil:
-    cdef Order* order = find_order(storage, &id)
-    if order != NULL:
-        set_filled(storage, order, min(filled_of(order) + volume, order.volume))
+cdef inline aside note_fill(Matcher* matcher, Id id, int64_t price, int64_t volume) noexcept nogil:
+    """Count an MBO fill. A taker's or an auction's has another price than the order, and is logged now."""
+    cdef Order* order = find_order(&matcher.storage, &id)
+    if order == NULL:
+        return
+    cdef Marks marks = marks_of(order)
+    marks.filled = min(marks.filled + volume, CEILING - 1)
+    if price != ABSENT and price != level_price(order.level):
+        marks.logged = min(marks.logged + volume, CEILING - 1)
+        log_order(log_of(matcher), TRADED, order, price, volume, max(order.volume - marks.filled, 0))
+    set_marks(&matcher.storage, order, marks)
+
+
+cdef inline bint loses_its_place(Order* order, Message* move) noexcept nogil:
+    return (
+        move.side != order.level.side.index or move.price != level_price(order.level)
+        or move.volume > order.volume or marks_of(order).filled >= order.volume  # an iceberg's next slice
+    )
 
 
 cdef inline aside log_taken(Matcher* matcher, Order* order, int64_t left, int64_t traded_at) noexcept nogil:
-    """With no price to trade at, only the part that was marked as filled has traded."""
+    """Log that all but `left` is taken. With no price, only what was reported as filled has traded."""
     cdef int64_t taken = order.volume - left, price = level_price(order.level)
-    cdef int64_t traded = min(filled_of(order), taken) if traded_at == ABSENT else taken
-    if order.details != NULL:
-        order.details.filled = 0
-    if traded:
-        traded_at = price if traded_at == ABSENT else traded_at
-        log_order(log_of(matcher), TRADED, order, traded_at, traded, order.volume - traded)
+    cdef int64_t traded = taken, unlogged = taken
+    cdef Marks marks = marks_of(order)
+    if traded_at == ABSENT:
+        traded, unlogged, traded_at = min(marks.filled, taken), marks.filled - marks.logged, price
+    if unlogged:
+        log_order(log_of(matcher), TRADED, order, traded_at, unlogged, order.volume - traded)
     if traded < taken:
         log_order(log_of(matcher), CANCELLED, order, price, taken - traded, left)
 
@@ -77,8 +92,10 @@ cdef inline void reduce(
     Matcher* matcher, Book* book, Order* order, Message* message, bint is_execution
 ) noexcept nogil:
     cdef int64_t left = message.volume if message.kind == MOVE else max(order.volume - message.volume, 0)
-    if rarely(matcher.applies_filled):
+    if rarely(matcher.logs_orders):
         log_taken(matcher, order, left, message.price if is_execution else ABSENT)
+    if rarely(order.details != NULL):
+        order.details.marks = Marks(0, 0)
     resize(order, left)
     if message.kind == EXECUTE or message.kind == TRADE:
         message.id, message.side = Id(ABSENT, 0, Text(NULL, 0)), 1 - (order.level.side.index & 1)
@@ -98,8 +115,8 @@ cdef inline int apply_reported(
             trade_with_no_order(matcher, book, message[0], Id(ABSENT, 0, Text(NULL, 0)))
         elif kind == CLEAR:
             clear(matcher, book)
-        elif kind == FILLED and matcher.applies_filled:
-            mark_filled(storage, message.id, message.volume)
+        elif kind == FILLED:
+            note_fill(matcher, message.id, message.price, message.volume)
         return DONE
 
     cdef Order* order = find_order(storage, &message.id)
@@ -127,13 +144,11 @@ cdef inline int apply_reported(
         message.volume = order.volume if message.volume == ABSENT else message.volume
         if rarely(tag) and kind == MOVE:
             retag(matcher, order, tag)
-        if not (kind == REPLACE or kind == MOVE and (
-            message.side != side or message.price != level_price(order.level) or message.volume > order.volume
-        )):
+        if not (kind == REPLACE or kind == MOVE and loses_its_place(order, message)):
             reduce(matcher, book, order, message, is_execution)
             return DONE
         tag = terms_of(order).tag
-        if rarely(matcher.applies_filled):
+        if rarely(matcher.logs_orders):
             log_taken(matcher, order, 0, ABSENT)
         remove(storage, order)
     if message.volume:

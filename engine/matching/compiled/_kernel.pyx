@@ -31,7 +31,7 @@ from engine.matching.compiled._packing cimport list_side, list_stops, load_book,
 from engine.matching.compiled._quotes cimport recall_last_row
 from engine.matching.compiled._rules cimport cancel as cancel_order, submit
 from engine.matching.compiled._storage cimport (
-    STOPS, Book, Id, Order, Storage, Terms, filled_of, find_order, first_order, hidden_of, id_of, is_held,
+    STOPS, Book, Id, Order, Storage, Terms, find_order, first_order, hidden_of, id_of, is_held, marks_of,
     number_id, order_after, start_book, terms_of, text_id,
 )
 from engine.matching.compiled._sums cimport Group, Sums, add_fill, add_resting
@@ -73,7 +73,7 @@ cdef class NativeKernel:
         self.matcher.storage.booking, self.matcher.keep_place = plan.booking, plan.keep_place
         self.returns_fills, self.aggregates = plan.returns_fills, plan.aggregates
         self.matcher.record_fills = self.returns_fills or self.aggregates
-        self.matcher.logs_orders, self.matcher.applies_filled = plan.logs_orders, plan.applies_filled
+        self.matcher.logs_orders = plan.logs_orders
         self.matcher.storage.levels.may_park = not (plan.booking or plan.logs_orders)
         self.matcher.row_bytes = plan.row_bytes
         self.matcher.hand_over, self.matcher.owner = hand_over_rows, <void*>self

@@ -14,7 +14,7 @@ cdef struct Matcher:
     Names tags  # number 0 is the empty one
     Vector triggered  # a heap of stops, oldest first
     Names* book_names
-    bint keep_place, record_fills, logs_orders, applies_filled
+    bint keep_place, record_fills, logs_orders
     Vector fills, logged, text
     const Record* record  # the one being applied
     uint64_t trades

@@ -9,7 +9,7 @@ from engine.core._compiler cimport prefetch
 from engine.core._messages cimport ABSENT, BUY, CEILING, MAX_TEXT, SELL, has_too_many_slices
 from engine.core._names cimport name_at, number_of
 from engine.core._packed_books cimport (
-    PackedBook, PackedDetails, PackedHead, PackedMark, PackedMidway, PackedOrder,
+    Marks, PackedBook, PackedDetails, PackedHead, PackedMidway, PackedOrder,
 )
 from engine.core._records cimport LENGTH_BITS, QuotedLevel, loaded_id, stored_id
 from engine.matching.compiled._books cimport Books
@@ -18,8 +18,8 @@ from engine.matching.compiled._matcher cimport Matcher, stored
 from engine.matching.compiled._order_index cimport home_entry
 from engine.matching.compiled._levels cimport Level, Levels, level_price, next_level, walk_side
 from engine.matching.compiled._storage cimport (
-    STOPS, Book, Id, Order, Storage, Terms, filled_of, find_order, first_order, hash_in_book, hidden_of,
-    id_of, is_held, number_id, order_after, place, resize, set_filled, set_hidden, terms_of, text_id,
+    STOPS, Book, Id, Order, Storage, Terms, find_order, first_order, hash_in_book, hidden_of, id_of, is_held,
+    marks_of, number_id, order_after, place, resize, set_hidden, set_marks, terms_of, text_id,
 )
 
 
@@ -81,7 +81,7 @@ cdef inline bytes pack_book(Books* books, Book* book, size_t quoted_levels):
     cdef PackedHead head
     cdef PackedOrder plain
     cdef PackedDetails details
-    cdef PackedMark mark
+    cdef Marks marks
     cdef Order* order
     cdef Terms terms
     cdef Text tag
@@ -101,7 +101,7 @@ cdef inline bytes pack_book(Books* books, Book* book, size_t quoted_levels):
     head.has_midway = book.is_unfinished and quoted_levels > 0 or book.snapshot != ABSENT
     for index in range(count if matcher.storage.details_count else 0):
         head.has_details |= needs_details(&matcher.storage, orders[index])
-        head.has_marks |= filled_of(orders[index]) > 0
+        head.marks_each |= 2 * (marks_of(orders[index]).filled > 0)
 
     cdef size_t details_start = sizeof(head) + count * sizeof(plain)
     cdef uint8_t* out = reserve(packed, details_start + count * sizeof(details) * head.has_details)
@@ -123,9 +123,9 @@ cdef inline bytes pack_book(Books* books, Book* book, size_t quoted_levels):
             details.side, details.executed = order.level.side.index & 1, is_held(&matcher.storage, order)
             matcher.storage.out_of_memory |= not append(&matcher.text, tag.data, tag.size)
             memcpy(out + details_start + index * sizeof(details), &details, sizeof(details))
-    for index in range(count if head.has_marks else 0):
-        mark.filled = filled_of(orders[index])
-        matcher.storage.out_of_memory |= not append(packed, &mark, sizeof(mark))
+    for index in range(count if head.marks_each else 0):
+        marks = marks_of(orders[index])
+        matcher.storage.out_of_memory |= not append(packed, &marks, sizeof(marks))
     if head.has_midway and not add_midway(packed, book, quoted_levels):
         raise MemoryError
     if matcher.storage.out_of_memory or matcher.text.size and not append(
@@ -160,7 +160,11 @@ cdef inline int load_order(
     cdef PackedDetails details
     cdef Id id = number_id(book.number, plain.id)
     cdef Text text
-    cdef int64_t tag = 0, filled = packed.marks[at].filled if packed.marks != NULL else 0
+    cdef int64_t tag = 0
+    cdef Marks marks = Marks(0, 0)
+    cdef size_t marks_size = packed.head.marks_each * sizeof(int64_t)
+    if marks_size:
+        memcpy(&marks, packed.marks + at * marks_size, marks_size)
     if packed.details != NULL:
         details = packed.details[at]
         text = checked_text(packed, details.tag)
@@ -177,7 +181,8 @@ cdef inline int load_order(
     require(
         plain.id < CEILING and is_price(plain.price) and 0 < plain.arrival <= packed.head.arrivals
         and 0 < plain.volume < CEILING and 0 <= details.hidden < CEILING - plain.volume
-        and 0 <= details.peak < CEILING and details.time != ABSENT and 0 <= filled < CEILING
+        and 0 <= details.peak < CEILING and details.time != ABSENT
+        and 0 <= marks.logged <= marks.filled < CEILING
         and find_order(&matcher.storage, &id) == NULL
     )
     if details.peak:
@@ -205,8 +210,8 @@ cdef inline int load_order(
         resize(order, plain.volume)
         set_hidden(order, details.hidden)
         order.details.executed = details.executed > 0
-    if filled:
-        set_filled(&matcher.storage, order, filled)
+    if marks.filled:
+        set_marks(&matcher.storage, order, marks)
     return 0
 
 

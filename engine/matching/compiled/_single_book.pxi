@@ -122,7 +122,7 @@ cdef class NativeBook:
             <object>order.key if order.key >= 0 else bytes_of(id_of(order).text), order.level.side.index & 1,
             level_price(order.level), order.volume, order.arrival, hidden_of(order), terms.peak, terms.limit,
             terms.time, bytes_of(name_at(&self.matcher.tags, terms.tag)),
-            is_held(&self.matcher.storage, order), filled_of(order),
+            is_held(&self.matcher.storage, order), marks_of(order).filled, marks_of(order).logged,
         ))
 
     cdef inline Order* find_order(self, Id id) except? NULL:

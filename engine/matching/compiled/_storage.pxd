@@ -9,6 +9,7 @@ from engine.core._buffers cimport Text
 from engine.core._compiler cimport cold, rarely
 from engine.core._hashing cimport fnv1a, scramble
 from engine.core._messages cimport ABSENT, BUY, SELL
+from engine.core._packed_books cimport Marks
 from engine.core._records cimport Quote, add_to, take_from
 from engine.matching.compiled._ladder cimport (
     Ladder, Rung, drop_rung, free_ladder, item_at_most, rung_for, set_item, start_ladder,
@@ -37,7 +38,7 @@ cdef struct Terms:
 cdef struct Details:
     Terms terms
     int64_t hidden
-    int64_t filled  # marked by a feed as traded, and yet to be taken away
+    Marks marks  # what a feed has reported as traded and has yet to take away, and how much of it is logged
     uint16_t text_size  # the text of the id follows
     uint8_t executed
 
@@ -87,8 +88,8 @@ cdef inline int64_t hidden_of(Order* order) noexcept nogil:
     return order.details.hidden if order.details != NULL else 0
 
 
-cdef inline int64_t filled_of(Order* order) noexcept nogil:
-    return order.details.filled if order.details != NULL else 0
+cdef inline Marks marks_of(Order* order) noexcept nogil:
+    return order.details.marks if order.details != NULL else Marks(0, 0)
 
 
 cdef inline bint is_held(Storage* storage, Order* order) noexcept nogil:
@@ -211,7 +212,7 @@ cdef inline cold add_details(Storage* storage, Order* order, Text text, Terms te
         storage.out_of_memory = True
         return
     storage.details_count += 1
-    order.details[0] = Details(terms, 0, 0, text.size, False)
+    order.details[0] = Details(terms, 0, Marks(0, 0), text.size, False)
     if text.size:
         memcpy(order.details + 1, text.data, text.size)
     if 0 < terms.peak < order.volume:
@@ -221,11 +222,11 @@ cdef inline cold add_details(Storage* storage, Order* order, Text text, Terms te
         sort_in_by_time(storage, order)
 
 
-cdef inline cold set_filled(Storage* storage, Order* order, int64_t filled) noexcept nogil:
+cdef inline cold set_marks(Storage* storage, Order* order, Marks marks) noexcept nogil:
     if order.details == NULL:
         add_details(storage, order, Text(NULL, 0), Terms(0, ABSENT, 0, 0))
     if order.details != NULL:
-        order.details.filled = filled
+        order.details.marks = marks
 
 
 cdef inline Order* place(
