@@ -226,6 +226,7 @@ cdef class NativeScanner:
             state.mbo.ask = self.asker(plan.feed.ask)
             state.mbo.ask_ahead = self.asker(plan.feed.ask_ahead)
             state.mbo.refused_flags, state.mbo.instruments.size = plan.feed.refused_flags, 0
+            state.mbo.skips_other_records = plan.feed.skips_other_records
             forget_names(&state.mbo.numbers)
             for letter in range(256):
                 state.mbo.kinds[letter] = plan.feed.kinds.get(chr(letter), 255)

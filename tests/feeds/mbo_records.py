@@ -46,11 +46,15 @@ def mapping_record(symbol, instrument, version=3):
     return pack("<BBHIQ", (32 + len(names)) // 4, 22, 0, instrument, MIDNIGHT) + names + b"\xff" * 16
 
 
+def other_record(rtype, body=b""):
+    return pack("<BBHIQ64s", 20, rtype, 1, 7, MIDNIGHT, body)
+
+
 def metadata(schema="mbo", version=3, mappings=None):
     if mappings is None:
         mappings = [mapping(symbol, number, end=date(2024, 2, 1)) for number, symbol in SYMBOLS.items()]
     kinds = databento_dbn.SType.RAW_SYMBOL, databento_dbn.SType.INSTRUMENT_ID
-    schema = databento_dbn.Schema(schema)
+    schema = schema and databento_dbn.Schema(schema)
     head = databento_dbn.Metadata("GLBX.MDP3", MIDNIGHT, *kinds, schema, mappings=mappings, version=version)
     return bytes(head.encode())
 

@@ -19,7 +19,9 @@ from engine.sharding.routing._router cimport (
 
 cdef enum:
     MBO_RTYPE = 160
+    ERROR_RTYPE = 21
     MAPPING_RTYPE = 22
+    SYSTEM_RTYPE = 23
     HEAD_BYTES = 16
     MBO_BYTES = 56
     LAST = 128
@@ -46,6 +48,7 @@ cdef struct Mbo:
     PyObject* ask  # the reader, for an instrument's book
     PyObject* ask_ahead
     uint64_t refused_flags
+    bint skips_other_records
     uint8_t kinds[256]  # by the letter in DBN; likewise `sides`
     uint8_t sides[256]
     Names numbers, names
@@ -152,7 +155,9 @@ cdef inline hot scan_dbn(Mbo* mbo, Text block, size_t* start, int* line) noexcep
         if rarely(length < HEAD_BYTES or start[0] + length > block.size):
             break
         if rarely(r[1] != MBO_RTYPE):
-            if r[1] == MAPPING_RTYPE or r[0] == c"D" and r[1] == c"B":  # or the metadata of a file
+            if r[1] in (ERROR_RTYPE, MAPPING_RTYPE) or r[0] == c"D" and r[1] == c"B":  # or a file's metadata
+                break
+            if r[1] != SYSTEM_RTYPE and not mbo.skips_other_records:
                 break
             pass_over(mbo.out, line[0])
         elif rarely(length < MBO_BYTES):

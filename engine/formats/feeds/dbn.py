@@ -25,7 +25,7 @@ _MAX_METADATA_BYTES = 1 << 29
 _MBO = Struct("<2xHIQQqIBxccQ8x")
 # Four MBO records in a row, with or without the time of sending that a live recording may add.
 _LIKELY_START = rb"(?s)(?=(?:\x0e\xa0.{36}[A-T][ABN].{16}|\x10\xa0.{36}[A-T][ABN].{24}){4})"
-_MAPPING_RTYPE = 22
+_ERROR_RTYPE, _MAPPING_RTYPE, _SYSTEM_RTYPE = 21, 22, 23  # any live recording may have these
 # The instrument and its own symbol: since version 2, and before.
 _MAPPINGS = Struct("<4xI81x71s16x"), Struct("<4xI30x22s20x")
 
@@ -44,13 +44,20 @@ class DbnReader(FeedReader):
             raise missing_extra(f"{source.name}: a DBN file", "databento-dbn", "dbn") from None
         self._decode_metadata = Metadata.decode
         self._records = MboRecords(self)
+        self._has_mbo = False  # its metadata says so, or one of its records has shown it
+        self._other_rtype: int | None = None  # of the first record of another schema
 
     def blocks(self, messages: int) -> Iterator[Block]:
         return self.source.binary_blocks(messages * _MBO.size, _LIKELY_START)
 
     def scan_plan(self) -> ScanPlan:
         times = ANY_TIMES if self.options.wants_times else NO_TIMES
-        return self.with_number_rules(ScanPlan(DBN, times=times, feed=self._records.for_scanner()))
+        feed = self._records.for_scanner()._replace(skips_other_records=self._has_mbo or self._is_mixed)
+        return self.with_number_rules(ScanPlan(DBN, times=times, feed=feed))
+
+    @property
+    def _is_mixed(self) -> bool:
+        return self._other_rtype is not None
 
     def read(self, block: bytes, start: int, size: int) -> int:
         stop = start + size
@@ -70,6 +77,11 @@ class DbnReader(FeedReader):
         if rest:
             place = "its metadata" if rest.startswith(_MAGIC) else f"message {self.line}"
             raise InputError(f"{self.name}: the file is cut off in {place}")
+        if self._is_mixed and not (self._has_mbo or self._records.instruments.has_seen_any):
+            raise InputError(
+                f"{self.name}: it holds records of another schema (rtype {self._other_rtype}) and none of "
+                "mbo, the only one with single orders"
+            )
 
     def _metadata_length(self, block: bytes, start: int) -> int:
         length = _PRELUDE_BYTES + int.from_bytes(block[start + 4 : start + _PRELUDE_BYTES], "little")
@@ -87,6 +99,7 @@ class DbnReader(FeedReader):
             raise InputError(f"{self.name}: its DBN metadata cannot be read: {str(error)[:200]}") from None
         if schema is not None and str(schema) != "mbo":
             raise InputError(f"{self.name}: its schema is {schema}, and only mbo has single orders")
+        self._has_mbo |= schema is not None
         for number, dated in symbols.items():
             self._records.instruments.set_symbols(self.line, number, dated)
 
@@ -95,16 +108,26 @@ class DbnReader(FeedReader):
             raise self._records.unusable(f"has a length of {len(data)} bytes: the file is damaged")
         try:
             if data[1] == MBO_RTYPE:
+                self._has_mbo = True
                 self._records.add(_mbo_record(data))
             else:
-                if data[1] == _MAPPING_RTYPE:
-                    self._take_mapping(data)
+                self._take_other(data)
                 self.builder.pass_over(self.line)
         except InputError:
             raise
         except ValueError as error:
             self.reject(error)
         self.line += 1
+
+    def _take_other(self, data: bytes) -> None:
+        if (rtype := data[1]) == _MAPPING_RTYPE:
+            self._take_mapping(data)
+        elif rtype == _ERROR_RTYPE:
+            text = data[_HEAD_BYTES:].partition(b"\0")[0].decode(errors="replace")
+            cause = f"is an error from the gateway, so the recording may lack orders: {text!r}"
+            self.builder.warn("gateway error", str(self._records.unusable(cause)))
+        elif rtype != _SYSTEM_RTYPE and not self._is_mixed:
+            self._other_rtype = rtype
 
     def _take_mapping(self, data: bytes) -> None:
         """A live recording has such records in place of the metadata's mappings."""

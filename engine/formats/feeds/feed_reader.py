@@ -1,8 +1,12 @@
 """What the readers of feeds have in common."""
 
+from datetime import timedelta
+
 from engine.core.fields import ID_DIGITS
 from engine.core.messages import OrderId
 from engine.core.numbers import volume_digits
+from engine.core.times import EPOCH
+from engine.errors import InputError
 from engine.formats.common.reader import Reader
 
 
@@ -23,3 +27,14 @@ class FeedReader(Reader):
 def feed_id(number: int) -> OrderId:
     """As everywhere, an id of more than 18 digits is text."""
     return number if number < 10**ID_DIGITS else b"%d" % number
+
+
+def check_day_order(reader: Reader, day: int, earlier_day: int) -> None:
+    """Warn of a file that is dated before the input that it follows. The days count from 1970."""
+    if day >= earlier_day:
+        return
+    dated, earlier = (EPOCH + timedelta(days) for days in (day, earlier_day))
+    cause = f"{reader.name}: it is dated {dated}, and follows input of {earlier}"
+    if (every := reader.options.interval) and every.nanoseconds:
+        raise InputError(f"{cause}, so --every would skip its quotes: give the files in order of date")
+    reader.builder.warn(cause, f"{cause}: give the files in order of date")

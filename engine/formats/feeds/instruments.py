@@ -45,6 +45,16 @@ class Instruments:
         self._day: int | None = None  # of the latest claim
         self.changes = 0  # after each, a claim that was granted may come out otherwise
 
+    @property
+    def has_seen_any(self) -> bool:
+        """Whether a record of this input has been given a book."""
+        return bool(self._seen)
+
+    def latest_day(self) -> int | None:
+        """The latest day on which any instrument has been seen."""
+        holders = (Holder(*values) for key, values in self._learnt.now.items() if key.startswith("book "))
+        return max((holder.day for holder in holders), default=None)
+
     def set_symbols(self, line: int, number: int, symbols: Sequence[DatedSymbol]) -> None:
         key, values = f"symbols {number}", tuple(chain.from_iterable(sorted(symbols)))
         self.changes += number in self._seen and self._learnt.now.get(key) != values

@@ -14,7 +14,7 @@ from engine.core.tuples import NamedTuple
 from engine.errors import InputError
 from engine.formats.common.scan_plan import ANY_TIMES, ITCH, NO_TIMES, ScanPlan
 from engine.formats.feeds import ITCH_LENGTHS
-from engine.formats.feeds.feed_reader import FeedReader, feed_id
+from engine.formats.feeds.feed_reader import FeedReader, check_day_order, feed_id
 from engine.formats.feeds.locates import Locates, symbol_text
 from engine.options import Options
 from engine.sources.blocks import Block
@@ -72,7 +72,9 @@ class ItchReader(FeedReader):
     def __init__(self, source: Source, options: Options, start: Position) -> None:
         super().__init__(source.name, options, start, source)
         if named := date_in_name(source.name):
-            self.learnt.note(0, "date", (named - EPOCH).days)
+            day = (named - EPOCH).days
+            check_day_order(self, day, *self.learnt.now.get("date", (day,)))
+            self.learnt.note(0, "date", day)
         (day,) = self.learnt.now.get("date", (0,))
         self.midnight, self._locates = day * DAY, Locates(self.learnt)
         self._times = ANY_TIMES if options.wants_times else NO_TIMES

@@ -12,6 +12,7 @@ from engine.core.times import DAY, EPOCH
 from engine.formats.common.reader import Reader
 from engine.formats.common.scan_plan import ScanPlan
 from engine.formats.feeds import LOBSTER_FIELDS, LOBSTER_NAME, is_lobster_header
+from engine.formats.feeds.feed_reader import check_day_order
 from engine.formats.tables.delimited import CsvReader
 from engine.formats.tables.event_rules import EventRules
 from engine.options import Options
@@ -50,6 +51,9 @@ class LobsterReader(CsvReader):
         )
         super().__init__(source, sample, fixed, start)
         self.builder.warn("lobster", f"{self.name}: {_APPROXIMATE}")
+        earlier_days = [values[0] for key, values in self.learnt.now.items() if key.startswith("day ")]
+        if self._day and earlier_days:
+            check_day_order(self, self._day, max(earlier_days))
         self._is_new_day = self.learnt.now.get(f"day {self.only_book}", (self._day,)) != (self._day,)
         if not self._is_new_day:
             self.learnt.note(0, f"day {self.only_book}", self._day)

@@ -22,7 +22,7 @@ from engine.core.numbers import PRICE_CEILING
 from engine.core.times import TIME_CEILING
 from engine.errors import InputError
 from engine.formats.common.reader import Reader
-from engine.formats.feeds.feed_reader import feed_id
+from engine.formats.feeds.feed_reader import check_day_order, feed_id
 from engine.formats.feeds.instruments import NO_PUBLISHER, Claim, Holder, Instruments
 
 MBO_RTYPE = 160
@@ -54,6 +54,7 @@ class ForScanner(NamedTuple):
     ask_ahead: AskBook  # on another thread. It answers only with what is settled, and changes nothing
     refused_flags: int  # it leaves a record with any of them to the reader
     changes: int  # with each, it forgets what it was told
+    skips_other_records: bool = False  # in DBN, those of other schemas. The reader must see the first
     kinds: Mapping[str, int] = KINDS
     sides: Mapping[str, int] = SIDES
 
@@ -64,6 +65,7 @@ class MboRecords:
     def __init__(self, reader: Reader) -> None:
         self._reader, self._builder = reader, reader.builder
         self.instruments = Instruments(reader.learnt)
+        self._day_reached = self.instruments.latest_day()  # by earlier files. None once this one is dated
 
     def for_scanner(self) -> ForScanner:
         flags = _TOP_OF_BOOK | _PRICE_LEVEL | (0 if "gap" in self._builder.warned else _GAP)
@@ -89,6 +91,10 @@ class MboRecords:
         received = next((time for time in (record.received, record.time) if 0 <= time < TIME_CEILING), 0)
         claim = self._book(record, symbol, received, changes_it=kind <= CLEAR)
         is_snapshot = bool(record.flags & _SNAPSHOT)
+        if self._day_reached is not None:
+            self._date_the_file(
+                claim.day, is_sure=bool(received) and not (is_snapshot and received == record.time)
+            )
         marks = UNFINISHED * (not record.flags & _LAST) | AFRESH * (is_snapshot or claim.takes_over)
         key = feed_id(record.id) if kind < CLEAR or kind == FILLED else 0
         volume = record.size * 10**self._reader.volume_places
@@ -98,6 +104,13 @@ class MboRecords:
         if self._reader.options.wants_times:  # a snapshot's times of event are those of its old orders
             time = record.received if is_snapshot and record.received < TIME_CEILING else record.time
             self._builder.set_time(time if time < TIME_CEILING else ABSENT)
+
+    def _date_the_file(self, day: int, is_sure: bool) -> None:
+        """A snapshot with no time of receipt has only the times of its old orders, which prove nothing."""
+        assert self._day_reached is not None
+        if is_sure or day >= self._day_reached:
+            check_day_order(self._reader, day, self._day_reached)
+            self._day_reached = None
 
     def _heed_flags(self, flags: int) -> None:
         if flags & (_TOP_OF_BOOK | _PRICE_LEVEL):
@@ -133,9 +146,11 @@ class MboRecords:
             return None
         if holder.publisher == NO_PUBLISHER:
             holder = Holder(number, holder.day, publisher)
-        is_news = takes_over or (lost_symbol and "clash" not in self._builder.warned)
+        is_early = self._day_reached is not None and day < self._day_reached
+        is_news = takes_over or is_early or (lost_symbol and "clash" not in self._builder.warned)
         if is_news or publisher not in (holder.publisher, NO_PUBLISHER):
             return None
+        self._day_reached = None
         self.instruments.grant(self._reader.line + lines_ahead, Claim(book, holder, day, False, lost_symbol))
         return book.encode(), holder.publisher
 
