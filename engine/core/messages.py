@@ -4,10 +4,12 @@
 # batch has any other kind. A further order type is a word of `order_words`, which becomes one of these.
 LIMIT, MARKET, IOC, FOK, STOP, POST, AMEND, CANCEL = range(8)
 # What a feed or a table of events reports. It is applied to the order that it names, and never matched.
-# A TRADE is an EXECUTE that counts even if its order is unknown. In a MOVE, ABSENT and NO_SIDE keep a value.
+# A TRADE is an EXECUTE that counts even if its order is unknown.
 # A REDUCE with a price was executed there, and is printed later. FILLED is MBO's F: it reports a fill, whose
 # volume a later REDUCE or MOVE takes away.
-REST, REDUCE, EXECUTE, TRADE, REPLACE, MOVE, CLEAR, PRINT, FILLED, NOTE = range(8, 18)
+# A MOVE is MBO's M, and adds an order that is unknown. A REVISE is a table's amend, and is ignored then. In
+# it, ABSENT and NO_SIDE keep a value.
+REST, REDUCE, EXECUTE, TRADE, REPLACE, MOVE, REVISE, CLEAR, PRINT, FILLED, NOTE = range(8, 19)
 UNFINISHED = 0x80  # added to a feed's kind while the exchange's event goes on
 # Added if its book is emptied first. A snapshot's messages all have it, with its time as their extra value.
 AFRESH = 0x40

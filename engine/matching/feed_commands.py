@@ -20,6 +20,7 @@ from engine.core.messages import (
     REDUCE,
     REPLACE,
     REST,
+    REVISE,
     TRADE,
     TRADED,
     UNFINISHED,
@@ -60,9 +61,9 @@ def apply_reported(
     if order is None:
         if kind == TRADE and price != ABSENT:
             book.traded(FillRow(ABSENT, order_id, NO_SIDE if side == NO_SIDE else 1 - side, price, volume))
-        is_whole_order = kind in (REST, MOVE) and side != NO_SIDE and ABSENT not in (price, volume)
-        return _rest(book, order_id, side, price, volume, tag) if is_whole_order else UNKNOWN_ID
-    level = order.level
+        return _rest(book, order_id, side, price, volume, tag) if kind in (REST, MOVE) else UNKNOWN_ID
+
+    level, kind = order.level, MOVE if kind == REVISE else kind
     if kind == REST or (kind == REPLACE and new_id != order_id and new_id in book.live):
         return LIVE_ID
     is_execution = kind in (EXECUTE, TRADE) or (kind == REDUCE and price != ABSENT)

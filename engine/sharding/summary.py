@@ -35,8 +35,8 @@ def last_warnings(finished: Finished) -> Iterator[str]:
 def _unknown_orders(coordinator: Coordinator) -> str:
     count, resumed = coordinator.counts.ignored, coordinator.context.resumed
     warning = (
-        f"{count:,} message{' is' if count == 1 else 's are'} about unknown orders: "
-        "the input starts late, and its books lack those orders"
+        f"{count:,} message{' is' if count == 1 else 's are'} about unknown orders, and changed no book. "
+        "Such an order was entered before the input begins, was rejected, or had already left its book"
     )
     if coordinator.stream.format == "itch" and resumed and resumed.version == 1:
         return f"{warning}. Or the books are wrong: version 1 of the saved books has no locates, so save anew"

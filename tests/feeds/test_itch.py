@@ -166,7 +166,7 @@ def test_a_new_day_empties_every_book_and_forgets_the_locates(run, workers):
 
 def test_unknown_orders_get_one_warning_with_their_count(run):
     (warning,) = run(stream(*BIDS, delete(7), delete(8, locate=5))).report.warnings
-    assert warning.startswith("2 messages are about unknown orders: the input starts late")
+    assert warning.startswith("2 messages are about unknown orders, and changed no book")
 
 
 def test_an_interrupt_while_the_scanner_asks_the_reader_is_not_lost(write, monkeypatch):

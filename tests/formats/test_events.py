@@ -34,7 +34,7 @@ def events(read_table, kernel):
         ("UPDATE,2,,11,", "2 BUY 7@11 1 BUY 5@10", []),
         ("UPDATE,1,S,0,", "2 BUY 7@10 1 SELL 5@10", []),
         ("UPDATE,1,B,10,0", "2 BUY 7@10", []),
-        ("UPDATE,3,S,12,1", "1 BUY 5@10 2 BUY 7@10 3 SELL 1@12", []),
+        ("UPDATE,3,S,12,1", "1 BUY 5@10 2 BUY 7@10", []),
         ("UPDATE,3,,12,1", "1 BUY 5@10 2 BUY 7@10", []),
         ("REMOVE,1,B,10,2", "2 BUY 7@10", []),
         ("R,1,,,2", "1 BUY 3@10 2 BUY 7@10", []),
@@ -51,6 +51,12 @@ def events(read_table, kernel):
 )
 def test_what_each_meaning_does(events, row, orders, trades):
     assert events(*BOOK, row, **MORE) == (orders, trades, [])
+
+
+def test_an_amend_of_an_order_that_has_gone_counts_as_unknown(read_table, kernel):
+    got = read_table(HEADER, "ADD,1,B,10,5", "FILL,1,,,5", "UPDATE,1,B,10,3", kernel=kernel, events=True)
+    assert got.orders == []
+    assert "1 message is about unknown orders" in got.warning and "already left its book" in got.warning
 
 
 def test_a_trades_side_is_the_opposite_of_its_orders(write, parser, kernel):

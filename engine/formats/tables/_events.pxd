@@ -4,7 +4,7 @@ from libc.stdint cimport int64_t
 
 from engine.core._compiler cimport choose, hot, rarely
 from engine.core._messages cimport (
-    ABSENT, AMEND, CANCEL, CLEAR, LIMIT, MOVE, NO_SIDE, NOTE, PRINT, REDUCE, REST, TRADE,
+    ABSENT, AMEND, CANCEL, CLEAR, LIMIT, NO_SIDE, NOTE, PRINT, REDUCE, REST, REVISE, TRADE,
 )
 from engine.formats.common._cells cimport (
     BAD, BOOK, CLEARS, EMPTY, EXECUTES, ID, NEW_PRICE, NEW_VOLUME, PEAK, PRICE, PRINTS, REDUCES, SIDE, SKIPS,
@@ -33,7 +33,7 @@ cdef inline bint read_event(Rules* rules, Group* group, size_t row, int meaning,
     elif meaning == AMEND:
         price = group.values[NEW_PRICE][row] if rules.columns[NEW_PRICE] >= 0 else price
         volume = group.values[NEW_VOLUME][row] if rules.columns[NEW_VOLUME] >= 0 else volume
-        event[0] = Event(MOVE, side, price, volume)
+        event[0] = Event(REVISE, side, price, volume)
     elif volume <= EMPTY:
         return False
     elif meaning == REDUCES or meaning == EXECUTES:

@@ -9,12 +9,12 @@ from engine.core.messages import (
     CANCEL,
     CLEAR,
     LIMIT,
-    MOVE,
     NO_SIDE,
     NOTE,
     PRINT,
     REDUCE,
     REST,
+    REVISE,
     TRADE,
 )
 from engine.core.order_words import CLEARS, EXECUTES, PRINTS, REDUCES, SKIPS
@@ -81,7 +81,7 @@ class EventRules(RowRules):
         else:
             size = ABSENT if self._is_gap("volume", volume, zero_is_valid=True) else self._volume(volume)
         given = (new_price, "new_price") if "new_price" in self._columns else (price, "price")
-        return MOVE, self._side_if_any(side), self._price_if_any(*given), size
+        return REVISE, self._side_if_any(side), self._price_if_any(*given), size
 
     def _volume(self, text: str) -> int:
         if text.isdigit() and text[0] != "0":  # the usual

@@ -6,7 +6,7 @@ from engine.core._buffers cimport Text
 from engine.core._compiler cimport aside, cold, rarely
 from engine.core._messages cimport (
     ABSENT, AFRESH, CANCELLED, CEILING, CLEAR, DONE, EXECUTE, FILLED, LIVE_ID, MOVE, NO_SIDE, PRINT, REDUCE,
-    REPLACE, REST, TRADE, TRADED, UNFINISHED, UNKNOWN_ID,
+    REPLACE, REST, REVISE, TRADE, TRADED, UNFINISHED, UNKNOWN_ID,
 )
 from engine.core._packed_books cimport Marks
 from engine.matching.compiled._ladder cimport Ladder, best_rung
@@ -124,9 +124,7 @@ cdef inline int apply_reported(
     cdef Terms terms
     cdef bint is_execution = kind == EXECUTE or kind == TRADE or kind == REDUCE and message.price != ABSENT
     if order == NULL:
-        if rarely(kind != REST) and (
-            kind != MOVE or message.side == NO_SIDE or message.price == ABSENT or message.volume == ABSENT
-        ):
+        if rarely(kind != REST) and kind != MOVE:
             if kind == TRADE and message.price != ABSENT:
                 message.side = NO_SIDE if message.side == NO_SIDE else 1 - message.side
                 trade_with_no_order(matcher, book, message[0], message.id)
@@ -134,6 +132,8 @@ cdef inline int apply_reported(
     elif kind == REST:
         return LIVE_ID
     else:
+        if rarely(kind == REVISE):
+            message.kind = kind = MOVE
         if kind == REPLACE:
             holder = find_order(storage, &new_id)
             if holder != NULL and holder != order:
