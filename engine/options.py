@@ -74,6 +74,7 @@ class Options(NamedTuple):
     events: Annotated[bool, _flag(INPUT, "a table is a venue's log: apply its rows, and do not match")] = (
         False
     )
+    match: Annotated[bool, _flag(INPUT, "a table holds orders to match, whatever its words")] = False
     decimal: Annotated[
         str | None, Option(Choice(("point", "comma")), INPUT, "MARK", "the decimal mark: point or comma")
     ] = None
@@ -224,6 +225,8 @@ class Options(NamedTuple):
         backend = options.backend or ("process" if options.client is None else "dask")
         if options.client is not None and (backend != "dask" or options.workers == 0):
             raise OptionError("a Dask scheduler or client needs the dask backend, and at least one worker")
+        if options.events and options.match:
+            raise OptionError("give --events to apply a table's rows or --match to match them, and not both")
         if options.every and not options.wants_quotes:
             raise OptionError("--every samples the quotes, so it needs --quotes, a table of them or --plot")
         if options.columns and options.format and not FORMATS[options.format].takes_columns:

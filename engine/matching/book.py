@@ -70,14 +70,24 @@ class PythonBook(Storage):
             self.log(WAITING, order_id, side, price, volume, volume)
         else:
             self._run(order_id, kind, side, price, volume, terms)
+        if self._triggered:
+            self._run_triggered(terms.time)
+        return DONE
+
+    def run_stops(self, price: int) -> None:
+        """Run the stops that a trade triggers which was reported, and not matched here."""
+        if self.waiting:
+            self._trigger(price)
+            self._run_triggered(0)
+
+    def _run_triggered(self, time: int) -> None:
         while self._triggered:
             _, stop_id, stop = heappop(self._triggered)
             self.log(TRIGGERED, stop_id, stop.level.side, stop.level.price, stop.volume, stop.volume)
             limit = stop.terms.limit
             self.arrivals += limit != ABSENT  # a stop-limit arrives in the book now
-            now = Terms(time=terms.time, tag=stop.terms.tag)
+            now = Terms(time=time, tag=stop.terms.tag)
             self._run(stop_id, MARKET if limit == ABSENT else LIMIT, stop.level.side, limit, stop.volume, now)
-        return DONE
 
     def cancel(self, order_id: OrderId) -> int:
         """Remove an order or a waiting stop. Under the `booking` rules, one that has traded stays. O(1)."""
@@ -185,12 +195,12 @@ class PythonBook(Storage):
             if not left:
                 del level.queue[maker_id], self.live[maker_id]
             elif not maker.volume:
-                self._show_next_slice(maker_id, maker)
+                self.show_next_slice(maker_id, maker)
             if self.waiting:
                 self._trigger(level.price)
         return volume
 
-    def _show_next_slice(self, order_id: OrderId, iceberg: Resting) -> None:
+    def show_next_slice(self, order_id: OrderId, iceberg: Resting) -> None:
         """The slice joins the back of its price, behind even the latest time there."""
         queue, shown = iceberg.level.queue, min(iceberg.terms.peak, iceberg.hidden)
         iceberg.terms = iceberg.terms._replace(time=self.live[next(reversed(queue))].terms.time)

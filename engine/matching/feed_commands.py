@@ -48,6 +48,7 @@ def apply_reported(
     """Apply one message, and return the book's answer. An order with no volume is gone."""
     if kind == PRINT:
         book.traded(FillRow(ABSENT, ABSENT, side, price, volume))
+        book.run_stops(price)
     elif kind == CLEAR:
         clear(book)
     if kind in (PRINT, CLEAR, NOTE):
@@ -61,6 +62,7 @@ def apply_reported(
     if order is None:
         if kind == TRADE and price != ABSENT:
             book.traded(FillRow(ABSENT, order_id, NO_SIDE if side == NO_SIDE else 1 - side, price, volume))
+            book.run_stops(price)
         return _rest(book, order_id, side, price, volume, tag) if kind in (REST, MOVE) else UNKNOWN_ID
 
     level, kind = order.level, MOVE if kind == REVISE else kind
@@ -75,12 +77,14 @@ def apply_reported(
         _take_away(book, order_id, order, 0)
         return _rest(book, new_id, side, price, volume, order.terms.tag)
 
-    left = volume if kind == MOVE else max(order.volume - volume, 0)
+    left = volume if kind == MOVE else max(order.volume + order.hidden - volume, 0)
     if kind in (EXECUTE, TRADE):
         taker_side, maker_tag = 1 - level.side, order.terms.tag
         fill = FillRow(ABSENT, order_id, taker_side, price, volume, maker_left=left, maker_tag=maker_tag)
         book.traded(fill)
     _take_away(book, order_id, order, left, price if is_execution else ABSENT)
+    if kind in (EXECUTE, TRADE):
+        book.run_stops(price)
     return DONE
 
 
@@ -101,20 +105,25 @@ def _take_away(
     book: PythonBook, order_id: OrderId, order: Resting, left: int, traded_at: int = ABSENT
 ) -> None:
     """Take away all but `left`. With no price to trade at, only what was reported as filled has traded."""
-    level, taken = order.level, order.volume - left
+    level, was_open = order.level, order.volume + order.hidden
+    taken = was_open - left
     if traded_at == ABSENT:
         traded, unlogged, price = min(order.filled, taken), order.filled - order.logged, level.price
     else:
         traded, unlogged, price = taken, taken, traded_at
     order.filled = order.logged = 0
     if unlogged:
-        book.log(TRADED, order_id, level.side, price, unlogged, order.volume - traded)
+        book.log(TRADED, order_id, level.side, price, unlogged, was_open - traded)
     if traded < taken:
         book.log(CANCELLED, order_id, level.side, level.price, taken - traded, left)
-    if left:
-        book.resize(order, left, 0)
-    else:
+    if not left:
         book.remove(order_id, order)
+        return
+    # An iceberg trades what it shows first, and gives up what it hides first.
+    shown = min(order.volume, left) if traded_at == ABSENT else max(order.volume - taken, 0)
+    book.resize(order, shown, left - shown)
+    if not shown:
+        book.show_next_slice(order_id, order)
 
 
 def clear(book: PythonBook) -> None:

@@ -23,7 +23,7 @@ def check_fits(context: RunContext, stream: StreamInfo) -> None:
         from engine.core.saved_books import check_rules
 
         is_events = stream.rules == "feed" and format_named(stream.format).is_own_table
-        cure = ": if both runs have events, give the first --events" if is_events else ""
+        cure = ": give the first run --events if both have events, or this one --match" if is_events else ""
         check_rules(str(options.resume), context.resumed.rules, saved_rules(context, stream), cure)
     if options.interval and options.interval.nanoseconds and not stream.has_times:
         raise OptionError("every was given a time, but the input has no times: give it a number of messages")

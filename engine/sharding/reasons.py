@@ -13,8 +13,8 @@ _CURES = {
     "^side .* is not one of": "--sides BUY,SELL gives the two codes",
     "is still live": "if rows change earlier orders, name the column that says so with --columns action=?; "
     "if the ids are of several books, name theirs with --columns book=?",
-    "^volume '[0.]*' is not above": "if such a row removes its order, a column must say so, or with --events "
-    "its action may be an amend",
+    "^volume '[0.]*' is not above": "if such a row removes its order, a column must say so, as a cancel. An "
+    "amend to 0 does so under --events, but not under --match",
     "^price '[0.]*' is not above": "--signed-prices allows 0, and a market order needs the type MARKET",
     "^(side|price|volume|id|book) .*is (missing|not a number)": "--columns FIELD=COLUMN names another column",
 }

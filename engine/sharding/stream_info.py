@@ -34,7 +34,11 @@ def check_same_stream(first: StreamInfo, name: str, later: StreamInfo) -> None:
     ):
         raise InputError(f"{name}: it is {later.format}, which cannot follow {first.format} in one stream")
     if later.rules != first.rules:
-        held, cure = "events, and those before it orders", ", or --actions WORD=skip to match the rest"
-        if first.rules == "feed":
-            held, cure = "orders, and those before it events", ""
-        raise InputError(f"{name}: its rows are {held}: give --events to apply them all{cure}")
+        held = (
+            "orders, and those before it events"
+            if first.rules == "feed"
+            else "events, and those before it orders"
+        )
+        raise InputError(
+            f"{name}: its rows are {held}: give --events to apply them all, or --match to match them"
+        )

@@ -1,5 +1,5 @@
 """What worked in a release still works. Names, keyword arguments, keys, last fields, flags and warnings
-may be added.
+may be added, and a warning may gain a further sentence.
 
 Each VERSION.json here was made by record.py from that release. If a test fails, mend the code, not the file.
 """
@@ -35,7 +35,9 @@ def without_additions(now, promised):
         if "required" in kept and set(now["required"]) <= set(promised["required"]):
             kept["required"] = promised["required"]
         if isinstance(kept.get("warnings"), list):
-            kept["warnings"] = [each for each in kept["warnings"] if each in promised["warnings"]]
+            kept["warnings"] = [
+                old for new in kept["warnings"] for old in promised["warnings"] if new.startswith(old)
+            ]
         return kept
     if isinstance(now, list) and isinstance(promised, list) and len(now) == len(promised):
         return list(map(without_additions, now, promised))

@@ -38,7 +38,7 @@ cdef enum:
 
 # As in meaning.py.
 cdef enum:
-    ORDERS, EVENTS, MBO_RECORDS
+    ORDERS, EVENTS, MBO_RECORDS, ORDERS_AND_EVENTS
 
 # As in order_words.py.
 cdef enum:

@@ -38,6 +38,8 @@ class Reader:
             self.check_has_no_tags()
             if options.actions or (options.events and self.rules != "feed"):
                 raise OptionError(f"{name}: --actions and --events are for tables, and this is {self.format}")
+            if self.rules == "feed":
+                self.refuse_to_match(self.format)
         self.unpacks = bool(source and source.is_compressed)  # getting a block is work in itself
         self.builder = BatchBuilder(name, start.messages)
         self.line = 1  # the line, row or message being read
@@ -48,6 +50,10 @@ class Reader:
     def check_has_no_tags(self) -> None:
         if tags := self.options.tags:
             raise OptionError(f"{self.name} has no {tags[0]!r} to aggregate by: use book or price")
+
+    def refuse_to_match(self, feed: str) -> None:
+        if self.options.match:
+            raise OptionError(f"{self.name}: --match is for tables of orders, and {feed} is matched already")
 
     def blocks(self, messages: int) -> Iterator[Any]:
         """Blocks of about so many messages. An empty one says that the input is waiting."""

@@ -50,6 +50,7 @@ class LobsterReader(CsvReader):
             columns=_COLUMNS, actions=actions, sides=("1", "-1"), events=True, decimal="point"
         )
         super().__init__(source, sample, fixed, start)
+        self.refuse_to_match(self.format)
         self.builder.warn("lobster", f"{self.name}: {_APPROXIMATE}")
         earlier_days = [values[0] for key, values in self.learnt.now.items() if key.startswith("day ")]
         if self._day and earlier_days:

@@ -9,9 +9,11 @@ from engine.core._messages cimport (
 )
 from engine.formats.common._cells cimport (
     ACTION, BAD, BOOK, BOOKING_TIMES, EMPTY, GIVEN_IDS, ID, MARKET_FOK, NEW_PRICE, NEW_VOLUME,
-    NO_MEANING, NUMERIC, PEAK, POSITION_IDS, PRICE, SIDE, SKIPS, STATUS, STOP_LIMIT, STOP_PRICE, TIME,
-    TIME_IN_FORCE, TYPE, VOLUME, Group, Rules,
+    NO_MEANING, NUMERIC, ORDERS_AND_EVENTS, PEAK, POSITION_IDS, PRICE, SIDE, SKIPS, STATUS, STOP_LIMIT,
+    STOP_PRICE, TIME, VOLUME, Group, Rules,
 )
+from engine.formats.tables._events cimport take_event
+from engine.formats.tables._row_kinds cimport ask_for_kind, skips, words_of
 from engine.sharding.routing._router cimport Output, count_routed, route, set_extra, set_tag, set_time
 
 # For one kind: where its values are, and the least that each may be. So a row is judged with no branch.
@@ -41,17 +43,6 @@ cdef inline void work_out_needs(Needs* all_needs, Rules* rules, Group* group) no
         needs.least_id = EMPTY + 1
         if not 0 <= kind <= MARKET_FOK or rules.ids == POSITION_IDS and kind in (AMEND, CANCEL):
             needs.least_id = INT64_MAX
-
-
-cdef inline size_t words_of(Group* group, size_t row) noexcept nogil:
-    return group.values[ACTION][row] | group.values[TYPE][row] | group.values[TIME_IN_FORCE][row]
-
-
-cdef inline cold ask_for_kind(Rules* rules, size_t words) noexcept nogil:
-    """It stays unknown if Python fails."""
-    with gil:
-        kind = (<object>rules.ask_kind)(words)
-        rules.kinds[words] = 0 if kind is None else 1 + kind
 
 
 cdef struct SpecialRow:
@@ -110,14 +101,6 @@ cdef inline void refuse_outcomes(Group* group) noexcept nogil:
     cdef size_t row
     for row in range(group.count):
         group.values[ID][row] = choose(group.values[STATUS][row] == BAD, BAD, group.values[ID][row])
-
-
-cdef inline bint skips(Output* out, Rules* rules, Group* group, size_t row) noexcept nogil:
-    """For a row that does nothing, but has a time. False if Python must read that."""
-    cdef int64_t time = group.values[TIME][row]
-    if rules.times and time != BAD:
-        set_time(out, out.count + row, ABSENT if time == EMPTY else time)
-    return time != BAD
 
 
 cdef inline size_t settle_rows(
@@ -180,16 +163,23 @@ cdef inline hot settle_orders(
         refuse_outcomes(group)
     cdef bint has_extras = rules.columns[STOP_PRICE] >= 0 or rules.columns[PEAK] >= 0
     cdef bint is_plain = not (rules.times or rules.tag_count or has_extras)
-    cdef size_t row = 0
+    cdef bint takes_events = rules.holds == ORDERS_AND_EVENTS and rules.ids == GIVEN_IDS
+    cdef size_t row = 0, words
     while True:  # each call is compiled for its own kind of table
         if is_plain:
             row = settle_rows(out, rules, group, needs, row, True)
         else:
             row = settle_rows(out, rules, group, needs, row, False)
-        if row == group.count or rules.kinds[words_of(group, row)]:
+        if row == group.count:
             break
-        ask_for_kind(rules, words_of(group, row))
-        if rules.kinds[words_of(group, row)] == 0:
+        words = words_of(group, row)
+        if rules.kinds[words] == 0:
+            ask_for_kind(rules, words)
+            if rules.kinds[words] == 0:
+                break
+        elif takes_events and rules.kinds[words] > 1 + SKIPS and take_event(out, rules, group, row):
+            row += 1
+        else:
             break
     count_routed(out, group.lines, row)
     taken[0] = row

@@ -109,9 +109,11 @@ class Actions:
 
     def order_type_among_events(self, words: Words, sign: str) -> str:
         odd = next((word for word in words if self._is_order_type(word)), words[2]).strip()
-        cures = ["leave out --events to match the orders"]
+        cures = ["give --match, and not --events, to match the orders"]
         if sign and not self._options.events:
-            cures = [f"give {self._to_match(sign)} to match the orders"]
+            cures = [
+                f"give {self._to_match(sign)} to match the orders, or --match to apply such rows as well"
+            ]
         if odd == self.word_in(words):  # a row of its own, whose fills the executions report
             cures.append(f"give --events {self._option({odd: 'skip'})} to apply the rest")
         elif odd == words[1].strip():
@@ -123,14 +125,15 @@ class Actions:
     def taken_as_events(self, sign: str) -> str:
         return (
             f"{quoted(sign)} shows that its rows are events, so they are applied and not matched. "
-            f"--events says so, and {self._to_match(sign)} would match the orders"
+            f"--events says so, and {self._to_match(sign)} would match the orders. "
+            f"With --match the orders are matched, and the {quoted(sign)} rows still count"
         )
 
     def event_among_orders(self, words: Words) -> str:
         word = self.word_in(words)
         return (
             f"{quoted(word)} is an event, and the rows before it were matched as orders: give --events to "
-            f"apply them all, or {self._option({word: 'skip'})} to match the rest"
+            f"apply them all, --match to apply only such rows, or {self._option({word: 'skip'})} to skip them"
         )
 
     def word_in(self, words: Words) -> str:

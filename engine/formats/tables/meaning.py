@@ -18,7 +18,7 @@ from engine.formats.tables.sides import given_sides, numbered_sides
 from engine.options import Options
 
 # What its rows are. `_cells.pxd` has the same codes.
-ORDERS, EVENTS, MBO_RECORDS = range(3)
+ORDERS, EVENTS, MBO_RECORDS, ORDERS_AND_EVENTS = range(4)
 _SIDELESS = (CANCEL, SKIPS, PRINTS, CLEARS)
 
 
@@ -64,12 +64,8 @@ def decide(names: Sequence[str], rows: Rows, options: Options, earlier: Settled,
     if "action" in by_values:
         actions.check_known(names, rows)
     refusals.check_no_hidden_action(table)
-    sign = actions.sign_of_events(rows)
-    if holds_events := bool(options.events or sign or earlier.holds_events):
-        if is_booking:
-            raise ValueError("the booking format holds orders, and takes no events")
-        actions.check_events(rows, sign)
-
+    holds, sign = _what_it_holds(actions, rows, options, earlier, is_booking)
+    holds_events = holds == EVENTS
     guesses = [f"column {names[columns[field]]!r} as the {field.replace('_', ' ')}" for field in by_values]
     codes = None
     if "side" in columns and not options.sides:
@@ -84,9 +80,22 @@ def decide(names: Sequence[str], rows: Rows, options: Options, earlier: Settled,
     )
     watched = {} if status is None or holds_events else {"status": status}
     note = _note(table, sides, guesses)
-    return Meaning(
-        EVENTS if holds_events else ORDERS, names, columns | watched, sides, must_say, sign, note, settled
-    )
+    return Meaning(holds, names, columns | watched, sides, must_say, sign, note, settled)
+
+
+def _what_it_holds(
+    actions: Actions, rows: Rows, options: Options, earlier: Settled, is_booking: bool
+) -> tuple[int, str]:
+    """Also the word, if any, that showed that the rows are events."""
+    sign = actions.sign_of_events(rows)
+    if options.match and not is_booking:
+        return ORDERS_AND_EVENTS, ""
+    if not (options.events or sign or earlier.holds_events):
+        return ORDERS, ""
+    if is_booking:
+        raise ValueError("the booking format holds orders, and takes no events")
+    actions.check_events(rows, sign)
+    return EVENTS, sign
 
 
 def advice(names: Sequence[str], rows: Rows, options: Options) -> str:

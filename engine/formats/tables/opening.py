@@ -13,7 +13,7 @@ from engine.core.numbers import PLACES
 from engine.core.order_words import ACTION
 from engine.formats.common.decimal_marks import NumberStyle
 from engine.formats.tables.cells import Rows
-from engine.formats.tables.meaning import EVENTS, Meaning
+from engine.formats.tables.meaning import EVENTS, ORDERS_AND_EVENTS, Meaning
 from engine.formats.tables.settled import Settled
 
 if TYPE_CHECKING:
@@ -65,7 +65,11 @@ class Opening:
     def _is_order(self, row: Sequence[str]) -> bool:
         """A comment or a row of totals may have a fraction too."""
         cells = {field: row[index] for field, index in self._columns.items() if index < len(row)}
-        if self.meaning.holds == EVENTS and cells.get("id", "").strip() and not row[0].startswith("#"):
+        if (
+            self.meaning.holds in (EVENTS, ORDERS_AND_EVENTS)
+            and cells.get("id", "").strip()
+            and not row[0].startswith("#")
+        ):
             return True
         return self._sides.find(cells.get("side", "")) is not None or any(
             ACTION.find(cells.get(field, "")) == AMEND for field in ("action", "type")

@@ -8,6 +8,7 @@ from engine.core.order_words import SKIPS, STOP_LIMIT, order_terms
 from engine.formats.common.scan_plan import BOOKING_TIMES
 from engine.formats.tables import refusals
 from engine.formats.tables.cells import cells_of
+from engine.formats.tables.event_rules import EventRules
 from engine.formats.tables.row_rules import RowRules
 
 
@@ -68,3 +69,11 @@ class OrderRules(RowRules):
             table, index = refusals.Table(names, (), columns, (), self._reader.options), columns["status"]
             words = list(dict.fromkeys([*cells_of(self._opening.rows, index), status]))
             raise self._reader.failure(refusals.outcomes_refusal(table, index, status, words))
+
+
+class MixedRules(OrderRules, EventRules):
+    """Under `--match`: adds, amends and cancels are orders, and what only a venue can report is an event."""
+
+    def add(self, cells: Sequence[str]) -> None:
+        is_event = self._actions.kind_of(self._fields(cells)[:3]) > SKIPS
+        (EventRules if is_event else OrderRules).add(self, cells)

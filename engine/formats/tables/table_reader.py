@@ -8,8 +8,10 @@ from engine.formats.common.decimal_marks import GIVE_DECIMAL
 from engine.formats.common.reader import Reader
 from engine.formats.tables.cells import Rows
 from engine.formats.tables.columns import key_columns
-from engine.formats.tables.meaning import EVENTS, MBO_RECORDS, ORDERS, Meaning, decide
+from engine.formats.tables.event_rules import EventRules
+from engine.formats.tables.meaning import EVENTS, MBO_RECORDS, ORDERS, ORDERS_AND_EVENTS, Meaning, decide
 from engine.formats.tables.opening import Opening
+from engine.formats.tables.order_rules import MixedRules, OrderRules
 from engine.formats.tables.row_rules import RowRules
 from engine.formats.tables.settled import Settled
 from engine.options import Options
@@ -31,11 +33,15 @@ class TableReader(Reader):
     ) -> Meaning:
         """The first table of an input also says what the input has. Rows under `width` may be cut off."""
         earlier, is_first = Settled.recalled(self.learnt, names), self._opening is None
-        options = self.options if names else Options(events=self.options.events)  # no message, so no column
+        options = self.options
+        if not names:  # there is no message, and so no column that the options could name
+            options = Options(events=options.events, match=options.match)
         try:
             meaning = decide(names, rows, options, earlier, self.format)
             if not is_first and meaning.holds != self.opening.meaning.holds:
-                raise ValueError("orders and events cannot be one stream: give --events if all are events")
+                raise ValueError(
+                    "orders and events cannot be one stream: give --events if all are events, or --match"
+                )
         except ValueError as error:
             raise InputError(
                 at_line(self.name, line, str(error)) if line else f"{self.name}: {error}"
@@ -45,8 +51,9 @@ class TableReader(Reader):
         if is_first:
             self.has_times, self.opening_rows = "time" in meaning.columns, len(rows)
             self.needs_start |= "id" not in meaning.columns
-            self.rules = self.rules if meaning.holds == ORDERS else "feed"
+            self.rules = self.rules if meaning.holds in (ORDERS, ORDERS_AND_EVENTS) else "feed"
         if meaning.holds == MBO_RECORDS:
+            self.refuse_to_match("mbo")
             self.format = "messages" if self.format == "messages" else "mbo"
             self.needs_start = True
             return meaning
@@ -66,13 +73,8 @@ class TableReader(Reader):
             keys = key_columns(meaning.names, meaning.columns, self.options.tags) if keys is None else keys
         except OptionError as error:
             raise OptionError(f"{self.name}: {error}") from None
-        if meaning.holds == EVENTS:
-            from engine.formats.tables.event_rules import EventRules
-
-            return EventRules(self, meaning, self.opening, keys)
-        from engine.formats.tables.order_rules import OrderRules
-
-        return OrderRules(self, meaning, self.opening, keys)
+        rules = {ORDERS: OrderRules, EVENTS: EventRules, ORDERS_AND_EVENTS: MixedRules}[meaning.holds]
+        return rules(self, meaning, self.opening, keys)
 
     def readings(self) -> dict[str, object]:
         settled = self.opening.settled
@@ -81,7 +83,7 @@ class TableReader(Reader):
 
             return {"export its prices formatted": opening_form(self.opening)}
         return {
-            "give --events, or --actions WORD=skip to match the other rows": settled.holds_events,
+            "give --events to apply its rows, or --match to match them": settled.holds_events,
             "give --volume-places 8": self.volume_places,
             "name its columns with --columns": self.opening.meaning.columns,
             "give --sides BUY,SELL": (settled.buy, settled.sell),

@@ -5,17 +5,18 @@ from libc.stdint cimport int64_t, uint32_t
 from engine.core._buffers cimport Text
 from engine.core._compiler cimport aside, cold, rarely
 from engine.core._messages cimport (
-    ABSENT, AFRESH, CANCELLED, CEILING, CLEAR, DONE, EXECUTE, FILLED, LIVE_ID, MOVE, NO_SIDE, PRINT, REDUCE,
-    REPLACE, REST, REVISE, TRADE, TRADED, UNFINISHED, UNKNOWN_ID,
+    ABSENT, AFRESH, BUY, CANCELLED, CEILING, CLEAR, DONE, EXECUTE, FILLED, LIVE_ID, MOVE, NO_SIDE, PRINT,
+    REDUCE, REPLACE, REST, REVISE, SELL, TRADE, TRADED, UNFINISHED, UNKNOWN_ID,
 )
 from engine.core._packed_books cimport Marks
 from engine.matching.compiled._ladder cimport Ladder, best_rung
 from engine.matching.compiled._levels cimport Level, level_price
 from engine.matching.compiled._matcher cimport Matcher, Message, record_trade
 from engine.matching.compiled._order_log cimport log_cleared, log_of, log_order, log_rested
+from engine.matching.compiled._rules cimport run_triggered, show_next_slice, trigger
 from engine.matching.compiled._storage cimport (
-    Book, Id, Order, Storage, Terms, add_details, find_order, first_order, marks_of, place, remove, resize,
-    set_marks, terms_of,
+    Book, Id, Order, Storage, Terms, add_details, find_order, first_order, hidden_of, marks_of, place, remove,
+    resize, set_hidden, set_marks, terms_of,
 )
 from engine.matching.compiled._sums cimport merge_tags
 
@@ -43,9 +44,18 @@ cdef inline cold follow_snapshot(Matcher* matcher, Book* book, int marked_kind, 
         book.snapshot = ABSENT
 
 
+cdef inline cold run_stops(Matcher* matcher, Book* book, int64_t price) noexcept nogil:
+    """Run the stops that a trade triggers which was reported, and not matched here."""
+    trigger(matcher, book, BUY, price)
+    trigger(matcher, book, SELL, price)
+    run_triggered(matcher, book, 0)
+
+
 cdef inline cold trade_with_no_order(Matcher* matcher, Book* book, Message trade, Id maker) noexcept nogil:
     trade.id = Id(ABSENT, 0, Text(NULL, 0))
     record_trade(matcher, book, &trade, NULL, &maker, trade.price, trade.volume, 0)
+    if book.has_had_stops:
+        run_stops(matcher, book, trade.price)
 
 
 cdef inline cold retag(Matcher* matcher, Order* order, uint32_t tag) noexcept nogil:
@@ -77,31 +87,48 @@ cdef inline bint loses_its_place(Order* order, Message* move) noexcept nogil:
 
 cdef inline aside log_taken(Matcher* matcher, Order* order, int64_t left, int64_t traded_at) noexcept nogil:
     """Log that all but `left` is taken. With no price, only what was reported as filled has traded."""
-    cdef int64_t taken = order.volume - left, price = level_price(order.level)
+    cdef int64_t was_open = order.volume + hidden_of(order)
+    cdef int64_t taken = was_open - left, price = level_price(order.level)
     cdef int64_t traded = taken, unlogged = taken
     cdef Marks marks = marks_of(order)
     if traded_at == ABSENT:
         traded, unlogged, traded_at = min(marks.filled, taken), marks.filled - marks.logged, price
     if unlogged:
-        log_order(log_of(matcher), TRADED, order, traded_at, unlogged, order.volume - traded)
+        log_order(log_of(matcher), TRADED, order, traded_at, unlogged, was_open - traded)
     if traded < taken:
         log_order(log_of(matcher), CANCELLED, order, price, taken - traded, left)
+
+
+cdef inline aside shrink_detailed(Matcher* matcher, Order* order, int64_t left, bint trades) noexcept nogil:
+    """An iceberg trades what it shows first, and gives up what it hides first."""
+    cdef int64_t shown = max(left - order.details.hidden, 0) if trades else min(order.volume, left)
+    order.details.marks = Marks(0, 0)
+    resize(order, shown)
+    set_hidden(order, left - shown)
+    if left and shown == 0:
+        show_next_slice(&matcher.storage, order)
+        log_rested(log_of(matcher), order)
 
 
 cdef inline void reduce(
     Matcher* matcher, Book* book, Order* order, Message* message, bint is_execution
 ) noexcept nogil:
-    cdef int64_t left = message.volume if message.kind == MOVE else max(order.volume - message.volume, 0)
+    cdef bint is_trade = message.kind == EXECUTE or message.kind == TRADE
+    cdef int64_t left = max(order.volume + hidden_of(order) - message.volume, 0)
+    left = message.volume if message.kind == MOVE else left
     if rarely(matcher.logs_orders):
         log_taken(matcher, order, left, message.price if is_execution else ABSENT)
     if rarely(order.details != NULL):
-        order.details.marks = Marks(0, 0)
-    resize(order, left)
-    if message.kind == EXECUTE or message.kind == TRADE:
+        shrink_detailed(matcher, order, left, is_execution)
+    else:
+        resize(order, left)
+    if is_trade:
         message.id, message.side = Id(ABSENT, 0, Text(NULL, 0)), 1 - (order.level.side.index & 1)
         record_trade(matcher, book, message, order, NULL, message.price, message.volume, 0)
     if left == 0:
         remove(&matcher.storage, order)
+    if rarely(book.has_had_stops) and is_trade:
+        run_stops(matcher, book, message.price)
 
 
 cdef inline int apply_reported(

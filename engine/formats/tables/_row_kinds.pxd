@@ -1,0 +1,27 @@
+# What the rows of a group do, by their words. The rules for orders and for events share this.
+
+from libc.stdint cimport int64_t
+
+from engine.core._compiler cimport cold
+from engine.core._messages cimport ABSENT
+from engine.formats.common._cells cimport ACTION, BAD, EMPTY, TIME, TIME_IN_FORCE, TYPE, Group, Rules
+from engine.sharding.routing._router cimport Output, set_time
+
+
+cdef inline size_t words_of(Group* group, size_t row) noexcept nogil:
+    return group.values[ACTION][row] | group.values[TYPE][row] | group.values[TIME_IN_FORCE][row]
+
+
+cdef inline cold ask_for_kind(Rules* rules, size_t words) noexcept nogil:
+    """It stays unknown if Python fails."""
+    with gil:
+        kind = (<object>rules.ask_kind)(words)
+        rules.kinds[words] = 0 if kind is None else 1 + kind
+
+
+cdef inline bint skips(Output* out, Rules* rules, Group* group, size_t row) noexcept nogil:
+    """For a row that does nothing, but has a time. False if Python must read that."""
+    cdef int64_t time = group.values[TIME][row]
+    if rules.times and time != BAD:
+        set_time(out, out.count + row, ABSENT if time == EMPTY else time)
+    return time != BAD
