@@ -33,7 +33,8 @@ def options_for(function: str, keywords: Mapping[str, Any]) -> Options:
 def warn_if_all_were_rejected(report: Report, stacklevel: int) -> None:
     """The command line fails, but a caller may want the rejects."""
     if 0 < report.messages == report.rejected:
-        warnings.warn(report.warnings[-1], RuntimeWarning, stacklevel=stacklevel)
+        cause = next(reversed(report.warnings), "every message was rejected")
+        warnings.warn(cause, RuntimeWarning, stacklevel=stacklevel)
 
 
 def _options_as_keywords(

@@ -64,6 +64,15 @@ class ReaderWarning(NamedTuple):
     earlier_messages: int  # of the stream, before the one that caused it
 
 
+class Rejected(NamedTuple):
+    """A message of a batch that was rejected, and what could still be made out of it."""
+
+    position: int
+    reason: str
+    book: str = ""  # empty if that is unknown
+    is_change: bool = False  # it may have been meant to change or remove an order, which now stays as it was
+
+
 class Origin(NamedTuple):
     """Where a batch's messages came from. It stays with the coordinator."""
 
@@ -72,7 +81,7 @@ class Origin(NamedTuple):
     names: bytes
     lines: Sequence[int] | Lines  # by position, counted from `first_line`
     first_line: int = 0
-    rejects: Sequence[tuple[int, str]] = ()  # position and reason
+    rejects: Sequence[Rejected] = ()
     warnings: Sequence[ReaderWarning] = ()
     times: Buffer = b""
     scanned: int = 0  # of the messages, those that the compiled scanner read

@@ -8,30 +8,25 @@ class Format(NamedTuple):
     is_binary: bool = False  # its reader gets the bytes as they are, and no sample of text
     has_header: bool = False  # as text it may start with one, which alone settles little
     takes_columns: bool = False  # the options may name its columns
-    is_own_table: bool = False  # of the user's own design, so its words and its rules are not fixed
     is_one_book: bool = False
     mixes: bool = False  # it can share a stream with the others that do
 
 
 FORMATS = {
     "xml": Format("xml.document.XmlReader", mixes=True),
-    "csv": Format(
-        "tables.delimited.CsvReader", has_header=True, takes_columns=True, is_own_table=True, mixes=True
-    ),
+    "csv": Format("tables.delimited.CsvReader", has_header=True, takes_columns=True, mixes=True),
     "booking": Format("tables.delimited.BookingReader", has_header=True, takes_columns=True),
     "lines": Format("lines.LinesReader", is_one_book=True),
     "numeric": Format("numeric.NumericReader", is_one_book=True),
-    "parquet": Format(
-        "tables.parquet.ParquetReader", is_binary=True, takes_columns=True, is_own_table=True, mixes=True
-    ),
+    "parquet": Format("tables.parquet.ParquetReader", is_binary=True, takes_columns=True, mixes=True),
     "itch": Format("feeds.itch.ItchReader", is_binary=True),
     "mbo": Format("feeds.dbn.DbnReader", has_header=True),  # as text or Parquet, their readers take it
     "lobster": Format("feeds.lobster.LobsterReader", has_header=True),
 }
 # What a caller of the library hands over, where it is no path.
 IN_MEMORY = {
-    "frame": Format("tables.frames.FrameReader", is_own_table=True),
-    "messages": Format("tables.objects.ObjectReader", is_own_table=True),
+    "frame": Format("tables.frames.FrameReader"),
+    "messages": Format("tables.objects.ObjectReader"),
 }
 
 

@@ -116,6 +116,16 @@ def messages_of(packed: bytes) -> int:
     return count
 
 
+def is_crossed(packed: bytes) -> bool:
+    """Whether the best bid is at or above the best ask."""
+    buys, sells = HEAD.unpack_from(packed)[3:5]
+    if not (buys and sells):
+        return False
+    bid: int = ORDER.unpack_from(packed, HEAD.size)[1]
+    ask: int = ORDER.unpack_from(packed, HEAD.size + buys * ORDER.size)[1]
+    return bid >= ask
+
+
 def unpack(packed: bytes) -> BookState:
     messages, arrivals, trade_hash, buys, sells, stops, *flags = HEAD.unpack_from(packed)
     has_details, is_unfinished, has_midway, marks_each = flags

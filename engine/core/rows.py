@@ -47,6 +47,8 @@ class Outcome(NamedTuple):
     ignored: int = 0
     new_books: int = 0
     refusals: Sequence[Refusal] = ()
+    executions: int = 0  # that a table reported
+    paired: int = 0  # of those: two in a row in one book, for the two sides and with one volume
 
 
 def pack_levels(levels: Iterable[tuple[int, int]]) -> bytes:

@@ -126,6 +126,14 @@ def _take_away(
         book.show_next_slice(order_id, order)
 
 
+def completes_a_pair(book: PythonBook, order_id: OrderId, side: int, volume: int) -> bool:
+    """Whether the book's last message was an execution too, of the other side and with the same volume."""
+    side = order.level.side if (order := book.live.get(order_id)) else side
+    is_pair = side != NO_SIDE and book.last_execution == (book.messages - 1, 1 - side, volume)
+    book.last_execution = (0, 0, 0) if is_pair else (book.messages, side, volume)
+    return is_pair
+
+
 def clear(book: PythonBook) -> None:
     if book.live:
         book.log(CLEARED, ABSENT, NO_SIDE, ABSENT, 0, 0)

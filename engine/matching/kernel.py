@@ -16,6 +16,7 @@ from engine.core.messages import (
     REPLACE,
     SELL,
     STOP,
+    TRADE,
     UNFINISHED,
     UNKNOWN_ID,
     OrderId,
@@ -23,7 +24,7 @@ from engine.core.messages import (
 from engine.core.rows import FILL, LOGGED, NOTHING_AHEAD, Outcome, Refusal, Rows
 from engine.core.sums import Sums
 from engine.matching.book import PythonBook, unlogged
-from engine.matching.feed_commands import apply_reported, clear, follow_snapshot
+from engine.matching.feed_commands import apply_reported, clear, completes_a_pair, follow_snapshot
 from engine.matching.interface import PLAIN, FillRow, KernelPlan, Terms
 from engine.matching.quotes import Quoter
 
@@ -43,7 +44,7 @@ class _Gathered:
     """What has happened since the last hand-over, but for the quotes."""
 
     def __init__(self) -> None:
-        self.trades = self.volume = self.ignored = self.new_books = 0
+        self.trades = self.volume = self.ignored = self.new_books = self.executions = self.paired = 0
         self.refusals: list[Refusal] = []
         self.fills, self.logged, self.text = bytearray(), bytearray(), bytearray()
 
@@ -91,9 +92,8 @@ class PythonKernel:
             Rows(self._quoter.rows, self._quoter.count),
             Rows(got.logged, len(got.logged) // LOGGED.size),
         )
-        self._take(
-            Outcome(reached, got.text, rows, got.trades, got.volume, got.ignored, got.new_books, got.refusals)
-        )
+        counts = got.trades, got.volume, got.ignored, got.new_books
+        self._take(Outcome(reached, got.text, rows, *counts, got.refusals, got.executions, got.paired))
         self._start_outcome()
 
     def _limit_empty_levels(self, messages: int) -> None:
@@ -134,6 +134,9 @@ class PythonKernel:
                 follow_snapshot(book, kind, extra)
                 book.is_unfinished, kind = kind >= UNFINISHED, kind & ~(UNFINISHED | AFRESH)
                 new_id: OrderId = load_id(extra, batch.text) if kind == REPLACE else order_id
+                if kind == TRADE:
+                    self._gathered.executions += 1
+                    self._gathered.paired += 2 * completes_a_pair(book, order_id, side, volume)
                 answer = apply_reported(book, order_id, kind, side, price, volume, new_id, terms.tag)
                 order_id = new_id
 

@@ -17,6 +17,7 @@ class Storage:
         "arrivals",
         "booking",
         "is_unfinished",
+        "last_execution",
         "live",
         "messages",
         "sides",
@@ -30,6 +31,7 @@ class Storage:
         self.arrivals = self.messages = self.trade_hash = 0
         self.is_unfinished = False
         self.snapshot = ABSENT  # the time of the feed's snapshot that it is in
+        self.last_execution = 0, 0, 0  # its message's number, its side and its volume, while it has no pair
         self.live: dict[OrderId, Resting] = {}
         self.sides = Ladder(BUY, -1, by_time=booking), Ladder(SELL, 1, by_time=booking)
         self.waiting: tuple[Ladder, ...] = ()  # the buy and sell stops, once there has been one

@@ -418,7 +418,7 @@ cdef class NativeScanner:
                 return False
             raise ValueError("the messages do not fit a batch")
         add_parsed(self.out, batch, origin.lines, first_line)
-        self.rejects += [(first + at, reason) for at, reason in origin.rejects]
+        self.rejects += [each._replace(position=first + each.position) for each in origin.rejects]
         for at in origin.ignored:
             position = first + at
             self.out.out_of_memory |= not append(&self.out.ignored, &position, sizeof(position))

@@ -5,10 +5,10 @@ from functools import partial
 from itertools import repeat
 from time import perf_counter
 
-from engine.core.batch import Origin
+from engine.core.batch import Origin, Rejected
 from engine.core.digest import sha256_of
 from engine.core.limits import MAX_BOOKS
-from engine.core.messages import refusal
+from engine.core.messages import TOO_MANY_SLICES, refusal
 from engine.core.natural_order import natural
 from engine.core.position import Position
 from engine.core.rows import Outcome
@@ -40,6 +40,7 @@ class Counts:
     """Of one pass over the stream."""
 
     messages = scanned = trades = volume = rejected = ignored = new_books = batches = 0
+    executions = paired = 0  # as in an Outcome
     waited = 0.0  # the sum of every message's latency
 
 
@@ -57,7 +58,7 @@ class Coordinator:
         self.context, self.stream, self.counts = context, stream, Counts()
         self.outlet = Outlet(context, stream, sizes)
         self.plan = shard_plan(context, stream, self.outlet)
-        self._refused: list[tuple[int, str]] = []  # in the batch in hand: position and reason
+        self._refused: list[Rejected] = []  # by the books, in the batch in hand
         self._progress = Once()
         self._topics: set[str] = set()
 
@@ -74,9 +75,16 @@ class Coordinator:
             counts.volume += outcome.volume
             counts.ignored += outcome.ignored
             counts.new_books += outcome.new_books
-            self._refused += [(each.position, refusal(each.answer, each.id)) for each in outcome.refusals]
+            counts.executions += outcome.executions
+            counts.paired += outcome.paired
+            self._refused += [  # only an amend gets as far as a book with too many slices
+                Rejected(
+                    each.position, refusal(each.answer, each.id), is_change=each.answer == TOO_MANY_SLICES
+                )
+                for each in outcome.refusals
+            ]
         if self.context.options.strict and (self._refused or origin.rejects):
-            end, _ = min([*self._refused, *origin.rejects])
+            end = min([*self._refused, *origin.rejects]).position
             outcomes = [split(outcome, end, batch.marks)[0] for outcome in outcomes]
         first_seq = self.context.start.messages + counts.messages + 1
         self.outlet.pass_on_rows(Answers(first_seq, origin.names, origin.times, batch.marks, outcomes))
@@ -90,11 +98,11 @@ class Coordinator:
                 self._topics.add(warning.topic)
                 then(partial(self.context.warn, warning.text))
         rejects = [
-            Reject(origin.file, origin.first_line + origin.lines[position], reason)
-            for position, reason in sorted([*self._refused, *origin.rejects])
+            (Reject(origin.file, origin.first_line + origin.lines[each.position], each.reason), each)
+            for each in sorted([*self._refused, *origin.rejects])
         ]
         if rejects and self.context.options.strict:
-            raise InputError(f"{rejects[0]} (strict: the first rejected message ends the run)")
+            raise InputError(f"{rejects[0][0]} (strict: the first rejected message ends the run)")
         if rejects:
             self._refused = []
             then(partial(self.outlet.pass_on_rejects, rejects))
@@ -124,7 +132,7 @@ class Coordinator:
 
         def hashed_texts() -> Iterator[bytes]:
             for book, worker in merge(*streams, key=lambda pair: natural(pair[0].name)):
-                books.append(FinalBook(book.name, book.messages, b"", book.shown, book.packed))
+                books.append(book._replace(hashed=b""))
                 owners.append(worker)
                 yield book.hashed
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from engine.core.batch import Rejected
 from engine.errors import InputError, WorkerLost
 from engine.outputs.tables import TABLES, TRADES, Answers, Layout, Table
 from engine.results import Reject
@@ -46,7 +47,7 @@ class Outlet:
         self.writers = Writers(self._layout, sizes, context.watch)
         self.trade_rows: list[TradeRow] = []
         self.rejects: list[Reject] = []
-        self.reasons = Reasons()
+        self.reasons = Reasons(self._options.only_books)
         self._observer.started(stream.format)
         self._sinks.begin(self._layout, stream.format)
         for warning in self._sinks.warnings:
@@ -102,11 +103,11 @@ class Outlet:
         if cells:
             self.writers.then(self._sinks.hand_over)
 
-    def pass_on_rejects(self, rejects: Sequence[Reject]) -> None:
-        for reject in rejects[self._rejects.new_among(len(rejects)).start :]:
+    def pass_on_rejects(self, rejects: Sequence[tuple[Reject, Rejected]]) -> None:
+        for reject, details in rejects[self._rejects.new_among(len(rejects)).start :]:
             if len(self.rejects) < KEPT_REJECTS:
                 self.rejects.append(reject)
-            self.reasons.count(reject)
+            self.reasons.count(reject, details)
             self._sinks.write_reject(reject)
             self._observer.rejected(reject)
 

@@ -2,7 +2,6 @@
 
 from typing import TYPE_CHECKING
 
-from engine.core.known_formats import format_named
 from engine.errors import OptionError
 from engine.matching.interface import KernelPlan
 from engine.options import BOOK_KEYS, PRICE_KEY
@@ -22,7 +21,7 @@ def check_fits(context: RunContext, stream: StreamInfo) -> None:
     if context.resumed:
         from engine.core.saved_books import check_rules
 
-        is_events = stream.rules == "feed" and format_named(stream.format).is_own_table
+        is_events = stream.rules == "feed" and stream.is_own_table
         cure = ": give the first run --events if both have events, or this one --match" if is_events else ""
         check_rules(str(options.resume), context.resumed.rules, saved_rules(context, stream), cure)
     if options.interval and options.interval.nanoseconds and not stream.has_times:

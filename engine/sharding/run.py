@@ -18,9 +18,10 @@ from engine.results import Result, Trade
 from engine.sharding.context import RunContext
 from engine.sharding.coordinator import Finished
 from engine.sharding.dispatcher import dispatch
+from engine.sharding.last_warnings import last_warnings
 from engine.sharding.plans import saved_rules
 from engine.sharding.shard import BookForms, FinalBook
-from engine.sharding.summary import aggregate_of, last_warnings, report_of
+from engine.sharding.summary import aggregate_of, report_of
 from engine.sources.input_spec import InputSpec
 from engine.timing import stopwatch
 from engine.timing.limit import ThreadTimes

@@ -7,7 +7,7 @@ from contextlib import nullcontext
 from engine.core.batch import Batch
 from engine.core.collector import collector_paused
 from engine.core.natural_order import natural
-from engine.core.packed_books import PackedBook, messages_of
+from engine.core.packed_books import PackedBook, is_crossed, messages_of
 from engine.core.rows import Outcome
 from engine.core.sums import Sums
 from engine.core.tuples import NamedTuple
@@ -36,6 +36,7 @@ class ShardPlan(NamedTuple):
 class FinalBook(typing.NamedTuple):
     name: str
     messages: int
+    is_crossed: bool  # or locked
     hashed: bytes  # its part of what the digest hashes
     shown: bytes
     packed: bytes
@@ -69,7 +70,8 @@ class Shard:
             elif plan.forms.shown == "json":
                 shown = texts.json_text(packed, plan.volume_places)
             hashed = texts.digest_text(name.encode(), packed)
-            yield FinalBook(name, messages_of(packed), hashed, shown, packed if plan.forms.is_packed else b"")
+            kept = packed if plan.forms.is_packed else b""
+            yield FinalBook(name, messages_of(packed), is_crossed(packed), hashed, shown, kept)
 
     def sums(self) -> Sums:
         """The aggregate. The shard takes no batch after this."""

@@ -63,7 +63,7 @@ def _cut_short(routed: Routed, kept: int, stream_end: int) -> Routed:
     slot, sizes, common, origin = routed
     origin = origin._replace(
         messages=kept,
-        rejects=[reject for reject in origin.rejects if reject[0] < kept],
+        rejects=[reject for reject in origin.rejects if reject.position < kept],
         warnings=[warning for warning in origin.warnings if warning.earlier_messages < stream_end],
         ignored=origin.ignored[: bisect_left(origin.ignored, kept)],
         scanned=min(origin.scanned, kept),

@@ -14,12 +14,15 @@ class StreamInfo(NamedTuple):
     rules: str
     volume_places: int
     has_times: bool
+    is_own_table: bool  # of the user's own design, so that options can change how it is read
     size: int = 0  # in bytes; 0 if unknown
     is_empty: bool = False  # nothing at all was given
 
     @classmethod
     def of(cls, reader: Reader, size: int) -> "StreamInfo":
-        return cls(reader.format, reader.rules, reader.volume_places, reader.has_times, size)
+        return cls(
+            reader.format, reader.rules, reader.volume_places, reader.has_times, reader.is_own_table, size
+        )
 
 
 def after_opening(reader: Reader) -> Position:

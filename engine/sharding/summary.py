@@ -1,46 +1,20 @@
-"""Puts what a run has gathered together into its last warnings, its report and its aggregate."""
+"""Puts what a run has gathered together into its report and its aggregate."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
 from time import perf_counter
 
 from engine.core.batch import TAG_SEPARATOR
 from engine.core.checks import AGGREGATE_COLUMNS
-from engine.core.known_formats import format_named
 from engine.core.natural_order import natural
 from engine.core.numbers import public_volume
 from engine.core.sums import Sums
 from engine.options import BOOK_KEYS, Options
 from engine.outputs.public_values import prices_for_column
 from engine.results import Report, Stages, WorkerLoad
-from engine.sharding.coordinator import Coordinator, Finished
+from engine.sharding.coordinator import Finished
 from engine.timing.limit import ThreadTimes, limit_of, skew_of
 from engine.timing.other_programs import CoreUsage
-
-
-def last_warnings(finished: Finished) -> Iterator[str]:
-    """Those that only the whole stream can show."""
-    coordinator = finished.coordinator
-    counts, stream, only = coordinator.counts, coordinator.stream, coordinator.context.options.only_books
-    if only and (missing := sorted(set(only) - {book.name for book in finished.gathered.books})):
-        yield f"--only names {', '.join(map(repr, missing))}, and no message has such a book"
-    if counts.ignored and stream.rules == "feed":
-        yield _unknown_orders(coordinator)
-    if 10 * counts.rejected > counts.messages:
-        yield coordinator.outlet.reasons.warning(
-            counts.rejected, counts.messages, format_named(stream.format).is_own_table
-        )
-
-
-def _unknown_orders(coordinator: Coordinator) -> str:
-    count, resumed = coordinator.counts.ignored, coordinator.context.resumed
-    warning = (
-        f"{count:,} message{' is' if count == 1 else 's are'} about unknown orders, and changed no book. "
-        "Such an order was entered before the input begins, was rejected, or had already left its book"
-    )
-    if coordinator.stream.format == "itch" and resumed and resumed.version == 1:
-        return f"{warning}. Or the books are wrong: version 1 of the saved books has no locates, so save anew"
-    return warning
 
 
 def report_of(finished: Finished, threads: ThreadTimes, started: float, usage: CoreUsage) -> Report:

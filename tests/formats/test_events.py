@@ -63,7 +63,7 @@ def test_a_trades_side_is_the_opposite_of_its_orders(write, parser, kernel):
     rows = [HEADER, *BOOK, "FILL,1,S,,1", "FILL,9,S,10,1", "FILL,9,,10,1", "H,,,,", "P,,B,10,1"]
     result = replay(write("\n".join([*rows, ""])), trades=True, parser=parser, kernel=kernel, **MORE)
     assert [(trade.seq, trade.side) for trade in result.trades] == [(3, "SELL"), (4, "BUY"), (5, ""), (7, "")]
-    assert result.report.warnings[-1].startswith("2 messages are about unknown orders")
+    assert result.report.warnings[2].startswith("2 messages are about unknown orders")
     assert parser == "python" or result.report.scanned >= 6
 
 

@@ -3,7 +3,17 @@
 from array import array
 from bisect import bisect_right
 
-from engine.core.batch import NAME_END, RECORD, Batch, Origin, Parsed, ReaderWarning, bytes_before, store_id
+from engine.core.batch import (
+    NAME_END,
+    RECORD,
+    Batch,
+    Origin,
+    Parsed,
+    ReaderWarning,
+    Rejected,
+    bytes_before,
+    store_id,
+)
 from engine.core.fields import ID_DIGITS, parse_book, parse_id
 from engine.core.messages import ABSENT, CLEAR, EVERY_BOOK, NO_SIDE, OrderId
 
@@ -21,7 +31,7 @@ class BatchBuilder:
     def _clear(self) -> None:
         self.lines: list[int] = []
         self._records: list[bytes] = []
-        self._rejects: list[tuple[int, str]] = []
+        self._rejects: list[Rejected] = []
         self._ignored: list[int] = []
         self._books: dict[bytes, int] = {}
         self._books_as_given: dict[str, int] = {}
@@ -65,8 +75,8 @@ class BatchBuilder:
             self._ignored.append(len(self.lines))
         self.lines.append(line)
 
-    def reject(self, line: int, reason: str) -> None:
-        self._rejects.append((len(self.lines), reason))
+    def reject(self, line: int, reason: str, book: str = "", is_change: bool = False) -> None:
+        self._rejects.append(Rejected(len(self.lines), reason, book.strip(), is_change))
         self.lines.append(line)
 
     def warn(self, topic: str, text: str) -> None:
@@ -94,7 +104,7 @@ class BatchBuilder:
         """Forget those of them that are on later lines."""
         kept = bisect_right(self.lines, line)
         del self.lines[kept:], self._records[bytes_before(b"".join(self._records), kept) // RECORD.size :]
-        self._rejects = [reject for reject in self._rejects if reject[0] < kept]
+        self._rejects = [reject for reject in self._rejects if reject.position < kept]
 
     def take_warnings(self) -> list[ReaderWarning]:
         warnings, self._warnings = self._warnings, []

@@ -24,6 +24,7 @@ class Reader:
     format: str  # its key in `known_formats`
     rules = "orders"  # or "booking" or "feed"
     has_times = is_table = False
+    is_own_table = False  # of the user's own design, so its words and its rules are not fixed
     may_pause = False  # before its opening rows have all come
     sample: Any = b""  # the start of the input, from which it settled how to read
     only_book = ONLY_BOOK  # for messages that name none

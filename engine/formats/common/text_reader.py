@@ -57,7 +57,10 @@ class LineReader(TextReader):
         except (InputError, OptionError):
             raise
         except ValueError as error:
-            self.builder.reject(self.line, str(error))
+            self.reject_line(text, str(error))
+
+    def reject_line(self, text: str, reason: str) -> None:
+        self.builder.reject(self.line, reason, self.only_book)
 
     def parse(self, text: str) -> None:
         """Add the line's message, if it has one, or raise ValueError with the reason to reject it."""

@@ -13,7 +13,7 @@ from engine.errors import InputError, missing_extra
 from engine.formats.common.scan_plan import ANY_TIMES, DBN, NO_TIMES, ScanPlan
 from engine.formats.feeds.feed_reader import FeedReader
 from engine.formats.feeds.instruments import DatedSymbol
-from engine.formats.feeds.mbo import MBO_RTYPE, MboRecord, MboRecords
+from engine.formats.feeds.mbo import MBO_RTYPE, MboRecord, MboRecords, may_change_an_order
 from engine.options import Options
 from engine.sources.blocks import Block
 from engine.sources.source import Source
@@ -106,18 +106,25 @@ class DbnReader(FeedReader):
     def _take_record(self, data: bytes) -> None:
         if len(data) < _HEAD_BYTES:
             raise self._records.unusable(f"has a length of {len(data)} bytes: the file is damaged")
+        if data[1] == MBO_RTYPE:
+            self._take_mbo(data)
+        else:
+            self._take_other(data)
+            self.builder.pass_over(self.line)
+        self.line += 1
+
+    def _take_mbo(self, data: bytes) -> None:
+        self._has_mbo = True
+        if len(data) < _MBO.size:
+            self.reject(ValueError(f"{len(data)} bytes are too few for an MBO record, which has {_MBO.size}"))
+            return
+        record = _mbo_record(data)
         try:
-            if data[1] == MBO_RTYPE:
-                self._has_mbo = True
-                self._records.add(_mbo_record(data))
-            else:
-                self._take_other(data)
-                self.builder.pass_over(self.line)
+            self._records.add(record)
         except InputError:
             raise
         except ValueError as error:
-            self.reject(error)
-        self.line += 1
+            self.reject(error, self._records.book_of(record), may_change_an_order(record.action))
 
     def _take_other(self, data: bytes) -> None:
         if (rtype := data[1]) == _MAPPING_RTYPE:
@@ -142,8 +149,6 @@ def _is_failure(error: BaseException) -> bool:
 
 
 def _mbo_record(data: bytes) -> MboRecord:
-    if len(data) < _MBO.size:
-        raise ValueError(f"{len(data)} bytes are too few for an MBO record, which has {_MBO.size}")
     *numbers, action, side, received = _MBO.unpack_from(data)
     return MboRecord._make((*numbers, action.decode("latin-1"), side.decode("latin-1"), received))
 

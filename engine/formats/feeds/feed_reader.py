@@ -20,8 +20,8 @@ class FeedReader(Reader):
         units: int = shares * 10**self.volume_places
         return units
 
-    def reject(self, error: ValueError) -> None:
-        self.builder.reject(self.line, f"{error}, in message {self.line}")
+    def reject(self, error: ValueError, book: str = "", is_change: bool = False) -> None:
+        self.builder.reject(self.line, f"{error}, in message {self.line}", book, is_change)
 
 
 def feed_id(number: int) -> OrderId:

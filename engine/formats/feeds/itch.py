@@ -102,7 +102,7 @@ class ItchReader(FeedReader):
             try:
                 self._take(block[start + 2 : start + 2 + length])
             except ValueError as error:
-                self.reject(error)
+                self.reject(error, self._book_meant(block[start + 2 : start + 2 + length]))
             start += 2 + length
             self.line += 1
         return start
@@ -163,6 +163,11 @@ class ItchReader(FeedReader):
                 is_trade, price = printable == b"Y", ticks * _TICK
             command = EXECUTE if is_trade and shares else REDUCE
             add(line, book, feed_id(reference), command, NO_SIDE, price, self.units(shares))
+
+    def _book_meant(self, rejected: bytes) -> str:
+        """The symbol that an add gives, or else that of its locate; empty if there is neither."""
+        own = rejected[24:32].decode(errors="replace").strip(" \0") if rejected[:1] in b"AFP" else ""
+        return own or self._locates.symbol(int.from_bytes(rejected[1:3], "big"))
 
     def _start_day(self) -> None:
         """No order outlives its day, and a locate may stand for another symbol on the next."""

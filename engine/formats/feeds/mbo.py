@@ -59,6 +59,10 @@ class ForScanner(NamedTuple):
     sides: Mapping[str, int] = SIDES
 
 
+def may_change_an_order(action: str) -> bool:
+    return action not in ("A", "T", "F", "N")
+
+
 class MboRecords:
     """Turns records into a reader's messages."""
 
@@ -104,6 +108,13 @@ class MboRecords:
         if self._reader.options.wants_times:  # a snapshot's times of event are those of its old orders
             time = record.received if is_snapshot and record.received < TIME_CEILING else record.time
             self._builder.set_time(time if time < TIME_CEILING else ABSENT)
+
+    def book_of(self, record: MboRecord) -> str:
+        """The book that a rejected record was meant for; empty if that cannot be told."""
+        try:
+            return self.instruments.claim(record.instrument, "", record.received).book
+        except ValueError:
+            return ""
 
     def _date_the_file(self, day: int, is_sure: bool) -> None:
         """A snapshot with no time of receipt has only the times of its old orders, which prove nothing."""

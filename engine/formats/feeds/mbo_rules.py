@@ -9,7 +9,16 @@ from engine.core.numbers import PRICE_CEILING, to_number, to_units
 from engine.core.times import TIME_CEILING
 from engine.formats.common.reader import Reader
 from engine.formats.common.scan_plan import ScanPlan, words_of
-from engine.formats.feeds.mbo import KINDS, MBO_RTYPE, NO_PRICE, NO_SIZE, SIDES, MboRecord, MboRecords
+from engine.formats.feeds.mbo import (
+    KINDS,
+    MBO_RTYPE,
+    NO_PRICE,
+    NO_SIZE,
+    SIDES,
+    MboRecord,
+    MboRecords,
+    may_change_an_order,
+)
 from engine.formats.feeds.mbo_prices import PriceForm, form_of, whole_number
 from engine.formats.tables.cells import cell_of, cells_of
 from engine.formats.tables.meaning import Meaning
@@ -65,6 +74,11 @@ class MboRules(RowRules):
         self._records.add(
             MboRecord(*origin, times[0], key, billionths, shares, marks, action, side, times[1]), symbol
         )
+
+    def reject(self, cells: Sequence[str], reason: str) -> None:
+        action, symbol = (cell_of(cells, self._columns.get(field, -1)) for field in ("action", "book"))
+        book = symbol or cell_of(cells, self._columns["instrument"])
+        self._reader.builder.reject(self._reader.line, reason, book, may_change_an_order(action))
 
     def _settle_prices(self, form: PriceForm | None) -> None:
         """What the prices leave in doubt, an earlier file may have shown."""

@@ -9,6 +9,7 @@ from engine.core.fields import Memo, Vocabulary, quoted
 from engine.core.messages import AMEND, CANCEL, LIMIT
 from engine.core.order_words import (
     ACTION,
+    CLEARS,
     EXECUTES,
     NEEDS_NO_TYPE,
     NEW,
@@ -25,6 +26,7 @@ from engine.options import Options
 
 WORD_FIELDS = ("action", "type", "time_in_force")
 EVENT_KINDS = frozenset((LIMIT, AMEND)) | NEEDS_NO_TYPE
+_CHANGES = frozenset((AMEND, CANCEL, REDUCES, EXECUTES, CLEARS))
 _MOST_WORDS = 20  # a column with more holds something else
 
 Words = tuple[str, str, str]
@@ -68,6 +70,14 @@ class Actions:
             with suppress(ValueError):
                 kinds[each] = self.kind_of(each)
         return list(map(kinds.get, words))
+
+    def may_change_an_order(self, action: str, order_type: str) -> bool:
+        """Whether a row with these words cancels, amends or the like, or does something that is not known."""
+        codes = self.action.find(action), self.type.find(order_type)
+        if codes[0] in NEEDS_NO_TYPE:
+            return codes[0] in _CHANGES
+        is_unknown = (codes[0] is None and bool(action)) or codes == (UNSAID, None)
+        return is_unknown or not _CHANGES.isdisjoint(codes)
 
     def check_known(self, names: Sequence[str], rows: Rows) -> None:
         """A stray word only rejects its row. Many mean that the table speaks another language."""

@@ -155,13 +155,22 @@ class CsvReader(LineReader, TableReader):
         ):  # fmt: skip
             self._reject_open_row()
 
+    def reject_line(self, text: str, reason: str) -> None:
+        assert self._table
+        delimiter = self._table.syntax.delimiter
+        try:
+            cells = split_cells(text.replace('"', "") if text.count('"') % 2 else text, delimiter)
+        except ValueError:
+            cells = []
+        self._table.rules.reject(cells, reason)
+
     def _reject_open_row(self) -> None:
         """A stray quote costs its own line, not the rows after it."""
         first, *later = self._open_row
         self._open_row = []
         self.line -= len(later)
         if not first.startswith("#"):
-            self.builder.reject(self.line, "a quote is not closed, or has text after it")
+            self.reject_line(first, "a quote is not closed, or has text after it")
         for text in later:
             self.line += 1
             self.take_line(text)

@@ -94,7 +94,7 @@ class ArrowReader(TableReader):
             except InputError:
                 raise
             except ValueError as error:
-                self.builder.reject(self.line, str(error))
+                self._rules.reject(cells, str(error))
             self.line += 1
         return start + count
 

@@ -86,6 +86,7 @@ class ObjectReader(TableReader):
 
     def read(self, block: list[Any], start: int, size: int) -> int:
         for message in block[start:]:
+            rules = None
             try:
                 keys, values = _keys_and_values(message)
                 rules, plain, numbers = self._shapes[keys]
@@ -98,7 +99,7 @@ class ObjectReader(TableReader):
             except (InputError, OptionError):
                 raise
             except ValueError as error:
-                self.builder.reject(self.line, str(error))
+                rules.reject(cells, str(error)) if rules else self.builder.reject(self.line, str(error))
             self.line += 1
         return len(block)
 

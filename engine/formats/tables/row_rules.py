@@ -23,6 +23,7 @@ from engine.formats.common.scan_plan import (
     columns_of,
 )
 from engine.formats.tables.actions import Actions
+from engine.formats.tables.cells import cell_of
 from engine.formats.tables.columns import plain_sides
 from engine.formats.tables.meaning import Meaning
 from engine.formats.tables.opening import Opening
@@ -55,6 +56,14 @@ class RowRules:
     def add(self, cells: Sequence[str]) -> None:
         """The last cell is empty, and stands in for the columns that the table lacks."""
         raise NotImplementedError
+
+    def reject(self, cells: Sequence[str], reason: str) -> None:
+        """Reject a row, noting its book and whether it may have been meant to change an order."""
+        cell = {field: cell_of(cells, index) for field, index in self._columns.items()}
+        is_change = self._actions.may_change_an_order(cell.get("action", ""), cell.get("type", ""))
+        self._reader.builder.reject(
+            self._reader.line, reason, cell.get("book", self._reader.only_book), is_change
+        )
 
     def used_columns(self) -> list[int]:
         return sorted({*self._columns.values(), *self._key_columns})

@@ -50,6 +50,7 @@ class TableReader(Reader):
         self.forget_values()
         if is_first:
             self.has_times, self.opening_rows = "time" in meaning.columns, len(rows)
+            self.is_own_table = meaning.holds != MBO_RECORDS and self.format not in ("booking", "lobster")
             self.needs_start |= "id" not in meaning.columns
             self.rules = self.rules if meaning.holds in (ORDERS, ORDERS_AND_EVENTS) else "feed"
         if meaning.holds == MBO_RECORDS:

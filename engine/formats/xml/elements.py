@@ -87,7 +87,7 @@ class ElementReader(TextReader):
         except InputError:
             raise
         except ValueError as error:
-            self.builder.reject(self.line, str(error))
+            self._reject(error, attributes)
         self.line += self.lines_per_element
 
     def take_stray(self, element: str) -> None:
@@ -100,7 +100,11 @@ class ElementReader(TextReader):
         try:
             name, keys = self._respellings[(element, *attributes)]
         except ValueError as error:
-            self.builder.reject(self.line, str(error))
+            self._reject(error, attributes)
             return
         self.take_element(name, {field: attributes[key] for field, key in keys.items()})
         self.line -= self.lines_per_element
+
+    def _reject(self, error: ValueError, attributes: Attributes) -> None:
+        book = next((value for key, value in attributes.items() if _local(key).lower() == "book"), "")
+        self.builder.reject(self.line, str(error), book)

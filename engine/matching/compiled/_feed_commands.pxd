@@ -131,6 +131,15 @@ cdef inline void reduce(
         run_stops(matcher, book, message.price)
 
 
+cdef inline aside count_execution(Matcher* matcher, Book* book, int side, int64_t volume) noexcept nogil:
+    """It completes a pair if the book's last message was one of the other side, with the same volume."""
+    cdef int64_t executed = volume if side == BUY else -volume if side == SELL else 0
+    cdef bint is_pair = executed and book.executed == -executed and book.executed_at == book.messages - 1
+    book.executed_at, book.executed = book.messages, 0 if is_pair else executed
+    matcher.executions += 1
+    matcher.paired += 2 * is_pair
+
+
 cdef inline int apply_reported(
     Matcher* matcher, Book* book, Message* message, Id new_id, uint32_t tag
 ) noexcept nogil:
@@ -150,6 +159,9 @@ cdef inline int apply_reported(
     cdef Order* holder
     cdef Terms terms
     cdef bint is_execution = kind == EXECUTE or kind == TRADE or kind == REDUCE and message.price != ABSENT
+    if rarely(kind == TRADE):
+        side = message.side if order == NULL else order.level.side.index & 1
+        count_execution(matcher, book, side, message.volume)
     if order == NULL:
         if rarely(kind != REST) and kind != MOVE:
             if kind == TRADE and message.price != ABSENT:

@@ -115,6 +115,7 @@ cdef class NativeKernel:
     cdef void start_outcome(self) noexcept nogil:
         self.counted_books, self.counted_trades = self.books.count, self.matcher.trades
         self.matcher.traded, self.kernel.ignored = Total(0, 0), 0
+        self.matcher.executions = self.matcher.paired = 0
         self.matcher.fills.size = self.matcher.logged.size = self.matcher.text.size = 0
         self.kernel.quoter.rows.size = self.kernel.quoter.count = self.kernel.refusals.size = 0
 
@@ -152,6 +153,8 @@ cdef class NativeKernel:
                 Refusal(each.position, each.answer, load_id(each.id, self.ids))
                 for each in refusals[:self.kernel.refusals.size // sizeof(Refused)]
             ],
+            matcher.executions,
+            matcher.paired,
         )
 
     cdef void read_names(self, Text names, Text tag_names) noexcept nogil:

@@ -18,6 +18,7 @@ cdef struct Matcher:
     Vector fills, logged, text
     const Record* record  # the one being applied
     uint64_t trades
+    uint64_t executions, paired  # as in an Outcome
     Total traded
     size_t row_bytes  # with more than this, `hand_over` is asked to take the rows so far
     void (*hand_over)(void* owner, uint32_t reached) noexcept nogil

@@ -59,8 +59,8 @@ cdef struct Book:
     uint8_t is_changed, is_listed  # for the quotes: during that event; among those to look at
     Quote* shown  # its last row of quotes
     int64_t snapshot  # the time of the feed's snapshot that it is in, or ABSENT
-    uint8_t padding[16]  # so that each side is one cache line
-    Side sides[4]
+    int64_t executed_at, executed  # its last execution with no pair: which message, and the signed volume
+    Side sides[4]  # each is one cache line, since 64 bytes come before them
 
 cdef struct Storage:
     Index index
