@@ -15,7 +15,7 @@ _SHAPES = {
     "date": "d",
     r"locate \d{1,5}": "s",
     r"symbols \d{1,10}": "([st][dn]{2})+",
-    r"clash \d{1,10}": "[st]",
+    r"clash \d{1,10}|sole .+": "[st]",
     "(day|events) .+": "d",
     "book .+": "[dn]dd",
     "table .+": "[st]{4}([st]d)*",

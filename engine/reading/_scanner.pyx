@@ -19,8 +19,9 @@ from engine.core._messages cimport AMEND, POWERS_OF_TEN
 from engine.core._names cimport forget_names, free_names, number_of, size_names
 from engine.core._records cimport MAX_BATCH_MESSAGES, Record, column_of
 from engine.formats.common._cells cimport (
-    ACTION, ARROW, BOOK, DBN, EMPTY, EVENTS, FIELDS, GROUP, ITCH, MAX_COLUMNS, MBO_RECORDS, NO_MEANING, SIDE,
-    STATUS, TIME_IN_FORCE, TYPE, XML, Group, Memo, Rules, cell_at, forget_cells, trim_column, word_shift,
+    ACTION, ARROW, BAD, BOOK, DBN, EMPTY, EVENTS, FIELDS, GROUP, ITCH, MAX_COLUMNS, MBO_RECORDS, NO_MEANING,
+    SIDE, SOLE_BOOK, STATUS, TIME_IN_FORCE, TYPE, XML, Group, Memo, Rules, cell_at, forget_cells, trim_column,
+    word_shift,
 )
 from engine.formats.tables._columns cimport read_column, read_tags
 from engine.formats.tables._delimited cimport split_rows
@@ -95,7 +96,7 @@ def _word_code(vocabulary, int field, text):
     code = vocabulary.find(text)
     if field == SIDE:
         return code if text.strip() else EMPTY
-    if field == STATUS:
+    if field >= STATUS:
         return code
     return (NO_MEANING if code is None else code) << word_shift(field)
 
@@ -140,7 +141,7 @@ cdef class NativeScanner:
             and size_names(&state.mbo.numbers, 256) and size_names(&state.mbo.names, 16)
             and (routes.only is None or size_names(&self.out.only, 16))
         )
-        for field in range(STATUS + 1):
+        for field in range(SOLE_BOOK + 1):
             fitted = fitted and size_names(&state.rules.words[field].asked, 256)
         for name in routes.only or ():
             fitted = fitted and number_of(&self.out.only, text_of(name)) >= 0
@@ -153,7 +154,7 @@ cdef class NativeScanner:
         cdef State* state = self.state
         if state == NULL:
             return
-        for field in range(STATUS + 1):
+        for field in range(SOLE_BOOK + 1):
             free_names(&state.rules.words[field].asked)
             free(state.rules.words[field].values.data)
         free_names(&state.rules.days.asked)
@@ -394,6 +395,9 @@ cdef class NativeScanner:
         for index in range(rules.tag_count if rules.is_padded else 0):
             trim_column(&state.group, rules.tag_columns[index])
         read_tags(self.out, rules, &state.group)
+        for index in range(state.group.count if rules.columns[SOLE_BOOK] >= 0 else 0):
+            if state.group.values[SOLE_BOOK][index] == BAD:  # a row with no book is left to the reader
+                state.group.values[BOOK][index] = -1
         if rules.holds == EVENTS:
             settle_events(self.out, rules, &state.group, &taken)
         else:

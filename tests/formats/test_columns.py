@@ -32,7 +32,8 @@ def test_further_names(read_table, field, name):
 
 def test_a_usual_name_wins_over_a_further_one(read_table):
     got = read_table("market,symbol,oid,order_id,side,price,amount,qty", "NYSE,X,1,2,B,10,50,5")
-    assert (got.orders, got.warning) == (["X 2 BUY 5@10"], "")
+    assert got.orders == ["X 2 BUY 5@10"]
+    assert "--columns id=oid" in got.warning and "--columns volume=amount" in got.warning
 
 
 def test_two_further_names_are_refused_with_both_cures(write):

@@ -31,7 +31,7 @@ cdef enum:
     NO_TIMES, ANY_TIMES, BOOKING_TIMES
 
 cdef enum:
-    ACTION, TYPE, TIME_IN_FORCE, SIDE, STATUS  # these hold words
+    ACTION, TYPE, TIME_IN_FORCE, SIDE, STATUS, SOLE_BOOK  # these hold words
     BOOK, ID, PRICE, NEW_PRICE, STOP_PRICE, VOLUME, NEW_VOLUME, PEAK, TIME
     RECEIVED, FLAGS, PUBLISHER, INSTRUMENT, RTYPE
     FIELDS
@@ -101,7 +101,7 @@ cdef struct Rules:
     bint is_padded  # cells have been seen with spaces round them
     NumberForm forms[FIELDS]
     Memo memos[FIELDS]
-    Answers words[STATUS + 1]
+    Answers words[SOLE_BOOK + 1]
     Answers days
     PyObject* ask_kind
     uint8_t kinds[1 << 3 * WORD_BITS]  # plus 1, by the three codes that make a kind; 0 until it is asked

@@ -13,10 +13,11 @@ XML, DELIMITED, LINES, NUMERIC, ARROW, ITCH, DBN = range(7)
 # Where a new order's id comes from.
 GIVEN_IDS, POSITION_IDS, LINE_IDS = range(3)
 NO_TIMES, ANY_TIMES, BOOKING_TIMES = range(3)
-# The fields that the scanner reads. The first five hold words, and the last five are MBO's.
+# The fields that the scanner reads. The first six hold words, and the last five are MBO's.
 _SCANNED = (
-    *("action", "type", "time_in_force", "side", "status", "book", "id", "price", "new_price", "stop_price"),
-    *("volume", "new_volume", "peak", "time", "received", "flags", "publisher", "instrument", "rtype"),
+    *("action", "type", "time_in_force", "side", "status", "sole_book", "book", "id", "price", "new_price"),
+    *("stop_price", "volume", "new_volume", "peak", "time"),
+    *("received", "flags", "publisher", "instrument", "rtype"),
 )
 TIMES_OF_DAY = 2 * 86_400 * 10**9  # a session may run past midnight
 
@@ -54,7 +55,7 @@ def columns_of(columns: Mapping[str, int]) -> tuple[int, ...]:
 def words_of(action: Vocabulary, side: Vocabulary) -> tuple[Vocabulary, ...]:
     """For a format that has no other words."""
     none = Vocabulary("", {})
-    return action, none, none, side, none
+    return action, none, none, side, none, none
 
 
 class Scan(NamedTuple):

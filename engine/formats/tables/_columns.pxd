@@ -5,8 +5,8 @@ from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from engine.core._buffers cimport Text
 from engine.core._compiler cimport cold, hot, rarely
 from engine.formats.common._cells cimport (
-    ARROW, BOOK, DELIMITED, GROUP, ID, LINE_IDS, STATUS, TIME, VOLUME, Cell, Group, Memo, NumberForm, Rules,
-    memo_place,
+    ARROW, BOOK, DELIMITED, GROUP, ID, LINE_IDS, SOLE_BOOK, TIME, VOLUME, Cell, Group, Memo, NumberForm,
+    Rules, memo_place,
 )
 from engine.formats.common._numbers cimport read_number, read_whole_number
 from engine.sharding.routing._router cimport Output
@@ -17,7 +17,7 @@ from engine.formats.common._words cimport FIRST_BYTES, load_word
 
 cdef inline int64_t read_cell(Output* out, Rules* rules, int field, Text text) noexcept nogil:
     """Of a field that has a memo."""
-    if field <= STATUS:
+    if field <= SOLE_BOOK:
         return answer_for(&rules.words[field], text)
     return read_book(out, text) if field == BOOK else read_number(rules, &rules.forms[field], text)
 
@@ -70,7 +70,7 @@ cdef inline hot read_column(Output* out, Rules* rules, Group* group, int field) 
             values[row] = read_time(rules, Text(base + cells[row].start, cells[row].size))
     elif recall_column(out, rules, field, base, cells, count, values):
         return
-    elif field <= STATUS:
+    elif field <= SOLE_BOOK:
         for row in range(count):
             values[row] = answer_for(&rules.words[field], Text(base + cells[row].start, cells[row].size))
     elif field == BOOK:

@@ -38,6 +38,8 @@ class EventRules(RowRules):
         if meaning == SKIPS:
             self._skip(time)
             return
+        if "sole_book" in self._columns:
+            self._check_sole_book(cells)
         if meaning == LIMIT and (stop_price or peak):
             self._check_is_plain(stop_price, peak)
         if meaning == AMEND:

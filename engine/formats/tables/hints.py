@@ -7,7 +7,7 @@ import re
 import shlex
 from collections.abc import Iterator, Mapping, Sequence
 
-from engine.core.fields import Vocabulary, column_name, is_gap_word, is_zero, quoted, visible
+from engine.core.fields import Vocabulary, column_name, quoted, visible
 from engine.core.order_words import MEANINGS, TIME_IN_FORCE, plain_word
 from engine.core.table_fields import REQUIRED
 from engine.formats.tables.cells import Rows, cell_of, cells_of, count_found, find_number, is_mostly
@@ -16,7 +16,7 @@ from engine.options import Options
 _MOST_LISTED = 30
 PRICE_LEVELS = "it is a table of price levels, since {}: it has no single orders to replay"
 MEANINGS_TO_CHOOSE = f"where each ? is {', '.join(MEANINGS)}, or an order type such as limit"
-_LIKELY_NAMES = {
+LIKELY_NAMES = {
     "side": "side|direction|^dir$|buy.?sell|^bs(flag)?$|^is(buy|bid)(order)?$|bidask",
     "price": "price|px|prc",
     "volume": "qty|quantity|vol|size|amount|shares|lots|units",
@@ -25,17 +25,6 @@ _LIKELY_NAMES = {
 _UNLIKELY_NAMES = (
     "av(era)?g|exec|fill|cum|leaves|remain|last|stop|aux|trigger|ice|display|visible|total|fee|quote|new|min"
 )
-# Names and words that other systems use for what changes an order, by the field that could take them.
-_TELLING_NAMES = {
-    "stop_price": "auxprice|stop|stoplevel|trigger(px)?",
-    "peak": "iceberg(qty|size|quantity)?|maxfloor|(display|visible|disclosed|peak)(qty|quantity|size|volume)",
-    "": "(is)?(postonly|ioc|fok|aon|allornone|hidden)|is(market|cancel|stop)|execinst|minqty|origclordid",
-}
-_TELLING_WORDS = {
-    "action": "cancel|delete|amend|modify|replace",
-    "type": "market|mkt|stop|stp|stop(limit|loss|market)",
-    "time_in_force": "ioc|fok|immediateorcancel|fillorkill|postonly",
-}
 
 
 def listed(names: Sequence[str]) -> str:
@@ -110,25 +99,22 @@ def _settled_by_names(names: Sequence[str], rows: Rows, columns: Mapping[str, in
     free = {n: column_name(name) for n, name in enumerate(names) if name and n not in columns.values()}
     settled: dict[str, int | str] = {}
     for field in (field for field in REQUIRED if field not in columns):
-        likely = [index for index, key in free.items() if _could_be(field, key, cells_of(rows, index))]
+        likely = [index for index, key in free.items() if could_be(field, key, cells_of(rows, index))]
         settled[field] = likely[0] if len(likely) == 1 else "?"
         free = {index: key for index, key in free.items() if index != settled[field]}
     return settled
 
 
-def _could_be(field: str, key: str, cells: Sequence[str]) -> bool:
-    rest, matches = re.subn(_LIKELY_NAMES[field], " ", key)
+def could_be(field: str, key: str, cells: Sequence[str]) -> bool:
+    rest, matches = re.subn(LIKELY_NAMES[field], " ", key)
     if field == "side":
         return bool(matches) or set(cells) == {"1", "-1"}
     has_numbers = not cells or is_mostly(cells, find_number)
     return bool(matches) and has_numbers and not re.search(_UNLIKELY_NAMES, rest)
 
 
-def doubts(
-    names: Sequence[str], rows: Rows, columns: Mapping[str, int], sides: Vocabulary, options: Options
-) -> Iterator[str]:
-    """Sentences about columns that do not hold what their names say, and tags that look like more."""
-    given = options.given_columns
+def doubts(names: Sequence[str], rows: Rows, columns: Mapping[str, int], sides: Vocabulary) -> Iterator[str]:
+    """Sentences about columns that do not hold what their names say."""
     for field, words in ("side", sides), ("time_in_force", TIME_IN_FORCE):
         cells = cells_of(rows, columns[field]) if field in columns else []
         if len(cells) < 2 or count_found(cells, words.find):
@@ -143,27 +129,3 @@ def doubts(
                 f"Column {names[columns[field]]!r} holds no {words.field} that is known: name another with "
                 f"--columns {field}=?, or none with --columns {field}="
             )
-    for index, name in enumerate(names):
-        if index in columns.values() or column_name(name) in options.tags:
-            continue
-        values = set(cells_of(rows, index))
-        if (told := _field_told_by(name, values, {*columns, *given})) is not None:
-            option = columns_option(names, {told: index}, options)
-            cure = f": if it is the {told.replace('_', ' ')}, give {option}"
-            yield f"Column {name!r} is only a tag, and changes no order{cure if told else ''}"
-
-
-def _field_told_by(name: str, values: set[str], settled: set[str]) -> str | None:
-    """The field that a tag looks like; "" if it is something that no field takes."""
-    for field, pattern in _TELLING_NAMES.items():
-        if field not in settled and re.fullmatch(pattern, column_name(name)) and any(map(_is_set, values)):
-            return field
-    words = {column_name(value) for value in values if value[0].isalpha() and len(value) < 20}
-    for field, pattern in _TELLING_WORDS.items():
-        if field not in settled and any(re.fullmatch(pattern, word) for word in words):
-            return field
-    return None
-
-
-def _is_set(cell: str) -> bool:
-    return not (is_gap_word(cell) or is_zero(cell) or cell.lower() in ("false", "f", "no", "n"))

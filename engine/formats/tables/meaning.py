@@ -8,7 +8,7 @@ from engine.core.order_words import CLEARS, PRINTS, SIDE, SKIPS
 from engine.core.table_fields import REQUIRED
 from engine.core.tuples import NamedTuple
 from engine.formats.feeds import mbo_columns
-from engine.formats.tables import hints, refusals
+from engine.formats.tables import hints, left_over, refusals
 from engine.formats.tables.actions import Actions
 from engine.formats.tables.cells import Rows, cells_of
 from engine.formats.tables.columns import find_columns, index_of, named_columns, plain_sides
@@ -63,7 +63,7 @@ def decide(names: Sequence[str], rows: Rows, options: Options, earlier: Settled,
     status = None if is_booking else refusals.status_column(table, by_values)
     if "action" in by_values:
         actions.check_known(names, rows)
-    refusals.check_no_hidden_action(table)
+    left_over.check_no_hidden_action(table)
     holds, sign = _what_it_holds(actions, rows, options, earlier, is_booking)
     holds_events = holds == EVENTS
     guesses = [f"column {names[columns[field]]!r} as the {field.replace('_', ' ')}" for field in by_values]
@@ -79,6 +79,9 @@ def decide(names: Sequence[str], rows: Rows, options: Options, earlier: Settled,
         buy=buy, sell=sell, columns=_shown_by_rows(table, is_booking), holds_events=holds_events
     )
     watched = {} if status is None or holds_events else {"status": status}
+    if sole := refusals.sole_book_column(table):
+        watched["sole_book"] = sole[0]
+        settled = settled._replace(sole_book=earlier.sole_book or sole[1])
     note = _note(table, sides, guesses)
     return Meaning(holds, names, columns | watched, sides, must_say, sign, note, settled)
 
@@ -121,7 +124,7 @@ def _note(table: refusals.Table, sides: Vocabulary, guesses: list[str]) -> str:
     if names and names[0] == "0" and isinstance(options.given_columns.get("price"), int):  # pandas' labels
         guesses.append(f"column numbers from 1, so the price is the one labelled {names[columns['price']]}")
     left = [names[index] for index in table.left_over() if names[index]]
-    left_over = f"Left over: {listed(left)}" if left else "No column is left over"
-    sentences = [f"reading {'; '.join(guesses)}", left_over] if guesses else []
-    note = ". ".join([*sentences, *hints.doubts(names, rows, columns, sides, options)])
+    tags = f"Left over: {listed(left)}" if left else "No column is left over"
+    sentences = [f"reading {'; '.join(guesses)}", tags] if guesses else []
+    note = ". ".join([*sentences, *hints.doubts(names, rows, columns, sides), *left_over.doubts(table)])
     return note[:1].lower() + note[1:]

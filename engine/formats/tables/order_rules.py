@@ -24,6 +24,8 @@ class OrderRules(RowRules):
                 raise reader.failure(self._actions.event_among_orders(words))
             self._skip(time)
             return
+        if "sole_book" in self._columns:
+            self._check_sole_book(cells)
         if "status" in self._columns and kind != CANCEL:
             self._check_status(cells[self._columns["status"]].strip())
         is_stamped = self._times == BOOKING_TIMES and kind != CANCEL
@@ -65,8 +67,8 @@ class OrderRules(RowRules):
     def _check_status(self, status: str) -> None:
         """The opening rows had no outcome, but a later one may."""
         if refusals.STATUS.find(status) is None:
-            names, columns = self._opening.meaning.names, self._opening.meaning.columns
-            table, index = refusals.Table(names, (), columns, (), self._reader.options), columns["status"]
+            table = self._opening_table()
+            index = table.columns["status"]
             words = list(dict.fromkeys([*cells_of(self._opening.rows, index), status]))
             raise self._reader.failure(refusals.outcomes_refusal(table, index, status, words))
 

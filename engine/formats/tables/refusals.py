@@ -5,10 +5,11 @@ Each check raises a ValueError that says what was seen, and what would settle it
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
 from engine.core.fields import Vocabulary, column_name, quoted
+from engine.core.limits import MAX_TEXT_CHARACTERS
 from engine.core.messages import AMEND, BUY, CANCEL, SELL
 from engine.core.order_words import NEEDS_NO_TYPE, plain_word
 from engine.core.tuples import NamedTuple
@@ -27,8 +28,7 @@ _INSTRUMENT_NAMES = (
     "|stock|asset|coin|cusip|sedol|ric"
 )
 _CODE_NAMES = "code|stock|token|asset|sec|instr|coin"  # a column of numbers may then name instruments
-_CHANGES = "CANCEL|DELETE|REMOVE|AMEND|MODIF|REPLACE|EXECUT|FILL"
-_FEW_WORDS = 8
+FEW_WORDS = 8
 
 
 def _outcome_or_blank(text: str) -> str:
@@ -102,7 +102,7 @@ def status_column(table: Table, by_values: Sequence[str]) -> int | None:
 
 
 def _are_statuses(words: Counter[str]) -> bool:
-    if len(words) > 2 * _FEW_WORDS:
+    if len(words) > 2 * FEW_WORDS:
         return False
     known = [word for word in words if re.fullmatch(_STATUS_WORDS, plain_word(word))]
     return 2 * sum(words[word] for word in known) > words.total()
@@ -117,38 +117,6 @@ def outcomes_refusal(table: Table, index: int, outcome: str, words: Sequence[str
         f"{meanings}, where each ? is add or skip. To enter them all, give "
         f"{table.option(action='' if action == index else action)}"
     )
-
-
-def check_no_hidden_action(table: Table) -> None:
-    """A log's first row for an order has one word, and its later rows have others."""
-    if not table.lacks("action") or any(kind in (AMEND, *NEEDS_NO_TYPE) for kind in table.kinds):
-        return
-    few = [index for index in table.left_over() if 1 < len(set(cells_of(table.rows, index))) <= _FEW_WORDS]
-    for key, firsts, repeats in _repeated_orders(table) if few else ():
-        for index in few:
-            ((word, count),) = Counter(cell_of(row, index) for row in firsts).most_common(1)
-            later = [cell for row in repeats if (cell := cell_of(row, index)) != word]
-            is_plain = len(later) >= 5 or any(re.search(_CHANGES, plain_word(cell)) for cell in later)
-            if is_plain and count >= 0.7 * len(firsts) and len(later) >= 0.9 * len(repeats):
-                raise ValueError(
-                    f"column {table.names[index]!r} seems to say what rows do, since an order's first row "
-                    f"has {quoted(word)} there and a later one {quoted(later[0])}: "
-                    f"give {table.option(action=index, id=key)}"
-                )
-
-
-def _repeated_orders(table: Table) -> Iterator[tuple[int, Rows, Rows]]:
-    """For the id's column, or each that could be it: the first row of each order, and the other rows."""
-    book, price, has_id = table.columns.get("book", -1), table.columns.get("price", -1), "id" in table.columns
-    for key in [table.columns["id"]] if has_id else table.left_over():
-        firsts: dict[tuple[str, str], Sequence[str]] = {}
-        repeats, same_price = [], 0
-        for row in filter(lambda row: cell_of(row, key), table.rows):
-            if (first := firsts.setdefault((cell_of(row, book), cell_of(row, key)), row)) is not row:
-                repeats.append(row)
-                same_price += cell_of(row, price) in (cell_of(first, price), "", "0")
-        if repeats and (has_id or (len(firsts) > _FEW_WORDS and 2 * same_price > len(repeats))):
-            yield key, list(firsts.values()), repeats
 
 
 def check_one_book(table: Table, sides: Vocabulary) -> None:
@@ -169,10 +137,25 @@ def check_one_book(table: Table, sides: Vocabulary) -> None:
             cause = f"the prices of {quoted(apart[0])} are over twice those of {quoted(apart[1])}"
         else:
             continue
-        raise ValueError(
-            f"column {name!r} looks like the book, and {cause}: give {table.option(book=index)}, or "
-            f"{table.option(book='')} for one book"
-        )
+        raise ValueError(book_refusal(table, index, cause))
+
+
+def book_refusal(table: Table, index: int, cause: str) -> str:
+    return (
+        f"column {table.names[index]!r} looks like the book, and {cause}: give {table.option(book=index)}, "
+        f"or {table.option(book='')} for one book"
+    )
+
+
+def sole_book_column(table: Table) -> tuple[int, str] | None:
+    """Find a column that is named like a book and has had one value so far. A second must end the run."""
+    found = []
+    for index in table.left_over() if table.lacks("book") else ():
+        key, values = column_name(table.names[index]), set(cells_of(table.rows, index))
+        if re.fullmatch(_INSTRUMENT_NAMES, key) and len(values) == 1:
+            found.append((key == "asset", index, values.pop()))  # an asset may be a class of instruments
+    _, index, value = min(found, default=(False, -1, ""))
+    return (index, value) if 0 < len(value) <= MAX_TEXT_CHARACTERS else None
 
 
 def _groups_far_apart(table: Table, index: int, sides: Vocabulary) -> tuple[str, str] | None:

@@ -5,7 +5,7 @@ from copy import copy
 from operator import itemgetter
 
 from engine.core.batch import join_tag
-from engine.core.fields import Memo, is_gap_word, is_zero, parse_cell_id, parse_text
+from engine.core.fields import Memo, Vocabulary, is_gap_word, is_zero, parse_cell_id, parse_text, quoted
 from engine.core.messages import ABSENT, OrderId
 from engine.core.numbers import to_number
 from engine.core.order_words import TIME_IN_FORCE
@@ -27,7 +27,7 @@ from engine.formats.tables.cells import cell_of
 from engine.formats.tables.columns import plain_sides
 from engine.formats.tables.meaning import Meaning
 from engine.formats.tables.opening import Opening
-from engine.formats.tables.refusals import STATUS
+from engine.formats.tables.refusals import STATUS, Table, book_refusal
 
 
 class RowRules:
@@ -47,6 +47,7 @@ class RowRules:
         self._actions = Actions(
             columns, plain_sides(meaning.sides, options), options, meaning.must_say, is_booking
         )
+        self._sole_book = Vocabulary("book", {meaning.settled.sole_book: 0, "": 0}, plain=str.strip)
         self._side_of = Memo(meaning.sides.parse).__getitem__
         if meaning.note:
             reader.builder.warn("columns", f"{reader.name}: {meaning.note}")
@@ -75,7 +76,14 @@ class RowRules:
             holds=self._meaning.holds,
             columns=columns_of({field: moved(index) for field, index in self._columns.items()}),
             tag_columns=tuple(map(moved, self._key_columns)),
-            words=(self._actions.action, self._actions.type, TIME_IN_FORCE, self._meaning.sides, STATUS),
+            words=(
+                self._actions.action,
+                self._actions.type,
+                TIME_IN_FORCE,
+                self._meaning.sides,
+                STATUS,
+                self._sole_book,
+            ),
             ids=GIVEN_IDS if self._has_id else POSITION_IDS,
             times=self._times,
             day_number=self._opening.times.day_number if self._times else None,
@@ -83,6 +91,17 @@ class RowRules:
             midnight=self._reader.midnight,
         )
         return self._reader.with_number_rules(self._opening.style.with_decimal_mark(plan))
+
+    def _check_sole_book(self, cells: Sequence[str]) -> None:
+        """End the run if the column that looks like the book has got a second value."""
+        if self._sole_book.find(value := cells[self._columns["sole_book"]]) is None:
+            table, first = self._opening_table(), self._meaning.settled.sole_book
+            cause = f"it has {quoted(value.strip())} after {quoted(first)}"
+            raise self._reader.failure(book_refusal(table, table.columns["sole_book"], cause))
+
+    def _opening_table(self) -> Table:
+        meaning = self._opening.meaning
+        return Table(meaning.names, (), meaning.columns, (), self._reader.options)
 
     def _tag(self, cells: Sequence[str]) -> bytes:
         return join_tag([parse_text("a tag", cells[index]) for index in self._key_columns])

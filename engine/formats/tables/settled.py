@@ -18,6 +18,7 @@ class Settled(NamedTuple):
     sell: str = ""
     columns: Mapping[str, int] = {}  # those that their names do not show
     holds_events: bool = False
+    sole_book: str = ""  # the one value of a column that looks like the book, and is not read as that
 
     @classmethod
     def recalled(cls, learnt: Learnt, names: Sequence[str]) -> "Settled":
@@ -31,11 +32,14 @@ class Settled(NamedTuple):
             sell,
             sound,
             f"events {_key(names)}" in learnt.now,
+            *learnt.now.get(f"sole {_key(names)}", ()),
         )
 
     def note(self, learnt: Learnt, line: int, names: Sequence[str]) -> None:
         if self.holds_events:
             learnt.note(line, f"events {_key(names)}", 1)
+        if self.sole_book:
+            learnt.note(line, f"sole {_key(names)}", self.sole_book)
         words = self.decimal_mark, self.first_in_date, self.buy, self.sell
         if any(words) or self.columns:
             columns = chain.from_iterable(sorted(self.columns.items()))
