@@ -46,8 +46,7 @@ cdef inline int set_rules(Rules* rules, Group* group, object plan) except -1:
     for field in (PRICE, NEW_PRICE, STOP_PRICE):
         rules.forms[field] = NumberForm(
             plan.price_places, 1 - CEILING if is_signed else 1, CEILING,
-            not is_signed and (field != PRICE or rules.holds == EVENTS), True,
-            is_styled or rules.syntax == XML, mark, takes_three_in_price,
+            not is_signed, True, is_styled or rules.syntax == XML, mark, takes_three_in_price,
         )
     for field in (VOLUME, NEW_VOLUME, PEAK):
         rules.forms[field] = NumberForm(

@@ -249,3 +249,9 @@ def test_in_booking_the_book_is_the_bloomberg_code_and_a_type_counts(write):
     header = "TradeID,BBGCode,Book,Side,Price,Volume,Type,TradeTimeUTC\n"
     result = replay(write(header + "1,AAPL,desk,B,10,1,,2020-01-01\n2,MSFT,desk,S,10,1,IOC,2020-01-01\n"))
     assert {name: len(book.buy + book.sell) for name, book in result.books.items()} == {"AAPL": 1, "MSFT": 0}
+
+
+@pytest.mark.parametrize(("signed", "order"), [(False, "book 1 BUY 3@10"), (True, "book 1 BUY 3@0")])
+def test_an_amends_price_of_0_keeps_the_old_one_unless_prices_are_signed(read_table, signed, order):
+    got = read_table("action,id,side,price,qty", "ADD,1,B,10,5", "AMEND,1,,0.00,3", signed_prices=signed)
+    assert (got.orders, got.rejects) == ([order], [])

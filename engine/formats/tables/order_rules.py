@@ -36,7 +36,7 @@ class OrderRules(RowRules):
             terms = (
                 self._side_of(side) if side.strip() else NO_SIDE,
                 self._price_if_any(new_price, "new_price") if "new_price" in self._columns
-                else reader.price_of(price) if price.strip() else ABSENT,
+                else self._price_if_any(price, "price"),
                 self._volume_if_any(new_volume, "new_volume") if "new_volume" in self._columns
                 else reader.volume_of(volume) if volume.strip() else 0,
             )  # fmt: skip
