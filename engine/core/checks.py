@@ -114,6 +114,8 @@ def side_codes(value: Any) -> tuple[str, ...]:
 
 def columns(value: Any) -> dict[str, str | int]:
     """For each field a column's name, its number from 1, or "" for none."""
+    if isinstance(value, str):  # a name may have a comma, as in "Price, USD"
+        value = re.split(r",(?! [^,=]*(?:,|$))", value)
     pairs = value.items() if isinstance(value, Mapping) else (item.split("=", 1) for item in names(value))
     given: dict[str, str | int] = {}
     for key, *column in pairs:

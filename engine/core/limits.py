@@ -8,3 +8,4 @@ MAX_AGGREGATE_KEYS = 32
 MAX_RECOVERIES = 3
 MAX_LEVELS = 100
 OPENING_ROWS = 500  # what is settled by looking at a table is settled by these
+MAX_TITLE_LINES = 1000  # above a table's header

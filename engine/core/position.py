@@ -16,7 +16,7 @@ _SHAPES = {
     r"locate \d{1,5}": "s",
     r"symbols \d{1,10}": "([st][dn]{2})+",
     r"clash \d{1,10}|sole .+": "[st]",
-    "(day|events) .+": "d",
+    "(day|dollars|events) .+": "d",
     "book .+": "[dn]dd",
     "table .+": "[st]{4}([st]d)*",
 }

@@ -6,10 +6,11 @@ from itertools import islice
 
 from engine.core.fields import column_name
 from engine.core.known_formats import FORMATS
-from engine.core.limits import MAX_LINE_BYTES
+from engine.core.limits import MAX_LINE_BYTES, MAX_TITLE_LINES
 from engine.core.packed_books import MAGIC
+from engine.core.table_fields import field_named
 from engine.errors import InputError
-from engine.formats.feeds import ITCH_LENGTHS, is_databento, is_lobster
+from engine.formats.feeds import ITCH_LENGTHS, is_databento
 from engine.options import Options
 
 MAX_LINES = 200  # of titles and bad lines, before the first that shows a format
@@ -54,21 +55,24 @@ def text_format(file: str, sample: bytes, ended: bool, options: Options) -> str 
         return "xml"
     if _is_json(sample):
         return None
-    from engine.formats.tables.header import find_layout, is_title
+    from engine.formats.feeds.lobster_form import lobster_form
+    from engine.formats.tables.header import delimiters_for, find_layout, is_title
+    from engine.formats.tables.unknown_text import ends_in_json
 
     lines = list(islice(_lines(sample, ended), MAX_LINES))
-    likely = "csv" if options.columns else None
+    if ends_in_json(next((line for line in lines if not line.startswith("#")), "")):
+        return None
+    if not options.columns and lobster_form(file, lines):
+        return "lobster"
+    likely, delimiters = "csv" if options.columns else None, ""
     for number, line in enumerate(lines, 1):
-        if not options.columns and line[0].isdigit() and is_lobster(file, lines[:number]):
-            return "lobster"
         if not options.columns and line[0] in "01lLmMsScC" and (name := _matching(_SURE, line)):
             return name
-        if layout := find_layout(line, options):
+        delimiters = delimiters or delimiters_for(lines, options)
+        if (layout := find_layout(line, options, delimiters)) and not _heads_lines(line, lines[number:]):
             if is_databento(list(map(column_name, layout.names))):
                 return "mbo"
             likely = "booking" if layout.is_booking else "csv"
-            if not options.columns and is_lobster(file, lines[: number + 1]):  # it has a header
-                return "lobster"
             has_rows = number < len(lines) or not layout.is_header
             if layout.is_complete and has_rows and not is_title(layout, lines[number:], options):
                 return likely
@@ -76,35 +80,49 @@ def text_format(file: str, sample: bytes, ended: bool, options: Options) -> str 
     return likely if ended or len(lines) == MAX_LINES else None
 
 
-def _as_first_saved(line: str) -> str:
-    """With commas, no quotes, and whole numbers after the first."""
-    first, *rest = re.split(r"\s*[,;\t]\s*| +", line.replace('"', "").strip())
-    return ",".join([first, *(cell.removesuffix(".0") for cell in rest)])
+def _heads_lines(header: str, later: list[str]) -> bool:
+    """Whether it only names the four fields of the `lines` format, above such lines."""
+    fields = list(map(field_named, header.removeprefix("#").split()))
+    return fields[2:] == ["volume", "price"] and any(_matching(_SURE, line) == "lines" for line in later[:1])
 
 
 def why_unusable(file: str, sample: bytes, options: Options) -> str:
+    from engine.formats.tables import unknown_text
+
     if sample.startswith(MAGIC):
         return "it holds saved books: give it to --resume, and name the orders that follow"
     if _is_json(sample):
-        return "it is JSON: read it into a frame, and pass that to replay() or save it as CSV or Parquet"
+        return unknown_text.JSON
     if len(sample) > MAX_LINE_BYTES and len(sample.splitlines()[-1]) > MAX_LINE_BYTES // 2:
         return f"line {len(sample.splitlines())}: no format was recognised within the line limit of 1 MiB"
     if not sample.strip():
         return "the input is empty" if len(sample) <= MAX_LINE_BYTES else "the first 1 MiB is blank"
     if re.search(r"_\d+_\d+_orderbook_\d+[^/]*$", file):
         return "it is LOBSTER's table of price levels, which has no single orders: give its message file"
-    from engine.formats.tables.header import advice_for_lines
+    lines = list(islice(_lines(sample, True), MAX_TITLE_LINES))
+    if kind := unknown_text.kind_of_text(lines[:MAX_LINES]):
+        return kind
+    cure = _format_to_name(lines, options) or unknown_text.columns_to_try(lines[:MAX_LINES], options)
+    if cure.startswith("it is "):
+        return cure
+    return (
+        f"its format was not recognised as {', '.join(FORMATS)}: {cure or unknown_text.nothing_reads(lines)}"
+    )
 
-    lines = list(islice(_lines(sample, True), MAX_LINES))
-    if not options.columns and is_lobster(file, map(_as_first_saved, lines)):
-        return (
-            "it looks like LOBSTER's messages, saved again by another program: if so, give --format lobster"
-        )
-    advice = advice_for_lines(lines, options)
-    if advice.startswith("it is "):
-        return advice
-    cure = advice or "if it is one of them, name it with --format"
-    return f"its format was not recognised as {', '.join(FORMATS)}: {cure}"
+
+def _format_to_name(lines: list[str], options: Options) -> str:
+    """Offer `--format`, if a format that is named could read what was not enough to recognise it."""
+    from engine.formats.feeds.lobster_form import lobster_form
+    from engine.formats.tables.header import find_layout
+
+    if lobster_form("", lines, is_told=True):
+        return "if it is LOBSTER's messages, give --format lobster"
+    for line in lines[MAX_LINES:]:
+        layout = find_layout(line, options)
+        table = ("booking" if layout.is_booking else "csv") if layout and layout.is_complete else None
+        if name := table or _matching(_SURE, line):
+            return f"it starts with over {MAX_LINES} other lines: to skip those, give --format {name}"
+    return ""
 
 
 def _is_json(sample: bytes) -> bool:
@@ -113,7 +131,7 @@ def _is_json(sample: bytes) -> bool:
 
 def _lines(sample: bytes, ended: bool) -> Iterator[str]:
     """Those that are whole and hold something. A header's cell may span several."""
-    from engine.formats.tables.header import joined_lines
+    from engine.formats.tables.splitting import joined_lines
 
     whole = (raw for raw in sample.splitlines(keepends=True) if ended or raw.endswith((b"\n", b"\r")))
     texts = (raw.decode(errors="replace").strip("\r\n ") for raw in whole)

@@ -1,6 +1,8 @@
+from decimal import Decimal
+
 import pytest
 
-from engine import InputError, replay
+from engine import InputError
 from tests.commands import DATA
 from tests.feeds.conftest import Run
 
@@ -60,18 +62,53 @@ def test_a_file_that_is_cut_off_in_a_row_ends_the_run(run):
         run(ADDS * 10 + "34202.5,1,9,100,58")
 
 
-@pytest.mark.parametrize(
-    "respell",
-    [
-        lambda cells: "\t".join(cells),
-        lambda cells: ";".join(cells),
-        lambda cells: ",".join(f'"{cell}"' for cell in cells),
-        lambda cells: ",".join([cells[0], *(f"{cell}.0" for cell in cells[1:])]),
-    ],
-)
-def test_a_file_that_was_saved_again_gets_a_hint_that_gives_the_right_books(write, respell):
+def in_dollars(cells):
+    return [*cells[:4], f"{Decimal(cells[4]).scaleb(-4).normalize():f}", cells[5]]
+
+
+def with_commas(cells):
+    return [cell.replace(".", ",") for cell in cells]
+
+
+# What stands above the rows, and how a row is spelt from its number and cells.
+SAVED_AGAIN = {
+    "tabs": ("", lambda _, cells: "\t".join(cells)),
+    "spaces": ("", lambda _, cells: "  ".join(cells)),
+    "semicolons and a title": ("My sample;;;;;\n;;;;;\n", lambda _, cells: ";".join(cells)),
+    "quotes": ("", lambda _, cells: ",".join(f'"{cell}"' for cell in cells)),
+    "floats": ("", lambda _, cells: ",".join([cells[0], *(f"{cell}.0" for cell in cells[1:])])),
+    "decimal commas": ("", lambda _, cells: ";".join(with_commas(cells))),
+    "thousands": ("", lambda _, cells: ";".join([*cells[:4], f"{int(cells[4]):,}", cells[5]])),
+    "pandas' index": (",0,1,2,3,4,5\n", lambda n, cells: ",".join([str(n), *cells])),
+    "R's": ('"","V1","V2","V3","V4","V5","V6"\n', lambda n, cells: ",".join([f'"{n + 1}"', *cells])),
+    "dollars": ("", lambda _, cells: ",".join(in_dollars(cells))),
+    "dollars with commas": (
+        "Time;Type;Id;Size;Price;Side\n",
+        lambda _, c: ";".join(with_commas(in_dollars(c))),
+    ),
+}
+
+
+@pytest.mark.parametrize(("above", "respell"), SAVED_AGAIN.values(), ids=list(SAVED_AGAIN))
+def test_a_file_that_was_saved_again_gives_the_same_rows(run, above, respell):
     rows = next(DATA.glob("*_message_*")).read_text().splitlines()
-    path = write("".join(respell(row.split(",")) + "\n" for row in rows), "again")
-    with pytest.raises(InputError, match="give --format lobster"):
-        replay(path)
-    assert replay(path, format="lobster").report.digest == replay(write("\n".join(rows))).report.digest
+    again = run(above + "".join(respell(n, row.split(",")) + "\n" for n, row in enumerate(rows)), times=True)
+    plain = run("\n".join(rows), times=True)
+    assert (again.trades, again.quotes, again.books, again.rejects) == (
+        plain.trades,
+        plain.quotes,
+        plain.books,
+        [],
+    )
+
+
+def test_dollars_hold_for_the_rest_of_their_day(write):
+    first = write("34200.5,1,7,100,585.33,1\n", NAME.format(21))
+    rest, raw = write("34201.5,1,8,5,586,-1\n", NAME.format(21) + ".2"), write(ADDS, NAME.format(22))
+    assert Run([first, rest]).books == {"AAPL": ("7:100@585.33", "8:5@586")}
+    assert Run([first, raw]).books == {"AAPL": ("7:100@585.33", "8:50@585.4")}
+
+
+def test_a_first_fraction_after_the_opening_rows_ends_the_run(run):
+    with pytest.raises(InputError, match=r"line 601: price '585\.5' is in dollars"):
+        run("34200.5,1,7,0,585,1\n" * 600 + "34201.5,1,8,5,585.5,1\n")

@@ -2,28 +2,30 @@
 
 import re
 from contextlib import suppress
+from copy import copy
 from datetime import date
 from decimal import Decimal
 
 from engine.core.fields import parse_book, quoted
+from engine.core.limits import MAX_TITLE_LINES
 from engine.core.numbers import to_number
 from engine.core.position import Position
 from engine.core.times import DAY, EPOCH
 from engine.formats.common.reader import Reader
 from engine.formats.common.scan_plan import ScanPlan
-from engine.formats.feeds import LOBSTER_FIELDS, LOBSTER_NAME, is_lobster_header
+from engine.formats.common.text_reader import line_text
 from engine.formats.feeds.feed_reader import check_day_order
+from engine.formats.feeds.lobster_form import FIELDS, FILE_NAME, is_header, lobster_form
+from engine.formats.tables.cells import cells_of
 from engine.formats.tables.delimited import CsvReader
 from engine.formats.tables.event_rules import EventRules
+from engine.formats.tables.header import Layout
+from engine.formats.tables.splitting import split_cells
 from engine.options import Options
 from engine.sources.source import Source
 
-_COLUMNS: dict[str, str | int] = {
-    "book": "",
-    **{field: number for number, field in enumerate(LOBSTER_FIELDS, 1)},
-}
 _TYPES = dict(zip("1234567", ("add", "reduce", "cancel", "execute", "print", "print", "skip"), strict=True))
-_PRICE_DIGITS = 4  # its prices are times 10,000
+_PRICE_DIGITS = 4  # as LOBSTER writes them, its prices are times 10,000
 _APPROXIMATE = "LOBSTER has only the messages near the best prices, so its books are approximate"
 
 
@@ -33,7 +35,7 @@ def book_and_day(path: str) -> tuple[str, int] | None:
     ('AAPL', 2)
     """
     with suppress(ValueError):
-        if (match := re.search(LOBSTER_NAME, path)) and 1678 <= int(match[2][:4]) <= 2261:
+        if (match := re.search(FILE_NAME, path)) and 1678 <= int(match[2][:4]) <= 2261:
             return parse_book(match[1]).decode(), (date.fromisoformat(match[2]) - EPOCH).days
     return None
 
@@ -46,9 +48,15 @@ class LobsterReader(CsvReader):
         self.only_book, self._day = book_and_day(source.name) or (self.only_book, 0)
         self.midnight = self._day * DAY
         actions = {**_TYPES, **options.given_actions}
+        lines = [text for text in map(line_text, sample.splitlines()[:MAX_TITLE_LINES]) if text.strip()]
+        self._form = form = lobster_form(source.name, lines, is_told=True)
+        self._first_row, self._offset = (lines[form.first_row], form.offset) if form else ("", 0)
+        columns = {field: number for number, field in enumerate(FIELDS, 1 + self._offset)}
+        decimal = options.decimal or ("comma" if form and form.decimal_mark == "," else "point")
         fixed = options._replace(
-            columns=_COLUMNS, actions=actions, sides=("1", "-1"), events=True, decimal="point"
+            columns={"book": "", **columns}, actions=actions, sides=("1", "-1"), events=True, decimal=decimal
         )
+        self._given_options = options
         super().__init__(source, sample, fixed, start)
         self.refuse_to_match(self.format)
         self.builder.warn("lobster", f"{self.name}: {_APPROXIMATE}")
@@ -59,14 +67,49 @@ class LobsterReader(CsvReader):
         if not self._is_new_day:
             self.learnt.note(0, f"day {self.only_book}", self._day)
 
+        self._is_in_dollars = self._opens_with_a_fraction() or self._goes_on_in_dollars()
+        self.learnt.note(0, f"dollars {self.only_book}", *[self._day] * self._is_in_dollars)
+
+    def _first_layout(self, lines: list[tuple[int, str]]) -> tuple[int, str, Layout] | None:
+        if (form := self._form) is None:  # the option says that it is LOBSTER, and its first row is bad
+            return super()._first_layout(lines)
+        layout = Layout(form.delimiter, tuple(map(str, range(1, form.width + 1))), is_header=False)
+        return next(((number, text, layout) for number, text in lines if text == self._first_row), None)
+
+    def _opens_with_a_fraction(self) -> bool:
+        if not self._table:
+            return False
+        for text in set(cells_of(self.opening.rows, self.opening.meaning.columns["price"])):
+            with suppress(ValueError):
+                if not text.isdigit() and _has_a_fraction(copy(self.opening.style).plain("price", text)):
+                    return True
+        return False
+
+    def _goes_on_in_dollars(self) -> bool:
+        """An earlier part of the same day may have shown that."""
+        return self.learnt.now.get(f"dollars {self.only_book}") == (self._day,)
+
+    def with_sample(self, sample: bytes) -> "LobsterReader":
+        return LobsterReader(self.source, sample, self._given_options, self.start)
+
+    def readings(self) -> dict[str, object]:
+        return {
+            **super().readings(),
+            "give it as a file, since its prices are in dollars": self._is_in_dollars,
+        }
+
     def scan_plan(self) -> ScanPlan | None:
         plan = None if self._is_new_day else super().scan_plan()
-        return plan and plan._replace(price_places=plan.price_places - _PRICE_DIGITS)
+        if plan is None or self._is_in_dollars:
+            return plan
+        # With no decimal mark, the scanner leaves each price that has one to `price`.
+        return plan._replace(price_places=plan.price_places - _PRICE_DIGITS, decimal_mark="")
 
     def parse(self, text: str) -> None:
-        if is_lobster_header(text):
+        assert self._table
+        if is_header(split_cells(text, self._table.syntax.delimiter)[self._offset :]):
             return
-        rules = self._table and self._table.rules
+        rules = self._table.rules
         assert isinstance(rules, EventRules)
         rules.starts_afresh = self._is_new_day
         super().parse(text)
@@ -75,7 +118,19 @@ class LobsterReader(CsvReader):
             self.learnt.note(self.line, f"day {self.only_book}", self._day)
 
     def price(self, text: str, field: str = "price") -> int:
-        if (number := to_number(text := text.strip())) is None:
-            raise ValueError(f"{field} {quoted(text)} is not a number" if text else f"{field} is missing")
+        if self._is_in_dollars:
+            return super().price(text, field)
+        plain = self.opening.style.plain(field, text)
+        if (number := to_number(plain)) is None:
+            raise ValueError(f"{field} {quoted(plain)} is not a number" if plain else f"{field} is missing")
+        if _has_a_fraction(plain):
+            raise self.failure(
+                f"price {quoted(plain)} is in dollars, but the opening prices were whole, and so were "
+                "taken for dollars times 10,000: multiply all prices by 10,000"
+            )
         sign, digits, exponent = number.as_tuple()
         return Reader.price(self, str(Decimal((sign, digits, int(exponent) - _PRICE_DIGITS))), field)
+
+
+def _has_a_fraction(plain: str) -> bool:
+    return (number := to_number(plain)) is not None and number != number.to_integral_value()

@@ -7,6 +7,9 @@ from engine.core._messages cimport MAX_TEXT
 from engine.formats.common._cells cimport DELIMITED, GROUP, LINES, NUMERIC, Cell, Group, Rules
 from engine.formats.common._words cimport after_line_end, cell_ends_in_64, find_in_64, lowest_bit
 
+cdef enum:
+    SPACED = -1  # in place of a syntax: a table whose delimiter is any run of spaces
+
 # The bytes that may matter, 64 at a time: the delimiter, and all that are below `limit` or not ASCII.
 cdef struct Separators:
     const uint8_t* window
@@ -53,6 +56,7 @@ cdef inline const uint8_t* split_row(
     cdef const uint8_t* start = first
     cdef const uint8_t* at
     cdef const uint8_t* end
+    cdef bint has_run = False
     while True:
         at = end = next_separator(&found)
         if rarely(at[0] != delimiter) and at[0] >= 0x20:
@@ -61,7 +65,7 @@ cdef inline const uint8_t* split_row(
                 if end == NULL or rarely(at > start) and not is_spaces(start, at):
                     return NULL
                 start, at = at + 1, next_separator(&found)
-                while rarely(at[0] == c" "):
+                while syntax != SPACED and rarely(at[0] == c" "):
                     at = next_separator(&found)
                 if rarely(at > end + 1) and not is_spaces(end + 1, at):
                     return NULL
@@ -72,17 +76,21 @@ cdef inline const uint8_t* split_row(
                 return NULL
             else:
                 continue
-        if syntax == LINES and rarely(start == end):  # its cells are set apart by any number of spaces
+        if (syntax == LINES or syntax == SPACED) and rarely(start == at):  # any number of spaces is one
             if at[0] == delimiter:
-                start += 1
+                start, has_run = start + 1, True
                 continue
         cell[0] = Cell(start - base, end - start)
+        while syntax == SPACED and cell == last and at[0] == delimiter:  # spaces at the end of the row
+            at += 1
         if at[0] != delimiter:
             break
         if rarely(cell == last):
             return NULL
         cell, start = cell + GROUP, at + 1
 
+    if syntax == SPACED and has_run and (cell < last or cell.size == 0):  # the run may hide an empty cell
+        return NULL
     while cell < last:
         cell += GROUP
         cell[0] = Cell(0, 0)
@@ -153,5 +161,7 @@ cdef inline hot split_rows(
         split_rows_of(rules, group, base, start, line, LINES)
     elif rules.syntax == NUMERIC:
         split_rows_of(rules, group, base, start, line, NUMERIC)
+    elif rules.delimiter == c" ":
+        split_rows_of(rules, group, base, start, line, SPACED)
     else:
         split_rows_of(rules, group, base, start, line, DELIMITED)

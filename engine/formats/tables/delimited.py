@@ -8,23 +8,25 @@ from functools import cached_property
 from itertools import islice
 
 from engine.core.fields import column_name, parse_text
-from engine.core.limits import MAX_TEXT_CHARACTERS, OPENING_ROWS
-from engine.core.order_words import ACTION_WORDS, SIDE
+from engine.core.limits import MAX_TEXT_CHARACTERS, MAX_TITLE_LINES, OPENING_ROWS
+from engine.core.order_words import ACTION, ACTION_WORDS, SIDE, TIME_IN_FORCE
 from engine.core.position import Position
 from engine.core.table_fields import FIELDS, field_named
 from engine.core.tuples import NamedTuple
 from engine.errors import InputError
 from engine.formats.common.scan_plan import DELIMITED, ScanPlan
 from engine.formats.common.text_reader import LineReader, line_text
-from engine.formats.tables import header
-from engine.formats.tables.header import Layout, find_layout, split_cells
+from engine.formats.tables import header, splitting, unknown_text
+from engine.formats.tables.cells import find_number
+from engine.formats.tables.header import Layout, delimiters_for, find_layout
 from engine.formats.tables.row_rules import RowRules
+from engine.formats.tables.splitting import DELIMITERS, SPACES, Spans, split_cells, without_comment
 from engine.formats.tables.table_reader import TableReader
 from engine.options import Options
 from engine.sources.source import Source
 
 _MAX_ROW_LINES, _MAX_ROW_CHARACTERS = 100, 1 << 16
-_MAX_TITLE_LINES = 1000
+_WORDS = SIDE, ACTION, TIME_IN_FORCE
 
 
 class _Table(NamedTuple):
@@ -35,6 +37,20 @@ class _Table(NamedTuple):
     keys: set[str]  # the names of its columns, in their plain form
     tag_columns: list[int]
     ends_in_field: bool  # the last column's place in a row that is one cell too long: see `complete`
+
+    spans: Spans  # of its columns, where spaces are the delimiter
+
+    def add(self, text: str) -> None:
+        """Raises ValueError with the reason to reject the row."""
+        cells, width = split_cells(text, self.syntax.delimiter), self.syntax.width
+        if self.spans and len(cells) < width and splitting.hides_an_empty_cell(text, self.spans):
+            raise ValueError("a cell is empty, which spaces cannot show: use another delimiter, or fill it")
+        try:
+            self.rules.add(self.complete(cells, len(text) > MAX_TEXT_CHARACTERS))
+        except ValueError as error:
+            if len(cells) < width and str(error).endswith("is missing") and not isinstance(error, InputError):
+                raise ValueError(f"too few fields: {len(cells)} for {width} columns") from None
+            raise
 
     def complete(self, cells: list[str], is_long: bool) -> list[str]:
         """Raises ValueError if there are too many cells, or a tag is too long."""
@@ -51,13 +67,14 @@ class _Table(NamedTuple):
         return cells
 
     def is_whole(self, row: bytes) -> bool:
-        return row.count(self.syntax.delimiter.encode()) + 1 >= self.syntax.width
+        delimiter = self.syntax.delimiter
+        return len(row.split(None if delimiter == SPACES else delimiter.encode())) >= self.syntax.width
 
-    def is_comment(self, layout: Layout) -> bool:
+    def is_comment(self, text: str, layout: Layout) -> bool:
         """A header with a # in front has all the table's columns, or at least as many and a field first."""
         first, keys = layout.names[0], set(map(column_name, layout.names)) - {""}
         is_header = keys == self.keys or (field_named(first) and len(keys) >= len(self.keys))
-        return first.startswith("#") and not is_header
+        return text.lstrip(' "').startswith("#") and not is_header
 
 
 class CsvReader(LineReader, TableReader):
@@ -75,25 +92,33 @@ class CsvReader(LineReader, TableReader):
         lines = [
             (number, text)
             for number, text in islice(
-                header.joined_lines(map(line_text, sample.splitlines())), _MAX_TITLE_LINES
+                splitting.joined_lines(map(line_text, sample.splitlines())), MAX_TITLE_LINES
             )
             if text.strip()
         ]
+        if found := self._first_layout(lines):
+            number, text, layout = found
+            self._header_lines = range(number, number + (text.count("\n") + 1) * layout.is_header)
+            self._adopt(layout, text, number, self._header_lines.stop)
+
+    def _first_layout(self, lines: list[tuple[int, str]]) -> tuple[int, str, Layout] | None:
+        """Among numbered lines, find the header, or the first row of a table that has none."""
+        delimiters = delimiters_for([text for _, text in lines], self.options)
         for index, (number, text) in enumerate(lines):
-            layout, later = find_layout(text, options), (text for _, text in islice(lines, index + 1, None))
-            if layout and self._fits(layout) and not header.is_title(layout, later, options):
-                self._header_lines = range(number, number + (text.count("\n") + 1) * layout.is_header)
-                self._adopt(layout, number, self._header_lines.stop)
-                break
+            layout = find_layout(text, self.options, delimiters)
+            later = (text for _, text in islice(lines, index + 1, None))
+            if layout and self._fits(layout) and not header.is_title(layout, later, self.options):
+                return number, text, layout
+        return None
 
     def _fits(self, layout: Layout) -> bool:
         return layout.is_complete and (layout.is_header or not layout.is_booking)
 
-    def _adopt(self, layout: Layout, line: int, first_row: int) -> None:
+    def _adopt(self, layout: Layout, text: str, line: int, first_row: int) -> None:
         names, rows = list(layout.names), []
         for raw in self.sample.splitlines()[first_row - 1 : first_row - 1 + OPENING_ROWS]:
             with suppress(ValueError):
-                rows.append(split_cells(line_text(raw), layout.delimiter))
+                rows.append(_opening_cells(line_text(raw), layout))
         usual = max([len(names), *(width for width, _ in Counter(map(len, rows)).most_common(1))])
         if names[0] == "1" and not layout.is_header:
             names = list(map(str, range(1, usual + 1)))
@@ -107,6 +132,7 @@ class CsvReader(LineReader, TableReader):
             keys=set(map(column_name, names)) - {""},
             tag_columns=[index for index in range(len(names)) if index not in meaning.columns.values()],
             ends_in_field=any(meaning.columns.get(field) == len(names) - 1 for field in list(FIELDS)[:-1]),
+            spans=splitting.spans_of(re.sub("^#", " ", text)) if layout.delimiter == SPACES else [],
         )
 
     def scan_plan(self) -> ScanPlan | None:
@@ -137,13 +163,13 @@ class CsvReader(LineReader, TableReader):
     def take_line(self, text: str) -> None:
         if self._is_above_header and self._take_above_header(text):
             return
-        if not self._open_row and '"' not in text:
+        assert self._table
+        if not self._open_row and ('"' not in text or self._table.syntax.delimiter == SPACES):
             super().take_line(text)
             return
-        assert self._table
         self._open_row.append(text)
         row, lines = "\n".join(self._open_row), len(self._open_row)
-        quotes = re.fullmatch(header.quoting(self._table.syntax.delimiter), row)
+        quotes = re.fullmatch(splitting.quoting(self._table.syntax.delimiter), row)
         if quotes and not quotes["open"] and not (lines > 1 and row.startswith("#")):
             self._open_row = []
             self.line -= lines - 1
@@ -186,21 +212,21 @@ class CsvReader(LineReader, TableReader):
     def parse(self, text: str) -> None:
         table = self._table
         assert table
-        cells = split_cells(text, table.syntax.delimiter)
         try:
-            table.rules.add(table.complete(cells, len(text) > MAX_TEXT_CHARACTERS))
+            table.add(text)
         except InputError:
             raise
-        except ValueError as error:
-            if not "".join(cells).strip():
+        except ValueError:
+            if not "".join(split_cells(text, table.syntax.delimiter)).strip():
                 return
-            layout = find_layout(text, self.options) if self._price_names(text) else None
-            if layout and layout.is_header and layout.is_complete and not table.is_comment(layout):
-                self._adopt(layout, self.line, self.line + 1)  # files joined end to end repeat their headers
+            delimiters = SPACES if table.spans else DELIMITERS
+            layout = find_layout(text, self.options, delimiters) if self._price_names(text) else None
+            if layout and layout.is_header and layout.is_complete and not table.is_comment(text, layout):
+                self._adopt(layout, text, self.line, self.line + 1)  # joined files repeat their headers
             elif text.startswith("#"):
                 return
-            elif len(cells) < table.syntax.width and str(error).endswith("is missing"):
-                raise ValueError(f"too few fields: {len(cells)} for {table.syntax.width} columns") from None
+            elif " #" in text:
+                self.parse(without_comment(text))
             else:
                 raise
 
@@ -214,21 +240,23 @@ class CsvReader(LineReader, TableReader):
         """False if the line is the first row."""
         if not self._table and (layout := self._late_layout(text)):
             self._header_lines = range(self.line, self.line + layout.is_header)
-            self._adopt(layout, self.line, self._header_lines.stop)
+            self._adopt(layout, text, self.line, self._header_lines.stop)
         if self._table and self.line >= self._header_lines.start:
             self._reject_orders_among_titles(self._table.syntax.delimiter)
             self._is_above_header = self.line + 1 < self._header_lines.stop
             return self.line in self._header_lines
         if text.strip():
             self._titles.append((self.line, text[:4096]))
-        if len(self._titles) > _MAX_TITLE_LINES:
+        if len(self._titles) > MAX_TITLE_LINES:
             raise self._no_header()
         return True
 
     def _late_layout(self, text: str) -> Layout | None:
         """For a header that had not come when the input was opened."""
-        layout = find_layout(text, self.options)
-        return layout if layout and self._fits(layout) else None
+        # Typed lines come one at a time. In a file, a line that is so late and has spaces is prose.
+        layout = find_layout(text, self.options, delimiters_for([text], self.options))
+        is_prose = layout and layout.delimiter == SPACES and not self.source.is_terminal
+        return layout if layout and self._fits(layout) and not is_prose else None
 
     def _reject_orders_among_titles(self, delimiter: str) -> None:
         titles, self._titles = self._titles, []
@@ -241,11 +269,28 @@ class CsvReader(LineReader, TableReader):
     def _no_header(self) -> InputError:
         for line, text in self._titles:
             if (layout := find_layout(text, self.options)) and layout.is_header:
-                self._adopt(layout, line, line + 1)  # raises an error that says what it lacks
-        advice = header.advice_for_lines([text for _, text in self._titles], self.options)
-        return InputError(
-            f"{self.name}: no header row was found: {advice or 'it needs the columns side, price, volume'}"
+                self._adopt(layout, text, line, line + 1)  # raises an error that says what it lacks
+        lines = [text for _, text in self._titles]
+        advice = (
+            unknown_text.kind_of_text(lines)
+            or unknown_text.columns_to_try(lines, self.options)
+            or f"it needs the columns side, price, volume, and {unknown_text.nothing_reads(lines)}"
         )
+        return InputError(f"{self.name}: no header row was found: {advice}")
+
+
+def _opening_cells(text: str, layout: Layout) -> list[str]:
+    """Split an opening row. No rule can judge it yet, so ` #` is a comment only after a whole row."""
+    cells = split_cells(text, layout.delimiter)
+    if " #" not in text:
+        return cells
+    bare = split_cells(without_comment(text), layout.delimiter)
+    last = bare[-1].strip()
+    ends_in_a_value = (
+        not last or find_number(last) is not None or any(each.find(last) is not None for each in _WORDS)
+    )
+    is_whole = len(bare) >= len(layout.names) or layout.delimiter == SPACES
+    return bare if is_whole and (len(bare) < len(cells) or ends_in_a_value) else cells
 
 
 class BookingReader(CsvReader):
@@ -257,8 +302,8 @@ class BookingReader(CsvReader):
     def _fits(self, layout: Layout) -> bool:
         return layout.is_complete
 
-    def _adopt(self, layout: Layout, line: int, first_row: int) -> None:
-        super()._adopt(layout, line, first_row)
+    def _adopt(self, layout: Layout, text: str, line: int, first_row: int) -> None:
+        super()._adopt(layout, text, line, first_row)
         if not layout.is_header:  # then no line is a title
             self._header_lines = range(0)
 

@@ -6,6 +6,7 @@ Nothing here decides how a row is read.
 import re
 import shlex
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 
 from engine.core.fields import Vocabulary, column_name, quoted, visible
 from engine.core.order_words import MEANINGS, TIME_IN_FORCE, plain_word
@@ -14,13 +15,21 @@ from engine.formats.tables.cells import Rows, cell_of, cells_of, count_found, fi
 from engine.options import Options
 
 _MOST_LISTED = 30
+_MOST_SIDE_WORDS = 10  # that column may hold actions too
 PRICE_LEVELS = "it is a table of price levels, since {}: it has no single orders to replay"
+AS_A_FRAME = (
+    "To replay it, read it into a data frame with the columns side, price and volume, and pass that to "
+    "replay() or save it as CSV or Parquet"
+)
 MEANINGS_TO_CHOOSE = f"where each ? is {', '.join(MEANINGS)}, or an order type such as limit"
 LIKELY_NAMES = {
     "side": "side|direction|^dir$|buy.?sell|^bs(flag)?$|^is(buy|bid)(order)?$|bidask",
     "price": "price|px|prc",
     "volume": "qty|quantity|vol|size|amount|shares|lots|units",
 }
+_NUMBER = (
+    r"[^\w:]*(?:[A-Z]{1,2}\$)?\d[\d.,'\u2019\s]*(?:[eE][-+]?\d+)?\W*"  # in any style, and with any currency
+)
 # Of a price or a volume that is not the order's own.
 _UNLIKELY_NAMES = (
     "av(era)?g|exec|fill|cum|leaves|remain|last|stop|aux|trigger|ice|display|visible|total|fee|quote|new|min"
@@ -63,6 +72,14 @@ def has_bids_and_asks(keys: Sequence[str]) -> bool:
     return "bid" in sides and len(sides) > 1
 
 
+def could_hold_orders(rows: Rows) -> bool:
+    """Whether some `--columns` could work: two columns have numbers, and a third has few values."""
+    columns = [cells for index in range(max(map(len, rows), default=0)) if (cells := cells_of(rows, index))]
+    numbers = {n for n, cells in enumerate(columns) if is_mostly(cells, partial(re.fullmatch, _NUMBER))}
+    sides = [n for n, cells in enumerate(columns) if len(set(cells)) <= _MOST_SIDE_WORDS]
+    return not rows or any(len(numbers - {side}) >= 2 for side in sides)
+
+
 def advice(names: Sequence[str], rows: Rows, columns: Mapping[str, int], options: Options) -> str:
     """The columns that a table has, and a `--columns` to fill in. `columns` are those that were found."""
     if not names:
@@ -81,11 +98,11 @@ def advice(names: Sequence[str], rows: Rows, columns: Mapping[str, int], options
     have = have if has_header else "it has no header, and its first row, by column, is"
     more = ", ".join(field for field in ("book", "id", "action") if field not in columns)
     unknown = " with a column for each ?" if "?" in tried.values() else ""
-    return (
-        f"{have} {', '.join(shown)}{', ...' * (len(names) > _MOST_LISTED)}. "
-        f"Try {columns_option(names, tried, options._replace(columns=_sound(options, names)))}{unknown}"
-        + (f" (name these too if it has them: {more})" if more else "")
-    )
+    have = f"{have} {', '.join(shown)}{', ...' * (len(names) > _MOST_LISTED)}"
+    if not could_hold_orders(rows):
+        return f"{have}. No three of them could be a side, a price and a volume. {AS_A_FRAME}"
+    option = columns_option(names, tried, options._replace(columns=_sound(options, names)))
+    return f"{have}. Try {option}{unknown}" + (f" (name these too if it has them: {more})" if more else "")
 
 
 def _sound(options: Options, names: Sequence[str]) -> dict[str, str | int]:

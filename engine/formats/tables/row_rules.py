@@ -1,6 +1,7 @@
 """What the rules for every kind of table share. Each kind turns a row into a message."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from copy import copy
 from operator import itemgetter
 
@@ -137,7 +138,7 @@ class RowRules:
         """A time that cannot be read never rejects a message."""
         reader, times = self._reader, self._opening.times
         try:
-            read = times.booking_time if self._times == BOOKING_TIMES else times.any_time
+            read = times.booking_time if self._times == BOOKING_TIMES else self._any_time
             time = read(text) if text.strip() else ABSENT
             return time + reader.midnight if 0 <= time < TIMES_OF_DAY else time
         except ValueError as error:
@@ -146,3 +147,12 @@ class RowRules:
                     "times", at_line(reader.name, reader.line, f"{error}. Such times are left empty")
                 )
             return ABSENT
+
+    def _any_time(self, text: str) -> int:
+        """A bare number may be written in the table's own style, as with a decimal comma."""
+        try:
+            return self._opening.times.any_time(text)
+        except ValueError:
+            with suppress(ValueError):
+                return self._opening.times.any_time(copy(self._opening.style).plain("time", text))
+            raise

@@ -1,0 +1,88 @@
+"""Cuts a table's text into rows and cells."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import islice
+
+DELIMITERS = ",;\t|"
+SPACES = " "  # as a delimiter, it stands for any run of them
+MAX_HEADER_LINES = 20
+
+_SPACED_CELL = r""""((?:[^"]|"")*)"(?![^ \t])|([^ \t]+)"""
+
+Spans = list[tuple[int, int]]
+
+
+def split_cells(text: str, delimiter: str) -> list[str]:
+    if delimiter == SPACES:
+        return [bare or quoted.replace('""', '"') for quoted, bare in re.findall(_SPACED_CELL, text)] or [""]
+    if '"' not in text:
+        return text.split(delimiter)
+    if delimiter != "\t" and "\t" in text:  # `csv` skips only spaces before a quote
+        text = re.sub(r'(?<![ \t])[ \t]+"', ' "', text)
+    try:
+        return next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
+    except csv.Error as error:
+        raise ValueError(f"the row cannot be split: {error}") from None
+
+
+def splits(line: str, delimiters: str = DELIMITERS) -> Iterator[tuple[str, list[str]]]:
+    """Each delimiter that the line has, with the cells that it gives."""
+    for delimiter in delimiters:
+        if delimiter in line:
+            with suppress(ValueError):
+                yield delimiter, split_cells(line, delimiter)
+
+
+def without_comment(text: str) -> str:
+    return text.partition(" #")[0]
+
+
+def spans_of(text: str) -> Spans:
+    """Where each cell starts and ends, in a row whose delimiter is spaces."""
+    return [cell.span() for cell in re.finditer(_SPACED_CELL, text)]
+
+
+def hides_an_empty_cell(text: str, columns: Spans) -> bool:
+    """Whether a cell follows a run of spaces, and stands under a later column than its count gives.
+
+    >>> [hides_an_empty_cell(row, spans_of("id  price  qty")) for row in ("7          5", "7   10.5")]
+    [True, False]
+    """
+    return any(
+        text[start - 2 : start] == "  " and start >= own_end and end > next_start
+        for (start, end), (_, own_end), (next_start, _) in zip(
+            spans_of(text), columns, columns[1:], strict=False
+        )
+    )
+
+
+def joined_lines(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
+    """Each line with its number, but as one where a quoted cell runs over several, as a header's may."""
+    numbered, held = enumerate(lines, 1), list[tuple[int, str]]()
+    while held := held or list(islice(numbered, 1)):
+        count, text = 1, held[0][1]
+        if text.count('"') % 2:
+            held += islice(numbered, MAX_HEADER_LINES - len(held))
+            closer = next(
+                (n for n in range(1, len(held)) if _closes_a_cell(line for _, line in held[: n + 1])), 0
+            )
+            count, text = closer + 1, "\n".join(line for _, line in held[: closer + 1])
+        yield held[0][0], text
+        del held[:count]
+
+
+def _closes_a_cell(lines: Iterable[str]) -> bool:
+    text = "\n".join(lines)
+    return any(
+        re.fullmatch(quoting(delimiter), text) and text.count('"') % 2 == 0 for delimiter in DELIMITERS
+    )
+
+
+def quoting(delimiter: str) -> str:
+    """Matches a row whose quotes are in order. The group `open` is a last cell that has yet to close."""
+    stop, inside, pad = re.escape(delimiter), '[^"]*(?:""[^"]*)*', " *" if delimiter == "\t" else "[ \t]*"
+    cell = rf'{pad}"{inside}"{pad}|(?!{pad}")[^{stop}\n]*'
+    return rf'(?:(?:{cell}){stop})*(?:{cell}|(?P<open>{pad}"{inside}))'
