@@ -9,13 +9,14 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Annotated, Any, cast
 
 from engine.core import checks
-from engine.core.checks import Choice, Interval, Moment, PathEndingIn, Whole, Writer
+from engine.core.checks import Choice, Interval, Moment, PathEndingIn, Whole
 from engine.core.fields import column_name
 from engine.core.known_formats import FORMATS
 from engine.core.limits import MAX_LEVELS, MAX_WORKERS
 from engine.core.native import IMPLEMENTATIONS
 from engine.core.numbers import PLACES
 from engine.core.tuples import NamedTuple
+from engine.core.writer import Writer
 from engine.errors import OptionError
 from engine.observer import Observer
 

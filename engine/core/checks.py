@@ -5,22 +5,19 @@ import re
 from collections.abc import Iterable, Mapping
 from io import TextIOBase
 from operator import index
-from typing import Any, Protocol
+from typing import Any
 
-from engine.core.fields import column_name
+from engine.core.fields import column_name, duration_in_nanoseconds
 from engine.core.limits import MAX_AGGREGATE_KEYS
 from engine.core.order_words import MEANINGS, meaning_of, plain_word
 from engine.core.table_fields import FIELDS, REQUIRED, field_named
 from engine.core.tuples import NamedTuple
+from engine.core.writer import WholeWriter, Writer
 
 AGGREGATE_COLUMNS = ("open_buy", "open_sell", "bought", "sold", "net")
 _UNITS = {"": 1, "ns": 1, "us": 10**3, "ms": 10**6, "s": 10**9, "m": 60 * 10**9, "h": 3600 * 10**9}
 _UNITS |= {"sec": _UNITS["s"], "min": _UNITS["m"], "hr": _UNITS["h"], "d": 24 * _UNITS["h"]}
 _MAX_HOURS = 2400  # so that the end of any interval fits 64 bits
-
-
-class Writer(Protocol):
-    def write(self, data: bytes, /) -> object: ...
 
 
 class Whole(NamedTuple):
@@ -67,8 +64,7 @@ def path(value: Any) -> str:
 def binary_file(value: Any) -> Writer:
     if not hasattr(value, "write") or isinstance(value, TextIOBase):
         raise ValueError("takes a binary file, such as open(path, 'wb')")
-    file: Writer = value
-    return file
+    return value if isinstance(value, WholeWriter) else WholeWriter(value)
 
 
 def path_or_file(value: Any) -> str | Writer:
@@ -194,7 +190,7 @@ def interval(value: Any) -> Interval:
     """
     if isinstance(value, Interval):
         return value
-    text = f"{value.total_seconds():.6f}s" if hasattr(value, "total_seconds") else str(value).strip()
+    text = str(value).strip() if (length := duration_in_nanoseconds(value)) is None else f"{length}ns"
     if match := re.fullmatch(r"([0-9]{1,18})(?:(?:\.([0-9]{1,9}))? ?([num]?s|sec|m|min|hr?|d))?", text):
         whole, fraction, unit = match.groups("")
         length, rest = divmod(int(whole + fraction) * _UNITS[unit], 10 ** len(fraction))

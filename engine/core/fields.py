@@ -3,8 +3,9 @@
 import re
 from collections.abc import Callable, Mapping
 from decimal import Decimal
+from enum import Enum
 from math import ulp
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from engine.core.limits import MAX_TEXT_CHARACTERS
 from engine.core.messages import OrderId
@@ -189,6 +190,8 @@ def cell_text(value: object) -> str:
     if isinstance(value, float):
         is_whole = abs(value) < 2**53 and value.is_integer()
         return "" if value != value else str(int(value)) if is_whole else _in_doubt_if_large(value)
+    if isinstance(value, Enum):
+        return cell_text(value.value)
     if value is None or type(value).__name__ in ("NAType", "NaTType"):
         return ""
     text = value.decode() if isinstance(value, bytes) else str(value)
@@ -200,3 +203,13 @@ def cell_text(value: object) -> str:
 def _in_doubt_if_large(value: float) -> str:
     """Past 2^53 a float has lost digits, and an id's rule knows that by the exponent."""
     return f"{value:.16e}" if abs(value) >= 2**53 else float.__repr__(value)
+
+
+def duration_in_nanoseconds(value: Any) -> int | None:
+    """The length of a `timedelta`, pandas' or NumPy's too. None for any other value."""
+    if type(value).__name__ == "timedelta64":
+        return int(value.astype("timedelta64[ns]").astype("int64")) if value == value else None
+    if not hasattr(value, "total_seconds") or value != value:
+        return None
+    microseconds: int = (value.days * 86_400 + value.seconds) * 10**6 + value.microseconds
+    return microseconds * 1000 + int(getattr(value, "nanoseconds", 0))

@@ -4,7 +4,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from engine.core.checks import Writer
+from engine.core.writer import Writer
 from engine.outputs import tables
 from engine.outputs.tables import Columns, Layout, Table
 

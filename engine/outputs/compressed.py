@@ -3,7 +3,7 @@
 import sys
 from typing import Any
 
-from engine.core.checks import Writer
+from engine.core.writer import Writer
 from engine.errors import ReplayError
 
 _STEP_BYTES = 1 << 20

@@ -13,7 +13,7 @@ from engine.formats.common.reader import Reader
 from engine.options import Options
 from engine.reading.short_opening import opening_lines
 from engine.sources.file_objects import FileObject
-from engine.sources.input_spec import is_frame
+from engine.sources.input_spec import ArrowStream, is_frame
 from engine.sources.source import Source, unreadable
 
 
@@ -48,7 +48,8 @@ def open_in_memory(given: Any, options: Options, start: Position) -> Reader:
     """A data frame, or an iterable of messages."""
     if options.format or options.decimal:
         raise OptionError("format and decimal are for text files: frames and messages follow the csv rules")
-    return _new(IN_MEMORY["frame" if is_frame(given) else "messages"].reader, given, options, start)
+    has_columns = isinstance(given, ArrowStream) or is_frame(given)
+    return _new(IN_MEMORY["frame" if has_columns else "messages"].reader, given, options, start)
 
 
 def _new(reader: str, *arguments: object) -> Reader:

@@ -56,7 +56,7 @@ class ScanThreads:
     def go_on(self, plan: ScanPlan | None, sizes: Sizes) -> None:
         """Scan the coming blocks with this plan. The first call starts the threads."""
         self._plan = plan
-        if self._threads or not (plan or self._reader.unpacks):
+        if self._threads or self._reader.runs_callers_code or not (plan or self._reader.unpacks):
             return
         for _ in range(sizes.blocks_ahead):
             self._rooms.put(new_scanner(self._destination.routes))

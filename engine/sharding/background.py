@@ -18,7 +18,7 @@ from engine.sharding.run import replayed
 from engine.sharding.shard import BookForms
 from engine.sources.call_queue import CallQueue
 from engine.sources.file_objects import FileObject
-from engine.sources.input_spec import InputSpec, may_wait
+from engine.sources.input_spec import ArrowStream, InputSpec, may_wait
 from engine.sources.paced import STALL_SECONDS, Paced
 
 _CHUNKS_AT_A_TIME = 16
@@ -31,6 +31,7 @@ class Background:
         self.calls = CallQueue()  # for the caller's thread
         self._puller = self.calls if caller_pulls else CallQueue()
         self._paced: Paced[Any] | None = None
+        self._close_source: Callable[[], None] = lambda: None  # for the thread that pulls it
         self._caller = current_thread()
         self._thread: Thread | None = None
         self._pulling_thread: Thread | None = None
@@ -39,12 +40,13 @@ class Background:
 
     def start(self, source: object, options: Options, consumer: Consumer | None = None) -> None:
         if self._puller is not self.calls and may_wait(source):
-            self._pulling_thread = _started(self._puller.do_all)
+            self._pulling_thread = _started(self._pull)
             given = self._puller.ask(partial(InputSpec.of, source))
         else:
             given = InputSpec.of(source)
         if may_wait(source) and given.in_memory is not None:
-            given = given._replace(in_memory=self._pace(given.in_memory))
+            self._close_source = given.close
+            given = InputSpec([], self._pace(given.in_memory))
         forwarded: dict[str, Any] = {
             name: _Forwarded(value, self._call) for name, value in options.callers_objects.items()
         }
@@ -64,11 +66,20 @@ class Background:
             self._thread.join()
         if self._pulling_thread:  # if it is waiting in the source, it ends when that answers
             self._pulling_thread.join(STALL_SECONDS if self._puller.is_busy else None)
+        else:
+            self._close_source()
+
+    def _pull(self) -> None:
+        self._puller.do_all()
+        self._close_source()
 
     def _pace(self, source: Any) -> object:
-        is_file = isinstance(source, FileObject)
-        self._paced = Paced(source.chunks if is_file else source, self._puller)
-        return source._replace(chunks=_joined(self._paced)) if is_file else self._paced
+        if not isinstance(source, FileObject | ArrowStream):
+            self._paced = Paced(source, self._puller)
+            return self._paced
+        self._paced = Paced(source.chunks, self._puller)
+        at_a_time = _CHUNKS_AT_A_TIME if isinstance(source, FileObject) else 1  # a batch may be very large
+        return source._replace(chunks=_joined(self._paced, at_a_time))
 
     def _run(self, given: InputSpec, options: Options, consumer: Consumer | None) -> None:
         try:
@@ -105,8 +116,8 @@ def _started(work: Callable[[], None]) -> Thread:
     return thread
 
 
-def _joined(chunks: Paced[bytes]) -> Iterator[bytes]:
-    while (taken := chunks.take(_CHUNKS_AT_A_TIME)) is not None:
+def _joined(chunks: Paced[Any], at_a_time: int) -> Iterator[Any]:
+    while (taken := chunks.take(at_a_time)) is not None:
         yield from taken or [b""]
 
 

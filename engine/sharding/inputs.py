@@ -71,7 +71,7 @@ class Inputs:
         """`check` is called while a pipe is opened, which may take until it ends."""
         from engine.reading.opening import open_file, open_in_memory
 
-        (paths, in_memory), self._check = self._given, check
+        paths, in_memory, self._check = self._given.paths, self._given.in_memory, check
         if paths or isinstance(in_memory, FileObject):
             self._first = open_file(paths[0] if paths else in_memory, self._options, self._start, check=check)
         else:

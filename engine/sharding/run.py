@@ -22,6 +22,7 @@ from engine.sharding.last_warnings import last_warnings
 from engine.sharding.plans import saved_rules
 from engine.sharding.shard import BookForms, FinalBook
 from engine.sharding.summary import aggregate_of, report_of
+from engine.sources.callers_code import unwrapping_its_failure
 from engine.sources.input_spec import InputSpec
 from engine.timing import stopwatch
 from engine.timing.limit import ThreadTimes
@@ -51,9 +52,9 @@ def replayed(
     The output files take their names once the block has ended with no error.
     """
     started, usage = perf_counter(), CoreUsage()
-    with ExitStack() as stack:
+    with unwrapping_its_failure(), ExitStack() as stack:
         watch = stack.enter_context(closing(Stopwatch("dispatcher", stopwatch.START, bool(asked.timeline))))
-        given = InputSpec.of(source)
+        given = stack.enter_context(closing(InputSpec.of(source)))
         options = asked._replace(
             kernel=native.choose("kernel", asked.kernel), parser=native.choose("parser", asked.parser)
         )

@@ -1,6 +1,7 @@
 """A caller's binary file object as an input."""
 
 import os
+import time
 from collections.abc import Iterator
 from contextlib import suppress
 from io import BufferedReader, FileIO, TextIOBase
@@ -9,8 +10,24 @@ from typing import Any
 from engine.core.tuples import NamedTuple
 from engine.errors import InputError, OptionError
 from engine.sources import arrivals
+from engine.sources.callers_code import SourceFailed
 
-_NOT_BINARY = "replay takes a binary file that blocks, such as open(path, 'rb') or sys.stdin.buffer"
+_NOT_BINARY = "replay takes a binary file, such as open(path, 'rb') or sys.stdin.buffer"
+
+_UNPACKERS = (
+    "gzip",
+    "bz2",
+    "lzma",
+    "_lzma",
+    "zlib",
+    "zipfile",
+    "tarfile",
+    "compression",
+    "_zstd",
+    "backports",
+    "isal",
+)
+_RETRY_SECONDS = 0.005
 
 
 class FileObject(NamedTuple):
@@ -57,17 +74,39 @@ def _pipe_chunks(file: Any) -> Iterator[bytes]:
 
 
 def _chunks(name: str, file: Any) -> Iterator[bytes]:
-    # `read` would wait until it has all that it was asked for.
-    read = file.read1 if hasattr(file, "peek") and hasattr(file, "read1") else file.read
     while True:
         try:
-            chunk = read(arrivals.CHUNK_BYTES)
-        except Exception as error:  # each library that unpacks has errors of its own
-            raise InputError(
-                f"{name}: cannot be read: {getattr(error, 'strerror', None) or error}"
-            ) from error
-        if not isinstance(chunk, bytes | bytearray | memoryview):
+            chunk = _what_has_come(file)
+        except Exception as error:
+            if _is_damage(file, error):
+                raise InputError(f"{name}: cannot be read: {error}") from error
+            raise SourceFailed(error) from None
+        if chunk is None:
+            yield b""
+            time.sleep(_RETRY_SECONDS)
+        elif not isinstance(chunk, bytes | bytearray | memoryview):
             raise OptionError(_NOT_BINARY)
-        if not chunk:
+        elif chunk:
+            yield bytes(chunk)
+        else:
             return
-        yield bytes(chunk)
+
+
+def _what_has_come(file: Any) -> object:
+    """The next bytes, which are empty at the end. None if a file that does not block has nothing yet."""
+    try:
+        if hasattr(file, "peek") and hasattr(file, "read1"):
+            # `read` would wait for all that it was asked for, but only it tells the end from a pause.
+            return file.read1(arrivals.CHUNK_BYTES) or file.read(1)
+        return file.read(arrivals.CHUNK_BYTES)
+    except OSError as error:
+        if isinstance(error, BlockingIOError) or type(error).__name__ == "SSLWantReadError":
+            return None
+        raise
+
+
+def _is_damage(file: object, error: Exception) -> bool:
+    """Whether a file object that unpacks has found fault with its data."""
+    of_file, of_error = (type(each).__module__.partition(".")[0] in _UNPACKERS for each in (file, error))
+    is_plain = type(error) in (EOFError, OSError) and getattr(error, "errno", None) is None  # as bz2's are
+    return of_file and (of_error or is_plain)

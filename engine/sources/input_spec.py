@@ -1,12 +1,13 @@
 """Tells apart the kinds of source that a caller may give."""
 
 import os
-from collections.abc import Iterable, Sized
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sized
 from itertools import chain
 from typing import Any
 
 from engine.core.tuples import NamedTuple
 from engine.errors import OptionError
+from engine.sources.callers_code import calling_the_source
 from engine.sources.file_objects import FileObject, may_block
 
 
@@ -14,11 +15,28 @@ def is_frame(source: object) -> bool:
     return hasattr(source, "__arrow_c_stream__") or hasattr(source, "iloc")
 
 
+def _is_whole_frame(source: object) -> bool:
+    """Whether it is a frame whose rows are all in memory, and not a stream of them."""
+    kind = type(source)
+    is_polars = any(base.__module__.startswith("polars") for base in kind.__mro__)
+    return is_frame(source) and (is_polars or hasattr(kind, "iloc") or hasattr(kind, "num_rows"))
+
+
 def may_wait(source: object) -> bool:
     """Whether it is an object that might keep us waiting for its next message."""
-    if isinstance(source, Sized | os.PathLike) or is_frame(source):
+    if is_frame(source):
+        return not _is_whole_frame(source)
+    if isinstance(source, Sized | os.PathLike):
         return False
     return may_block(source) if hasattr(source, "read") else isinstance(source, Iterable)
+
+
+class ArrowStream(NamedTuple):
+    chunks: Iterator[Any]  # its schema, and then its batches. An empty `bytes` says that it is waiting
+
+
+def _nothing() -> None:
+    """Nothing was opened."""
 
 
 class InputSpec(NamedTuple):
@@ -26,6 +44,7 @@ class InputSpec(NamedTuple):
 
     paths: list[str]
     in_memory: Any = None
+    close: Callable[[], None] = _nothing  # what was opened here. What the caller opened stays open
 
     @classmethod
     def of(cls, source: Any) -> "InputSpec":
@@ -33,8 +52,12 @@ class InputSpec(NamedTuple):
             return source
         if isinstance(source, str | os.PathLike):
             return cls([os.fspath(source)])
-        if is_frame(source):
+        if _is_whole_frame(source):
             return cls([], source)
+        if is_frame(source):
+            from engine.sources.arrow_streams import schema_and_batches
+
+            return cls([], ArrowStream(batches := schema_and_batches(source)), batches.close)
         if hasattr(source, "read"):
             return cls([], FileObject.of(source))
         if isinstance(source, bytes | dict) or not isinstance(source, Iterable):
@@ -48,7 +71,10 @@ class InputSpec(NamedTuple):
                 return cls([os.fspath(path) for path in chain([first], items)])
             if hasattr(first, "read") and hasattr(first, "close"):
                 raise OptionError("replay takes one file object: give several files by their paths")
-            return cls([], chain([first], items))
+            if type(source) in (list, tuple):
+                return cls([], chain([first], items))
+            close = _nothing if items is source else getattr(items, "close", _nothing)
+            return cls([], _as_yielded(chain([first], items)), close)
         return cls([])
 
     @property
@@ -59,5 +85,13 @@ class InputSpec(NamedTuple):
     @property
     def rows(self) -> int:
         """Of a frame that is wholly in memory; otherwise 0."""
-        is_whole = any(hasattr(type(self.in_memory), name) for name in ("iloc", "height", "num_rows"))
-        return len(self.in_memory) if is_whole else 0
+        return len(self.in_memory) if _is_whole_frame(self.in_memory) else 0
+
+
+def _as_yielded(messages: Iterator[Any]) -> Iterator[Any]:
+    """Copy each message at once, since a source may fill one mapping again and again."""
+    with calling_the_source():
+        for message in messages:
+            if not isinstance(message, tuple) and hasattr(message, "_asdict"):
+                message = message._asdict()
+            yield dict(message) if isinstance(message, dict | Mapping) else message

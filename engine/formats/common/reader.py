@@ -42,6 +42,7 @@ class Reader:
             if self.rules == "feed":
                 self.refuse_to_match(self.format)
         self.unpacks = bool(source and source.is_compressed)  # getting a block is work in itself
+        self.runs_callers_code = False  # to get a block, so that no other thread may do that
         self.builder = BatchBuilder(name, start.messages)
         self.line = 1  # the line, row or message being read
         self.start, self.learnt = start, Learnt(start.learnt)  # where the stream was before this input

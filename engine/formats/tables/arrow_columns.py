@@ -11,6 +11,7 @@ from pyarrow import types
 from engine.core.fields import cell_text
 from engine.core.tuples import NamedTuple
 from engine.formats.common.decimal_marks import without_doubt
+from engine.formats.tables.values import NoMeaning, number_text, value_text
 
 TEXT, WHOLE, FLOAT, DECIMAL, NANOSECONDS = range(5)  # `_arrow.pxd` has the same codes
 _NO_CAST = pa.ArrowInvalid, pa.ArrowNotImplementedError
@@ -50,7 +51,12 @@ def simplified(array: Any, uses: Collection[str]) -> Any:
     kind = array.type
     if types.is_run_end_encoded(kind):
         return simplified(_without_runs(array), uses)
-    if isinstance(kind, pa.BaseExtensionType):  # such as a UUID, whose storage is not its text
+    if types.is_dictionary(kind) and _is_not_its_storage(kind.value_type):
+        values = simplified(array.dictionary, uses)
+        return simplified(values.take(array.indices), uses)
+    if isinstance(kind, pa.BaseExtensionType):
+        return _extension_text(array)
+    if types.is_duration(kind) and set(uses) != {"time"}:  # Arrow would spell its bare count
         return _text_by_python(array)
     if "id" in uses and types.is_floating(kind) and not types.is_float64(kind):
         return _narrow_float_ids(array)
@@ -66,8 +72,8 @@ def simplified(array: Any, uses: Collection[str]) -> Any:
             array = array.dictionary_encode()  # so that each distinct value is spelt once
     if types.is_dictionary(array.type):
         values = array.dictionary
-        is_plain = not types.is_float64(values.type) and not isinstance(values.type, pa.BaseExtensionType)
-        words = _as_text(values) if is_plain else _text_by_python(values)  # Arrow has 1e+15 for a whole one
+        # Arrow would spell a whole float as 1e+15.
+        words = _text_by_python(values) if types.is_float64(values.type) else _as_text(values)
         return pa.DictionaryArray.from_arrays(_cast(array.indices, pa.int32()), words, safe=False)
     return _as_text(array)
 
@@ -90,14 +96,44 @@ def is_fractional(kind: Any) -> bool:
     return bool(types.is_floating(kind) or (types.is_decimal(kind) and kind.scale))
 
 
-def object_text(value: object) -> str:
-    """Each value is judged alone, so that an id is spelt the same in every batch."""
-    if isinstance(value, bytes):
-        try:
-            return value.decode()
-        except UnicodeDecodeError:
-            return value.hex()
-    text = cell_text(value)
+def from_objects(values: Collection[object]) -> Any:
+    """A column of Python objects as text. Each is judged alone, so that an id is the same in every batch."""
+    try:
+        return pa.array((_as_utf8(number_text(value)) for value in values), pa.string())
+    except NoMeaning as error:
+        return unknown(str(error), len(values))
+
+
+def unknown(type_name: str, count: int) -> Any:
+    """A column that is refused if it is used."""
+    return pa.ExtensionArray.from_storage(pa.opaque(pa.null(), type_name, ""), pa.nulls(count))
+
+
+def with_unknown_extensions_marked(batch: Any) -> Any:
+    """Arrow gives the bare storage of an extension type that no library has registered."""
+    for index, field in enumerate(batch.schema):
+        name = (field.metadata or {}).get(b"ARROW:extension:name")
+        if name and not isinstance(field.type, pa.BaseExtensionType) and not _is_text(field.type):
+            batch = batch.set_column(index, field.name, unknown(name.decode(errors="replace"), len(batch)))
+    return batch
+
+
+def _is_not_its_storage(kind: Any) -> bool:
+    return isinstance(kind, pa.BaseExtensionType) or bool(types.is_duration(kind))
+
+
+def _extension_text(array: Any) -> Any:
+    """Raises NoMeaning unless the type is stored as text, or tells Python what its values are."""
+    kind = array.type
+    is_opaque = isinstance(kind, pa.OpaqueType)
+    if _is_text(kind.storage_type) and not is_opaque:
+        return _as_text(array.storage)
+    if is_opaque or kind.__arrow_ext_scalar_class__() is pa.ExtensionScalar:
+        raise NoMeaning(kind.type_name if is_opaque else kind.extension_name)
+    return _text_by_python(array)
+
+
+def _as_utf8(text: str) -> str:
     return text if text.isascii() else text.encode(errors="backslashreplace").decode()
 
 
@@ -134,7 +170,7 @@ def _as_text(array: Any) -> Any:
 
 
 def _text_by_python(array: Any) -> Any:
-    return pa.array(map(object_text, array.to_pylist()), pa.string())
+    return pa.array((_as_utf8(value_text(value)) for value in array.to_pylist()), pa.string())
 
 
 def _narrow_float_ids(array: Any) -> Any:

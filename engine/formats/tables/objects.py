@@ -7,17 +7,17 @@ from functools import partial
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any
 
-from engine.core.fields import Memo, cell_text, column_name
+from engine.core.fields import Memo, column_name
 from engine.core.limits import OPENING_ROWS
 from engine.core.position import Position
 from engine.core.table_fields import REQUIRED
 from engine.errors import InputError, OptionError
-from engine.formats.common.decimal_marks import without_doubt
 from engine.formats.tables.columns import named_columns
 from engine.formats.tables.meaning import MBO_RECORDS, advice
 from engine.formats.tables.opening import PRICES, VOLUMES
 from engine.formats.tables.row_rules import RowRules
 from engine.formats.tables.table_reader import TableReader
+from engine.formats.tables.values import NoMeaning, number_text, value_text
 from engine.options import Options
 
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ class ObjectReader(TableReader):
             self._refuse_renamed(message)
             with suppress(ValueError):
                 keys, values = _keys_and_values(message)
-                cells.append(dict(zip(table_names[keys], map(_typed_text, values), strict=True)))
+                cells.append(dict(zip(table_names[keys], map(_opening_text, values), strict=True)))
         self._names = list(dict.fromkeys(chain.from_iterable(cells)))
         rows = [[row.get(name, "") for name in self._names] for row in cells]
         self._meaning = self.open_table(self._names, rows)
@@ -92,10 +92,12 @@ class ObjectReader(TableReader):
                 rules, plain, numbers = self._shapes[keys]
                 cells = [""] * (len(values) + 1)
                 for index in plain:
-                    cells[index] = cell_text(values[index])
+                    cells[index] = value_text(values[index])
                 for index in numbers:
-                    cells[index] = _typed_text(values[index])
+                    cells[index] = number_text(values[index])
                 rules.add(cells)
+            except NoMeaning as error:
+                raise self.failure(error.naming(str(keys[index]))) from None
             except (InputError, OptionError):
                 raise
             except ValueError as error:
@@ -139,5 +141,9 @@ class ObjectReader(TableReader):
                 )
 
 
-def _typed_text(value: object) -> str:
-    return value if isinstance(value, str) else without_doubt(cell_text(value))
+def _opening_text(value: object) -> str:
+    """Before it is known whether its column is used."""
+    try:
+        return number_text(value)
+    except NoMeaning:
+        return ""

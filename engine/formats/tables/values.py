@@ -1,0 +1,48 @@
+"""Turns a caller's Python value into a table's cell. Mappings and every kind of frame share this."""
+
+from datetime import time
+from enum import Enum
+from numbers import Number
+
+from engine.core.fields import cell_text, duration_in_nanoseconds
+from engine.core.times import TIME_CEILING, time_text
+from engine.formats.common.decimal_marks import without_doubt
+
+
+class NoMeaning(TypeError):
+    """A value shows only how or where it is stored. The argument names its type."""
+
+    def naming(self, column: str) -> str:
+        return f"column {column!r} holds {self}, whose meaning is not known: turn it into text or numbers"
+
+
+def value_text(value: object) -> str:
+    """The text of what a value means. Raises NoMeaning if it has none.
+
+    >>> from datetime import timedelta
+    >>> [value_text(each) for each in (12.0, b"A", b"\\xff", None, timedelta(hours=25))]
+    ['12', 'A', 'ff', '', '1970-01-02T01:00:00.000000000']
+    """
+    if (kind := value.__class__) is str or kind is int or kind is float or value is None:
+        return cell_text(value)
+    if isinstance(value, Enum):
+        return value_text(value.value)
+    if isinstance(value, bytes | bytearray | memoryview):
+        try:
+            return bytes(value).decode()
+        except UnicodeDecodeError:
+            return value.hex()
+    if isinstance(value, time) and value.tzinfo and value.utcoffset() is None:
+        return f"{value} {value.tzinfo}"  # its offset needs a date, so it must not be read as if it had none
+    length = duration_in_nanoseconds(value)
+    if length is not None and getattr(value, "days", True) and abs(length) < TIME_CEILING:
+        return time_text(length)  # its own text is a time of day only within a day
+    if kind.__str__ is object.__str__ and kind.__repr__ is object.__repr__:
+        raise NoMeaning(f"a {kind.__name__}")
+    return cell_text(value)
+
+
+def number_text(value: object) -> str:
+    """Likewise, where a number that was no text must not be taken for one with thousands."""
+    value = value.value if isinstance(value, Enum) else value
+    return without_doubt(value_text(value)) if isinstance(value, int | float | Number) else value_text(value)
