@@ -68,7 +68,6 @@ def stream(source: Source, tables: str | Sequence[str] = "trades", **options: ob
 def _pieces(
     source: Source, options: Options, ended: Callable[[Result], None]
 ) -> Generator[Piece, None, None]:
-    from engine.outputs.sinks import Consumer
     from engine.sharding.background import Background
 
     ready: deque[Piece] = deque()
@@ -77,7 +76,7 @@ def _pieces(
         run.calls.ask(partial(ready.append, piece))
 
     with closing(Background(caller_pulls=False)) as run:
-        run.start(source, options, Consumer(take, run.calls.check))
+        run.start(source, options, take)
         while run.calls.do_next():
             if ready:
                 yield ready.popleft()

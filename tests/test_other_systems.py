@@ -53,7 +53,7 @@ def note(event):
         print(event, file=file)
 
 os.register_at_fork(after_in_child=lambda: note("fork"))
-note("spawn" if "--multiprocessing-fork" in sys.orig_argv else "start")
+note("spawn" if "work_in_a_new_python" in sys.orig_argv[-1] else "start")
 """
 
 WINDOWS = """

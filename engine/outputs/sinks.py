@@ -44,11 +44,8 @@ def check_extras(options: Options) -> None:
         raise missing_extra("--plot", "matplotlib", "plot")
 
 
-class Consumer(NamedTuple):
-    """Whoever takes the tables in memory piece by piece, and not whole at the end."""
-
-    take: Callable[[dict[str, Any]], None]
-    check: Callable[[], None]  # raises if the run is no longer wanted
+# Takes the tables in memory piece by piece, and not whole at the end.
+Consumer = Callable[[dict[str, Any]], None]
 
 
 class TradeLines(NamedTuple):
@@ -157,7 +154,7 @@ class Sinks:
         """Give the consumer the rows so far."""
         if self.consumer and (even_if_empty or any(table.rows for table in self._kept.values())):
             self._pieces += 1
-            self.consumer.take({name: table.take() for name, table in self._kept.items()})
+            self.consumer({name: table.take() for name, table in self._kept.items()})
 
     def end(self) -> None:
         for ending in self._endings:

@@ -83,7 +83,8 @@ class Background:
 
     def _run(self, given: InputSpec, options: Options, consumer: Consumer | None) -> None:
         try:
-            with replayed(given, options, BookForms(is_packed=options.books), consumer=consumer) as run:
+            forms = BookForms(is_packed=options.books)
+            with replayed(given, options, forms, consumer=consumer, check_is_wanted=self.calls.check) as run:
                 if consumer:  # no file takes its name until the caller has asked for what follows the last
                     self.calls.ask(lambda: None)
             self._result.set_result(run.result)

@@ -1,6 +1,6 @@
 """What a run has before its input is opened, and keeps if it starts again because a worker died."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from engine.core.packed_books import PackedBook
@@ -17,10 +17,17 @@ if TYPE_CHECKING:
 
 class RunContext:
     def __init__(
-        self, options: Options, sinks: Sinks, forms: BookForms, resumed: "Saved | None", watch: Stopwatch
+        self,
+        options: Options,
+        sinks: Sinks,
+        forms: BookForms,
+        resumed: "Saved | None",
+        watch: Stopwatch,
+        check_is_wanted: Callable[[], None] | None,
     ) -> None:
         self.options, self.sinks, self.forms, self.resumed = options, sinks, forms, resumed
         self.watch = watch  # of the dispatcher's thread
+        self.check_is_wanted = check_is_wanted  # only for a run on another thread than the caller's
         self.observer = options.observer or Observer()
         self.start = resumed.position if resumed else Position()
         self.resumed_books: Sequence[PackedBook] = resumed.books if resumed else ()
@@ -29,8 +36,8 @@ class RunContext:
 
     def check(self) -> None:
         """Raises if the run is no longer wanted."""
-        if self.sinks.consumer:
-            self.sinks.consumer.check()
+        if self.check_is_wanted:
+            self.check_is_wanted()
 
     def warn(self, warning: str) -> None:
         self.warnings.append(warning)

@@ -56,7 +56,7 @@ def dispatch(given: InputSpec, context: RunContext) -> Finished:
     while True:
         try:
             # The workers start up while the input is opened and its first blocks are read.
-            with _started(options, workers, sizes) as backend, closing(inputs):
+            with _started(context, workers, sizes) as backend, closing(inputs):
                 watch.turn(stopwatch.OPEN)
                 stream = inputs.open(partial(_check, backend, context))
                 watch.turn(stopwatch.START)
@@ -81,7 +81,8 @@ def _check(backend: Backend | None, context: RunContext) -> None:
         backend.check()
 
 
-def _started(options: Options, workers: int, sizes: Sizes) -> AbstractContextManager[Backend | None]:
+def _started(context: RunContext, workers: int, sizes: Sizes) -> AbstractContextManager[Backend | None]:
+    options = context.options
     if not workers:
         return nullcontext()
     if options.backend == "thread":
@@ -90,7 +91,7 @@ def _started(options: Options, workers: int, sizes: Sizes) -> AbstractContextMan
         return closing(Threads(workers, sizes))
     from engine.sharding.backends.process import Processes
 
-    return closing(Processes(workers, sizes.slots, options.kernel))
+    return closing(Processes(workers, sizes.slots, options.kernel, context.check_is_wanted))
 
 
 class _Pass:

@@ -1,6 +1,6 @@
 """One replay from start to end, for the library and the command line alike."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from time import perf_counter
 from typing import TYPE_CHECKING
@@ -46,6 +46,7 @@ def replayed(
     forms: BookForms,
     trade_lines: TradeLines | None = None,
     consumer: Consumer | None = None,
+    check_is_wanted: Callable[[], None] | None = None,
 ) -> Iterator[Replayed]:
     """Run to the end, with options that have been checked.
 
@@ -62,7 +63,7 @@ def replayed(
         resumed = _resumed(options)
         if resumed and resumed.rules.volume_places and options.volume_places is None:
             options = options._replace(volume_places=resumed.rules.volume_places)
-        context = RunContext(options, sinks, forms, resumed, watch)
+        context = RunContext(options, sinks, forms, resumed, watch, check_is_wanted)
         if (options.kernel, options.parser) != (asked.kernel, asked.parser):
             context.warn(native.NOT_BUILT)
         finished = _on_its_backend(given, context)

@@ -96,8 +96,8 @@ def test_a_pipes_file_object_is_answered_while_it_waits(workers):
 
     reading, writing = os.pipe()
     os.write(writing, b"book,id,side,price,volume\nX,1,B,1,1\n")
-    with open(reading, "rb") as file:  # forked workers would hold the pipe open
-        assert replay(file, observer=Writer(), workers=workers, backend="thread").report.messages == 3
+    with open(reading, "rb") as file:
+        assert replay(file, observer=Writer(), workers=workers).report.messages == 3
 
 
 @pytest.mark.parametrize("workers", [0, 2])
