@@ -1,5 +1,6 @@
 """Chooses the command, and turns every way that it can end into one line and an exit status."""
 
+import errno
 import gc
 import os
 import signal
@@ -41,7 +42,8 @@ def main(arguments: list[str]) -> int:
         say("error: out of memory")
         return 1
     except OSError as error:
-        say(f"error: {error.filename or 'cannot write the output'}: {error.strerror or error}")
+        cause = f"{error.filename or 'cannot write the output'}: {error.strerror or error}"
+        say(f"error: {'out of memory' if error.errno == errno.ENOMEM else cause}")
         return 1
     return 0
 

@@ -85,6 +85,8 @@ class Sinks:
         self._write_rejects: Callable[[bytes], object] | None = None
         self.tables: dict[str, Any] = {}  # those that were kept in memory, once they have ended
         self.warnings: list[str] = []
+        if len(printed := [f"--{name}" for name, path in paths.items() if path in ("-", "/dev/stdout")]) > 1:
+            self.warnings.append(f"{' and '.join(printed)} share standard output, so their rows are mixed")
 
     def begin(self, layout: Layout, format: str) -> None:
         """Once the input has shown its format, and how many places its volumes have."""

@@ -5,6 +5,7 @@ does the next scan. Only one at a time takes a block, which is when unpacking ha
 """
 
 from collections.abc import Iterator
+from functools import partial
 from queue import SimpleQueue
 from threading import Lock, Thread
 from time import perf_counter
@@ -12,6 +13,7 @@ from typing import Any
 
 from engine.core.natural_order import natural
 from engine.core.slots import Slot
+from engine.core.threads import start_thread
 from engine.core.tuples import NamedTuple
 from engine.formats.common.reader import Reader
 from engine.formats.common.scan_plan import Scan, ScanPlan
@@ -61,9 +63,8 @@ class ScanThreads:
         for _ in range(sizes.blocks_ahead):
             self._rooms.put(new_scanner(self._destination.routes))
         for number in range(sizes.readers):
-            thread = Thread(target=self._run, args=(f"reader {number + 1}",), daemon=True)
-            thread.start()
-            self._threads.append(thread)
+            name = f"reader {number + 1}"
+            self._threads.append(start_thread(name, partial(self._run, name)))
 
     def next_block(self) -> Fetched | None:
         if not self._threads:

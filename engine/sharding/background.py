@@ -11,6 +11,7 @@ from functools import partial
 from threading import Thread, current_thread
 from typing import Any
 
+from engine.core.threads import start_thread
 from engine.options import Options
 from engine.outputs.sinks import Consumer
 from engine.results import Result
@@ -40,7 +41,7 @@ class Background:
 
     def start(self, source: object, options: Options, consumer: Consumer | None = None) -> None:
         if self._puller is not self.calls and may_wait(source):
-            self._pulling_thread = _started(self._pull)
+            self._pulling_thread = start_thread("source", self._pull)
             given = self._puller.ask(partial(InputSpec.of, source))
         else:
             given = InputSpec.of(source)
@@ -50,7 +51,7 @@ class Background:
         forwarded: dict[str, Any] = {
             name: _Forwarded(value, self._call) for name, value in options.callers_objects.items()
         }
-        self._thread = _started(partial(self._run, given, options._replace(**forwarded), consumer))
+        self._thread = start_thread("run", partial(self._run, given, options._replace(**forwarded), consumer))
 
     def result(self) -> Result:
         """Once the calls have ended. Raises whatever ended the run."""
@@ -109,12 +110,6 @@ class _Forwarded:
     def __getattr__(self, name: str) -> object:
         value = getattr(self._target, name)
         return partial(self._call, value) if callable(value) else value
-
-
-def _started(work: Callable[[], None]) -> Thread:
-    thread = Thread(target=work, name="shardbook", daemon=True)
-    thread.start()
-    return thread
 
 
 def _joined(chunks: Paced[Any], at_a_time: int) -> Iterator[Any]:

@@ -8,6 +8,7 @@ from engine.core.batch import TAG_SEPARATOR
 from engine.core.checks import AGGREGATE_COLUMNS
 from engine.core.natural_order import natural
 from engine.core.numbers import public_volume
+from engine.core.packed_books import messages_of
 from engine.core.sums import Sums
 from engine.options import BOOK_KEYS, Options
 from engine.outputs.public_values import prices_for_column
@@ -21,14 +22,16 @@ def report_of(finished: Finished, threads: ThreadTimes, started: float, usage: C
     coordinator, context = finished.coordinator, finished.coordinator.context
     options, everyone, gathered = context.options, threads.all(), finished.gathered
     books, messages = ([0] * max(finished.workers, 1) for _ in range(2))
-    for book, worker in zip(gathered.books, gathered.owners, strict=True):
+    earlier = {name.decode(): messages_of(packed) for name, packed in context.resumed_books}
+    book_messages = [book.messages - earlier.get(book.name, 0) for book in gathered.books]
+    for count, worker in zip(book_messages, gathered.owners, strict=True):
         books[worker] += 1
-        messages[worker] += book.messages
+        messages[worker] += count
     matching = [times.stages.get("match", 0.0) for times in threads.workers or [threads.dispatcher]]
     stages = Stages(*(sum(times.stages.get(stage, 0.0) for times in everyone) for stage in Stages._fields))
     loading = max((times.stages.get("start", 0.0) for times in threads.workers), default=0.0)
     start = threads.dispatcher.busy["start"] + loading
-    skew = skew_of(messages, [book.messages for book in gathered.books])
+    skew = skew_of(messages, list(filter(None, book_messages)))
     seconds, stream, counts = perf_counter() - started, coordinator.stream, coordinator.counts
     shares_the_gil = options.backend == "thread" and options.kernel == "python"
     is_crowded = options.backend != "dask" and usage.held_our_cores(

@@ -8,6 +8,7 @@ from threading import Event, Thread
 from typing import TYPE_CHECKING
 
 from engine.core.natural_order import natural
+from engine.core.threads import start_thread
 from engine.core.tuples import NamedTuple
 from engine.errors import ReplayError
 from engine.outputs import fastest_row_texts
@@ -111,13 +112,8 @@ class Writers:
 
     def _start_thread_if_behind(self) -> None:
         if len(self._threads) < min(self._sizes.writers, len(self._pending)):
-            thread = Thread(target=self._run, args=(f"writer {len(self._threads) + 1}",), daemon=True)
-            try:
-                thread.start()
-            except RuntimeError as error:
-                self._pending.pop()
-                raise ReplayError(f"cannot start a thread for the output: {error}") from None
-            self._threads.append(thread)
+            name = f"writer {len(self._threads) + 1}"
+            self._threads.append(start_thread(name, partial(self._run, name)))
 
     def _run(self, name: str) -> None:
         watch = Stopwatch(name, stopwatch.AWAIT_INPUT, self._watch.keeps_spans)

@@ -4,12 +4,12 @@ import io
 import os
 import struct
 import sys
-import threading
 import zlib
 from contextlib import closing, suppress
 from queue import Empty, Queue
 from typing import IO, Any, cast
 
+from engine.core.threads import start_thread
 from engine.errors import missing_extra
 from engine.sources.arrivals import Chunks
 from engine.sources.compression import regroup
@@ -70,8 +70,7 @@ class _Extraction:
         self._queue: Queue[bytes | BaseException | None] = Queue(maxsize=8)
         self._file = _Archive(os.dup(file.fileno()))  # its own, since the thread may outlast the caller's
         self._file.name = "unnamed"  # py7zr calls a member with no name after the archive
-        self._thread = threading.Thread(target=self._run, daemon=True)
-        self._thread.start()
+        self._thread = start_thread("7z", self._run)
 
     def chunks(self) -> Chunks:
         while True:

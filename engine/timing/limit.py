@@ -1,6 +1,7 @@
 """Names what kept a run from being faster, from how its threads and workers were measured to spend it."""
 
 from collections.abc import Sequence
+from heapq import heapreplace, nlargest
 
 from engine.core.tuples import NamedTuple
 from engine.timing.stopwatch import Times
@@ -65,11 +66,23 @@ def skew_of(worker_messages: Sequence[int], book_messages: Sequence[int]) -> str
     'one hot book'
     >>> skew_of([50, 50, 0, 0], [50, 50]), skew_of([50, 50], [1] * 100)
     ('too few books', 'too few workers')
+    >>> skew_of([90, 0, 0, 0], [30, 30, 30])
+    'the hash'
     """
     total, workers, books = sum(worker_messages) or 1, len(worker_messages), len(book_messages)
     busiest, hottest = max(worker_messages) / total, max(book_messages, default=0) / total
     if books > 1 and hottest > max(0.8 * busiest, 1.5 / books):
         return "one hot book"
+    if busiest > 1.2 * max(_best_load(book_messages, workers) / total, 1 / workers):
+        return "the hash"
     if books <= workers or 0 in worker_messages or (busiest > 1.2 / workers and books < 4 * workers):
         return "too few books"
     return "too few workers"
+
+
+def _best_load(book_messages: Sequence[int], workers: int) -> int:
+    """About the least that the busiest worker could have: each large book goes to the least loaded one."""
+    loads = [0] * workers
+    for messages in nlargest(4 * workers, book_messages):
+        heapreplace(loads, loads[0] + messages)
+    return max(loads)

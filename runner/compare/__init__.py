@@ -14,7 +14,7 @@ from runner.arguments import list_of, new_parser, one_of, whole
 from runner.compare.forecast import forecast_of
 from runner.compare.measuring import BUDGET_SECONDS, Way, measure
 from runner.compare.speedups import Comparison, compare
-from runner.compare.verdict import answer, doubts
+from runner.compare.verdict import answer, doubts, pays_from
 from runner.compare.view import page_of
 from runner.generate.shapes import MARKET_BOOKS, SHAPES
 from runner.samples import check_rereadable, generated
@@ -144,7 +144,7 @@ def _document(comparison: Comparison) -> dict[str, object]:
         "left_out": [way._asdict() for way in measured.left_out],
         "predicted": found
         and {
-            "pays_from": found.pays_from,
+            "pays_from": pays_from(comparison, found),
             "ceilings": [ceiling._asdict() for ceiling in found.ceilings],
             "check": found.check and found.check._asdict(),
         },

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from runner.compare.forecast import Forecast
 from runner.compare.speedups import Comparison, Row
 from runner.text import counted
 
@@ -12,8 +13,7 @@ _BUSY_CORES = 0.25
 
 def answer(comparison: Comparison) -> str:
     """One sentence on the best that workers did with the fastest parser, kernel and backend."""
-    rows = min(comparison.families(), key=lambda rows: min(row.seconds for row in rows))
-    best = min(rows, key=lambda row: (not row.way.workers, row.seconds))
+    rows, best = _best_family(comparison)
     subject = f"{best.way.who} {'are' if best.way.workers > 1 else 'is'}"
     if not best.way.workers:
         said = f"One process replays {rate(best.messages_per_second)} messages a second"
@@ -25,6 +25,21 @@ def answer(comparison: Comparison) -> str:
         said = f"Workers pay: {subject} {best.speedup:.2f} times as fast as one process"
     most = max(rows, key=lambda row: row.way.workers)  # it gained nothing, so more are not the cure
     return f"{said}, and the limit is {most.limit if best.limit == 'too few workers' else best.limit}."
+
+
+def pays_from(comparison: Comparison, forecast: Forecast) -> int | None:
+    """The predicted length from which workers pay, held to what was measured on this input."""
+    _, best = _best_family(comparison)
+    predicted, messages = forecast.pays_from, comparison.measured.messages
+    if best.speedup > 1 and differs_from_one_process(best):
+        return min(predicted or messages, messages)
+    return predicted if predicted and predicted > messages else None
+
+
+def _best_family(comparison: Comparison) -> tuple[Sequence[Row], Row]:
+    """The rows of the fastest parser, kernel and backend, and the best of them that has workers."""
+    rows = min(comparison.families(), key=lambda rows: min(row.seconds for row in rows))
+    return rows, min(rows, key=lambda row: (not row.way.workers, row.seconds))
 
 
 def doubts(comparisons: Sequence[Comparison]) -> list[str]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from runner.compare.forecast import FEWEST_MESSAGES, forecast_of
 from runner.compare.speedups import Comparison, Row
-from runner.compare.verdict import answer, choice, differs_from_one_process, doubts
+from runner.compare.verdict import answer, choice, differs_from_one_process, doubts, pays_from
 from runner.text import counted
 from runner.views.page import Page
 
@@ -69,8 +69,10 @@ def _predictions(page: Page, comparison: Comparison) -> None:
         if comparison.measured.basis:
             page.paragraph("Predicted", f"nothing more: that takes at least {FEWEST_MESSAGES:,} messages")
         return
-    length = f"from about {found.pays_from:,} messages" if found.pays_from else "at no length here"
-    page.paragraph("Predicted", f"workers pay {length}")
+    if length := pays_from(comparison, found):
+        page.paragraph("Predicted", f"workers pay from about {length:,} messages")
+    else:
+        page.paragraph("Predicted", "no length at which workers pay: these runs show no clear gain")
     for cores, workers, speedup, limit in found.ceilings:
         page.paragraph(
             " ", f"{cores} cores: at most {speedup:.1f}x, with {counted(workers, 'worker')}; limit: {limit}"

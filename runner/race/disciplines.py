@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Iterable
 from contextlib import closing
 from functools import partial
-from threading import Barrier, Lock, Thread
+from threading import Barrier, Lock
 from time import perf_counter
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from engine.core.batch import RECORD, load_id, split_names
 from engine.core.messages import AMEND, CANCEL, OrderId
 from engine.core.position import Position
 from engine.core.slots import FreeSlots, private_slots
+from engine.core.threads import start_thread
 from engine.errors import InputError
 from engine.formats.common.reader import BATCH_MESSAGES
 from engine.matching.book import PythonBook
@@ -149,12 +150,10 @@ def run(discipline: Discipline, messages: list[Message], threads: int, switch_in
     started, usual_interval = perf_counter(), sys.getswitchinterval()
     jobs = discipline(messages, apply, threads)
     gun = Barrier(len(jobs))
-    running = [Thread(target=after_the_gun, args=(work,), daemon=True) for work in jobs]
     deadline = started + 30 + len(messages) / 10_000  # a torn book can also loop for ever
     sys.setswitchinterval(switch_interval)
     try:
-        for thread in running:
-            thread.start()
+        running = [start_thread("race", partial(after_the_gun, work)) for work in jobs]
         for thread in running:
             thread.join(max(deadline - perf_counter(), 0))
     finally:

@@ -21,13 +21,14 @@ LIMITS = {
     "hand-overs": "no stage is busy; they mostly wait for each other",
     "too few workers": "the others wait for the busiest worker",
     "too few books": "a book is never split between workers",
+    "the hash": "several busy books' names fall to the same worker",
     "one hot book": "its owner does most of the matching",
     "the GIL": "Python code runs on one thread at a time",
     "start-up": "starting takes longer than the work",
 }
 _CONSISTENCY = (
-    "Each book has one owner and gets its messages in order, with no lock. Books do not wait for each other "
-    "until the end."
+    "Each book has one owner and gets its messages in order, with no lock. The slowest owner sets the pace "
+    "for all."
 )
 _SHOWN_WORKERS = 16
 _SHARES = ("working", "waiting", "held", "no core", "blocked")
@@ -91,7 +92,7 @@ def _lanes(page: Page, report: Report) -> None:
     if hidden := report.workers - len(busiest):
         page.line(f"  and {hidden} less busy; --json lists them all")
     if idle := sum(not load.books for load in report.loads):
-        is_short = sum(load.books for load in report.loads) < report.workers
+        is_short = all(load.books <= 1 for load in report.loads)
         why = "there are fewer books than workers" if is_short else "no book's name hashed to them"
         page.line((f"  {idle} of {report.workers} workers sat idle: {why}.", "yellow"))
 

@@ -10,9 +10,9 @@ from engine.results import Stages
 from engine.timing.limit import ThreadTimes
 from engine.timing.stopwatch import Times
 from runner.compare import plot, speedups
-from runner.compare.forecast import forecast_of
+from runner.compare.forecast import Forecast, forecast_of
 from runner.compare.measuring import Measured, Run, Way
-from runner.compare.verdict import answer, choice, doubts
+from runner.compare.verdict import answer, choice, doubts, pays_from
 from runner.compare.view import page_of
 from runner.views.report import LIMITS
 
@@ -174,3 +174,11 @@ def test_too_few_workers_is_not_the_verdict_when_more_gained_nothing():
     comparison = compared({0: [2.0] * 3, 1: [1.0] * 3, 4: [1.1] * 3})
     comparison.rows[1] = comparison.rows[1]._replace(limit="too few workers")
     assert answer(comparison).endswith("as fast as one process, and the limit is too few cores.")
+
+
+@pytest.mark.parametrize(
+    ("seconds", "predicted", "said"),
+    [(1.98, MESSAGES // 2, None), (1.98, 2 * MESSAGES, 2 * MESSAGES), (1, 1000, 1000), (1, None, MESSAGES)],
+)
+def test_the_length_from_which_workers_pay_agrees_with_the_answer(seconds, predicted, said):
+    assert pays_from(compared({0: [2] * 3, 2: [seconds] * 3}), Forecast(predicted, [], None)) == said

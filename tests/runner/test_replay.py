@@ -249,3 +249,9 @@ def test_a_bad_type_lists_every_type(write):
 def test_minutes_may_be_spelt_min():
     assert call(DATA / "orders.itch", "--quotes", "/dev/null", "--every", "1min", "--no-books")[0] == ""
     assert {interval(text) for text in ("1min", "1m", "60 sec")} == {(0, 60 * 10**9)}
+
+
+def test_two_tables_on_standard_output_get_a_warning():
+    warning = "warning: --trades and --quotes share standard output"
+    assert warning in run(DATA / "orders.csv", "--trades", "-", "--quotes", "-")[1]
+    assert "warning" not in run(DATA / "orders.csv", "--trades", "-")[1]

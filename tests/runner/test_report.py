@@ -59,3 +59,9 @@ def test_of_many_workers_the_busiest_are_shown(printed):
     lines = printed(["dispatcher", *(f"worker {n}" for n in range(256))])
     assert [int(line.split()[1]) for line in lines if line.startswith("  worker")] == list(range(240, 256))
     assert "  and 240 less busy; --json lists them all" in lines
+
+
+def test_books_that_hash_to_one_worker_are_not_called_too_few(write):
+    path = write("book,side,price,volume\n" + "".join(f"{name},B,1,1\n" for name in ("AAPL", "MSFT", "AMZN")))
+    report = call(path, "--workers", 4)[1]
+    assert "3 of 4 workers sat idle: no book's name hashed to them." in report

@@ -38,7 +38,7 @@ def test_each_typed_booking_row_is_answered():
         type_then_expect(row % (b"b", b"S", 2, b"NEW"), b"traded: 2@10.00 in ACME, b with a")
         type_then_expect(row % (b"a", b"B", 5, b"CANCEL"), b"refused: line 4: order 'a' has been executed")
         type_then_expect(row % (b"z", b"B", 5, b"CANCEL"), b"ignored")
-        assert b"open_buy" in type_then_expect(b"\x04", b"until the end")
+        assert b"open_buy" in type_then_expect(b"\x04", b"sets the pace")
         assert process.wait(30) == 0
 
 

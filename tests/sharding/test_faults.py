@@ -5,6 +5,7 @@ import os
 import resource
 import signal
 import subprocess
+import threading
 from contextlib import ExitStack
 from unittest import mock
 
@@ -212,3 +213,28 @@ def test_too_few_descriptors_for_the_workers_give_one_line():
 
     err = run(DATA / "orders.xml", "--workers", 50, status=1, preexec_fn=cap_descriptors)[1]
     assert err == "error: cannot start 50 workers: Too many open files\n"
+
+
+@pytest.mark.parametrize("name", ["reader", "writer", "worker"])
+def test_a_thread_that_cannot_start_ends_the_run_with_its_cause(write, monkeypatch, tmp_path, name):
+    def start(thread, usual=threading.Thread.start):
+        if name in thread.name:
+            raise RuntimeError("can't start new thread")
+        usual(thread)
+
+    monkeypatch.setattr(threading.Thread, "start", start)
+    monkeypatch.setattr("engine.sharding.dispatcher.available_cores", lambda: 2)
+    with (
+        small_cuts(1),
+        pytest.raises(ReplayError, match=rf"thread \({name} \d\): there is too little memory"),
+    ):
+        replay(write(as_csv(random_flow(5))), workers=2, backend="thread", trades=tmp_path / "trades.csv")
+
+
+def test_a_resumed_runs_loads_count_only_its_own_messages(tmp_path):
+    flow = random_flow(5, 100)
+    replay(flow[:90], save=tmp_path / "books")
+    assert (
+        sum(load.messages for load in replay(flow[90:], resume=tmp_path / "books", workers=2).report.loads)
+        == 10
+    )

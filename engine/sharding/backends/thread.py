@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 from queue import SimpleQueue
 from threading import Thread
 from typing import Any
 
 from engine.core.slots import Slot, private_slots
+from engine.core.threads import start_thread
 from engine.core.tuples import NamedTuple
 from engine.errors import ReplayError, WorkerLost
 from engine.sharding.worker import serve
@@ -71,15 +73,16 @@ class Threads:
         self._running: list[Thread] = []
         for number in range(workers):
             jobs, answers = _Channel(sizes.depth), _Channel(sizes.depth)
-            arguments = _Link(jobs, answers), self.slots, number
-            thread = Thread(target=_serve, args=arguments, daemon=True)
-            try:
-                thread.start()
-            except RuntimeError as error:
-                self.close()
-                raise ReplayError(f"cannot start {workers} workers: {error}") from None
-            self._running.append(thread)
             self.links.append(_Link(answers, jobs))
+            try:
+                self._running.append(
+                    start_thread(
+                        f"worker {number}", partial(_serve, _Link(jobs, answers), self.slots, number)
+                    )
+                )
+            except ReplayError:
+                self.close()
+                raise
 
     def lost(self, worker: int) -> WorkerLost:
         return WorkerLost(f"worker {worker} ended")
