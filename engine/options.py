@@ -6,7 +6,7 @@ wherever an option acts.
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Annotated, Any, cast
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, cast
 
 from engine.core import checks
 from engine.core.checks import Choice, Interval, Moment, PathEndingIn, Whole
@@ -15,7 +15,6 @@ from engine.core.known_formats import FORMATS
 from engine.core.limits import MAX_LEVELS, MAX_WORKERS
 from engine.core.native import IMPLEMENTATIONS
 from engine.core.numbers import PLACES
-from engine.core.tuples import NamedTuple
 from engine.core.writer import Writer
 from engine.errors import OptionError
 from engine.observer import Observer

@@ -3,8 +3,8 @@
 import os
 import sys
 import time
+from argparse import Namespace
 from contextlib import closing
-from types import SimpleNamespace
 
 from engine import InputError, OptionError
 from engine.core.known_formats import FORMATS
@@ -70,7 +70,7 @@ def _command() -> str:
     return "python -m runner" if sys.argv[0].endswith(".py") else "shardbook"
 
 
-def _replay(given: SimpleNamespace, options: Options) -> Replayed:
+def _replay(given: Namespace, options: Options) -> Replayed:
     shown = "json" if given.json else "" if options.aggregate else "printed"
     forms = BookForms("" if given.no_books else shown, is_packed=False)
     with (

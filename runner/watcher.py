@@ -1,7 +1,7 @@
 """What the user sees while a replay runs: events, rejects, answers to typed rows, and progress."""
 
 import sys
-from types import SimpleNamespace
+from argparse import Namespace
 
 from engine import Fill, Observer, Progress, Reject
 from engine.outputs import tables
@@ -14,7 +14,7 @@ LOGGED_REJECTS = 100
 
 
 class Watcher(Observer):
-    def __init__(self, flags: SimpleNamespace, prints_a_table: bool) -> None:
+    def __init__(self, flags: Namespace, prints_a_table: bool) -> None:
         self._flags = flags
         self._is_typed = flags.files == ["-"] and sys.stdin.isatty()
         self._bar = ProgressBar("replaying", wanted=not flags.quiet and not self._is_typed)

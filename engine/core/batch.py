@@ -6,9 +6,9 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from struct import Struct
+from typing import NamedTuple
 
 from engine.core.messages import ABSENT, OrderId
-from engine.core.tuples import NamedTuple
 
 # id, price, volume, position, book, kind, side. In an amend, ABSENT, 0 and NO_SIDE keep the old value.
 RECORD = Struct("=qqqIHBB")

@@ -5,13 +5,12 @@ import re
 from collections.abc import Iterable, Mapping
 from io import TextIOBase
 from operator import index
-from typing import Any
+from typing import Any, NamedTuple
 
 from engine.core.fields import column_name, duration_in_nanoseconds
 from engine.core.limits import MAX_AGGREGATE_KEYS
 from engine.core.order_words import MEANINGS, meaning_of, plain_word
 from engine.core.table_fields import FIELDS, REQUIRED, field_named
-from engine.core.tuples import NamedTuple
 from engine.core.writer import WholeWriter, Writer
 
 AGGREGATE_COLUMNS = ("open_buy", "open_sell", "bought", "sold", "net")

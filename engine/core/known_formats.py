@@ -1,6 +1,6 @@
 """The list of input formats. Their readers are in `engine/formats/`."""
 
-from engine.core.tuples import NamedTuple
+from typing import NamedTuple
 
 
 class Format(NamedTuple):

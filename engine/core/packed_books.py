@@ -5,16 +5,15 @@ them, the details of each, and likewise their marks, which count a feed's fills;
 of a feed's event or snapshot, what it needs to go on; and last the text that they refer to.
 """
 
-import typing
 from collections.abc import Sequence
 from struct import Struct
+from typing import NamedTuple
 
 from engine.core.batch import TAG_SEPARATOR, load_id, load_text, store_id
 from engine.core.limits import MAX_TEXT_CHARACTERS
 from engine.core.messages import ABSENT, BUY, MAX_SLICES, SELL, OrderId
 from engine.core.numbers import PRICE_CEILING
 from engine.core.rows import QUOTED_LEVEL, pack_levels, unpack_levels
-from engine.core.tuples import NamedTuple
 
 MAGIC = b"shardbook books\n"  # starts a file of saved books
 # messages, arrivals, trade hash, buys, sells, stops, has details, is unfinished, has a MIDWAY, marks each
@@ -30,12 +29,12 @@ MIDWAY = Struct("=qHHH2x")  # snapshot, and of the last quote: levels, bids, ask
 _CEILING = 10**18  # of ids, volumes and counts
 
 
-class PackedBook(typing.NamedTuple):
+class PackedBook(NamedTuple):
     name: bytes
     packed: bytes
 
 
-class OrderState(typing.NamedTuple):
+class OrderState(NamedTuple):
     id: OrderId
     side: int
     price: int  # a stop's is its trigger

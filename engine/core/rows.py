@@ -5,10 +5,10 @@
 
 from collections.abc import Iterable, Sequence
 from struct import Struct
+from typing import NamedTuple
 
 from engine.core.batch import Buffer
 from engine.core.messages import OrderId
-from engine.core.tuples import NamedTuple
 
 # taker, maker, price, volume, taker_left, maker_left, taker_tag, maker_tag, position, book, side
 FILL = Struct("=qqqqqqIIIHBx")

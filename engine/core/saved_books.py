@@ -7,7 +7,7 @@ import json
 import sys
 from collections.abc import Iterator, Sequence
 from struct import Struct
-from typing import Any
+from typing import Any, NamedTuple
 from zlib import crc32
 
 from engine.core.batch import TAG_SEPARATOR
@@ -17,7 +17,6 @@ from engine.core.numbers import PLACES, PRICE_CEILING
 from engine.core.packed_books import MAGIC, PackedBook
 from engine.core.position import Position, checked_learnt
 from engine.core.sums import Sums
-from engine.core.tuples import NamedTuple
 from engine.errors import InputError, ReplayError
 
 VERSION = 3

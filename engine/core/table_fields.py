@@ -1,7 +1,8 @@
 """The fields of a table of orders, and the names that their columns go by."""
 
+from typing import NamedTuple
+
 from engine.core.fields import column_name
-from engine.core.tuples import NamedTuple
 
 
 class Names(NamedTuple):

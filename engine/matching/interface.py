@@ -1,18 +1,16 @@
 """What both kernels offer, and the plain values that they exchange with the rest of the engine."""
 
-import typing
 from collections.abc import Callable, Sequence
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from engine.core.batch import Batch
 from engine.core.messages import ABSENT, OrderId
 from engine.core.packed_books import OrderState
 from engine.core.rows import Outcome
 from engine.core.sums import Sums
-from engine.core.tuples import NamedTuple
 
 
-class FillRow(typing.NamedTuple):
+class FillRow(NamedTuple):
     """One trade, as a book tells of it. An id that a feed does not give is ABSENT."""
 
     taker: OrderId
@@ -41,7 +39,7 @@ class KernelPlan(NamedTuple):
     row_bytes: int = 1 << 62  # it hands its rows over whenever it has more of them
 
 
-class Terms(typing.NamedTuple):
+class Terms(NamedTuple):
     """What few orders have."""
 
     peak: int = 0  # makes it an iceberg

@@ -3,12 +3,11 @@
 import warnings
 from collections.abc import Mapping
 from io import BytesIO
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from engine.core.fields import visible
-from engine.core.tuples import NamedTuple
 from engine.outputs.tables import QUOTES, TRADES, Layout
 from engine.outputs.thinning import NO_TIME, Thinned
 from engine.results import Book, Level

@@ -4,9 +4,8 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing
 from importlib.util import find_spec
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from engine.core.tuples import NamedTuple
 from engine.errors import missing_extra
 from engine.options import DECLARED, Options
 from engine.outputs.files import OutputFile, check_distinct

@@ -9,12 +9,11 @@ from functools import partial
 from queue import SimpleQueue
 from threading import Lock, Thread
 from time import perf_counter
-from typing import Any
+from typing import Any, NamedTuple
 
 from engine.core.natural_order import natural
 from engine.core.slots import Slot
 from engine.core.threads import start_thread
-from engine.core.tuples import NamedTuple
 from engine.formats.common.reader import Reader
 from engine.formats.common.scan_plan import Scan, ScanPlan
 from engine.reading.scanner import Scanner, new_scanner

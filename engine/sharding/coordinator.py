@@ -1,19 +1,20 @@
 """Passes on the workers' answers batch by batch, in stream order. Last it gathers the books."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
+from hashlib import sha256
+from heapq import merge
 from itertools import repeat
 from time import perf_counter
+from typing import NamedTuple
 
 from engine.core.batch import Origin, Rejected
-from engine.core.digest import sha256_of
 from engine.core.limits import MAX_BOOKS
 from engine.core.messages import TOO_MANY_SLICES, refusal
 from engine.core.natural_order import natural
 from engine.core.position import Position
 from engine.core.rows import Outcome
 from engine.core.sums import Sums
-from engine.core.tuples import NamedTuple
 from engine.errors import InputError
 from engine.outputs.tables import Answers, Marks
 from engine.results import Progress, Reject
@@ -123,20 +124,16 @@ class Coordinator:
 
     def gather(self, workers: Sequence[Iterable[FinalBook]]) -> Gathered:
         """Hash the books as they come, while the workers are still formatting later ones."""
-        from heapq import merge
 
         if self._progress.seen < self._progress.most:
             raise InputError("the input changed while it was being read")
         streams = (zip(books, repeat(worker)) for worker, books in enumerate(workers))
-        books, owners = [], []
-
-        def hashed_texts() -> Iterator[bytes]:
-            for book, worker in merge(*streams, key=lambda pair: natural(pair[0].name)):
-                books.append(book._replace(hashed=b""))
-                owners.append(worker)
-                yield book.hashed
-
-        return Gathered(books, owners, sha256_of(hashed_texts()))
+        books, owners, digest = [], [], sha256()
+        for book, worker in merge(*streams, key=lambda pair: natural(pair[0].name)):
+            books.append(book._replace(hashed=b""))
+            owners.append(worker)
+            digest.update(book.hashed)
+        return Gathered(books, owners, digest.hexdigest())
 
 
 class Finished(NamedTuple):

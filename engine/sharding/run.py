@@ -3,13 +3,12 @@
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from time import perf_counter
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from engine.core import native
 from engine.core.collector import collector_paused
 from engine.core.packed_books import PackedBook
 from engine.core.sums import Sums, add_sums
-from engine.core.tuples import NamedTuple
 from engine.errors import ReplayError
 from engine.options import Options
 from engine.outputs import fastest_book_texts

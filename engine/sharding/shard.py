@@ -1,8 +1,8 @@
 """Some books and their one owner. It is all that a worker, or a Dask task, runs."""
 
-import typing
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext
+from typing import NamedTuple
 
 from engine.core.batch import Batch
 from engine.core.collector import collector_paused
@@ -10,7 +10,6 @@ from engine.core.natural_order import natural
 from engine.core.packed_books import PackedBook, is_crossed, messages_of
 from engine.core.rows import Outcome
 from engine.core.sums import Sums
-from engine.core.tuples import NamedTuple
 from engine.errors import InputError
 from engine.matching import new_kernel
 from engine.matching.interface import KernelPlan
@@ -33,7 +32,7 @@ class ShardPlan(NamedTuple):
     resumed_from: str = ""  # the file, to name in an error
 
 
-class FinalBook(typing.NamedTuple):
+class FinalBook(NamedTuple):
     name: str
     messages: int
     is_crossed: bool  # or locked

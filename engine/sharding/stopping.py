@@ -1,6 +1,7 @@
 """Ends a stream early, at a count of messages or at a time."""
 
 from bisect import bisect_left
+from typing import NamedTuple
 
 from engine.core import native
 from engine.core.batch import Origin, bytes_before
@@ -8,7 +9,6 @@ from engine.core.checks import Moment
 from engine.core.messages import ABSENT
 from engine.core.slots import Routed
 from engine.core.times import DAY, time_text
-from engine.core.tuples import NamedTuple
 from engine.errors import OptionError
 from engine.sharding import marks
 

@@ -1,8 +1,9 @@
 """What the files of one stream must have in common."""
 
+from typing import NamedTuple
+
 from engine.core.known_formats import format_named
 from engine.core.position import Position
-from engine.core.tuples import NamedTuple
 from engine.errors import InputError
 from engine.formats.common.reader import Reader
 

@@ -5,19 +5,17 @@ on sending one, and a worker whose answer is large simply waits to be read: the 
 """
 
 import pickle
-import typing
 from collections.abc import Sequence
 from contextlib import closing, suppress
 from functools import partial
 from itertools import accumulate, pairwise
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from engine.core.batch import WHOLE_BATCH, Batch, Buffer
 from engine.core.packed_books import PackedBook
 from engine.core.rows import Outcome, Rows
 from engine.core.slots import Routed, Slot
 from engine.core.sums import Sums
-from engine.core.tuples import NamedTuple
 from engine.errors import ReplayError
 from engine.sharding.shard import FinalBook, Shard, ShardPlan
 from engine.timing import stopwatch
@@ -43,7 +41,7 @@ class WorkerSetup(NamedTuple):
     keeps_spans: bool
 
 
-class Job(typing.NamedTuple):
+class Job(NamedTuple):
     """Where a worker finds its part of a batch. After the last one, it is sent None."""
 
     slot: int
@@ -51,7 +49,7 @@ class Job(typing.NamedTuple):
     rest_bytes: int
 
 
-class Answer(typing.NamedTuple):
+class Answer(NamedTuple):
     """A job has one, or several if it gives many rows."""
 
     outcome: Outcome

@@ -5,11 +5,10 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from queue import SimpleQueue
 from threading import Event, Thread
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from engine.core.natural_order import natural
 from engine.core.threads import start_thread
-from engine.core.tuples import NamedTuple
 from engine.errors import ReplayError
 from engine.outputs import fastest_row_texts
 from engine.outputs.tables import Answers, Layout, Output, Table

@@ -3,9 +3,9 @@
 import os
 import re
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from engine.core.limits import MAX_LINE_BYTES
-from engine.core.tuples import NamedTuple
 from engine.sources.arrivals import Chunks
 
 FIRST_BLOCK_BYTES = 1 << 16  # small: until its header is read, no other block can be scanned

@@ -5,9 +5,8 @@ import time
 from collections.abc import Iterator
 from contextlib import suppress
 from io import BufferedReader, FileIO, TextIOBase
-from typing import Any
+from typing import Any, NamedTuple
 
-from engine.core.tuples import NamedTuple
 from engine.errors import InputError, OptionError
 from engine.sources import arrivals
 from engine.sources.callers_code import SourceFailed

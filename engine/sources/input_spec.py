@@ -3,9 +3,8 @@
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sized
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
-from engine.core.tuples import NamedTuple
 from engine.errors import OptionError
 from engine.sources.callers_code import calling_the_source
 from engine.sources.file_objects import FileObject, may_block

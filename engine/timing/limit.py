@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 from heapq import heapreplace, nlargest
+from typing import NamedTuple
 
-from engine.core.tuples import NamedTuple
 from engine.timing.stopwatch import Times
 
 _BY_STAGE = {

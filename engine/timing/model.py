@@ -1,8 +1,8 @@
 """Predicts a run's time with workers. The stages overlap, so the tightest of their bounds sets it."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from engine.core.tuples import NamedTuple
 from engine.results import Stages
 from engine.timing.limit import skew_of
 

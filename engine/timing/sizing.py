@@ -1,6 +1,7 @@
 """Sizes the pipeline to the input and the cores. docs/performance.md has the measurements."""
 
-from engine.core.tuples import NamedTuple
+from typing import NamedTuple
+
 from engine.options import Options
 
 _MIB = 1 << 20

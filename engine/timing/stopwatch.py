@@ -5,8 +5,8 @@ import time
 from collections.abc import Iterable
 from contextlib import suppress
 from time import perf_counter
+from typing import NamedTuple
 
-from engine.core.tuples import NamedTuple
 from engine.results import Lane
 
 # Some systems have no clock for a thread. The process's is still right for a worker, which has only one.

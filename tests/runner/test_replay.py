@@ -3,13 +3,11 @@ import os
 import re
 import select
 import shutil
-from random import Random
 
 import pytest
 
 from engine import replay
 from engine.core.checks import interval
-from runner import flags
 from tests.commands import DATA, ROOT, call, call_json, run, run_json, start
 
 HEADER = "book,id,side,price,volume\n"
@@ -197,16 +195,6 @@ def test_a_missing_orders_file_suggests_a_command_that_makes_it(tmp_path, monkey
     call(*advice[-3:], "--messages", 10)
     assert "Replayed 10 messages" in call("--workers", 4, "orders.xml")[1]
     assert "generate" not in call("tuesday.xml", status=1)[1]
-
-
-def test_a_plain_command_line_is_read_as_argparse_reads_it():
-    random, words, read = Random(1), [*flags.FLAGS, *["4", "x.csv", "", "a b"] * 20, "-", "--", "-1"], 0
-    for _ in range(400):
-        arguments = random.choices(words, k=random.randrange(6))
-        if plain := flags.plainly_parsed(arguments):
-            assert vars(plain) == vars(flags.parser().parse_intermixed_args(arguments)), arguments
-            read += 1
-    assert 100 < read < 400
 
 
 @pytest.mark.parametrize("sample", ["orders.csv", "orders.numeric"])

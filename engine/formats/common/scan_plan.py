@@ -1,12 +1,11 @@
 """What a Python reader tells the compiled scanner about its input, and what it hears back."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from engine.core.fields import Vocabulary
 from engine.core.messages import ONLY_BOOK
 from engine.core.numbers import PLACES
-from engine.core.tuples import NamedTuple
 
 # How cells are found. `_cells.pxd` has the same codes, as it has for the lists below.
 XML, DELIMITED, LINES, NUMERIC, ARROW, ITCH, DBN = range(7)

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from datetime import date
 from struct import Struct
+from typing import NamedTuple
 
 from engine.core.messages import ABSENT, BUY, CANCEL, EXECUTE, NO_SIDE, PRINT, REDUCE, REPLACE, REST, SELL
 from engine.core.position import Position
 from engine.core.times import DAY, EPOCH
-from engine.core.tuples import NamedTuple
 from engine.errors import InputError
 from engine.formats.common.scan_plan import ANY_TIMES, ITCH, NO_TIMES, ScanPlan
 from engine.formats.feeds import ITCH_LENGTHS

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from engine.core.table_fields import field_named
-from engine.core.tuples import NamedTuple
 from engine.formats.tables.splitting import DELIMITERS, SPACES, splits
 
 FIELDS = ("time", "action", "id", "volume", "price", "side")

@@ -5,9 +5,9 @@ A spreadsheet writes 4800.0 as 4800, and a frame writes 4800 as 4800.0, so a poi
 
 import re
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from engine.core.numbers import to_number
-from engine.core.tuples import NamedTuple
 
 LEAST_RAW_PRICE = 10**7  # a cent. No formatted price is as high, unless it has its places
 _SMALLEST_TICK = 10**4

@@ -3,13 +3,12 @@
 import struct
 from collections.abc import Collection
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 from pyarrow import types
 
 from engine.core.fields import cell_text
-from engine.core.tuples import NamedTuple
 from engine.formats.common.decimal_marks import without_doubt
 from engine.formats.tables.values import NoMeaning, number_text, value_text
 

@@ -6,6 +6,7 @@ words, one known by the opening rows. So no column that changes an order's meani
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from engine.core.fields import Vocabulary, column_name, in_capitals
 from engine.core.messages import CANCEL
@@ -21,7 +22,6 @@ from engine.core.order_words import (
     plain_word,
 )
 from engine.core.table_fields import FIELDS
-from engine.core.tuples import NamedTuple
 from engine.errors import OptionError
 from engine.formats.tables import hints
 from engine.formats.tables.cells import Rows, cells_of, count_found

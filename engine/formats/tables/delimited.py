@@ -6,13 +6,13 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property
 from itertools import islice
+from typing import NamedTuple
 
 from engine.core.fields import column_name, parse_text
 from engine.core.limits import MAX_TEXT_CHARACTERS, MAX_TITLE_LINES, OPENING_ROWS
 from engine.core.order_words import ACTION, ACTION_WORDS, SIDE, TIME_IN_FORCE
 from engine.core.position import Position
 from engine.core.table_fields import FIELDS, field_named
-from engine.core.tuples import NamedTuple
 from engine.errors import InputError
 from engine.formats.common.scan_plan import DELIMITED, ScanPlan
 from engine.formats.common.text_reader import LineReader, line_text

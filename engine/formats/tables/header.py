@@ -1,11 +1,11 @@
 """Finds the layout of a table of text: its delimiter, and the line that names its columns."""
 
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from engine.core.fields import column_name
 from engine.core.order_words import ACTION_WORDS, SIDE
 from engine.core.table_fields import FIELD_OF_NAME
-from engine.core.tuples import NamedTuple
 from engine.formats.feeds import is_databento
 from engine.formats.tables.splitting import DELIMITERS, SPACES, split_cells, splits, without_comment
 from engine.options import Options

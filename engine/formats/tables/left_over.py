@@ -3,12 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from engine.core.fields import column_name, is_gap_word, is_zero, quoted
 from engine.core.limits import OPENING_ROWS
 from engine.core.messages import AMEND
 from engine.core.order_words import NEEDS_NO_TYPE, plain_word
-from engine.core.tuples import NamedTuple
 from engine.formats.tables import hints
 from engine.formats.tables.cells import Rows, cell_of, cells_of, find_number, is_mostly
 from engine.formats.tables.refusals import FEW_WORDS, Table

@@ -1,12 +1,12 @@
 """Decides what a table means, for files, frames and iterables alike: its columns, and what its rows do."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from engine.core.fields import Vocabulary, column_name
 from engine.core.messages import CANCEL, ONLY_BOOK
 from engine.core.order_words import CLEARS, PRINTS, SIDE, SKIPS
 from engine.core.table_fields import REQUIRED
-from engine.core.tuples import NamedTuple
 from engine.formats.feeds import mbo_columns
 from engine.formats.tables import hints, left_over, refusals
 from engine.formats.tables.actions import Actions

@@ -7,12 +7,12 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from typing import NamedTuple
 
 from engine.core.fields import Vocabulary, column_name, quoted
 from engine.core.limits import MAX_TEXT_CHARACTERS
 from engine.core.messages import AMEND, BUY, CANCEL, SELL
 from engine.core.order_words import NEEDS_NO_TYPE, plain_word
-from engine.core.tuples import NamedTuple
 from engine.formats.tables import hints
 from engine.formats.tables.cells import Rows, cell_of, cells_of, find_number, is_mostly
 from engine.options import Options

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import chain
+from typing import NamedTuple
 
 from engine.core.fields import column_name
 from engine.core.table_fields import FIELDS
-from engine.core.tuples import NamedTuple
 from engine.formats.common.learnt import Learnt
 
 

@@ -5,9 +5,7 @@ us, so such names are mended before it sees them: they would use up the log.
 """
 
 import re
-from typing import Any
-
-from engine.core.tuples import NamedTuple
+from typing import Any, NamedTuple
 
 _LOG_SIZE = 100
 _ATTRIBUTE = rb"""(\s[^\s<>="']+\s*=\s*.)((?<=")[^"<]*"|(?<=')[^'<]*')"""

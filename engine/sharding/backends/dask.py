@@ -9,10 +9,9 @@ from concurrent.futures import CancelledError
 from functools import partial
 from operator import getitem
 from time import perf_counter, time
-from typing import Any
+from typing import Any, NamedTuple
 
 from engine.core.limits import MAX_WORKERS
-from engine.core.tuples import NamedTuple
 from engine.errors import OptionError, ReplayError
 from engine.sharding.backends import dask_tasks as tasks
 from engine.sharding.backends.dask_cluster import LOST, connected, gather, thread_count

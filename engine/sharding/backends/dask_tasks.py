@@ -4,6 +4,7 @@ import os
 import threading
 from contextlib import closing
 from time import perf_counter, time
+from typing import NamedTuple
 
 from engine.core import saved_books
 from engine.core.batch import Batch, Origin
@@ -13,7 +14,6 @@ from engine.core.rows import Outcome
 from engine.core.saved_books import Rules, Saved
 from engine.core.slots import FreeSlots, private_slots
 from engine.core.sums import Sums, add_sums
-from engine.core.tuples import NamedTuple
 from engine.errors import InputError, ReplayError
 from engine.options import Options
 from engine.reading.batcher import Batcher

@@ -5,11 +5,10 @@ from contextlib import suppress
 from functools import partial
 from queue import SimpleQueue
 from threading import Thread
-from typing import Any
+from typing import Any, NamedTuple
 
 from engine.core.slots import Slot, private_slots
 from engine.core.threads import start_thread
-from engine.core.tuples import NamedTuple
 from engine.errors import ReplayError, WorkerLost
 from engine.sharding.worker import serve
 from engine.timing.sizing import Sizes

@@ -1,12 +1,12 @@
 """What fills a slot with a batch, each record in the part of the worker that owns its book."""
 
 from collections.abc import Collection
+from typing import NamedTuple
 
 from engine.core.batch import RECORD, Parsed, split_names
 from engine.core.hashing import fnv1a
 from engine.core.messages import EVERY_BOOK
 from engine.core.slots import FreeSlots, Routed, Slot
-from engine.core.tuples import NamedTuple
 
 
 def owner(name: bytes, workers: int) -> int:
