@@ -8,16 +8,16 @@ import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple, cast
 
-from engine.core import checks
-from engine.core.checks import Choice, Interval, Moment, PathEndingIn, Whole
-from engine.core.fields import column_name
-from engine.core.known_formats import FORMATS
-from engine.core.limits import MAX_LEVELS, MAX_WORKERS
-from engine.core.native import IMPLEMENTATIONS
-from engine.core.numbers import PLACES
-from engine.core.writer import Writer
 from engine.errors import OptionError
 from engine.observer import Observer
+from engine.support.native import IMPLEMENTATIONS
+from engine.support.writer import Writer
+from engine.values import checks
+from engine.values.checks import Choice, Interval, Moment, PathEndingIn, Whole
+from engine.values.fields import column_name
+from engine.values.known_formats import FORMATS
+from engine.values.limits import MAX_LEVELS, MAX_WORKERS
+from engine.values.numbers import PLACES
 
 if TYPE_CHECKING:
     from datetime import datetime, time, timedelta

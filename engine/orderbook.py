@@ -6,31 +6,8 @@ from functools import partial, update_wrapper
 from types import MemberDescriptorType
 from typing import Any
 
-from engine.core import native
-from engine.core.fields import (
-    Memo,
-    cell_text,
-    is_zero,
-    parse_cell_id,
-    parse_price,
-    parse_volume,
-    without_currency,
-)
-from engine.core.messages import (
-    ABSENT,
-    DONE,
-    NO_SIDE,
-    ONLY_BOOK,
-    SIDE_NAMES,
-    STOP,
-    OrderId,
-    public_id,
-    refusal,
-)
-from engine.core.numbers import public_volume
-from engine.core.order_words import NEW, SIDE, order_terms, parse_kind
-from engine.core.packed_books import PackedBook
-from engine.core.position import Position
+from engine.layouts.packed_books import PackedBook
+from engine.layouts.position import Position
 from engine.matching import new_book
 from engine.matching.interface import FillRow, Terms
 from engine.options import Path, check_option
@@ -43,6 +20,29 @@ from engine.outputs.public_values import (
     public_orders,
 )
 from engine.results import Book, Level, Order, Trade, Volume, level_count
+from engine.support import native
+from engine.values.fields import (
+    Memo,
+    cell_text,
+    is_zero,
+    parse_cell_id,
+    parse_price,
+    parse_volume,
+    without_currency,
+)
+from engine.values.messages import (
+    ABSENT,
+    DONE,
+    NO_SIDE,
+    ONLY_BOOK,
+    SIDE_NAMES,
+    STOP,
+    OrderId,
+    public_id,
+    refusal,
+)
+from engine.values.numbers import public_volume
+from engine.values.order_words import NEW, SIDE, order_terms, parse_kind
 
 Number = str | int | float | Decimal
 Id = int | str | float
@@ -121,7 +121,7 @@ class OrderBook:
 
         Raises InputError if the file is not sound, or has no such book.
         """
-        from engine.core import saved_books
+        from engine.layouts import saved_books
 
         file = check_option("resume", path)
         stored = saved_books.read(file)
@@ -232,7 +232,7 @@ class OrderBook:
 
     def __getstate__(self) -> dict[str, Any]:
         """The orders are in the form of saved books, which every later release opens."""
-        from engine.core.saved_books import Rules, Saved, encode
+        from engine.layouts.saved_books import Rules, Saved, encode
 
         rules, book = Rules("orders", False, self._is_signed, self._places, ()), self._book
         stored = Saved(rules, Position(book.messages), {}, [PackedBook(ONLY_BOOK.encode(), book.pack())])
@@ -249,7 +249,7 @@ class OrderBook:
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        from engine.core.saved_books import decode
+        from engine.layouts.saved_books import decode
 
         stored = decode("a pickled OrderBook", state["books"])
         settings = {

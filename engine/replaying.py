@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import update_wrapper
 from typing import Any, Concatenate, ParamSpec, Protocol
 
-from engine.core.system import check_system
 from engine.options import Options, Path
 from engine.results import Report, Result
+from engine.support.system import check_system
 
 Declared = ParamSpec("Declared")
 

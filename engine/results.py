@@ -6,11 +6,11 @@ from decimal import Decimal
 from itertools import groupby, islice
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
-from engine.core.checks import Whole
-from engine.core.fields import cell_text
-from engine.core.numbers import exact_sum
-from engine.core.order_words import SIDE
 from engine.errors import at_line
+from engine.values.checks import Whole
+from engine.values.fields import cell_text
+from engine.values.numbers import exact_sum
+from engine.values.order_words import SIDE
 
 if TYPE_CHECKING:
     import pyarrow

@@ -23,7 +23,7 @@ def _terminate(*_: object) -> NoReturn:
 
 def main(arguments: list[str]) -> int:
     from engine import OptionError, ReplayError
-    from engine.core.system import check_system
+    from engine.support.system import check_system
     from runner.text import say
 
     command, rest = (

@@ -3,8 +3,8 @@
 from argparse import SUPPRESS, ArgumentParser, Namespace
 
 from engine import __version__
-from engine.core.checks import Whole
 from engine.options import COMMON, DECLARED, GROUPS, Options
+from engine.values.checks import Whole
 from runner.arguments import new_parser
 
 _DESCRIPTION = """Replay orders through price-time matching and print the final books.

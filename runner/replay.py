@@ -7,10 +7,10 @@ from argparse import Namespace
 from contextlib import closing
 
 from engine import InputError, OptionError
-from engine.core.known_formats import FORMATS
 from engine.options import DECLARED, Options
 from engine.sharding.run import Replayed, replayed
 from engine.sharding.shard import BookForms
+from engine.values.known_formats import FORMATS
 from runner import flags
 from runner.cli import COMMANDS
 from runner.views import books

@@ -4,7 +4,7 @@ import sys
 from contextlib import suppress
 from decimal import Decimal
 
-from engine.core.fields import visible
+from engine.values.fields import visible
 
 
 def say(line: str) -> None:

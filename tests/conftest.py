@@ -2,7 +2,7 @@ import signal
 
 import pytest
 
-from engine.core import native
+from engine.support import native
 
 
 def pytest_sessionstart():

@@ -76,8 +76,8 @@ def graph():
 
 
 def test_every_kind_of_import_is_seen(graph):
-    assert {"engine.sharding.backends.dask", "engine.core.saved_books"} <= graph["engine.sharding.run"]
-    assert "engine.core._messages" in graph["engine.matching.compiled._kernel"]
+    assert {"engine.sharding.backends.dask", "engine.layouts.saved_books"} <= graph["engine.sharding.run"]
+    assert "engine.values._messages" in graph["engine.matching.compiled._kernel"]
     cython = "cimport a.b\nfrom c cimport (\n    d,\n    e,\n)\n    from f import g as h\n"
     assert list(imports_in(cython, True)) == [("a.b", ""), ("c", "d"), ("c", "e"), ("f", "g")]
 

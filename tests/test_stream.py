@@ -12,8 +12,8 @@ import pyarrow as pa
 import pytest
 
 from engine import InputError, Observer, OptionError, replay, stream
-from engine.core.collector import collector_paused
 from engine.outputs.sinks import Sinks
+from engine.support.collector import collector_paused
 from tests.commands import DATA, ROOT, wait_for
 from tests.flows import as_table, message, small_cuts, venue_flow
 

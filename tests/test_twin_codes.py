@@ -5,22 +5,22 @@ from importlib import import_module
 
 import pytest
 
-from engine.core import batch, rows
-from engine.core.known_formats import FORMATS, IN_MEMORY
-from engine.core.messages import EVENT_NAMES
-from engine.core.order_words import TYPE, TYPE_WORDS
 from engine.formats.common.scan_plan import columns_of
+from engine.layouts import batch, rows
 from engine.options import DECLARED, TABLE_NAMES, Options
 from engine.outputs.tables import TABLES
+from engine.values.known_formats import FORMATS, IN_MEMORY
+from engine.values.messages import EVENT_NAMES
+from engine.values.order_words import TYPE, TYPE_WORDS
 from tests.commands import ROOT
 from tests.flows import VENUE_KINDS
 
 # For each Cython file: the Python modules that have its codes, and the codes that only it needs.
 TWINS = {
-    "core/_messages.pxd": ("core.messages core.numbers", "MAX_TEXT"),
-    "core/_records.pxd": ("core.batch core.rows", "MAX_BATCH_BOOKS LENGTH_BITS"),
+    "values/_messages.pxd": ("values.messages values.numbers", "MAX_TEXT"),
+    "layouts/_records.pxd": ("layouts.batch layouts.rows", "MAX_BATCH_BOOKS LENGTH_BITS"),
     "formats/common/_cells.pxd": (
-        "formats.common.scan_plan formats.tables.meaning core.order_words",
+        "formats.common.scan_plan formats.tables.meaning values.order_words",
         "NO_MEANING WORD_BITS GROUP MAX_COLUMNS MAX_TAGS MEMO_BITS",
     ),
     "formats/tables/_arrow.pxd": ("formats.tables.arrow_columns", ""),
@@ -65,7 +65,7 @@ def test_the_scanners_fields_are_in_the_plans_order():
     {"Record": batch.RECORD, "Fill": rows.FILL, "Quote": rows.QUOTE, "Logged": rows.LOGGED}.items(),
 )
 def test_a_record_has_one_size(name, layout):
-    body = re.search(rf"struct {name}:\n((?:    .*\n)+)", source("core/_records.pxd"))[1]
+    body = re.search(rf"struct {name}:\n((?:    .*\n)+)", source("layouts/_records.pxd"))[1]
     lines = [line.replace("[2]", ",").split(None, 1) for line in body.splitlines()]
     assert sum(SIZES[kind] * (names.count(",") + 1) for kind, names in lines) == layout.size
 

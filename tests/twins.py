@@ -4,4 +4,4 @@ from unittest import mock
 
 
 def python_twins():
-    return mock.patch("engine.core.native.is_built", lambda: False)
+    return mock.patch("engine.support.native.is_built", lambda: False)

@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from engine.core.fields import column_name
-from engine.core.known_formats import FORMATS
-from engine.core.limits import MAX_LINE_BYTES, MAX_TITLE_LINES
-from engine.core.packed_books import MAGIC
-from engine.core.table_fields import field_named
 from engine.errors import InputError
 from engine.formats.feeds import ITCH_LENGTHS, is_databento
+from engine.layouts.packed_books import MAGIC
 from engine.options import Options
+from engine.values.fields import column_name
+from engine.values.known_formats import FORMATS
+from engine.values.limits import MAX_LINE_BYTES, MAX_TITLE_LINES
+from engine.values.table_fields import field_named
 
 MAX_LINES = 200  # of titles and bad lines, before the first that shows a format
 

@@ -1,10 +1,10 @@
 """The `lines` format: `type side value1 value2`, where an order's id is its line number."""
 
-from engine.core.fields import Vocabulary, parse_id, quoted
-from engine.core.messages import ABSENT, CANCEL, LIMIT, MARKET, ONLY_BOOK, STOP
-from engine.core.order_words import SIDE
 from engine.formats.common.scan_plan import LINE_IDS, LINES, ScanPlan, columns_of, words_of
 from engine.formats.common.text_reader import LineReader, expect_fields
+from engine.values.fields import Vocabulary, parse_id, quoted
+from engine.values.messages import ABSENT, CANCEL, LIMIT, MARKET, ONLY_BOOK, STOP
+from engine.values.order_words import SIDE
 
 _KINDS = {"LIMIT": LIMIT, "MARKET": MARKET, "STOP": STOP, "CANCEL": CANCEL}
 _TYPE = Vocabulary("type", _KINDS, ", ".join(_KINDS))

@@ -1,9 +1,9 @@
 """The `numeric` format: `0,id,side,volume,price` adds and `1,id` cancels."""
 
-from engine.core.fields import Vocabulary
-from engine.core.messages import BUY, CANCEL, LIMIT, ONLY_BOOK, SELL
 from engine.formats.common.scan_plan import NUMERIC, ScanPlan, columns_of, words_of
 from engine.formats.common.text_reader import LineReader, expect_fields
+from engine.values.fields import Vocabulary
+from engine.values.messages import BUY, CANCEL, LIMIT, ONLY_BOOK, SELL
 
 _TYPE = Vocabulary("message type", {"0": LIMIT, "1": CANCEL}, "0, 1")
 _SIDE = Vocabulary("side", {"0": BUY, "1": SELL}, "0, 1")

@@ -4,8 +4,11 @@ from collections.abc import Callable
 from heapq import heappop, heappush
 from itertools import zip_longest
 
-from engine.core.batch import TAG_SEPARATOR
-from engine.core.messages import (
+from engine.layouts.batch import TAG_SEPARATOR
+from engine.matching.interface import PLAIN, FillRow, Log, Terms
+from engine.matching.ladder import Resting
+from engine.matching.storage import Storage
+from engine.values.messages import (
     ABSENT,
     CANCELLED,
     DONE,
@@ -27,10 +30,7 @@ from engine.core.messages import (
     WAITING,
     OrderId,
 )
-from engine.core.numbers import PRICE_CEILING
-from engine.matching.interface import PLAIN, FillRow, Log, Terms
-from engine.matching.ladder import Resting
-from engine.matching.storage import Storage
+from engine.values.numbers import PRICE_CEILING
 
 _RESTING_KINDS = (LIMIT, POST)
 

@@ -3,7 +3,10 @@
 `compiled/_feed_commands.pxd` is the twin.
 """
 
-from engine.core.messages import (
+from engine.matching.book import PythonBook, merged_tag
+from engine.matching.interface import PLAIN, FillRow, Terms
+from engine.matching.ladder import Resting
+from engine.values.messages import (
     ABSENT,
     AFRESH,
     CANCELLED,
@@ -27,9 +30,6 @@ from engine.core.messages import (
     UNKNOWN_ID,
     OrderId,
 )
-from engine.matching.book import PythonBook, merged_tag
-from engine.matching.interface import PLAIN, FillRow, Terms
-from engine.matching.ladder import Resting
 
 _DAY = 86_400 * 10**9
 _MOST_FILLED = 10**18 - 1  # as for any volume

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
-from engine.core.batch import Batch
-from engine.core.messages import ABSENT, OrderId
-from engine.core.packed_books import OrderState
-from engine.core.rows import Outcome
-from engine.core.sums import Sums
+from engine.layouts.batch import Batch
+from engine.layouts.packed_books import OrderState
+from engine.layouts.rows import Outcome
+from engine.layouts.sums import Sums
+from engine.values.messages import ABSENT, OrderId
 
 
 class FillRow(NamedTuple):

@@ -3,9 +3,24 @@
 from collections import defaultdict
 from collections.abc import Callable
 
-from engine.core.batch import RECORD, WHOLE_BATCH, Batch, Buffer, bytes_before, load_id, split_names, store_id
-from engine.core.hashing import hash_trade
-from engine.core.messages import (
+from engine.layouts.batch import (
+    RECORD,
+    WHOLE_BATCH,
+    Batch,
+    Buffer,
+    bytes_before,
+    load_id,
+    split_names,
+    store_id,
+)
+from engine.layouts.hashing import hash_trade
+from engine.layouts.rows import FILL, LOGGED, NOTHING_AHEAD, Outcome, Refusal, Rows
+from engine.layouts.sums import Sums
+from engine.matching.book import PythonBook, unlogged
+from engine.matching.feed_commands import apply_reported, clear, completes_a_pair, follow_snapshot
+from engine.matching.interface import PLAIN, FillRow, KernelPlan, Terms
+from engine.matching.quotes import Quoter
+from engine.values.messages import (
     ABSENT,
     AFRESH,
     AMEND,
@@ -21,12 +36,6 @@ from engine.core.messages import (
     UNKNOWN_ID,
     OrderId,
 )
-from engine.core.rows import FILL, LOGGED, NOTHING_AHEAD, Outcome, Refusal, Rows
-from engine.core.sums import Sums
-from engine.matching.book import PythonBook, unlogged
-from engine.matching.feed_commands import apply_reported, clear, completes_a_pair, follow_snapshot
-from engine.matching.interface import PLAIN, FillRow, KernelPlan, Terms
-from engine.matching.quotes import Quoter
 
 _OPEN, _EXECUTED = 0, 2  # where each pair of a buy and a sell volume lies in a row of `Sums`
 _SPARE_LEVELS = 1 << 14

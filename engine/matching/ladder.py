@@ -6,8 +6,8 @@ from itertools import count
 
 from sortedcontainers import SortedList
 
-from engine.core.messages import OrderId
 from engine.matching.interface import Terms
+from engine.values.messages import OrderId
 
 _Place = tuple[int, int, OrderId]  # an order's time, when it joined, and its id
 

@@ -1,10 +1,10 @@
 """Records a book's best levels when they differ from its last row. `compiled/_quotes.pxd` is the twin."""
 
-from engine.core.batch import store_id
-from engine.core.messages import BUY, SELL
-from engine.core.packed_books import LastQuote
-from engine.core.rows import QUOTE, pack_levels
+from engine.layouts.batch import store_id
+from engine.layouts.packed_books import LastQuote
+from engine.layouts.rows import QUOTE, pack_levels
 from engine.matching.book import PythonBook
+from engine.values.messages import BUY, SELL
 
 Depth = list[tuple[int, int]]
 

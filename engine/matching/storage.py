@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from itertools import islice, takewhile
 
-from engine.core import packed_books
-from engine.core.messages import ABSENT, BUY, SELL, OrderId
-from engine.core.packed_books import BookState, LastQuote, OrderState
+from engine.layouts import packed_books
+from engine.layouts.packed_books import BookState, LastQuote, OrderState
 from engine.matching.interface import Terms
 from engine.matching.ladder import Ladder, Resting
+from engine.values.messages import ABSENT, BUY, SELL, OrderId
 
 _NO_QUOTE = LastQuote()
 

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Protocol, cast
 
-from engine.core import native
-from engine.core.batch import Buffer
+from engine.layouts.batch import Buffer
 from engine.results import Book
+from engine.support import native
 
 if TYPE_CHECKING:
     from engine.outputs.row_texts import RowWriter

@@ -4,9 +4,9 @@ from typing import Any
 
 import pyarrow as pa
 
-from engine.core.writer import Writer
 from engine.outputs import tables
 from engine.outputs.tables import Columns, Layout, Table
+from engine.support.writer import Writer
 
 _GROUP_CELLS = 1 << 21  # of a Parquet row group, which is held until it is written
 

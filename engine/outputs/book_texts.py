@@ -7,11 +7,11 @@ import json
 from collections.abc import Sequence
 from itertools import groupby, islice, zip_longest
 
-from engine.core.messages import ABSENT, SIDE_NAMES, public_id
-from engine.core.numbers import places_needed, price_text, volume_text
-from engine.core.packed_books import OrderState, unpack
+from engine.layouts.packed_books import OrderState, unpack
 from engine.outputs.public_values import public_orders, shown_price
 from engine.results import Book
+from engine.values.messages import ABSENT, SIDE_NAMES, public_id
+from engine.values.numbers import places_needed, price_text, volume_text
 
 _BUY_WIDTH, _SELL_WIDTH, _RULE_WIDTH = 15, 9, 34
 

@@ -3,8 +3,8 @@
 import sys
 from typing import Any
 
-from engine.core.writer import Writer
 from engine.errors import ReplayError
+from engine.support.writer import Writer
 
 _STEP_BYTES = 1 << 20
 

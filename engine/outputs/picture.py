@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.core.fields import visible
 from engine.outputs.tables import QUOTES, TRADES, Layout
 from engine.outputs.thinning import NO_TIME, Thinned
 from engine.results import Book, Level
+from engine.values.fields import visible
 
 SHOWN_BOOKS = 4
 _DRAWN_ROWS = 500  # more would only blur

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
-from engine.core.fields import Memo, cell_text, parse_id, parse_price, parse_volume
-from engine.core.messages import ABSENT, SIDE_NAMES, public_id
-from engine.core.numbers import PLACES, places_needed, price_text, public_volume
-from engine.core.order_words import SIDE
-from engine.core.packed_books import BookState, OrderState, pack
+from engine.layouts.packed_books import BookState, OrderState, pack
 from engine.results import Book, Order, Volume
+from engine.values.fields import Memo, cell_text, parse_id, parse_price, parse_volume
+from engine.values.messages import ABSENT, SIDE_NAMES, public_id
+from engine.values.numbers import PLACES, places_needed, price_text, public_volume
+from engine.values.order_words import SIDE
 
 Prices = Memo[int, Decimal]
 SAMPLED_ROWS = 100  # Polars takes a column's scale from so many, and cuts the rest to it

@@ -10,12 +10,8 @@ from functools import partial
 from itertools import accumulate
 from typing import Any, NamedTuple
 
-from engine.core.batch import Buffer, load_id, load_text, split_names
-from engine.core.fields import visible
-from engine.core.messages import ABSENT, CLEARED, EVENT_NAMES, SELL, SIDE_NAMES, public_id
-from engine.core.natural_order import natural
-from engine.core.numbers import price_text, volume_text
-from engine.core.rows import (
+from engine.layouts.batch import Buffer, load_id, load_text, split_names
+from engine.layouts.rows import (
     FILL,
     LOGGED,
     NOTHING_AHEAD,
@@ -26,9 +22,13 @@ from engine.core.rows import (
     TRADE_ROWS,
     unpack_levels,
 )
-from engine.core.times import time_text
 from engine.outputs import tables
 from engine.outputs.tables import Answers, Column, Columns, Layout, Table, csv_cell
+from engine.values.fields import visible
+from engine.values.messages import ABSENT, CLEARED, EVENT_NAMES, SELL, SIDE_NAMES, public_id
+from engine.values.natural_order import natural
+from engine.values.numbers import price_text, volume_text
+from engine.values.times import time_text
 
 Row = Sequence[Any]  # None for an empty cell
 

@@ -6,9 +6,9 @@ The kernels make its records, and the row writers turn those into cells: see doc
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from engine.core.batch import Buffer
-from engine.core.numbers import PLACES
-from engine.core.rows import ORDER_ROWS, QUOTE_ROWS, TRADE_ROWS, Outcome
+from engine.layouts.batch import Buffer
+from engine.layouts.rows import ORDER_ROWS, QUOTE_ROWS, TRADE_ROWS, Outcome
+from engine.values.numbers import PLACES
 
 # What a column holds.
 WHOLE, TEXT, PRICE, VOLUME, TOTAL, TIME = range(6)

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import Any, cast
 
-from engine.core.numbers import places_needed, public_volume
 from engine.outputs.public_values import decimal_prices, prices_with
 from engine.outputs.row_texts import TradeRow
 from engine.results import Fill, TimedTrade, Trade
+from engine.values.numbers import places_needed, public_volume
 
 
 def fills_of(rows: Sequence[TradeRow], places: int) -> list[Fill]:

@@ -14,10 +14,10 @@ from libc.string cimport memcpy, memmove, memset
 from posix.mman cimport MAP_ANON, MAP_FAILED, MAP_PRIVATE, PROT_READ, PROT_WRITE, mmap, munmap
 from posix.unistd cimport pread
 
-from engine.core._buffers cimport Text, append, text_of, vector_bytes
-from engine.core._messages cimport AMEND, POWERS_OF_TEN
-from engine.core._names cimport forget_names, free_names, number_of, size_names
-from engine.core._records cimport MAX_BATCH_MESSAGES, Record, column_of
+from engine.layouts._buffers cimport Text, append, text_of, vector_bytes
+from engine.values._messages cimport AMEND, POWERS_OF_TEN
+from engine.layouts._names cimport forget_names, free_names, number_of, size_names
+from engine.layouts._records cimport MAX_BATCH_MESSAGES, Record, column_of
 from engine.formats.common._cells cimport (
     ACTION, ARROW, BAD, BOOK, DBN, EMPTY, EVENTS, FIELDS, GROUP, ITCH, MAX_COLUMNS, MBO_RECORDS, NO_MEANING,
     SIDE, SOLE_BOOK, STATUS, TIME_IN_FORCE, TYPE, XML, Group, Memo, Rules, cell_at, forget_cells, trim_column,
@@ -41,9 +41,9 @@ from engine.formats.xml._plain_xml cimport scan_plain
 
 from functools import partial
 
-from engine.core.batch import Batch, Lines, Origin
-from engine.core.slots import PART_BYTES, Routed, slot_bytes
-from engine.core.order_words import NEEDS_NO_TYPE, find_kind
+from engine.layouts.batch import Batch, Lines, Origin
+from engine.layouts.slots import PART_BYTES, Routed, slot_bytes
+from engine.values.order_words import NEEDS_NO_TYPE, find_kind
 from engine.formats.feeds import ITCH_LENGTHS
 from engine.formats.common.scan_plan import Scan
 from engine.sources.blocks import Extent

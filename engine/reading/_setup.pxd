@@ -3,8 +3,8 @@
 from cpython.object cimport PyObject
 from libc.stdint cimport int64_t, uint8_t
 
-from engine.core._messages cimport CEILING, PLACES, POWERS_OF_TEN
-from engine.core._names cimport forget_names
+from engine.values._messages cimport CEILING, PLACES, POWERS_OF_TEN
+from engine.layouts._names cimport forget_names
 from engine.formats.common._cells cimport (
     ARROW, DELIMITED, EMPTY, EVENTS, FIELDS, FLAGS, GROUP, MBO_RECORDS, NEW_PRICE, NEW_VOLUME, PEAK, PRICE,
     SIDE, STOP_PRICE, UNSAID, VOLUME, XML, Answers, Group, NumberForm, Rules, forget_cells, word_shift,

@@ -5,11 +5,11 @@ from collections.abc import Generator, Iterator
 from contextlib import closing
 from typing import Any
 
-from engine.core.position import Position
-from engine.core.slots import Routed, Slot
 from engine.errors import InputError
 from engine.formats.common.reader import Reader
 from engine.formats.common.scan_plan import LINE_IDS, POSITION_IDS, Scan, ScanPlan
+from engine.layouts.position import Position
+from engine.layouts.slots import Routed, Slot
 from engine.reading.scan_threads import EarlyScan, Fetched, ScanThreads
 from engine.reading.scanner import new_scanner
 from engine.reading.short_opening import ShortOpening

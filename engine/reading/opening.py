@@ -4,17 +4,17 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import Any
 
-from engine.core.known_formats import FORMATS, IN_MEMORY
-from engine.core.limits import MAX_LINE_BYTES
-from engine.core.position import Position
 from engine.errors import InputError, OptionError
 from engine.formats import detect
 from engine.formats.common.reader import Reader
+from engine.layouts.position import Position
 from engine.options import Options
 from engine.reading.short_opening import opening_lines
 from engine.sources.file_objects import FileObject
 from engine.sources.input_spec import ArrowStream, is_frame
 from engine.sources.source import Source, unreadable
+from engine.values.known_formats import FORMATS, IN_MEMORY
+from engine.values.limits import MAX_LINE_BYTES
 
 
 def open_file(

@@ -11,16 +11,16 @@ from threading import Lock, Thread
 from time import perf_counter
 from typing import Any, NamedTuple
 
-from engine.core.natural_order import natural
-from engine.core.slots import Slot
-from engine.core.threads import start_thread
 from engine.formats.common.reader import Reader
 from engine.formats.common.scan_plan import Scan, ScanPlan
+from engine.layouts.slots import Slot
 from engine.reading.scanner import Scanner, new_scanner
 from engine.sharding.routing.router import Destination
+from engine.support.threads import start_thread
 from engine.timing import stopwatch
 from engine.timing.sizing import Sizes
 from engine.timing.stopwatch import Stopwatch, Times
+from engine.values.natural_order import natural
 
 
 class EarlyScan:

@@ -2,11 +2,11 @@
 
 from typing import Any, Protocol
 
-from engine.core import native
-from engine.core.batch import Parsed
-from engine.core.slots import Routed, Slot
 from engine.formats.common.scan_plan import Scan, ScanPlan
+from engine.layouts.batch import Parsed
+from engine.layouts.slots import Routed, Slot
 from engine.sharding.routing.router import PythonRouter, Routes
+from engine.support import native
 
 
 class Scanner(Protocol):

@@ -7,10 +7,10 @@ The run goes on only if the rows so far would have been read the same in a file.
 from bisect import bisect_left
 from typing import Any
 
-from engine.core.batch import Parsed
-from engine.core.limits import MAX_LINE_BYTES, OPENING_ROWS
 from engine.errors import InputError, at_line
 from engine.formats.common.reader import Reader
+from engine.layouts.batch import Parsed
+from engine.values.limits import MAX_LINE_BYTES, OPENING_ROWS
 
 _SAMPLE_LINES = 800  # the opening rows, and titles above them
 

@@ -1,4 +1,4 @@
-from engine.core.batch import Buffer
+from engine.layouts.batch import Buffer
 from engine.sharding.marks import FindMarks
 
 find_marks: FindMarks

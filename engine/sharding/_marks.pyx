@@ -4,9 +4,9 @@
 from libc.stdint cimport INT64_MAX, int64_t, uint32_t
 from libc.stdlib cimport free
 
-from engine.core._buffers cimport Vector, append, vector_bytes
-from engine.core._messages cimport ABSENT
-from engine.core._records cimport column_of
+from engine.layouts._buffers cimport Vector, append, vector_bytes
+from engine.values._messages cimport ABSENT
+from engine.layouts._records cimport column_of
 
 
 cdef inline int64_t end_of_interval(int64_t clock, int64_t nanoseconds) except? -1:

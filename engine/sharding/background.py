@@ -11,16 +11,16 @@ from functools import partial
 from threading import Thread, current_thread
 from typing import Any
 
-from engine.core.threads import start_thread
 from engine.options import Options
 from engine.outputs.sinks import Consumer
 from engine.results import Result
 from engine.sharding.run import replayed
 from engine.sharding.shard import BookForms
-from engine.sources.call_queue import CallQueue
 from engine.sources.file_objects import FileObject
 from engine.sources.input_spec import ArrowStream, InputSpec, may_wait
 from engine.sources.paced import STALL_SECONDS, Paced
+from engine.support.call_queue import CallQueue
+from engine.support.threads import start_thread
 
 _CHUNKS_AT_A_TIME = 16
 

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
-from engine.core.packed_books import PackedBook
-from engine.core.position import Position
+from engine.layouts.packed_books import PackedBook
+from engine.layouts.position import Position
 from engine.observer import Observer
 from engine.options import Options
 from engine.outputs.sinks import Sinks
@@ -12,7 +12,7 @@ from engine.sharding.shard import BookForms
 from engine.timing.stopwatch import Stopwatch
 
 if TYPE_CHECKING:
-    from engine.core.saved_books import Saved
+    from engine.layouts.saved_books import Saved
 
 
 class RunContext:

@@ -8,14 +8,11 @@ from itertools import repeat
 from time import perf_counter
 from typing import NamedTuple
 
-from engine.core.batch import Origin, Rejected
-from engine.core.limits import MAX_BOOKS
-from engine.core.messages import TOO_MANY_SLICES, refusal
-from engine.core.natural_order import natural
-from engine.core.position import Position
-from engine.core.rows import Outcome
-from engine.core.sums import Sums
 from engine.errors import InputError
+from engine.layouts.batch import Origin, Rejected
+from engine.layouts.position import Position
+from engine.layouts.rows import Outcome
+from engine.layouts.sums import Sums
 from engine.outputs.tables import Answers, Marks
 from engine.results import Progress, Reject
 from engine.sharding.context import RunContext
@@ -26,6 +23,9 @@ from engine.sharding.shard import FinalBook
 from engine.sharding.stream_info import StreamInfo
 from engine.timing.sizing import Sizes
 from engine.timing.stopwatch import Times
+from engine.values.limits import MAX_BOOKS
+from engine.values.messages import TOO_MANY_SLICES, refusal
+from engine.values.natural_order import natural
 
 
 class Submitted(NamedTuple):

@@ -5,11 +5,10 @@ from contextlib import AbstractContextManager, closing, nullcontext
 from functools import partial
 from typing import TYPE_CHECKING
 
-from engine.core.batch import Batch, Origin
-from engine.core.limits import MAX_RECOVERIES
-from engine.core.slots import FreeSlots, Routed, Slot, private_slots
 from engine.errors import InputError, OptionError, WorkerLost
 from engine.formats.common.reader import BATCH_MESSAGES
+from engine.layouts.batch import Batch, Origin
+from engine.layouts.slots import FreeSlots, Routed, Slot, private_slots
 from engine.options import Options
 from engine.outputs.tables import Marks
 from engine.sharding.context import RunContext
@@ -22,6 +21,7 @@ from engine.sources.input_spec import InputSpec
 from engine.timing import stopwatch
 from engine.timing.cores import available_cores
 from engine.timing.sizing import Sizes, default_workers, is_long_frame, sizes_for
+from engine.values.limits import MAX_RECOVERIES
 
 if TYPE_CHECKING:
     from engine.sharding.marks import Sampler

@@ -6,11 +6,10 @@ from collections.abc import Callable, Generator
 from contextlib import closing, suppress
 from typing import TYPE_CHECKING
 
-from engine.core.limits import OPENING_ROWS
-from engine.core.position import Position
-from engine.core.slots import Routed
 from engine.errors import InputError, OptionError, ReplayError
 from engine.formats.common.reader import Reader
+from engine.layouts.position import Position
+from engine.layouts.slots import Routed
 from engine.options import Options
 from engine.sharding.routing.router import Destination
 from engine.sharding.stream_info import StreamInfo, after_opening, check_same_stream
@@ -19,6 +18,7 @@ from engine.sources.input_spec import InputSpec
 from engine.sources.source import STANDARD_INPUT, packing, unreadable
 from engine.timing.sizing import Sizes
 from engine.timing.stopwatch import Stopwatch, Times
+from engine.values.limits import OPENING_ROWS
 
 if TYPE_CHECKING:
     from engine.sharding.stopping import Stop

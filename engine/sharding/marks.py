@@ -7,11 +7,11 @@ snapshot, although no worker ever waits for another.
 from array import array
 from collections.abc import Callable
 
-from engine.core import native
-from engine.core.batch import Buffer, Origin
-from engine.core.checks import Interval
-from engine.core.messages import ABSENT
+from engine.layouts.batch import Buffer, Origin
 from engine.outputs.tables import Marks
+from engine.support import native
+from engine.values.checks import Interval
+from engine.values.messages import ABSENT
 
 # From a batch's times and size, the messages before it, the clock and the interval: its marks' positions and
 # times, and the clock after it.

@@ -7,8 +7,8 @@ one part of each is ever held.
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 
-from engine.core.batch import WHOLE_BATCH
-from engine.core.rows import Outcome, Rows
+from engine.layouts.batch import WHOLE_BATCH
+from engine.layouts.rows import Outcome, Rows
 from engine.outputs import fastest_row_texts
 from engine.outputs.tables import TABLES, Marks
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from engine.core.batch import Rejected
 from engine.errors import InputError, WorkerLost
+from engine.layouts.batch import Rejected
 from engine.outputs.tables import TABLES, TRADES, Answers, Layout, Table
 from engine.results import Reject
 from engine.sharding.context import RunContext

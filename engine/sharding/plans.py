@@ -13,13 +13,13 @@ from engine.sharding.shard import ShardPlan
 from engine.sharding.stream_info import StreamInfo
 
 if TYPE_CHECKING:
-    from engine.core.saved_books import Rules
+    from engine.layouts.saved_books import Rules
 
 
 def check_fits(context: RunContext, stream: StreamInfo) -> None:
     options = context.options
     if context.resumed:
-        from engine.core.saved_books import check_rules
+        from engine.layouts.saved_books import check_rules
 
         is_events = stream.rules == "feed" and stream.is_own_table
         cure = ": give the first run --events if both have events, or this one --match" if is_events else ""
@@ -29,7 +29,7 @@ def check_fits(context: RunContext, stream: StreamInfo) -> None:
 
 
 def saved_rules(context: RunContext, stream: StreamInfo) -> "Rules":
-    from engine.core.saved_books import Rules
+    from engine.layouts.saved_books import Rules
 
     options = context.options
     return Rules(

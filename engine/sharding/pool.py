@@ -4,12 +4,12 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Protocol
 
-from engine.core.batch import WHOLE_BATCH
-from engine.core.packed_books import PackedBook
-from engine.core.rows import Outcome
-from engine.core.slots import Routed, Slot
-from engine.core.sums import Sums
 from engine.errors import WorkerLost
+from engine.layouts.batch import WHOLE_BATCH
+from engine.layouts.packed_books import PackedBook
+from engine.layouts.rows import Outcome
+from engine.layouts.slots import Routed, Slot
+from engine.layouts.sums import Sums
 from engine.outputs.tables import Marks
 from engine.sharding.merge import in_step
 from engine.sharding.routing.router import owner

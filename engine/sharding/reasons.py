@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection
 
-from engine.core.batch import Rejected
+from engine.layouts.batch import Rejected
 from engine.results import Reject
 
 _MOST_KINDS = 1000

@@ -5,11 +5,9 @@ from contextlib import ExitStack, closing, contextmanager
 from time import perf_counter
 from typing import TYPE_CHECKING, NamedTuple
 
-from engine.core import native
-from engine.core.collector import collector_paused
-from engine.core.packed_books import PackedBook
-from engine.core.sums import Sums, add_sums
 from engine.errors import ReplayError
+from engine.layouts.packed_books import PackedBook
+from engine.layouts.sums import Sums, add_sums
 from engine.options import Options
 from engine.outputs import fastest_book_texts
 from engine.outputs.sinks import Consumer, Sinks, TradeLines
@@ -23,13 +21,15 @@ from engine.sharding.shard import BookForms, FinalBook
 from engine.sharding.summary import aggregate_of, report_of
 from engine.sources.callers_code import unwrapping_its_failure
 from engine.sources.input_spec import InputSpec
+from engine.support import native
+from engine.support.collector import collector_paused
 from engine.timing import stopwatch
 from engine.timing.limit import ThreadTimes
 from engine.timing.other_programs import CoreUsage
 from engine.timing.stopwatch import Stopwatch, by_lane
 
 if TYPE_CHECKING:
-    from engine.core.saved_books import Saved
+    from engine.layouts.saved_books import Saved
 
 
 class Replayed(NamedTuple):
@@ -92,7 +92,7 @@ def _on_its_backend(given: InputSpec, context: RunContext) -> Finished:
 def _resumed(options: Options) -> "Saved | None":
     if options.resume is None:
         return None
-    from engine.core import saved_books
+    from engine.layouts import saved_books
 
     return saved_books.read(str(options.resume))
 
@@ -132,7 +132,7 @@ def _result(context: RunContext, finished: Finished, started: float, usage: Core
 
 
 def _save(context: RunContext, finished: Finished, sums: Sums) -> None:
-    from engine.core.saved_books import Saved, encode
+    from engine.layouts.saved_books import Saved, encode
 
     books = [PackedBook(book.name.encode(), book.packed) for book in finished.gathered.books]
     rules = saved_rules(context, finished.coordinator.stream)

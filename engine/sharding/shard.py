@@ -4,16 +4,16 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext
 from typing import NamedTuple
 
-from engine.core.batch import Batch
-from engine.core.collector import collector_paused
-from engine.core.natural_order import natural
-from engine.core.packed_books import PackedBook, is_crossed, messages_of
-from engine.core.rows import Outcome
-from engine.core.sums import Sums
 from engine.errors import InputError
+from engine.layouts.batch import Batch
+from engine.layouts.packed_books import PackedBook, is_crossed, messages_of
+from engine.layouts.rows import Outcome
+from engine.layouts.sums import Sums
 from engine.matching import new_kernel
 from engine.matching.interface import KernelPlan
 from engine.outputs import fastest_book_texts
+from engine.support.collector import collector_paused
+from engine.values.natural_order import natural
 
 
 class BookForms(NamedTuple):

@@ -3,14 +3,14 @@
 from bisect import bisect_left
 from typing import NamedTuple
 
-from engine.core import native
-from engine.core.batch import Origin, bytes_before
-from engine.core.checks import Moment
-from engine.core.messages import ABSENT
-from engine.core.slots import Routed
-from engine.core.times import DAY, time_text
 from engine.errors import OptionError
+from engine.layouts.batch import Origin, bytes_before
+from engine.layouts.slots import Routed
 from engine.sharding import marks
+from engine.support import native
+from engine.values.checks import Moment
+from engine.values.messages import ABSENT
+from engine.values.times import DAY, time_text
 
 NO_TIMES = "until needs times, and the input has none: limit stops after a number of messages"
 

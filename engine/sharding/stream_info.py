@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from engine.core.known_formats import format_named
-from engine.core.position import Position
 from engine.errors import InputError
 from engine.formats.common.reader import Reader
+from engine.layouts.position import Position
+from engine.values.known_formats import format_named
 
 
 class StreamInfo(NamedTuple):

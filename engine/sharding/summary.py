@@ -4,18 +4,18 @@ from collections.abc import Sequence
 from decimal import Decimal
 from time import perf_counter
 
-from engine.core.batch import TAG_SEPARATOR
-from engine.core.checks import AGGREGATE_COLUMNS
-from engine.core.natural_order import natural
-from engine.core.numbers import public_volume
-from engine.core.packed_books import messages_of
-from engine.core.sums import Sums
+from engine.layouts.batch import TAG_SEPARATOR
+from engine.layouts.packed_books import messages_of
+from engine.layouts.sums import Sums
 from engine.options import BOOK_KEYS, Options
 from engine.outputs.public_values import prices_for_column
 from engine.results import Report, Stages, WorkerLoad
 from engine.sharding.coordinator import Finished
 from engine.timing.limit import ThreadTimes, limit_of, skew_of
 from engine.timing.other_programs import CoreUsage
+from engine.values.checks import AGGREGATE_COLUMNS
+from engine.values.natural_order import natural
+from engine.values.numbers import public_volume
 
 
 def report_of(finished: Finished, threads: ThreadTimes, started: float, usage: CoreUsage) -> Report:

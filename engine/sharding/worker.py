@@ -11,12 +11,12 @@ from functools import partial
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple, Protocol
 
-from engine.core.batch import WHOLE_BATCH, Batch, Buffer
-from engine.core.packed_books import PackedBook
-from engine.core.rows import Outcome, Rows
-from engine.core.slots import Routed, Slot
-from engine.core.sums import Sums
 from engine.errors import ReplayError
+from engine.layouts.batch import WHOLE_BATCH, Batch, Buffer
+from engine.layouts.packed_books import PackedBook
+from engine.layouts.rows import Outcome, Rows
+from engine.layouts.slots import Routed, Slot
+from engine.layouts.sums import Sums
 from engine.sharding.shard import FinalBook, Shard, ShardPlan
 from engine.timing import stopwatch
 from engine.timing.stopwatch import Stopwatch, Times

@@ -7,14 +7,14 @@ from queue import SimpleQueue
 from threading import Event, Thread
 from typing import TYPE_CHECKING, NamedTuple
 
-from engine.core.natural_order import natural
-from engine.core.threads import start_thread
 from engine.errors import ReplayError
 from engine.outputs import fastest_row_texts
 from engine.outputs.tables import Answers, Layout, Output, Table
+from engine.support.threads import start_thread
 from engine.timing import stopwatch
 from engine.timing.sizing import Sizes
 from engine.timing.stopwatch import Stopwatch, Times
+from engine.values.natural_order import natural
 
 if TYPE_CHECKING:
     from engine.outputs.row_texts import RowWriter

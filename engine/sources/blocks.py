@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from engine.core.limits import MAX_LINE_BYTES
 from engine.sources.arrivals import Chunks
+from engine.values.limits import MAX_LINE_BYTES
 
 FIRST_BLOCK_BYTES = 1 << 16  # small: until its header is read, no other block can be scanned
 _FEWEST_BLOCKS = 24

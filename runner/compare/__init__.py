@@ -6,10 +6,10 @@ import sys
 from contextlib import ExitStack, closing
 from itertools import product
 
-from engine.core import native
-from engine.core.limits import MAX_WORKERS
 from engine.options import BACKENDS
 from engine.outputs.files import OutputFile, check_distinct
+from engine.support import native
+from engine.values.limits import MAX_WORKERS
 from runner.arguments import list_of, new_parser, one_of, whole
 from runner.compare.forecast import forecast_of
 from runner.compare.measuring import BUDGET_SECONDS, Way, measure

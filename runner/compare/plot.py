@@ -7,8 +7,8 @@ from io import BytesIO
 from typing import TYPE_CHECKING
 
 from engine import OptionError
-from engine.core.fields import visible
 from engine.errors import missing_extra
+from engine.values.fields import visible
 from runner.compare.speedups import Comparison, Row
 from runner.compare.verdict import differs_from_one_process
 from runner.text import counted

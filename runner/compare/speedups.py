@@ -9,7 +9,7 @@ from functools import cache
 from statistics import median
 from typing import NamedTuple
 
-from engine.core.hashing import fnv1a
+from engine.layouts.hashing import fnv1a
 from engine.results import Stages
 from engine.timing.cores import available_cores
 from engine.timing.model import Setup, predict

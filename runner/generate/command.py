@@ -6,9 +6,9 @@ from contextlib import closing, nullcontext
 from importlib import import_module
 from types import ModuleType
 
-from engine.core.limits import MAX_BOOKS
 from engine.errors import ReplayError
 from engine.outputs.files import OutputFile
+from engine.values.limits import MAX_BOOKS
 from runner.arguments import new_parser, real, whole
 from runner.generate.files import FORMATS, MBO_EXPORTS, flow_file
 from runner.generate.shapes import MARKET_BOOKS, MARKET_SKEW, SHAPES

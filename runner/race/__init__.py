@@ -5,7 +5,7 @@ import sys
 from contextlib import closing, nullcontext
 
 from engine import InputError
-from engine.core.limits import MAX_WORKERS
+from engine.values.limits import MAX_WORKERS
 from runner.arguments import new_parser, real, whole
 from runner.race.disciplines import DISCIPLINES, load, run, sequential
 from runner.race.verdicts import Verdict, judge

@@ -8,14 +8,11 @@ from threading import Barrier, Lock
 from time import perf_counter
 from typing import NamedTuple
 
-from engine.core import native
-from engine.core.batch import RECORD, load_id, split_names
-from engine.core.messages import AMEND, CANCEL, OrderId
-from engine.core.position import Position
-from engine.core.slots import FreeSlots, private_slots
-from engine.core.threads import start_thread
 from engine.errors import InputError
 from engine.formats.common.reader import BATCH_MESSAGES
+from engine.layouts.batch import RECORD, load_id, split_names
+from engine.layouts.position import Position
+from engine.layouts.slots import FreeSlots, private_slots
 from engine.matching.book import PythonBook
 from engine.matching.interface import Terms
 from engine.matching.kernel import values_beside
@@ -23,8 +20,11 @@ from engine.options import Options
 from engine.sharding.inputs import Inputs
 from engine.sharding.routing.router import Destination, Routes, owner
 from engine.sources.input_spec import InputSpec
+from engine.support import native
+from engine.support.threads import start_thread
 from engine.timing.sizing import Sizes
 from engine.timing.stopwatch import PARSE, Stopwatch
+from engine.values.messages import AMEND, CANCEL, OrderId
 
 
 class Message(NamedTuple):

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
-from engine.core.messages import BUY, SELL, OrderId, public_id
-from engine.core.numbers import price_text
 from engine.matching.book import PythonBook
 from engine.matching.interface import FillRow
+from engine.values.messages import BUY, SELL, OrderId, public_id
+from engine.values.numbers import price_text
 from runner.race.disciplines import Message, Run
 
 

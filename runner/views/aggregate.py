@@ -6,8 +6,8 @@ from decimal import Decimal
 
 from rich.cells import cell_len
 
-from engine.core.checks import AGGREGATE_COLUMNS
-from engine.core.fields import visible
+from engine.values.checks import AGGREGATE_COLUMNS
+from engine.values.fields import visible
 from runner.text import plain_number
 from runner.views.page import Page
 

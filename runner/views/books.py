@@ -4,8 +4,8 @@ import sys
 import time
 from collections.abc import Iterable, Sequence
 
-from engine.core.fields import visible
 from engine.sharding.shard import FinalBook
+from engine.values.fields import visible
 
 _PIECE = 1 << 18  # characters to a write, since standard output may have no buffer
 

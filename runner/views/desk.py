@@ -3,7 +3,7 @@
 from typing import TextIO
 
 from engine import Fill, Progress, Reject
-from engine.core.fields import visible
+from engine.values.fields import visible
 from runner.text import plain_number
 
 

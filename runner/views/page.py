@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, TextIO
 
-from engine.core.fields import visible
+from engine.values.fields import visible
 
 if TYPE_CHECKING:
     from rich.console import Console

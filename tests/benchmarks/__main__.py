@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 from time import monotonic
 
-from engine.core import native
+from engine.support import native
 from tests.benchmarks import (
     cliffs,
     cluster,

@@ -10,11 +10,11 @@ from limit_order_book import LimitOrderBook
 from limit_order_book.library import Library
 
 from engine import OrderBook
-from engine.core.batch import RECORD, Batch
-from engine.core.messages import BUY, CANCEL, LIMIT
-from engine.core.packed_books import unpack
+from engine.layouts.batch import RECORD, Batch
+from engine.layouts.packed_books import unpack
 from engine.matching import new_kernel
 from engine.matching.interface import KernelPlan
+from engine.values.messages import BUY, CANCEL, LIMIT
 from runner.generate.shapes import exercise
 from tests.benchmarks.harness import show
 

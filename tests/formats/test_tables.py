@@ -4,7 +4,7 @@ from decimal import Decimal
 import pytest
 
 from engine import InputError, OptionError, replay
-from engine.core.times import TimeReader
+from engine.values.times import TimeReader
 from tests.flows import as_booking, as_csv, random_flow, small_cuts
 
 FLOW = random_flow(7, 60)

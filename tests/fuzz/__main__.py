@@ -10,7 +10,7 @@ import warnings
 from collections import Counter
 from pathlib import Path
 
-from engine.core import native
+from engine.support import native
 from tests.fuzz import sanitizers
 from tests.fuzz.cases import KINDS, check
 

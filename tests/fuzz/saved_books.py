@@ -5,7 +5,7 @@ from struct import Struct
 from zlib import crc32
 
 from engine import InputError, replay
-from engine.core.packed_books import HEAD, ORDER
+from engine.layouts.packed_books import HEAD, ORDER
 from tests.fuzz import feed_inputs, text_inputs
 from tests.fuzz.mutations import EDGES, damage_binary
 from tests.fuzz.outcomes import compare, replayed

@@ -6,10 +6,10 @@ import pyarrow as pa
 import pytest
 
 from engine import InputError, replay
-from engine.core.messages import ABSENT, BUY
-from engine.core.packed_books import DETAILS, HEAD, ORDER
+from engine.layouts.packed_books import DETAILS, HEAD, ORDER
 from engine.matching import new_kernel
 from engine.matching.interface import KernelPlan
+from engine.values.messages import ABSENT, BUY
 
 TEXT_OF_ONE, TEXT_OF_TWO = ~1, ~2  # references to the start of a book's text
 

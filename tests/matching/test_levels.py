@@ -1,10 +1,10 @@
 """Empty price levels may stay for a while, but their number follows the orders and not the stream."""
 
-from engine.core.batch import RECORD, Batch
-from engine.core.messages import BUY, CANCEL, LIMIT
-from engine.core.packed_books import unpack
+from engine.layouts.batch import RECORD, Batch
+from engine.layouts.packed_books import unpack
 from engine.matching import new_kernel
 from engine.matching.interface import KernelPlan
+from engine.values.messages import BUY, CANCEL, LIMIT
 
 
 def apply(kernel, book, messages):

@@ -11,7 +11,7 @@ from zlib import crc32
 import pytest
 
 from engine import InputError, replay
-from engine.core.saved_books import decode
+from engine.layouts.saved_books import decode
 from tests.flows import as_booking, as_table, level_flow, message, random_flow, small_cuts, venue_flow
 from tests.matching.agreement import listed, rules_for
 from tests.outputs.reading import csv_rows

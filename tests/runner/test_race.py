@@ -1,9 +1,9 @@
 import re
 from collections import Counter
 
-from engine.core.messages import BUY, LIMIT, SELL
 from engine.matching.book import PythonBook
 from engine.matching.interface import PLAIN
+from engine.values.messages import BUY, LIMIT, SELL
 from runner.race import disciplines
 from runner.race.verdicts import broken_invariants, judge
 from tests.commands import DATA, call, call_json

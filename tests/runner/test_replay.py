@@ -7,7 +7,7 @@ import shutil
 import pytest
 
 from engine import replay
-from engine.core.checks import interval
+from engine.values.checks import interval
 from tests.commands import DATA, ROOT, call, call_json, run, run_json, start
 
 HEADER = "book,id,side,price,volume\n"

@@ -6,11 +6,11 @@ from unittest import mock
 import pytest
 
 from engine import Lane, Observer, replay
-from engine.core.collector import collector_paused
 from engine.formats.tables.delimited import CsvReader
 from engine.sharding.routing.router import owner
 from engine.sharding.shard import Shard
 from engine.sources import sevenzip
+from engine.support.collector import collector_paused
 from engine.timing import other_programs
 from engine.timing.limit import ThreadTimes, limit_of
 from engine.timing.stopwatch import Times

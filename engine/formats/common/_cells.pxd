@@ -6,9 +6,9 @@ from cpython.object cimport PyObject
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memset
 
-from engine.core._buffers cimport Text, Vector
-from engine.core._compiler cimport rarely
-from engine.core._names cimport Names
+from engine.layouts._buffers cimport Text, Vector
+from engine.support._compiler cimport rarely
+from engine.layouts._names cimport Names
 
 cdef extern from *:
     """

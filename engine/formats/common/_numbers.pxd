@@ -3,9 +3,9 @@
 from libc.stdint cimport INT64_MAX, int64_t, uint8_t, uint64_t
 from libc.string cimport memchr
 
-from engine.core._buffers cimport Text
-from engine.core._compiler cimport cold, rarely
-from engine.core._messages cimport CEILING, POWERS_OF_TEN
+from engine.layouts._buffers cimport Text
+from engine.support._compiler cimport cold, rarely
+from engine.values._messages cimport CEILING, POWERS_OF_TEN
 from engine.formats.common._cells cimport BAD, EMPTY, NumberForm, Rules
 from engine.formats.common._words cimport joined, lowest_bit, non_digits, read_digits, right_aligned
 

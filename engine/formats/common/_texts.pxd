@@ -3,11 +3,11 @@
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memchr, memcpy
 
-from engine.core._buffers cimport Text, append
-from engine.core._compiler cimport cold, rarely
-from engine.core._messages cimport MAX_TEXT
-from engine.core._names cimport Key, add_name, find_name, forget_names, name_key
-from engine.core._records cimport TAG_SEPARATOR
+from engine.layouts._buffers cimport Text, append
+from engine.support._compiler cimport cold, rarely
+from engine.values._messages cimport MAX_TEXT
+from engine.layouts._names cimport Key, add_name, find_name, forget_names, name_key
+from engine.layouts._records cimport TAG_SEPARATOR
 from engine.formats.common._cells cimport BAD, MAX_TAGS, Answers, Group, Rules, cell_at
 from engine.sharding.routing._router cimport Output, add_book, store_text
 from engine.formats.common._words cimport count_digits, find_in_16, padded_key, read_digits

@@ -3,9 +3,9 @@
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libc.string cimport memchr, memcmp, memcpy
 
-from engine.core._buffers cimport Text
-from engine.core._compiler cimport cold, rarely
-from engine.core._messages cimport POWERS_OF_TEN
+from engine.layouts._buffers cimport Text
+from engine.support._compiler cimport cold, rarely
+from engine.values._messages cimport POWERS_OF_TEN
 from engine.formats.common._cells cimport BAD, BOOKING_TIMES, EMPTY, Rules
 from engine.formats.common._texts cimport answer_for
 from engine.formats.common._words cimport count_digits, load_word, read_digits

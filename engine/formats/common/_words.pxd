@@ -3,10 +3,10 @@
 
 from libc.stdint cimport uint8_t, uint64_t
 
-from engine.core._buffers cimport Text
-from engine.core._compiler cimport rarely
-from engine.core._messages cimport POWERS_OF_TEN
-from engine.core._names cimport SHORT, Key, long_key
+from engine.layouts._buffers cimport Text
+from engine.support._compiler cimport rarely
+from engine.values._messages cimport POWERS_OF_TEN
+from engine.layouts._names cimport SHORT, Key, long_key
 
 cdef extern from *:
     """

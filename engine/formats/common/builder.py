@@ -3,7 +3,7 @@
 from array import array
 from bisect import bisect_right
 
-from engine.core.batch import (
+from engine.layouts.batch import (
     NAME_END,
     RECORD,
     Batch,
@@ -14,8 +14,8 @@ from engine.core.batch import (
     bytes_before,
     store_id,
 )
-from engine.core.fields import ID_DIGITS, parse_book, parse_id
-from engine.core.messages import ABSENT, CLEAR, EVERY_BOOK, NO_SIDE, OrderId
+from engine.values.fields import ID_DIGITS, parse_book, parse_id
+from engine.values.messages import ABSENT, CLEAR, EVERY_BOOK, NO_SIDE, OrderId
 
 _pack = RECORD.pack
 

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable
 from functools import cache
 
-from engine.core.fields import quoted, without_currency
 from engine.formats.common.reader import Reader
 from engine.formats.common.scan_plan import ScanPlan
+from engine.values.fields import quoted, without_currency
 
 GIVE_DECIMAL = "give --decimal point or --decimal comma"
 _SPACERS = " '\u2019\u00a0\u202f"

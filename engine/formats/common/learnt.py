@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from engine.core.position import LearntValues
+from engine.layouts.position import LearntValues
 
 
 class Learnt:

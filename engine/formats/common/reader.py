@@ -3,16 +3,16 @@
 from collections.abc import Iterator
 from typing import Any
 
-from engine.core.fields import Memo, parse_price, parse_volume, quoted
-from engine.core.limits import OPENING_ROWS
-from engine.core.messages import ONLY_BOOK
-from engine.core.position import Position
 from engine.errors import InputError, OptionError, at_line
 from engine.formats.common.builder import BatchBuilder
 from engine.formats.common.learnt import Learnt
 from engine.formats.common.scan_plan import ScanPlan
+from engine.layouts.position import Position
 from engine.options import Options
 from engine.sources.source import Source
+from engine.values.fields import Memo, parse_price, parse_volume, quoted
+from engine.values.limits import OPENING_ROWS
+from engine.values.messages import ONLY_BOOK
 
 # The size of a batch. Each costs some Python and some wake-ups, and a larger one more memory and latency.
 BATCH_MESSAGES = 60_000

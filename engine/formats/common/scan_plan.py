@@ -3,9 +3,9 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from engine.core.fields import Vocabulary
-from engine.core.messages import ONLY_BOOK
-from engine.core.numbers import PLACES
+from engine.values.fields import Vocabulary
+from engine.values.messages import ONLY_BOOK
+from engine.values.numbers import PLACES
 
 # How cells are found. `_cells.pxd` has the same codes, as it has for the lists below.
 XML, DELIMITED, LINES, NUMERIC, ARROW, ITCH, DBN = range(7)

@@ -3,14 +3,14 @@
 import re
 from collections.abc import Iterator
 
-from engine.core.limits import MAX_LINE_BYTES
-from engine.core.position import Position
 from engine.errors import InputError, OptionError
 from engine.formats.common.reader import Reader
+from engine.layouts.position import Position
 from engine.options import Options
 from engine.sources.blocks import Block, text_cuts
 from engine.sources.encoding import to_utf8
 from engine.sources.source import Source
+from engine.values.limits import MAX_LINE_BYTES
 
 _MAX_BLOCK_BYTES = 8 << 20
 

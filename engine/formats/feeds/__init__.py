@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Sequence
 
-from engine.core.fields import column_name
+from engine.values.fields import column_name
 
 # The bytes in each type of ITCH 5.0 message.
 ITCH_LENGTHS = dict(

@@ -4,9 +4,9 @@ from cpython.object cimport PyObject
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memcmp
 
-from engine.core._buffers cimport Text, append
-from engine.core._compiler cimport cold, hot, rarely
-from engine.core._messages cimport ABSENT, CANCEL, EXECUTE, NO_SIDE, PRINT, REDUCE, REPLACE, REST
+from engine.layouts._buffers cimport Text, append
+from engine.support._compiler cimport cold, hot, rarely
+from engine.values._messages cimport ABSENT, CANCEL, EXECUTE, NO_SIDE, PRINT, REDUCE, REPLACE, REST
 from engine.sharding.routing._router cimport (
     SPARE_MESSAGES, Output, book_named, emit, id_of_number, is_full, pass_over, set_extra, set_time,
 )

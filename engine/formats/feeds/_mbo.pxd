@@ -4,10 +4,10 @@ from cpython.object cimport PyObject
 from libc.stdint cimport UINT32_MAX, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcmp
 
-from engine.core._buffers cimport Text, Vector, append, text_of
-from engine.core._compiler cimport cold, hot, rarely
-from engine.core._messages cimport ABSENT, AFRESH, CLEAR, FILLED, MOVE, NO_SIDE, NOTE, PRINT, REST, UNFINISHED
-from engine.core._names cimport Key, Names, add_name, find_name, name_at, number_of
+from engine.layouts._buffers cimport Text, Vector, append, text_of
+from engine.support._compiler cimport cold, hot, rarely
+from engine.values._messages cimport ABSENT, AFRESH, CLEAR, FILLED, MOVE, NO_SIDE, NOTE, PRINT, REST, UNFINISHED
+from engine.layouts._names cimport Key, Names, add_name, find_name, name_at, number_of
 from engine.formats.common._cells cimport EMPTY, Rules
 from engine.formats.common._numbers cimport from_billionths
 from engine.formats.common._texts cimport is_plain_text

@@ -2,9 +2,9 @@
 
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 
-from engine.core._buffers cimport Text
-from engine.core._compiler cimport hot, rarely
-from engine.core._messages cimport UNIT
+from engine.layouts._buffers cimport Text
+from engine.support._compiler cimport hot, rarely
+from engine.values._messages cimport UNIT
 from engine.formats.common._cells cimport (
     ACTION, BAD, BOOK, EMPTY, FLAGS, ID, INSTRUMENT, PRICE, PUBLISHER, RECEIVED, RTYPE, SIDE, TIME, VOLUME,
     Cell, Group, Rules, cell_at,

@@ -6,17 +6,17 @@ from datetime import date
 from struct import Struct
 from typing import Any
 
-from engine.core.limits import MAX_TEXT_CHARACTERS
-from engine.core.position import Position
-from engine.core.times import DAY, EPOCH, TIME_CEILING
 from engine.errors import InputError, missing_extra
 from engine.formats.common.scan_plan import ANY_TIMES, DBN, NO_TIMES, ScanPlan
 from engine.formats.feeds.feed_reader import FeedReader
 from engine.formats.feeds.instruments import DatedSymbol
 from engine.formats.feeds.mbo import MBO_RTYPE, MboRecord, MboRecords, may_change_an_order
+from engine.layouts.position import Position
 from engine.options import Options
 from engine.sources.blocks import Block
 from engine.sources.source import Source
+from engine.values.limits import MAX_TEXT_CHARACTERS
+from engine.values.times import DAY, EPOCH, TIME_CEILING
 
 _MAGIC = b"DBN"  # as a record's start it would have rtype 66, which there is not
 _PRELUDE_BYTES, _HEAD_BYTES = 8, 16

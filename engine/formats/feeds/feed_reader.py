@@ -2,12 +2,12 @@
 
 from datetime import timedelta
 
-from engine.core.fields import ID_DIGITS
-from engine.core.messages import OrderId
-from engine.core.numbers import volume_digits
-from engine.core.times import EPOCH
 from engine.errors import InputError
 from engine.formats.common.reader import Reader
+from engine.values.fields import ID_DIGITS
+from engine.values.messages import OrderId
+from engine.values.numbers import volume_digits
+from engine.values.times import EPOCH
 
 
 class FeedReader(Reader):

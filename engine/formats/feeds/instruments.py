@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from itertools import chain
 from typing import NamedTuple
 
-from engine.core.fields import parse_text
-from engine.core.times import DAY
 from engine.formats.common.learnt import Learnt
+from engine.values.fields import parse_text
+from engine.values.times import DAY
 
 NO_PUBLISHER = -1
 

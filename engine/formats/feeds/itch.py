@@ -8,17 +8,17 @@ from datetime import date
 from struct import Struct
 from typing import NamedTuple
 
-from engine.core.messages import ABSENT, BUY, CANCEL, EXECUTE, NO_SIDE, PRINT, REDUCE, REPLACE, REST, SELL
-from engine.core.position import Position
-from engine.core.times import DAY, EPOCH
 from engine.errors import InputError
 from engine.formats.common.scan_plan import ANY_TIMES, ITCH, NO_TIMES, ScanPlan
 from engine.formats.feeds import ITCH_LENGTHS
 from engine.formats.feeds.feed_reader import FeedReader, check_day_order, feed_id
 from engine.formats.feeds.locates import Locates, symbol_text
+from engine.layouts.position import Position
 from engine.options import Options
 from engine.sources.blocks import Block
 from engine.sources.source import Source
+from engine.values.messages import ABSENT, BUY, CANCEL, EXECUTE, NO_SIDE, PRINT, REDUCE, REPLACE, REST, SELL
+from engine.values.times import DAY, EPOCH
 
 _TICK = 10**4  # prices have 4 places
 _HEAD_BYTES = 11  # type, locate, tracking number and time

@@ -6,11 +6,6 @@ from copy import copy
 from datetime import date
 from decimal import Decimal
 
-from engine.core.fields import parse_book, quoted
-from engine.core.limits import MAX_TITLE_LINES
-from engine.core.numbers import to_number
-from engine.core.position import Position
-from engine.core.times import DAY, EPOCH
 from engine.formats.common.reader import Reader
 from engine.formats.common.scan_plan import ScanPlan
 from engine.formats.common.text_reader import line_text
@@ -21,8 +16,13 @@ from engine.formats.tables.delimited import CsvReader
 from engine.formats.tables.event_rules import EventRules
 from engine.formats.tables.header import Layout
 from engine.formats.tables.splitting import split_cells
+from engine.layouts.position import Position
 from engine.options import Options
 from engine.sources.source import Source
+from engine.values.fields import parse_book, quoted
+from engine.values.limits import MAX_TITLE_LINES
+from engine.values.numbers import to_number
+from engine.values.times import DAY, EPOCH
 
 _TYPES = dict(zip("1234567", ("add", "reduce", "cancel", "execute", "print", "print", "skip"), strict=True))
 _PRICE_DIGITS = 4  # as LOBSTER writes them, its prices are times 10,000

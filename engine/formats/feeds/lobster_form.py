@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from engine.core.table_fields import field_named
 from engine.formats.tables.splitting import DELIMITERS, SPACES, splits
+from engine.values.table_fields import field_named
 
 FIELDS = ("time", "action", "id", "volume", "price", "side")
 FILE_NAME = r"([^/_]+)_(\d{4}-\d\d-\d\d)_\d+_\d+_message_\d+[^/]*$"

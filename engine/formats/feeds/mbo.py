@@ -3,7 +3,11 @@
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from engine.core.messages import (
+from engine.errors import InputError
+from engine.formats.common.reader import Reader
+from engine.formats.feeds.feed_reader import check_day_order, feed_id
+from engine.formats.feeds.instruments import NO_PUBLISHER, Claim, Holder, Instruments
+from engine.values.messages import (
     ABSENT,
     AFRESH,
     BUY,
@@ -18,12 +22,8 @@ from engine.core.messages import (
     SELL,
     UNFINISHED,
 )
-from engine.core.numbers import PRICE_CEILING
-from engine.core.times import TIME_CEILING
-from engine.errors import InputError
-from engine.formats.common.reader import Reader
-from engine.formats.feeds.feed_reader import check_day_order, feed_id
-from engine.formats.feeds.instruments import NO_PUBLISHER, Claim, Holder, Instruments
+from engine.values.numbers import PRICE_CEILING
+from engine.values.times import TIME_CEILING
 
 MBO_RTYPE = 160
 NO_PRICE, NO_SIZE = (1 << 63) - 1, (1 << 32) - 1  # Databento's UNDEF_PRICE and UNDEF_ORDER_SIZE

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from engine.core.numbers import to_number
+from engine.values.numbers import to_number
 
 LEAST_RAW_PRICE = 10**7  # a cent. No formatted price is as high, unless it has its places
 _SMALLEST_TICK = 10**4

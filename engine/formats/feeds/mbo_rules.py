@@ -4,9 +4,6 @@ from collections.abc import Mapping, Sequence
 from itertools import takewhile
 from operator import itemgetter
 
-from engine.core.fields import Vocabulary, column_name, quoted
-from engine.core.numbers import PRICE_CEILING, to_number, to_units
-from engine.core.times import TIME_CEILING
 from engine.formats.common.reader import Reader
 from engine.formats.common.scan_plan import ScanPlan, words_of
 from engine.formats.feeds.mbo import (
@@ -24,6 +21,9 @@ from engine.formats.tables.cells import cell_of, cells_of
 from engine.formats.tables.meaning import Meaning
 from engine.formats.tables.opening import Opening
 from engine.formats.tables.row_rules import RowRules
+from engine.values.fields import Vocabulary, column_name, quoted
+from engine.values.numbers import PRICE_CEILING, to_number, to_units
+from engine.values.times import TIME_CEILING
 
 _WORDS = words_of(Vocabulary("action", KINDS, plain=str.strip), Vocabulary("side", SIDES, plain=str.strip))
 _READ = ("rtype", "publisher", "instrument", "id", "volume", "flags", "action", "side", "price", "book")

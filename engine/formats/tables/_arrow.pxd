@@ -4,8 +4,8 @@ from libc.math cimport fabs
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 from libc.string cimport memcpy
 
-from engine.core._compiler cimport hot, rarely
-from engine.core._messages cimport POWERS_OF_TEN
+from engine.support._compiler cimport hot, rarely
+from engine.values._messages cimport POWERS_OF_TEN
 from engine.formats.common._cells cimport (
     BAD, EMPTY, ID, MBO_RECORDS, PRICE, RECEIVED, TIME, Cell, Group, NumberForm, Rules,
 )

@@ -2,8 +2,8 @@
 
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
-from engine.core._buffers cimport Text
-from engine.core._compiler cimport cold, hot, rarely
+from engine.layouts._buffers cimport Text
+from engine.support._compiler cimport cold, hot, rarely
 from engine.formats.common._cells cimport (
     ARROW, BOOK, DELIMITED, GROUP, ID, LINE_IDS, SOLE_BOOK, TIME, VOLUME, Cell, Group, Memo, NumberForm,
     Rules, memo_place,

@@ -2,8 +2,8 @@
 
 from libc.stdint cimport uint8_t, uint64_t
 
-from engine.core._compiler cimport hot, rarely
-from engine.core._messages cimport MAX_TEXT
+from engine.support._compiler cimport hot, rarely
+from engine.values._messages cimport MAX_TEXT
 from engine.formats.common._cells cimport DELIMITED, GROUP, LINES, NUMERIC, Cell, Group, Rules
 from engine.formats.common._words cimport after_line_end, cell_ends_in_64, find_in_64, lowest_bit
 

@@ -2,8 +2,8 @@
 
 from libc.stdint cimport int64_t
 
-from engine.core._compiler cimport choose, hot, rarely
-from engine.core._messages cimport (
+from engine.support._compiler cimport choose, hot, rarely
+from engine.values._messages cimport (
     ABSENT, AMEND, CANCEL, CLEAR, LIMIT, NO_SIDE, NOTE, PRINT, REDUCE, REST, REVISE, TRADE,
 )
 from engine.formats.common._cells cimport (

@@ -3,8 +3,8 @@
 
 from libc.stdint cimport INT64_MAX, int64_t
 
-from engine.core._compiler cimport choose, cold, hot, rarely
-from engine.core._messages cimport (
+from engine.support._compiler cimport choose, cold, hot, rarely
+from engine.values._messages cimport (
     ABSENT, AMEND, CANCEL, FOK, LIMIT, MARKET, NO_SIDE, POST, STOP, has_too_many_slices,
 )
 from engine.formats.common._cells cimport (

@@ -2,8 +2,8 @@
 
 from libc.stdint cimport int64_t
 
-from engine.core._compiler cimport cold
-from engine.core._messages cimport ABSENT
+from engine.support._compiler cimport cold
+from engine.values._messages cimport ABSENT
 from engine.formats.common._cells cimport ACTION, BAD, EMPTY, TIME, TIME_IN_FORCE, TYPE, Group, Rules
 from engine.sharding.routing._router cimport Output, set_time
 

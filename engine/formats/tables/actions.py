@@ -5,9 +5,12 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from operator import itemgetter
 
-from engine.core.fields import Memo, Vocabulary, quoted
-from engine.core.messages import AMEND, CANCEL, LIMIT
-from engine.core.order_words import (
+from engine.formats.tables import hints
+from engine.formats.tables.cells import Rows
+from engine.options import Options
+from engine.values.fields import Memo, Vocabulary, quoted
+from engine.values.messages import AMEND, CANCEL, LIMIT
+from engine.values.order_words import (
     ACTION,
     CLEARS,
     EXECUTES,
@@ -20,9 +23,6 @@ from engine.core.order_words import (
     parse_kind,
     plain_word,
 )
-from engine.formats.tables import hints
-from engine.formats.tables.cells import Rows
-from engine.options import Options
 
 WORD_FIELDS = ("action", "type", "time_in_force")
 EVENT_KINDS = frozenset((LIMIT, AMEND)) | NEEDS_NO_TYPE

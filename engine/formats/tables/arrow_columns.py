@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 from pyarrow import types
 
-from engine.core.fields import cell_text
 from engine.formats.common.decimal_marks import without_doubt
 from engine.formats.tables.values import NoMeaning, number_text, value_text
+from engine.values.fields import cell_text
 
 TEXT, WHOLE, FLOAT, DECIMAL, NANOSECONDS = range(5)  # `_arrow.pxd` has the same codes
 _NO_CAST = pa.ArrowInvalid, pa.ArrowNotImplementedError
@@ -80,7 +80,7 @@ def simplified(array: Any, uses: Collection[str]) -> Any:
 def texts(array: Any, is_number: bool) -> list[str]:
     """The cells of a simplified column, for the Python reader."""
     if types.is_timestamp(array.type):
-        from engine.core.times import time_text
+        from engine.values.times import time_text
 
         return ["" if time is None else time_text(time) for time in array.view(pa.int64()).to_pylist()]
     values = array.to_pylist()

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 
-from engine.core.numbers import to_number
+from engine.values.numbers import to_number
 
 Rows = Sequence[Sequence[str]]
 

@@ -8,9 +8,13 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from engine.core.fields import Vocabulary, column_name, in_capitals
-from engine.core.messages import CANCEL
-from engine.core.order_words import (
+from engine.errors import OptionError
+from engine.formats.tables import hints
+from engine.formats.tables.cells import Rows, cells_of, count_found
+from engine.options import Options
+from engine.values.fields import Vocabulary, column_name, in_capitals
+from engine.values.messages import CANCEL
+from engine.values.order_words import (
     ACTION,
     ACTION_WORDS,
     FURTHER_ACTION_WORDS,
@@ -21,11 +25,7 @@ from engine.core.order_words import (
     WEAK_SIDE,
     plain_word,
 )
-from engine.core.table_fields import FIELDS
-from engine.errors import OptionError
-from engine.formats.tables import hints
-from engine.formats.tables.cells import Rows, cells_of, count_found
-from engine.options import Options
+from engine.values.table_fields import FIELDS
 
 _BOOKING_NAMES = {"book": "bbgcode", "id": "tradeid", "time": "tradetimeutc"}  # there, a `Book` is a desk's
 _NOT_KEYS = ("action", "type", "side", "id", "price", "volume")  # under their own or usual names

@@ -8,11 +8,6 @@ from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
 
-from engine.core.fields import column_name, parse_text
-from engine.core.limits import MAX_TEXT_CHARACTERS, MAX_TITLE_LINES, OPENING_ROWS
-from engine.core.order_words import ACTION, ACTION_WORDS, SIDE, TIME_IN_FORCE
-from engine.core.position import Position
-from engine.core.table_fields import FIELDS, field_named
 from engine.errors import InputError
 from engine.formats.common.scan_plan import DELIMITED, ScanPlan
 from engine.formats.common.text_reader import LineReader, line_text
@@ -22,8 +17,13 @@ from engine.formats.tables.header import Layout, delimiters_for, find_layout
 from engine.formats.tables.row_rules import RowRules
 from engine.formats.tables.splitting import DELIMITERS, SPACES, Spans, split_cells, without_comment
 from engine.formats.tables.table_reader import TableReader
+from engine.layouts.position import Position
 from engine.options import Options
 from engine.sources.source import Source
+from engine.values.fields import column_name, parse_text
+from engine.values.limits import MAX_TEXT_CHARACTERS, MAX_TITLE_LINES, OPENING_ROWS
+from engine.values.order_words import ACTION, ACTION_WORDS, SIDE, TIME_IN_FORCE
+from engine.values.table_fields import FIELDS, field_named
 
 _MAX_ROW_LINES, _MAX_ROW_CHARACTERS = 100, 1 << 16
 _WORDS = SIDE, ACTION, TIME_IN_FORCE

@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 
-from engine.core.messages import (
+from engine.formats.tables.actions import EVENT_KINDS
+from engine.formats.tables.row_rules import RowRules
+from engine.values.messages import (
     ABSENT,
     AFRESH,
     AMEND,
@@ -17,9 +19,7 @@ from engine.core.messages import (
     REVISE,
     TRADE,
 )
-from engine.core.order_words import CLEARS, EXECUTES, PRINTS, REDUCES, SKIPS
-from engine.formats.tables.actions import EVENT_KINDS
-from engine.formats.tables.row_rules import RowRules
+from engine.values.order_words import CLEARS, EXECUTES, PRINTS, REDUCES, SKIPS
 
 Terms = tuple[int, int, int, int]  # kind, side, price and volume
 

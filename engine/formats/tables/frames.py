@@ -6,17 +6,17 @@ from contextlib import suppress
 from itertools import chain
 from typing import Any
 
-from engine.core.limits import OPENING_ROWS
-from engine.core.position import Position
 from engine.errors import InputError, missing_extra
 from engine.formats.common.scan_plan import ARROW, ScanPlan
 from engine.formats.tables.columns import key_columns
 from engine.formats.tables.opening import PRICES, VOLUMES
 from engine.formats.tables.table_reader import TableReader
 from engine.formats.tables.values import NoMeaning
+from engine.layouts.position import Position
 from engine.options import Options
 from engine.sources.input_spec import ArrowStream
 from engine.sources.source import Source
+from engine.values.limits import OPENING_ROWS
 
 try:
     import pyarrow as pa

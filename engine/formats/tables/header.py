@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from engine.core.fields import column_name
-from engine.core.order_words import ACTION_WORDS, SIDE
-from engine.core.table_fields import FIELD_OF_NAME
 from engine.formats.feeds import is_databento
 from engine.formats.tables.splitting import DELIMITERS, SPACES, split_cells, splits, without_comment
 from engine.options import Options
+from engine.values.fields import column_name
+from engine.values.order_words import ACTION_WORDS, SIDE
+from engine.values.table_fields import FIELD_OF_NAME
 
 BOOKING_HEADER = (
     "TradeID,BBGCode,Currency,Side,Price,Volume,Portfolio,Action,Account,Strategy,User,TradeTimeUTC,ValueDate"

@@ -8,11 +8,11 @@ import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
-from engine.core.fields import Vocabulary, column_name, quoted, visible
-from engine.core.order_words import MEANINGS, TIME_IN_FORCE, plain_word
-from engine.core.table_fields import REQUIRED
 from engine.formats.tables.cells import Rows, cell_of, cells_of, count_found, find_number, is_mostly
 from engine.options import Options
+from engine.values.fields import Vocabulary, column_name, quoted, visible
+from engine.values.order_words import MEANINGS, TIME_IN_FORCE, plain_word
+from engine.values.table_fields import REQUIRED
 
 _MOST_LISTED = 30
 _MOST_SIDE_WORDS = 10  # that column may hold actions too

@@ -5,13 +5,13 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from engine.core.fields import column_name, is_gap_word, is_zero, quoted
-from engine.core.limits import OPENING_ROWS
-from engine.core.messages import AMEND
-from engine.core.order_words import NEEDS_NO_TYPE, plain_word
 from engine.formats.tables import hints
 from engine.formats.tables.cells import Rows, cell_of, cells_of, find_number, is_mostly
 from engine.formats.tables.refusals import FEW_WORDS, Table
+from engine.values.fields import column_name, is_gap_word, is_zero, quoted
+from engine.values.limits import OPENING_ROWS
+from engine.values.messages import AMEND
+from engine.values.order_words import NEEDS_NO_TYPE, plain_word
 
 # Names and words that other systems use for what changes an order, by the field that could take them.
 _TELLING_NAMES = {

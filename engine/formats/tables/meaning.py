@@ -3,10 +3,6 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from engine.core.fields import Vocabulary, column_name
-from engine.core.messages import CANCEL, ONLY_BOOK
-from engine.core.order_words import CLEARS, PRINTS, SIDE, SKIPS
-from engine.core.table_fields import REQUIRED
 from engine.formats.feeds import mbo_columns
 from engine.formats.tables import hints, left_over, refusals
 from engine.formats.tables.actions import Actions
@@ -16,6 +12,10 @@ from engine.formats.tables.hints import listed
 from engine.formats.tables.settled import Settled
 from engine.formats.tables.sides import given_sides, numbered_sides
 from engine.options import Options
+from engine.values.fields import Vocabulary, column_name
+from engine.values.messages import CANCEL, ONLY_BOOK
+from engine.values.order_words import CLEARS, PRINTS, SIDE, SKIPS
+from engine.values.table_fields import REQUIRED
 
 # What its rows are. `_cells.pxd` has the same codes.
 ORDERS, EVENTS, MBO_RECORDS, ORDERS_AND_EVENTS = range(4)

@@ -7,10 +7,6 @@ from functools import partial
 from itertools import chain, islice
 from typing import TYPE_CHECKING, Any
 
-from engine.core.fields import Memo, column_name
-from engine.core.limits import OPENING_ROWS
-from engine.core.position import Position
-from engine.core.table_fields import REQUIRED
 from engine.errors import InputError, OptionError
 from engine.formats.tables.columns import named_columns
 from engine.formats.tables.meaning import MBO_RECORDS, advice
@@ -18,7 +14,11 @@ from engine.formats.tables.opening import PRICES, VOLUMES
 from engine.formats.tables.row_rules import RowRules
 from engine.formats.tables.table_reader import TableReader
 from engine.formats.tables.values import NoMeaning, number_text, value_text
+from engine.layouts.position import Position
 from engine.options import Options
+from engine.values.fields import Memo, column_name
+from engine.values.limits import OPENING_ROWS
+from engine.values.table_fields import REQUIRED
 
 if TYPE_CHECKING:
     from engine.sources.paced import Paced

@@ -7,17 +7,17 @@ from copy import copy
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from engine.core.fields import parse_volume
-from engine.core.messages import AMEND
-from engine.core.numbers import PLACES
-from engine.core.order_words import ACTION
 from engine.formats.common.decimal_marks import NumberStyle
 from engine.formats.tables.cells import Rows
 from engine.formats.tables.meaning import EVENTS, ORDERS_AND_EVENTS, Meaning
 from engine.formats.tables.settled import Settled
+from engine.values.fields import parse_volume
+from engine.values.messages import AMEND
+from engine.values.numbers import PLACES
+from engine.values.order_words import ACTION
 
 if TYPE_CHECKING:
-    from engine.core.times import TimeReader
+    from engine.values.times import TimeReader
 
 PRICES, VOLUMES = ("price", "new_price", "stop_price"), ("volume", "new_volume", "peak")
 
@@ -58,7 +58,7 @@ class Opening:
 
     @cached_property
     def times(self) -> "TimeReader":
-        from engine.core.times import TimeReader
+        from engine.values.times import TimeReader
 
         return TimeReader(self._values(self.rows, "time"), self._earlier.first_in_date)
 

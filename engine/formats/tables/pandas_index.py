@@ -5,7 +5,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from engine.core.table_fields import field_named
+from engine.values.table_fields import field_named
 
 
 def level_names(columns: Sequence[str], levels: Sequence[tuple[object, bool]]) -> list[str | None]:

@@ -6,13 +6,13 @@ from contextlib import contextmanager, suppress
 from typing import Any
 from urllib.parse import unquote
 
-from engine.core.limits import OPENING_ROWS
-from engine.core.position import Position
-from engine.core.times import TIME_CEILING
 from engine.errors import InputError, OptionError, ReplayError, missing_extra
 from engine.formats.tables.frames import ArrowReader, one_line, repeated_text
+from engine.layouts.position import Position
 from engine.options import Options
 from engine.sources.source import Source
+from engine.values.limits import OPENING_ROWS
+from engine.values.times import TIME_CEILING
 
 try:
     import pyarrow as pa

@@ -9,13 +9,13 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from engine.core.fields import Vocabulary, column_name, quoted
-from engine.core.limits import MAX_TEXT_CHARACTERS
-from engine.core.messages import AMEND, BUY, CANCEL, SELL
-from engine.core.order_words import NEEDS_NO_TYPE, plain_word
 from engine.formats.tables import hints
 from engine.formats.tables.cells import Rows, cell_of, cells_of, find_number, is_mostly
 from engine.options import Options
+from engine.values.fields import Vocabulary, column_name, quoted
+from engine.values.limits import MAX_TEXT_CHARACTERS
+from engine.values.messages import AMEND, BUY, CANCEL, SELL
+from engine.values.order_words import NEEDS_NO_TYPE, plain_word
 
 _OUTCOME = "CANCEL|REJECT|EXPIRE"
 _STATUS_WORDS = (

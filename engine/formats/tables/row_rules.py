@@ -5,12 +5,6 @@ from contextlib import suppress
 from copy import copy
 from operator import itemgetter
 
-from engine.core.batch import join_tag
-from engine.core.fields import Memo, Vocabulary, is_gap_word, is_zero, parse_cell_id, parse_text, quoted
-from engine.core.messages import ABSENT, OrderId
-from engine.core.numbers import to_number
-from engine.core.order_words import TIME_IN_FORCE
-from engine.core.table_fields import FIELDS
 from engine.errors import at_line
 from engine.formats.common.reader import Reader
 from engine.formats.common.scan_plan import (
@@ -29,6 +23,12 @@ from engine.formats.tables.columns import plain_sides
 from engine.formats.tables.meaning import Meaning
 from engine.formats.tables.opening import Opening
 from engine.formats.tables.refusals import STATUS, Table, book_refusal
+from engine.layouts.batch import join_tag
+from engine.values.fields import Memo, Vocabulary, is_gap_word, is_zero, parse_cell_id, parse_text, quoted
+from engine.values.messages import ABSENT, OrderId
+from engine.values.numbers import to_number
+from engine.values.order_words import TIME_IN_FORCE
+from engine.values.table_fields import FIELDS
 
 
 class RowRules:

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from itertools import chain
 from typing import NamedTuple
 
-from engine.core.fields import column_name
-from engine.core.table_fields import FIELDS
 from engine.formats.common.learnt import Learnt
+from engine.values.fields import column_name
+from engine.values.table_fields import FIELDS
 
 
 class Settled(NamedTuple):

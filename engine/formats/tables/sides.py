@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from engine.core.fields import Vocabulary
-from engine.core.messages import BUY, SELL
-from engine.core.numbers import to_number
-from engine.core.order_words import SIDE
 from engine.formats.tables.cells import find_number, is_mostly
 from engine.formats.tables.settled import Settled
+from engine.values.fields import Vocabulary
+from engine.values.messages import BUY, SELL
+from engine.values.numbers import to_number
+from engine.values.order_words import SIDE
 
 
 def numbered_sides(cells: Sequence[str], earlier: Settled) -> tuple[str, str] | None:

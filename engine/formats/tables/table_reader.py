@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Sequence
 
-from engine.core.limits import OPENING_ROWS
 from engine.errors import InputError, OptionError, at_line
 from engine.formats.common.decimal_marks import GIVE_DECIMAL
 from engine.formats.common.reader import Reader
@@ -15,6 +14,7 @@ from engine.formats.tables.order_rules import MixedRules, OrderRules
 from engine.formats.tables.row_rules import RowRules
 from engine.formats.tables.settled import Settled
 from engine.options import Options
+from engine.values.limits import OPENING_ROWS
 
 
 class TableReader(Reader):

@@ -4,11 +4,11 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from engine.core.fields import column_name
 from engine.formats.tables import hints
 from engine.formats.tables.meaning import advice
 from engine.formats.tables.splitting import DELIMITERS, SPACES, splits, without_comment
 from engine.options import Options
+from engine.values.fields import column_name
 
 JSON = "it is JSON: read it into a frame, and pass that to replay() or save it as CSV or Parquet"
 _SHOWN_CHARACTERS = 80

@@ -4,9 +4,9 @@ from datetime import time
 from enum import Enum
 from numbers import Number
 
-from engine.core.fields import cell_text, duration_in_nanoseconds
-from engine.core.times import TIME_CEILING, time_text
 from engine.formats.common.decimal_marks import without_doubt
+from engine.values.fields import cell_text, duration_in_nanoseconds
+from engine.values.times import TIME_CEILING, time_text
 
 
 class NoMeaning(TypeError):

@@ -4,8 +4,8 @@
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.string cimport memcmp
 
-from engine.core._buffers cimport Text
-from engine.core._compiler cimport hot, rarely
+from engine.layouts._buffers cimport Text
+from engine.support._compiler cimport hot, rarely
 from engine.formats.common._cells cimport GROUP, Cell, Group
 from engine.formats.common._texts cimport is_printable
 from engine.formats.common._words cimport (

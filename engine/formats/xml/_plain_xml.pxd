@@ -6,9 +6,9 @@
 
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 
-from engine.core._buffers cimport Text
-from engine.core._compiler cimport cold, hot, rarely
-from engine.core._messages cimport ABSENT, CANCEL, LIMIT, NO_SIDE
+from engine.layouts._buffers cimport Text
+from engine.support._compiler cimport cold, hot, rarely
+from engine.values._messages cimport ABSENT, CANCEL, LIMIT, NO_SIDE
 from engine.formats.common._cells cimport BAD, BOOK, EMPTY, PRICE, VOLUME, Memo, Rules, memo_place
 from engine.formats.tables._columns cimport read_cell
 from engine.sharding.routing._router cimport Output, count_routed, is_full, route

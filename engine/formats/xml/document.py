@@ -6,18 +6,18 @@ from contextlib import suppress
 from types import SimpleNamespace
 from typing import Any
 
-from engine.core.fields import Vocabulary
-from engine.core.messages import CANCEL, LIMIT
-from engine.core.order_words import SIDE
-from engine.core.position import Position
 from engine.formats.common.scan_plan import XML, ScanPlan, columns_of, words_of
 from engine.formats.xml.elements import Attributes, ElementReader
 from engine.formats.xml.guard import XmlGuard
 from engine.formats.xml.parser_log import first_fault, with_valid_namespaces
 from engine.formats.xml.stray_text import StrayText, has_text_between_tags
+from engine.layouts.position import Position
 from engine.options import Options
 from engine.sources.encoding import to_utf8
 from engine.sources.source import Source
+from engine.values.fields import Vocabulary
+from engine.values.messages import CANCEL, LIMIT
+from engine.values.order_words import SIDE
 
 _PLAIN_DECLARATIONS = (
     b"",

@@ -3,17 +3,17 @@
 import re
 from collections.abc import Mapping
 
-from engine.core.fields import Memo, quoted
-from engine.core.limits import OPENING_ROWS
-from engine.core.messages import CANCEL, LIMIT
-from engine.core.order_words import SIDE
-from engine.core.position import Position
 from engine.errors import InputError
 from engine.formats.common.decimal_marks import GIVE_DECIMAL, NumberStyle
 from engine.formats.common.text_reader import TextReader
 from engine.formats.tables.settled import Settled
+from engine.layouts.position import Position
 from engine.options import Options
 from engine.sources.source import Source
+from engine.values.fields import Memo, quoted
+from engine.values.limits import OPENING_ROWS
+from engine.values.messages import CANCEL, LIMIT
+from engine.values.order_words import SIDE
 
 _MESSAGES = {
     "addorder": ("AddOrder", "book", "orderId", "operation", "price", "volume"),

@@ -2,8 +2,8 @@
 
 import re
 
-from engine.core.limits import MAX_LINE_BYTES
 from engine.errors import InputError, at_line
+from engine.values.limits import MAX_LINE_BYTES
 
 _WHOLE_TAG = rb"""<[^"'>]*(?:(?:"[^"]*"|'[^']*')[^"'>]*)*>"""
 # Comments, instructions and literals are matched whole, so that none can hide or fake a declaration.

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from engine.core.fields import quoted
 from engine.formats.common.builder import BatchBuilder
+from engine.values.fields import quoted
 
 
 def has_text_between_tags(text: bytes, line_end: bytes, lines: int) -> bool:

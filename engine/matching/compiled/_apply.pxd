@@ -2,12 +2,12 @@
 
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 
-from engine.core._buffers cimport Text, Vector, append
-from engine.core._compiler cimport assume, cold, rarely
-from engine.core._messages cimport (
+from engine.layouts._buffers cimport Text, Vector, append
+from engine.support._compiler cimport assume, cold, rarely
+from engine.values._messages cimport (
     ABSENT, AFRESH, AMEND, CANCEL, CLEAR, DONE, REPLACE, STOP, UNFINISHED, UNKNOWN_ID,
 )
-from engine.core._records cimport Record, loaded_id
+from engine.layouts._records cimport Record, loaded_id
 from engine.matching.compiled._books cimport Books, book_at
 from engine.matching.compiled._feed_commands cimport apply_reported, clear, follow_snapshot
 from engine.matching.compiled._look_ahead cimport STEP, Coming

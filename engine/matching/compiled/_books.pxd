@@ -3,9 +3,9 @@
 from libc.stdint cimport SIZE_MAX, int64_t
 from libc.stdlib cimport free
 
-from engine.core._buffers cimport Text, Vector, append, text_of
-from engine.core._compiler cimport cold, rarely
-from engine.core._names cimport Names, free_names, number_of, size_names
+from engine.layouts._buffers cimport Text, Vector, append, text_of
+from engine.support._compiler cimport cold, rarely
+from engine.layouts._names cimport Names, free_names, number_of, size_names
 from engine.matching.compiled._ladder cimport free_ladder
 from engine.matching.compiled._levels cimport drop_empty_levels, grow_recent, unpark
 from engine.matching.compiled._matcher cimport Matcher

@@ -2,13 +2,13 @@
 
 from libc.stdint cimport int64_t, uint32_t
 
-from engine.core._buffers cimport Text
-from engine.core._compiler cimport aside, cold, rarely
-from engine.core._messages cimport (
+from engine.layouts._buffers cimport Text
+from engine.support._compiler cimport aside, cold, rarely
+from engine.values._messages cimport (
     ABSENT, AFRESH, BUY, CANCELLED, CEILING, CLEAR, DONE, EXECUTE, FILLED, LIVE_ID, MOVE, NO_SIDE, PRINT,
     REDUCE, REPLACE, REST, REVISE, SELL, TRADE, TRADED, UNFINISHED, UNKNOWN_ID,
 )
-from engine.core._packed_books cimport Marks
+from engine.layouts._packed_books cimport Marks
 from engine.matching.compiled._ladder cimport Ladder, best_rung
 from engine.matching.compiled._levels cimport Level, level_price
 from engine.matching.compiled._matcher cimport Matcher, Message, record_trade

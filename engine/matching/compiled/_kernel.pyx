@@ -8,17 +8,17 @@ from libc.stdint cimport int64_t, uint8_t, uint32_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy
 
-from engine.core._buffers cimport Text, append, text_of, vector_bytes
-from engine.core._hashing cimport scramble
-from engine.core._messages cimport (
+from engine.layouts._buffers cimport Text, append, text_of, vector_bytes
+from engine.layouts._hashing cimport scramble
+from engine.values._messages cimport (
     ABSENT, AMEND, CEILING, DONE, LIMIT, MARKET, PLACES, POST, POWERS_OF_TEN, STOP, UNIT,
 )
-from engine.core._names cimport find_name, free_names, name_at, name_key, number_of, size_names
-from engine.core._packed_books cimport PackedBook, open_packed
-from engine.core._records cimport (
+from engine.layouts._names cimport find_name, free_names, name_at, name_key, number_of, size_names
+from engine.layouts._packed_books cimport PackedBook, open_packed
+from engine.layouts._records cimport (
     WHOLE_BATCH, Fill, Logged, Record, Total, add_to, column_of, next_name, whole_number,
 )
-from engine.core._tuples cimport new_order, new_trade
+from engine.support._tuples cimport new_order, new_trade
 from engine.matching.compiled._apply cimport Columns, Kernel, NamedBook, Refused
 from engine.matching.compiled._books cimport (
     Books, book_at, book_named, check_memory, free_books, limit_empty_levels, start_books,
@@ -38,11 +38,11 @@ from engine.matching.compiled._sums cimport Group, Sums, add_fill, add_resting
 
 from decimal import Decimal
 
-from engine.core.batch import load_id
-from engine.core.messages import SIDE_NAMES, refusal
-from engine.core.order_words import SIDE, TYPE_WORDS
-from engine.core.packed_books import OrderState
-from engine.core.rows import Outcome, Refusal, Rows
+from engine.layouts.batch import load_id
+from engine.values.messages import SIDE_NAMES, refusal
+from engine.values.order_words import SIDE, TYPE_WORDS
+from engine.layouts.packed_books import OrderState
+from engine.layouts.rows import Outcome, Refusal, Rows
 from engine.matching.interface import FillRow
 
 

@@ -7,8 +7,8 @@ from libc.stdint cimport int64_t, uint32_t
 from libc.stdlib cimport free, malloc, realloc
 from libc.string cimport memcpy, memmove
 
-from engine.core._compiler cimport cold, rarely
-from engine.core._messages cimport ABSENT
+from engine.support._compiler cimport cold, rarely
+from engine.values._messages cimport ABSENT
 
 cdef extern from *:
     """

@@ -10,9 +10,9 @@
 from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t, uintptr_t
 from libc.stdlib cimport calloc, free
 
-from engine.core._compiler cimport cold, rarely
-from engine.core._messages cimport ABSENT
-from engine.core._records cimport Total, add_to
+from engine.support._compiler cimport cold, rarely
+from engine.values._messages cimport ABSENT
+from engine.layouts._records cimport Total, add_to
 from engine.matching.compiled._ladder cimport (
     Chunk, Ladder, Rung, Walk, best_rung, chunk_for, drop_chunk, drop_rung, drop_walked, free_ladder,
     make_room, next_item, push_rung, rung_for, start_ladder, walk_down,

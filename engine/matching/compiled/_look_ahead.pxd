@@ -6,9 +6,9 @@
 
 from libc.stdint cimport int64_t, uint32_t
 
-from engine.core._compiler cimport prefetch
-from engine.core._messages cimport ABSENT
-from engine.core._records cimport Record
+from engine.support._compiler cimport prefetch
+from engine.values._messages cimport ABSENT
+from engine.layouts._records cimport Record
 from engine.matching.compiled._ladder cimport Rung
 from engine.matching.compiled._levels cimport Level, Side, recent_level
 from engine.matching.compiled._memory cimport peek

@@ -2,9 +2,9 @@
 
 from libc.stdint cimport uint32_t
 
-from engine.core._compiler cimport hot, prefetch, rarely
-from engine.core._messages cimport CANCEL
-from engine.core._records cimport Record
+from engine.support._compiler cimport hot, prefetch, rarely
+from engine.values._messages cimport CANCEL
+from engine.layouts._records cimport Record
 from engine.matching.compiled._apply cimport RUN, Columns, Kernel, NamedBook, apply_record, id_in
 from engine.matching.compiled._books cimport limit_empty_levels, open_book
 from engine.matching.compiled._look_ahead cimport (

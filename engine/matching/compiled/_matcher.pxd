@@ -2,11 +2,11 @@
 
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
-from engine.core._buffers cimport Vector, append, reserve
-from engine.core._compiler cimport cold, rarely
-from engine.core._hashing cimport hash_trade
-from engine.core._names cimport Names
-from engine.core._records cimport Fill, Record, Total, add_to, stored_id
+from engine.layouts._buffers cimport Vector, append, reserve
+from engine.support._compiler cimport cold, rarely
+from engine.layouts._hashing cimport hash_trade
+from engine.layouts._names cimport Names
+from engine.layouts._records cimport Fill, Record, Total, add_to, stored_id
 from engine.matching.compiled._storage cimport Book, Id, Order, Storage, Terms, hidden_of, id_of, terms_of
 
 cdef struct Matcher:

@@ -3,8 +3,8 @@
 from libc.stdint cimport uint32_t
 from libc.stdlib cimport free
 
-from engine.core._buffers cimport Vector, append
-from engine.core._compiler cimport cold, rarely
+from engine.layouts._buffers cimport Vector, append
+from engine.support._compiler cimport cold, rarely
 
 cdef extern from *:
     """

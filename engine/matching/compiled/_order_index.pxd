@@ -4,7 +4,7 @@
 from libc.stdint cimport uint32_t
 from libc.stdlib cimport free
 
-from engine.core._compiler cimport cold
+from engine.support._compiler cimport cold
 from engine.matching.compiled._memory cimport new_block
 
 cdef struct Entry:

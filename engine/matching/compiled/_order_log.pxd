@@ -2,11 +2,11 @@
 
 from libc.stdint cimport int64_t
 
-from engine.core._buffers cimport reserve
-from engine.core._compiler cimport aside, rarely
-from engine.core._messages cimport ABSENT, CANCELLED, CLEARED, NO_SIDE, RESTED
-from engine.core._names cimport name_at
-from engine.core._records cimport NOTHING_AHEAD, Logged, Total, take_from
+from engine.layouts._buffers cimport reserve
+from engine.support._compiler cimport aside, rarely
+from engine.values._messages cimport ABSENT, CANCELLED, CLEARED, NO_SIDE, RESTED
+from engine.layouts._names cimport name_at
+from engine.layouts._records cimport NOTHING_AHEAD, Logged, Total, take_from
 from engine.matching.compiled._levels cimport level_price
 from engine.matching.compiled._matcher cimport Matcher, hand_over_if_full, stored
 from engine.matching.compiled._storage cimport Book, Id, Order, hidden_of, id_of

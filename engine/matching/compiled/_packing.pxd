@@ -4,14 +4,14 @@ from libc.stdint cimport int64_t, uint8_t
 from libc.stdlib cimport qsort
 from libc.string cimport memcpy, memset
 
-from engine.core._buffers cimport Text, Vector, append, reserve
-from engine.core._compiler cimport prefetch
-from engine.core._messages cimport ABSENT, BUY, CEILING, MAX_TEXT, SELL, has_too_many_slices
-from engine.core._names cimport name_at, number_of
-from engine.core._packed_books cimport (
+from engine.layouts._buffers cimport Text, Vector, append, reserve
+from engine.support._compiler cimport prefetch
+from engine.values._messages cimport ABSENT, BUY, CEILING, MAX_TEXT, SELL, has_too_many_slices
+from engine.layouts._names cimport name_at, number_of
+from engine.layouts._packed_books cimport (
     Marks, PackedBook, PackedDetails, PackedHead, PackedMidway, PackedOrder,
 )
-from engine.core._records cimport LENGTH_BITS, QuotedLevel, loaded_id, stored_id
+from engine.layouts._records cimport LENGTH_BITS, QuotedLevel, loaded_id, stored_id
 from engine.matching.compiled._books cimport Books
 from engine.matching.compiled._ladder cimport Walk, item_ahead
 from engine.matching.compiled._matcher cimport Matcher, stored

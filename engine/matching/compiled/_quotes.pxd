@@ -4,12 +4,12 @@ from libc.stdint cimport int64_t, uint32_t
 from libc.stdlib cimport malloc, realloc
 from libc.string cimport memcpy
 
-from engine.core._buffers cimport Text, Vector, append, reserve
-from engine.core._compiler cimport rarely
-from engine.core._messages cimport ABSENT, BUY, SELL
-from engine.core._names cimport name_at
-from engine.core._packed_books cimport PackedMidway
-from engine.core._records cimport Quote, QuotedLevel, stored_id
+from engine.layouts._buffers cimport Text, Vector, append, reserve
+from engine.support._compiler cimport rarely
+from engine.values._messages cimport ABSENT, BUY, SELL
+from engine.layouts._names cimport name_at
+from engine.layouts._packed_books cimport PackedMidway
+from engine.layouts._records cimport Quote, QuotedLevel, stored_id
 from engine.matching.compiled._ladder cimport Walk
 from engine.matching.compiled._matcher cimport Matcher
 from engine.matching.compiled._levels cimport Level, Levels, next_level, walk_side

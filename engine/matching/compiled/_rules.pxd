@@ -2,9 +2,9 @@
 
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
-from engine.core._buffers cimport Text
-from engine.core._compiler cimport cold, rarely
-from engine.core._messages cimport (
+from engine.layouts._buffers cimport Text
+from engine.support._compiler cimport cold, rarely
+from engine.values._messages cimport (
     ABSENT, BUY, DONE, DROPPED, EXECUTED, FOK, LIMIT, LIVE_ID, MARKET, NO_SIDE, POST, SELL, STOP,
     TOO_MANY_SLICES, TRADED, TRIGGERED, UNKNOWN_ID, WAITING, has_too_many_slices,
 )

@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int64_t
 
-from engine.core._buffers cimport Vector, reserve
+from engine.layouts._buffers cimport Vector, reserve
 from engine.matching.compiled._storage cimport Order
 
 cdef struct Triggered:

@@ -5,12 +5,12 @@ from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t, uintptr
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcmp, memcpy
 
-from engine.core._buffers cimport Text
-from engine.core._compiler cimport cold, rarely
-from engine.core._hashing cimport fnv1a, scramble
-from engine.core._messages cimport ABSENT, BUY, SELL
-from engine.core._packed_books cimport Marks
-from engine.core._records cimport Quote, add_to, take_from
+from engine.layouts._buffers cimport Text
+from engine.support._compiler cimport cold, rarely
+from engine.layouts._hashing cimport fnv1a, scramble
+from engine.values._messages cimport ABSENT, BUY, SELL
+from engine.layouts._packed_books cimport Marks
+from engine.layouts._records cimport Quote, add_to, take_from
 from engine.matching.compiled._ladder cimport (
     Ladder, Rung, drop_rung, free_ladder, item_at_most, rung_for, set_item, start_ladder,
 )

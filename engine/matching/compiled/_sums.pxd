@@ -4,11 +4,11 @@ from libc.stdint cimport int64_t, uint8_t, uint32_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memchr, memcpy, memset
 
-from engine.core._buffers cimport Text, Vector, reserve
-from engine.core._compiler cimport cold
-from engine.core._messages cimport BUY, SELL
-from engine.core._names cimport Names, name_at, number_of
-from engine.core._records cimport TAG_SEPARATOR, Fill, Total, add_to
+from engine.layouts._buffers cimport Text, Vector, reserve
+from engine.support._compiler cimport cold
+from engine.values._messages cimport BUY, SELL
+from engine.layouts._names cimport Names, name_at, number_of
+from engine.layouts._records cimport TAG_SEPARATOR, Fill, Total, add_to
 from engine.matching.compiled._ladder cimport Walk
 from engine.matching.compiled._matcher cimport Matcher
 from engine.matching.compiled._levels cimport Level, Levels, level_price, next_level, walk_side

@@ -3,10 +3,10 @@
 from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memcpy, memset
 
-from engine.core._buffers cimport Text, Vector, reserve
-from engine.core._messages cimport ABSENT, BUY, SELL
-from engine.core._packed_books cimport PackedBook, PackedDetails, PackedOrder
-from engine.core._records cimport Total, add_to, loaded_id
+from engine.layouts._buffers cimport Text, Vector, reserve
+from engine.values._messages cimport ABSENT, BUY, SELL
+from engine.layouts._packed_books cimport PackedBook, PackedDetails, PackedOrder
+from engine.layouts._records cimport Total, add_to, loaded_id
 from engine.outputs.compiled._digits cimport (
     MAX_NUMBER, places_of, put, put_number, put_price, put_signed, put_volume,
 )

@@ -3,10 +3,10 @@
 from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memcpy
 
-from engine.core._buffers cimport Text, Vector, reserve
-from engine.core._compiler cimport rarely
-from engine.core._messages cimport ABSENT, POWERS_OF_TEN
-from engine.core._records cimport loaded_id
+from engine.layouts._buffers cimport Text, Vector, reserve
+from engine.support._compiler cimport rarely
+from engine.values._messages cimport ABSENT, POWERS_OF_TEN
+from engine.layouts._records cimport loaded_id
 from engine.outputs.compiled._digits cimport MAX_NUMBER, Clock, put_number, put_price, put_time, put_volume
 
 cdef enum:

@@ -3,8 +3,8 @@
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
-from engine.core._compiler cimport rarely
-from engine.core._messages cimport PLACES, POWERS_OF_TEN, UNIT
+from engine.support._compiler cimport rarely
+from engine.values._messages cimport PLACES, POWERS_OF_TEN, UNIT
 
 cdef extern from *:
     """

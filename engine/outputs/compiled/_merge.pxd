@@ -4,10 +4,10 @@ from libc.stdint cimport uint8_t, uint32_t
 from libc.stdlib cimport qsort
 from libc.string cimport memset
 
-from engine.core._buffers cimport Text, Vector, reserve
-from engine.core._compiler cimport prefetch
-from engine.core._messages cimport CLEARED
-from engine.core._records cimport ORDER_ROWS, QUOTE_ROWS, Fill, Logged, Quote, QuotedLevel, loaded_id
+from engine.layouts._buffers cimport Text, Vector, reserve
+from engine.support._compiler cimport prefetch
+from engine.values._messages cimport CLEARED
+from engine.layouts._records cimport ORDER_ROWS, QUOTE_ROWS, Fill, Logged, Quote, QuotedLevel, loaded_id
 
 cdef struct Row:
     const uint8_t* record

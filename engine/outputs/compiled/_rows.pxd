@@ -3,10 +3,10 @@
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
-from engine.core._buffers cimport Text, Vector, reserve
-from engine.core._compiler cimport hot, prefetch, rarely
-from engine.core._messages cimport ABSENT, CLEARED
-from engine.core._records cimport (
+from engine.layouts._buffers cimport Text, Vector, reserve
+from engine.support._compiler cimport hot, prefetch, rarely
+from engine.values._messages cimport ABSENT, CLEARED
+from engine.layouts._records cimport (
     NOTHING_AHEAD, ORDER_ROWS, QUOTE_ROWS, TRADE_ROWS, Fill, Logged, Quote, QuotedLevel, loaded_id,
 )
 from engine.outputs.compiled._cells_out cimport (

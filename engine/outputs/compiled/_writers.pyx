@@ -6,11 +6,11 @@ from libc.stdint cimport INT64_MIN, int32_t, int64_t, uint8_t, uint32_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memset
 
-from engine.core._buffers cimport Text, Vector, append, text_of, vector_bytes
-from engine.core._messages cimport ABSENT
-from engine.core._packed_books cimport PackedBook, PackedDetails, PackedOrder, open_packed
-from engine.core._records cimport column_of, next_name
-from engine.core._tuples cimport new_order, untrack
+from engine.layouts._buffers cimport Text, Vector, append, text_of, vector_bytes
+from engine.values._messages cimport ABSENT
+from engine.layouts._packed_books cimport PackedBook, PackedDetails, PackedOrder, open_packed
+from engine.layouts._records cimport column_of, next_name
+from engine.support._tuples cimport new_order, untrack
 from engine.outputs.compiled._books cimport (
     Rows, details_of, id_text, places_for_column, room, shown_price, format_for_digest, format_json,
     format_printed,
@@ -24,8 +24,8 @@ from engine.outputs.compiled._rows cimport COLUMNS, CSV, FLOAT_COLUMNS, Table, w
 
 from decimal import Decimal
 
-from engine.core.messages import SIDE_NAMES
-from engine.core.numbers import public_volume
+from engine.values.messages import SIDE_NAMES
+from engine.values.numbers import public_volume
 from engine.outputs import tables
 from engine.outputs.public_values import SAMPLED_ROWS, prices_for_column, prices_with
 from engine.results import Book, Order

@@ -11,7 +11,6 @@ from operator import getitem
 from time import perf_counter, time
 from typing import Any, NamedTuple
 
-from engine.core.limits import MAX_WORKERS
 from engine.errors import OptionError, ReplayError
 from engine.sharding.backends import dask_tasks as tasks
 from engine.sharding.backends.dask_cluster import LOST, connected, gather, thread_count
@@ -27,6 +26,7 @@ from engine.sources.source import STANDARD_INPUT
 from engine.timing import stopwatch
 from engine.timing.sizing import Sizes
 from engine.timing.stopwatch import Times, by_lane
+from engine.values.limits import MAX_WORKERS
 
 
 class _InFlight(NamedTuple):

@@ -10,12 +10,12 @@ from multiprocessing import resource_tracker
 from time import monotonic
 from typing import Any
 
-from engine.core.limits import MAX_WORKERS
-from engine.core.version import VERSION
 from engine.errors import OptionError, ReplayError, missing_extra
 from engine.options import Options
-from engine.sharding.signals import signals_held
+from engine.support.signals import signals_held
+from engine.support.version import VERSION
 from engine.timing.cores import available_cores
+from engine.values.limits import MAX_WORKERS
 
 ANSWER_SECONDS = 10
 WORKER_WAIT_SECONDS = 30
@@ -192,7 +192,7 @@ def _check_workers(client: Any, options: Options) -> None:
             import engine
         except ImportError:
             return None, False
-        return engine.__version__, engine.__version__ == VERSION and engine.core.native.is_built()
+        return engine.__version__, engine.__version__ == VERSION and engine.support.native.is_built()
 
     answers = _watched(client, lambda: client.run(installed, on_error="ignore"))
     for address, answer in answers.items():

@@ -6,15 +6,15 @@ from contextlib import closing
 from time import perf_counter, time
 from typing import NamedTuple
 
-from engine.core import saved_books
-from engine.core.batch import Batch, Origin
-from engine.core.packed_books import PackedBook
-from engine.core.position import Position
-from engine.core.rows import Outcome
-from engine.core.saved_books import Rules, Saved
-from engine.core.slots import FreeSlots, private_slots
-from engine.core.sums import Sums, add_sums
 from engine.errors import InputError, ReplayError
+from engine.layouts import saved_books
+from engine.layouts.batch import Batch, Origin
+from engine.layouts.packed_books import PackedBook
+from engine.layouts.position import Position
+from engine.layouts.rows import Outcome
+from engine.layouts.saved_books import Rules, Saved
+from engine.layouts.slots import FreeSlots, private_slots
+from engine.layouts.sums import Sums, add_sums
 from engine.options import Options
 from engine.reading.batcher import Batcher
 from engine.reading.opening import open_file

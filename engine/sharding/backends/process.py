@@ -10,15 +10,15 @@ from functools import partial
 
 import multiprocess
 
-from engine.core.slots import Slot, slot_bytes
 from engine.errors import ReplayError, WorkerLost
+from engine.layouts.slots import Slot, slot_bytes
 from engine.matching import new_kernel
 from engine.matching.interface import KernelPlan
 from engine.outputs import fastest_book_texts
 from engine.sharding.backends.child import Child, NewPython
 from engine.sharding.backends.socket_link import SocketLink
 from engine.sharding.backends.worker_process import slots_in, work, work_in_a_new_python
-from engine.sharding.signals import signals_held
+from engine.support.signals import signals_held
 
 
 class Processes:

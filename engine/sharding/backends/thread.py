@@ -7,10 +7,10 @@ from queue import SimpleQueue
 from threading import Thread
 from typing import Any, NamedTuple
 
-from engine.core.slots import Slot, private_slots
-from engine.core.threads import start_thread
 from engine.errors import ReplayError, WorkerLost
+from engine.layouts.slots import Slot, private_slots
 from engine.sharding.worker import serve
+from engine.support.threads import start_thread
 from engine.timing.sizing import Sizes
 
 

@@ -8,7 +8,7 @@ import socket
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
-from engine.core.slots import Slot, slot_bytes
+from engine.layouts.slots import Slot, slot_bytes
 from engine.sharding.backends.socket_link import SocketLink
 from engine.sharding.worker import serve
 

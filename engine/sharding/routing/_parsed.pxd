@@ -3,10 +3,10 @@
 from libc.stdint cimport int64_t, uint32_t
 from libc.stdlib cimport free
 
-from engine.core._buffers cimport Text, Vector, append, text_of
-from engine.core._messages cimport ABSENT, REPLACE
-from engine.core._names cimport add_name, find_name, name_at
-from engine.core._records cimport (
+from engine.layouts._buffers cimport Text, Vector, append, text_of
+from engine.values._messages cimport ABSENT, REPLACE
+from engine.layouts._names cimport add_name, find_name, name_at
+from engine.layouts._records cimport (
     LENGTH_BITS, MAX_BATCH_BOOKS, MAX_BATCH_MESSAGES, Record, column_of, next_name,
 )
 from engine.sharding.routing._router cimport (

@@ -3,12 +3,12 @@
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memchr
 
-from engine.core._buffers cimport Text, Vector, append
-from engine.core._compiler cimport cold, prefetch, rarely
-from engine.core._hashing cimport fnv1a
-from engine.core._messages cimport ABSENT, CEILING
-from engine.core._names cimport Key, Names, add_name, find_name, name_key
-from engine.core._records cimport MAX_BATCH_BOOKS, MAX_BATCH_MESSAGES, Record, stored_id
+from engine.layouts._buffers cimport Text, Vector, append
+from engine.support._compiler cimport cold, prefetch, rarely
+from engine.layouts._hashing cimport fnv1a
+from engine.values._messages cimport ABSENT, CEILING
+from engine.layouts._names cimport Key, Names, add_name, find_name, name_key
+from engine.layouts._records cimport MAX_BATCH_BOOKS, MAX_BATCH_MESSAGES, Record, stored_id
 
 cdef enum:
     MAX_WORKERS = 256

@@ -3,10 +3,10 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
-from engine.core.batch import RECORD, Parsed, split_names
-from engine.core.hashing import fnv1a
-from engine.core.messages import EVERY_BOOK
-from engine.core.slots import FreeSlots, Routed, Slot
+from engine.layouts.batch import RECORD, Parsed, split_names
+from engine.layouts.hashing import fnv1a
+from engine.layouts.slots import FreeSlots, Routed, Slot
+from engine.values.messages import EVERY_BOOK
 
 
 def owner(name: bytes, workers: int) -> int:

@@ -7,11 +7,11 @@ from io import TextIOBase
 from operator import index
 from typing import Any, NamedTuple
 
-from engine.core.fields import column_name, duration_in_nanoseconds
-from engine.core.limits import MAX_AGGREGATE_KEYS
-from engine.core.order_words import MEANINGS, meaning_of, plain_word
-from engine.core.table_fields import FIELDS, REQUIRED, field_named
-from engine.core.writer import WholeWriter, Writer
+from engine.support.writer import WholeWriter, Writer
+from engine.values.fields import column_name, duration_in_nanoseconds
+from engine.values.limits import MAX_AGGREGATE_KEYS
+from engine.values.order_words import MEANINGS, meaning_of, plain_word
+from engine.values.table_fields import FIELDS, REQUIRED, field_named
 
 AGGREGATE_COLUMNS = ("open_buy", "open_sell", "bought", "sold", "net")
 _UNITS = {"": 1, "ns": 1, "us": 10**3, "ms": 10**6, "s": 10**9, "m": 60 * 10**9, "h": 3600 * 10**9}
@@ -157,7 +157,7 @@ def moment(value: Any) -> Moment:
     >>> moment("00:01-01:00"), moment(5)
     (Moment(nanoseconds=3660000000000, is_time_of_day=True), Moment(nanoseconds=5, is_time_of_day=False))
     """
-    from engine.core.times import TIME_CEILING, TimeReader
+    from engine.values.times import TIME_CEILING, TimeReader
 
     if isinstance(value, Moment):
         return value

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 from struct import Struct
 from typing import NamedTuple
 
-from engine.core.batch import Buffer
-from engine.core.messages import OrderId
+from engine.layouts.batch import Buffer
+from engine.values.messages import OrderId
 
 # taker, maker, price, volume, taker_left, maker_left, taker_tag, maker_tag, position, book, side
 FILL = Struct("=qqqqqqIIIHBx")

@@ -4,7 +4,7 @@ import mmap
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from engine.core.batch import MAX_BATCH_MESSAGES, RECORD, Batch, Origin
+from engine.layouts.batch import MAX_BATCH_MESSAGES, RECORD, Batch, Origin
 
 # Pages count only once they are used. The odd size keeps the parts from competing for lines of the cache.
 PART_BYTES = MAX_BATCH_MESSAGES * RECORD.size + 4096 + 576

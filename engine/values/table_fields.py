@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from engine.core.fields import column_name
+from engine.values.fields import column_name
 
 
 class Names(NamedTuple):

@@ -3,7 +3,7 @@
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memchr
 
-from engine.core._buffers cimport Text, text_of
+from engine.layouts._buffers cimport Text, text_of
 
 cdef extern from "<stdint.h>":
     const uint32_t NOTHING_AHEAD "UINT32_MAX"

@@ -5,7 +5,7 @@ from libc.stdint cimport uint8_t
 from libc.stdlib cimport realloc
 from libc.string cimport memcpy
 
-from engine.core._compiler cimport cold, rarely
+from engine.support._compiler cimport cold, rarely
 
 cdef struct Text:
     const uint8_t* data

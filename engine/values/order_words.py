@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from engine.core.fields import Vocabulary, in_capitals
-from engine.core.messages import (
+from engine.values.fields import Vocabulary, in_capitals
+from engine.values.messages import (
     ABSENT,
     AMEND,
     BUY,

@@ -9,11 +9,11 @@ from collections.abc import Sequence
 from struct import Struct
 from typing import NamedTuple
 
-from engine.core.batch import TAG_SEPARATOR, load_id, load_text, store_id
-from engine.core.limits import MAX_TEXT_CHARACTERS
-from engine.core.messages import ABSENT, BUY, MAX_SLICES, SELL, OrderId
-from engine.core.numbers import PRICE_CEILING
-from engine.core.rows import QUOTED_LEVEL, pack_levels, unpack_levels
+from engine.layouts.batch import TAG_SEPARATOR, load_id, load_text, store_id
+from engine.layouts.rows import QUOTED_LEVEL, pack_levels, unpack_levels
+from engine.values.limits import MAX_TEXT_CHARACTERS
+from engine.values.messages import ABSENT, BUY, MAX_SLICES, SELL, OrderId
+from engine.values.numbers import PRICE_CEILING
 
 MAGIC = b"shardbook books\n"  # starts a file of saved books
 # messages, arrivals, trade hash, buys, sells, stops, has details, is unfinished, has a MIDWAY, marks each

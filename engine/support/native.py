@@ -3,8 +3,8 @@
 from functools import cache
 from importlib import import_module
 
-from engine.core.system import IS_WINDOWS
 from engine.errors import OptionError
+from engine.support.system import IS_WINDOWS
 
 IMPLEMENTATIONS = ("native", "python")
 NOT_BUILT = (

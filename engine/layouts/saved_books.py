@@ -10,14 +10,14 @@ from struct import Struct
 from typing import Any, NamedTuple
 from zlib import crc32
 
-from engine.core.batch import TAG_SEPARATOR
-from engine.core.fields import parse_book
-from engine.core.limits import MAX_BOOKS
-from engine.core.numbers import PLACES, PRICE_CEILING
-from engine.core.packed_books import MAGIC, PackedBook
-from engine.core.position import Position, checked_learnt
-from engine.core.sums import Sums
 from engine.errors import InputError, ReplayError
+from engine.layouts.batch import TAG_SEPARATOR
+from engine.layouts.packed_books import MAGIC, PackedBook
+from engine.layouts.position import Position, checked_learnt
+from engine.layouts.sums import Sums
+from engine.values.fields import parse_book
+from engine.values.limits import MAX_BOOKS
+from engine.values.numbers import PLACES, PRICE_CEILING
 
 VERSION = 3
 _START = Struct("<16sIIQ")  # magic, version, size of the header, size of the whole file

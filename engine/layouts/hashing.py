@@ -1,6 +1,6 @@
 """Hashes that are the same in every process, unlike `hash()`. `_hashing.pxd` has the same ones."""
 
-from engine.core.messages import OrderId
+from engine.values.messages import OrderId
 
 _MASK = (1 << 64) - 1
 _TEXT_BIT = 1 << 63

@@ -6,8 +6,8 @@ from contextlib import suppress
 from datetime import date, timedelta
 from decimal import ROUND_FLOOR, Context
 
-from engine.core.fields import Memo, quoted
-from engine.core.numbers import to_number
+from engine.values.fields import Memo, quoted
+from engine.values.numbers import to_number
 
 SECOND = 10**9
 DAY = 86_400 * SECOND

@@ -4,9 +4,9 @@ from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcmp, memcpy, memset
 
-from engine.core._buffers cimport Text, Vector, append, reserve
-from engine.core._compiler cimport rarely
-from engine.core._records cimport NAME_END
+from engine.layouts._buffers cimport Text, Vector, append, reserve
+from engine.support._compiler cimport rarely
+from engine.layouts._records cimport NAME_END
 
 cdef enum:
     SHORT = 15  # up to this size a name is its own key, and comparing keys is enough

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from engine.core.limits import MAX_TEXT_CHARACTERS
+from engine.values.limits import MAX_TEXT_CHARACTERS
 
 # What a reader has learnt, by a topic and, after a space, whom it is about. docs/reference.md lists them.
 LearntValues = Mapping[str, tuple[Any, ...]]

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from struct import Struct
 from typing import NamedTuple
 
-from engine.core.messages import ABSENT, OrderId
+from engine.values.messages import ABSENT, OrderId
 
 # id, price, volume, position, book, kind, side. In an amend, ABSENT, 0 and NO_SIDE keep the old value.
 RECORD = Struct("=qqqIHBB")

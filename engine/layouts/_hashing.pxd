@@ -2,7 +2,7 @@
 
 from libc.stdint cimport uint32_t, uint64_t
 
-from engine.core._buffers cimport Text
+from engine.layouts._buffers cimport Text
 
 
 cdef inline uint64_t fnv1a(Text text) noexcept nogil:

@@ -7,9 +7,9 @@ from enum import Enum
 from math import ulp
 from typing import Any, NamedTuple, TypeVar
 
-from engine.core.limits import MAX_TEXT_CHARACTERS
-from engine.core.messages import OrderId
-from engine.core.numbers import PRICE_CEILING, to_number, to_units, volume_digits
+from engine.values.limits import MAX_TEXT_CHARACTERS
+from engine.values.messages import OrderId
+from engine.values.numbers import PRICE_CEILING, to_number, to_units, volume_digits
 
 ID_DIGITS = 18
 _CURRENCY = "(?:[A-Z]{0,2}\\$|[\u00a2-\u00a5\u20a0-\u20c0])"

@@ -2,8 +2,8 @@
 
 from libc.stdint cimport int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 
-from engine.core._buffers cimport Text
-from engine.core._records cimport QuotedLevel
+from engine.layouts._buffers cimport Text
+from engine.layouts._records cimport QuotedLevel
 
 cdef packed struct PackedHead:
     int64_t messages, arrivals

@@ -1,0 +1,1 @@
+"""Helpers that know nothing of orders: threads and their hand-offs, signals, and the compiled modules."""
