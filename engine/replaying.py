@@ -73,14 +73,14 @@ def replay(source: Source, options: Options) -> Result:
     docs/library.md describes each option. Raises InputError, OptionError or their base, ReplayError.
     """
     # A program that only has an OrderBook need not import it all.
-    from engine.sharding.run import replayed
+    from engine.running.run import replayed
     from engine.sharding.shard import BookForms
     from engine.sources.input_spec import may_wait
 
     options = options.checked()
     is_followed = options.callers_objects or options.prints_a_table
     if may_wait(source) and (is_followed or hasattr(source, "read")):
-        from engine.sharding.background import replay_while_pulling
+        from engine.running.background import replay_while_pulling
 
         result = replay_while_pulling(source, options)
     else:

@@ -68,7 +68,7 @@ def stream(source: Source, tables: str | Sequence[str] = "trades", **options: ob
 def _pieces(
     source: Source, options: Options, ended: Callable[[Result], None]
 ) -> Generator[Piece, None, None]:
-    from engine.sharding.background import Background
+    from engine.running.background import Background
 
     ready: deque[Piece] = deque()
 

@@ -8,7 +8,7 @@ from contextlib import closing
 
 from engine import InputError, OptionError
 from engine.options import DECLARED, Options
-from engine.sharding.run import Replayed, replayed
+from engine.running.run import Replayed, replayed
 from engine.sharding.shard import BookForms
 from engine.values.known_formats import FORMATS
 from runner import flags

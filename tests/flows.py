@@ -190,8 +190,8 @@ def small_cuts(seed):
         "sources.archives.CHUNK_BYTES": 2000,
         "formats.common.reader.Reader.longest_stretch": 2000,
         "sharding.dispatcher.BATCH_MESSAGES": 80,
-        "sharding.outlet.ROW_BYTES": 2000,
-        "sharding.outlet.CELLS": 300,
+        "outputs.outlet.ROW_BYTES": 2000,
+        "outputs.outlet.CELLS": 300,
     }
     with ExitStack() as stack:
         for name, size in most.items():

@@ -32,7 +32,7 @@ MAY_IMPORT = {
     "runner": _PARTS | {"sharding", "engine"},
 }
 # This import runs on a cluster's workers, to ask which version they have.
-ELSEWHERE = {("engine.sharding.backends.dask_cluster", "engine")}
+ELSEWHERE = {("engine.running.on_dask.cluster", "engine")}
 _CYTHON_IMPORT = re.compile(r"(?m)^ *(?:from ([\w.]+) c?import (\([^)]*\)|.*)|c?import ([\w.]+))")
 
 
@@ -76,7 +76,7 @@ def graph():
 
 
 def test_every_kind_of_import_is_seen(graph):
-    assert {"engine.sharding.backends.dask", "engine.layouts.saved_books"} <= graph["engine.sharding.run"]
+    assert {"engine.running.on_dask.graph", "engine.layouts.saved_books"} <= graph["engine.running.run"]
     assert "engine.values._messages" in graph["engine.matching.compiled._kernel"]
     cython = "cimport a.b\nfrom c cimport (\n    d,\n    e,\n)\n    from f import g as h\n"
     assert list(imports_in(cython, True)) == [("a.b", ""), ("c", "d"), ("c", "e"), ("f", "g")]

@@ -1,6 +1,6 @@
 from collections.abc import Callable
 
 from engine.reading.scanner import Scanner
-from engine.sharding.routing.router import Routes
+from engine.routing.router import Routes
 
 NativeScanner: Callable[[Routes], Scanner]

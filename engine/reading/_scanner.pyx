@@ -25,10 +25,10 @@ from engine.formats.common._cells cimport (
 )
 from engine.formats.tables._columns cimport read_column, read_tags
 from engine.formats.tables._delimited cimport split_rows
-from engine.sharding.routing._router cimport (
+from engine.routing._router cimport (
     MAX_WORKERS, Output, book_named, fill_tags_to, fill_to, is_full,
 )
-from engine.sharding.routing._parsed cimport add_parsed, has_room
+from engine.routing._parsed cimport add_parsed, has_room
 from engine.formats.tables._events cimport settle_events
 from engine.formats.tables._orders cimport Needs, settle_orders, work_out_needs
 from engine.reading._setup cimport consult, set_rules

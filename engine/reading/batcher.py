@@ -13,7 +13,7 @@ from engine.layouts.slots import Routed, Slot
 from engine.reading.scan_threads import EarlyScan, Fetched, ScanThreads
 from engine.reading.scanner import new_scanner
 from engine.reading.short_opening import ShortOpening
-from engine.sharding.routing.router import Destination
+from engine.routing.router import Destination
 from engine.sources.blocks import Block, Extent
 from engine.sources.source import unreadable
 from engine.timing import stopwatch

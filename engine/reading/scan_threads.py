@@ -15,7 +15,7 @@ from engine.formats.common.reader import Reader
 from engine.formats.common.scan_plan import Scan, ScanPlan
 from engine.layouts.slots import Slot
 from engine.reading.scanner import Scanner, new_scanner
-from engine.sharding.routing.router import Destination
+from engine.routing.router import Destination
 from engine.support.threads import start_thread
 from engine.timing import stopwatch
 from engine.timing.sizing import Sizes

@@ -5,7 +5,7 @@ from typing import Any, Protocol
 from engine.formats.common.scan_plan import Scan, ScanPlan
 from engine.layouts.batch import Parsed
 from engine.layouts.slots import Routed, Slot
-from engine.sharding.routing.router import PythonRouter, Routes
+from engine.routing.router import PythonRouter, Routes
 from engine.support import native
 
 

@@ -13,14 +13,14 @@ from engine.layouts.batch import Origin, Rejected
 from engine.layouts.position import Position
 from engine.layouts.rows import Outcome
 from engine.layouts.sums import Sums
+from engine.outputs.outlet import Once, Outlet
 from engine.outputs.tables import Answers, Marks
+from engine.reading.stream_info import StreamInfo
 from engine.results import Progress, Reject
-from engine.sharding.context import RunContext
+from engine.running.context import RunContext
+from engine.running.plans import check_fits, shard_plan
 from engine.sharding.merge import split
-from engine.sharding.outlet import Once, Outlet
-from engine.sharding.plans import check_fits, shard_plan
 from engine.sharding.shard import FinalBook
-from engine.sharding.stream_info import StreamInfo
 from engine.timing.sizing import Sizes
 from engine.timing.stopwatch import Times
 from engine.values.limits import MAX_BOOKS

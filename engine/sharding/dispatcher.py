@@ -11,11 +11,11 @@ from engine.layouts.batch import Batch, Origin
 from engine.layouts.slots import FreeSlots, Routed, Slot, private_slots
 from engine.options import Options
 from engine.outputs.tables import Marks
-from engine.sharding.context import RunContext
+from engine.reading.inputs import Inputs
+from engine.routing.router import Destination, Routes
+from engine.running.context import RunContext
 from engine.sharding.coordinator import Coordinator, Finished, Submitted
-from engine.sharding.inputs import Inputs
 from engine.sharding.pool import Backend, InlinePool, Pool, WorkerPool
-from engine.sharding.routing.router import Destination, Routes
 from engine.sources.blocks import block_size
 from engine.sources.input_spec import InputSpec
 from engine.timing import stopwatch
@@ -24,7 +24,7 @@ from engine.timing.sizing import Sizes, default_workers, is_long_frame, sizes_fo
 from engine.values.limits import MAX_RECOVERIES
 
 if TYPE_CHECKING:
-    from engine.sharding.marks import Sampler
+    from engine.reading.marks import Sampler
 
 # For speed alone: rows that fit a worker's part of the slot go back in it, and more go through its socket.
 _QUOTED_LEVELS_A_BATCH = 240_000
@@ -185,6 +185,6 @@ class _Pass:
 def _sampler_for(context: RunContext) -> "Sampler | None":
     if not context.options.interval:
         return None
-    from engine.sharding.marks import Sampler
+    from engine.reading.marks import Sampler
 
     return Sampler(context.options.interval, context.start.messages, context.start.clock)

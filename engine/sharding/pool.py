@@ -11,8 +11,8 @@ from engine.layouts.rows import Outcome
 from engine.layouts.slots import Routed, Slot
 from engine.layouts.sums import Sums
 from engine.outputs.tables import Marks
+from engine.routing.router import owner
 from engine.sharding.merge import in_step
-from engine.sharding.routing.router import owner
 from engine.sharding.shard import FinalBook, Shard, ShardPlan
 from engine.sharding.worker import Answer, Job, Link, WorkerSetup, WorkerSummary, store_common, with_buffers
 from engine.timing import stopwatch

@@ -18,7 +18,7 @@ _MODULES = (
     "matching.compiled._kernel",
     "reading._scanner",
     "outputs.compiled._writers",
-    "sharding._marks",
+    "reading._marks",
 )
 
 

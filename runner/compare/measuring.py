@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from engine import InputError, ReplayError, Report
 from engine.options import Options
-from engine.sharding.run import Replayed, replayed
+from engine.running.run import Replayed, replayed
 from engine.sharding.shard import BookForms
 from engine.timing.cores import available_cores
 from engine.timing.limit import ThreadTimes

@@ -17,8 +17,8 @@ from engine.matching.book import PythonBook
 from engine.matching.interface import Terms
 from engine.matching.kernel import values_beside
 from engine.options import Options
-from engine.sharding.inputs import Inputs
-from engine.sharding.routing.router import Destination, Routes, owner
+from engine.reading.inputs import Inputs
+from engine.routing.router import Destination, Routes, owner
 from engine.sources.input_spec import InputSpec
 from engine.support import native
 from engine.support.threads import start_thread

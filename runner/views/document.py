@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
-from engine.sharding.run import Replayed
+from engine.running.run import Replayed
 from engine.values.checks import AGGREGATE_COLUMNS
 from runner.text import plain_number
 from runner.views.books import write_all

@@ -5,7 +5,7 @@ from functools import partial
 from distributed import Client
 
 from engine import replay
-from engine.sharding.backends import dask_cluster
+from engine.running.on_dask import cluster as dask_cluster
 
 
 def _seconds(files, digests, **options):

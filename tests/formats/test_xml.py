@@ -5,7 +5,7 @@ import pytest
 
 from engine import InputError, replay
 from engine.options import Options
-from engine.sharding.run import replayed
+from engine.running.run import replayed
 from engine.sharding.shard import BookForms
 from tests.flows import as_xml, plain_flow, small_cuts
 

@@ -8,7 +8,7 @@ from unittest import mock
 
 from engine import InputError, Observer, OptionError
 from engine.options import Options
-from engine.sharding import run as runs
+from engine.running import run as runs
 from engine.sharding.shard import BookForms
 from runner.cli import main
 from tests.flows import small_cuts

@@ -25,7 +25,7 @@ def bounded(path, **options):
     """Its trades and quotes, and the most bytes of rows that the coordinator was given at once."""
     trades, quotes = Pieces(), Pieces()
     with (
-        mock.patch.multiple("engine.sharding.outlet", ROW_BYTES=ROW_BYTES, CELLS=CELLS),
+        mock.patch.multiple("engine.outputs.outlet", ROW_BYTES=ROW_BYTES, CELLS=CELLS),
         mock.patch.object(Coordinator, "take", autospec=True, side_effect=Coordinator.take) as take,
     ):
         result = replay(path, trades_csv=trades, quotes=quotes, **options)
@@ -101,6 +101,6 @@ def test_strict_gives_the_rows_before_the_reject_and_no_other(write, way):
     live = message(book="C", id=1, side="S", price=10, volume=1)
     before, trades, quotes = [*icebergs("AB"), live], io.BytesIO(), io.BytesIO()
     path = write(as_table([*before, live, *icebergs("DE")]))
-    with mock.patch("engine.sharding.outlet.ROW_BYTES", ROW_BYTES), pytest.raises(InputError, match="line 7"):
+    with mock.patch("engine.outputs.outlet.ROW_BYTES", ROW_BYTES), pytest.raises(InputError, match="line 7"):
         replay(path, strict=True, trades_csv=trades, quotes=quotes, **way)
     assert (trades.getvalue(), quotes.getvalue()) == unbounded(write(as_table(before)))[:2]

@@ -6,8 +6,8 @@ from itertools import product
 import pytest
 
 from engine import InputError, Observer, replay
+from engine.routing.router import owner
 from engine.sharding.pool import WorkerPool
-from engine.sharding.routing.router import owner
 from engine.timing.cores import available_cores
 from engine.timing.sizing import sizes_for
 from tests.flows import as_booking, as_csv, as_xml, plain_flow, random_flow, small_cuts

@@ -7,7 +7,7 @@ import pytest
 
 from engine import Lane, Observer, replay
 from engine.formats.tables.delimited import CsvReader
-from engine.sharding.routing.router import owner
+from engine.routing.router import owner
 from engine.sharding.shard import Shard
 from engine.sources import sevenzip
 from engine.support.collector import collector_paused
@@ -156,7 +156,7 @@ def test_the_limit_follows_from_the_lanes(dispatcher, readers, workers, shares_t
 @pytest.mark.parametrize(("taken", "limit"), [(0.05, "too few cores"), (0.5, "other programs")])
 def test_workers_with_no_core_blame_whoever_held_it(write, monkeypatch, taken, limit):
     starved = ThreadTimes(times("start", 0.1), [], [times("match", 50, ready=50)] * 2)
-    monkeypatch.setattr("engine.sharding.run.ThreadTimes", lambda *_: starved)
+    monkeypatch.setattr("engine.running.run.ThreadTimes", lambda *_: starved)
     monkeypatch.setattr(other_programs, "available_cores", lambda: 1)
     monkeypatch.setattr(other_programs.CoreUsage, "cores_taken", lambda *_: taken)
     assert replay(write(orders("XYZ")), workers=2).report.limit == limit

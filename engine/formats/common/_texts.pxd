@@ -9,7 +9,7 @@ from engine.values._messages cimport MAX_TEXT
 from engine.layouts._names cimport Key, add_name, find_name, forget_names, name_key
 from engine.layouts._records cimport TAG_SEPARATOR
 from engine.formats.common._cells cimport BAD, MAX_TAGS, Answers, Group, Rules, cell_at
-from engine.sharding.routing._router cimport Output, add_book, store_text
+from engine.routing._router cimport Output, add_book, store_text
 from engine.formats.common._words cimport count_digits, find_in_16, padded_key, read_digits
 
 cdef enum:

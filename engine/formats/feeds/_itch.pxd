@@ -7,7 +7,7 @@ from libc.string cimport memcmp
 from engine.layouts._buffers cimport Text, append
 from engine.support._compiler cimport cold, hot, rarely
 from engine.values._messages cimport ABSENT, CANCEL, EXECUTE, NO_SIDE, PRINT, REDUCE, REPLACE, REST
-from engine.sharding.routing._router cimport (
+from engine.routing._router cimport (
     SPARE_MESSAGES, Output, book_named, emit, id_of_number, is_full, pass_over, set_extra, set_time,
 )
 

@@ -13,7 +13,7 @@ from engine.formats.common._numbers cimport from_billionths
 from engine.formats.common._texts cimport is_plain_text
 from engine.formats.common._times cimport SECOND, time_within
 from engine.formats.common._words cimport load_word
-from engine.sharding.routing._router cimport (
+from engine.routing._router cimport (
     SPARE_MESSAGES, Output, book_named, emit, id_of_number, is_full, pass_over, set_extra, set_time,
 )
 

@@ -14,7 +14,7 @@ from engine.formats.common._times cimport TIME_CEILING, read_time, time_within
 from engine.formats.common._words cimport read_digits
 from engine.formats.feeds._mbo cimport MBO_RTYPE, Mbo, MboRecord, take_record
 from engine.formats.tables._columns cimport read_column
-from engine.sharding.routing._router cimport Output, id_of_number
+from engine.routing._router cimport Output, id_of_number
 
 cdef enum:
     LEAST_RAW_PRICE = 10_000_000  # as in mbo_prices.py

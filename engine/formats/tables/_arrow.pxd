@@ -10,7 +10,7 @@ from engine.formats.common._cells cimport (
     BAD, EMPTY, ID, MBO_RECORDS, PRICE, RECEIVED, TIME, Cell, Group, NumberForm, Rules,
 )
 from engine.formats.common._numbers cimport from_billionths, within
-from engine.sharding.routing._router cimport Output, id_of_number
+from engine.routing._router cimport Output, id_of_number
 from engine.formats.common._times cimport TIME_CEILING, TIME_FLOOR, time_of_number, time_within
 
 cdef enum:

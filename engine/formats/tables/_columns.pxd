@@ -9,7 +9,7 @@ from engine.formats.common._cells cimport (
     Rules, memo_place,
 )
 from engine.formats.common._numbers cimport read_number, read_whole_number
-from engine.sharding.routing._router cimport Output
+from engine.routing._router cimport Output
 from engine.formats.common._texts cimport answer_for, read_book, read_id, read_tag
 from engine.formats.common._times cimport read_time
 from engine.formats.common._words cimport FIRST_BYTES, load_word

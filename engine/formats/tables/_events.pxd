@@ -12,7 +12,7 @@ from engine.formats.common._cells cimport (
 )
 from engine.formats.common._times cimport SECOND
 from engine.formats.tables._row_kinds cimport ask_for_kind, skips, words_of
-from engine.sharding.routing._router cimport Output, count_routed, route, set_tag, set_time
+from engine.routing._router cimport Output, count_routed, route, set_tag, set_time
 
 cdef struct Event:
     int64_t kind, side, price, volume

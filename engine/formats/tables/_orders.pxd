@@ -14,7 +14,7 @@ from engine.formats.common._cells cimport (
 )
 from engine.formats.tables._events cimport take_event
 from engine.formats.tables._row_kinds cimport ask_for_kind, skips, words_of
-from engine.sharding.routing._router cimport Output, count_routed, route, set_extra, set_tag, set_time
+from engine.routing._router cimport Output, count_routed, route, set_extra, set_tag, set_time
 
 # For one kind: where its values are, and the least that each may be. So a row is judged with no branch.
 cdef struct Needs:

@@ -5,7 +5,7 @@ from libc.stdint cimport int64_t
 from engine.support._compiler cimport cold
 from engine.values._messages cimport ABSENT
 from engine.formats.common._cells cimport ACTION, BAD, EMPTY, TIME, TIME_IN_FORCE, TYPE, Group, Rules
-from engine.sharding.routing._router cimport Output, set_time
+from engine.routing._router cimport Output, set_time
 
 
 cdef inline size_t words_of(Group* group, size_t row) noexcept nogil:

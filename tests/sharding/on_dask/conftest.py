@@ -2,7 +2,7 @@ import dask
 import pytest
 from distributed import Client
 
-from engine.sharding.backends import dask_cluster
+from engine.running.on_dask import cluster as dask_cluster
 
 
 @pytest.fixture(scope="package", autouse=True)

@@ -15,7 +15,7 @@ import pytest
 from distributed import Client, Event, LocalCluster
 
 from engine import Observer, OptionError, ReplayError, replay
-from engine.sharding.backends import dask_cluster
+from engine.running.on_dask import cluster as dask_cluster
 from runner.generate.files import flow_file
 from tests.commands import DATA, ROOT, call_json, start, wait_for
 from tests.flows import as_csv, random_flow

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from engine.errors import OptionError
 from engine.layouts.batch import Origin, bytes_before
 from engine.layouts.slots import Routed
-from engine.sharding import marks
+from engine.reading import marks
 from engine.support import native
 from engine.values.checks import Moment
 from engine.values.messages import ABSENT
@@ -27,7 +27,7 @@ class Stop:
         self._last_time: int | None = None  # known once a message has had a time
         self._first_later = marks.first_later
         if native.is_built():
-            from engine.sharding import _marks
+            from engine.reading import _marks
 
             self._first_later = _marks.first_later
 

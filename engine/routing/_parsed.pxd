@@ -9,7 +9,7 @@ from engine.layouts._names cimport add_name, find_name, name_at
 from engine.layouts._records cimport (
     LENGTH_BITS, MAX_BATCH_BOOKS, MAX_BATCH_MESSAGES, Record, column_of, next_name,
 )
-from engine.sharding.routing._router cimport (
+from engine.routing._router cimport (
     TEXT_CAPACITY, Output, book_named, key_of_parsed, pass_over, route, set_extra, set_tag, set_time,
 )
 

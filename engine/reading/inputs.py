@@ -11,8 +11,8 @@ from engine.formats.common.reader import Reader
 from engine.layouts.position import Position
 from engine.layouts.slots import Routed
 from engine.options import Options
-from engine.sharding.routing.router import Destination
-from engine.sharding.stream_info import StreamInfo, after_opening, check_same_stream
+from engine.reading.stream_info import StreamInfo, after_opening, check_same_stream
+from engine.routing.router import Destination
 from engine.sources.file_objects import FileObject
 from engine.sources.input_spec import InputSpec
 from engine.sources.source import STANDARD_INPUT, packing, unreadable
@@ -21,7 +21,7 @@ from engine.timing.stopwatch import Stopwatch, Times
 from engine.values.limits import OPENING_ROWS
 
 if TYPE_CHECKING:
-    from engine.sharding.stopping import Stop
+    from engine.reading.stopping import Stop
 
 _TYPICAL_PACKING = 6  # of a compressed or Parquet file
 
@@ -79,7 +79,7 @@ class Inputs:
         if self._first.is_table and all(self._fingerprints[:1]):
             self._look_ahead(self._first)
         if self._options.until and not self._first.has_times:
-            from engine.sharding.stopping import NO_TIMES
+            from engine.reading.stopping import NO_TIMES
 
             raise OptionError(NO_TIMES)
         stream = StreamInfo.of(self._first, sum(self._sizes) if all(self._sizes) else 0)
@@ -151,6 +151,6 @@ class Inputs:
         limit, until = self._options.limit, self._options.last_moment
         if limit is None and until is None:
             return None
-        from engine.sharding.stopping import Stop
+        from engine.reading.stopping import Stop
 
         return Stop(limit and self._start.messages + limit, until)

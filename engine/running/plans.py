@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 from engine.errors import OptionError
 from engine.matching.interface import KernelPlan
 from engine.options import BOOK_KEYS, PRICE_KEY
+from engine.outputs import outlet
+from engine.outputs.outlet import Outlet
 from engine.outputs.tables import ORDER_LOG, QUOTES, TRADES
-from engine.sharding import outlet
-from engine.sharding.context import RunContext
-from engine.sharding.outlet import Outlet
+from engine.reading.stream_info import StreamInfo
+from engine.running.context import RunContext
 from engine.sharding.shard import ShardPlan
-from engine.sharding.stream_info import StreamInfo
 
 if TYPE_CHECKING:
     from engine.layouts.saved_books import Rules

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 from engine.errors import InputError, WorkerLost
 from engine.layouts.batch import Rejected
+from engine.outputs.reasons import Reasons
 from engine.outputs.tables import TABLES, TRADES, Answers, Layout, Table
+from engine.outputs.writers import Piece, Writers
+from engine.reading.stream_info import StreamInfo
 from engine.results import Reject
-from engine.sharding.context import RunContext
-from engine.sharding.reasons import Reasons
-from engine.sharding.stream_info import StreamInfo
-from engine.sharding.writers import Piece, Writers
+from engine.running.context import RunContext
 from engine.timing.sizing import Sizes
 
 if TYPE_CHECKING:

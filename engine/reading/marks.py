@@ -49,7 +49,7 @@ class Sampler:
         self._clock = ABSENT if clock is None else clock  # the latest time so far
         self._find: FindMarks = find_marks
         if native.is_built():
-            from engine.sharding import _marks
+            from engine.reading import _marks
 
             self._find = _marks.find_marks
 

@@ -18,9 +18,9 @@ from engine.layouts.sums import Sums, add_sums
 from engine.options import Options
 from engine.reading.batcher import Batcher
 from engine.reading.opening import open_file
-from engine.sharding.routing.router import Destination, Routes
+from engine.reading.stream_info import StreamInfo, after_opening
+from engine.routing.router import Destination, Routes
 from engine.sharding.shard import FinalBook, Shard, ShardPlan
-from engine.sharding.stream_info import StreamInfo, after_opening
 from engine.timing import stopwatch
 from engine.timing.sizing import Sizes
 from engine.timing.stopwatch import Stopwatch, Times

@@ -14,7 +14,7 @@ from typing import Any
 from engine.options import Options
 from engine.outputs.sinks import Consumer
 from engine.results import Result
-from engine.sharding.run import replayed
+from engine.running.run import replayed
 from engine.sharding.shard import BookForms
 from engine.sources.file_objects import FileObject
 from engine.sources.input_spec import ArrowStream, InputSpec, may_wait

@@ -1,5 +1,5 @@
 from engine.layouts.batch import Buffer
-from engine.sharding.marks import FindMarks
+from engine.reading.marks import FindMarks
 
 find_marks: FindMarks
 

@@ -12,15 +12,15 @@ from time import perf_counter, time
 from typing import Any, NamedTuple
 
 from engine.errors import OptionError, ReplayError
-from engine.sharding.backends import dask_tasks as tasks
-from engine.sharding.backends.dask_cluster import LOST, connected, gather, thread_count
-from engine.sharding.context import RunContext
+from engine.reading.stream_info import check_same_stream
+from engine.running.context import RunContext
+from engine.running.on_dask import tasks
+from engine.running.on_dask.cluster import LOST, connected, gather, thread_count
+from engine.running.plans import saved_rules
 from engine.sharding.coordinator import Coordinator, Finished, Submitted
 from engine.sharding.dispatcher import batch_messages, routes_for
 from engine.sharding.merge import in_step
-from engine.sharding.plans import saved_rules
 from engine.sharding.pool import by_owner
-from engine.sharding.stream_info import check_same_stream
 from engine.sources.input_spec import InputSpec
 from engine.sources.source import STANDARD_INPUT
 from engine.timing import stopwatch

@@ -12,13 +12,13 @@ from engine.options import Options
 from engine.outputs import fastest_book_texts
 from engine.outputs.sinks import Consumer, Sinks, TradeLines
 from engine.results import Result, Trade
-from engine.sharding.context import RunContext
+from engine.running.context import RunContext
+from engine.running.last_warnings import last_warnings
+from engine.running.plans import saved_rules
+from engine.running.summary import aggregate_of, report_of
 from engine.sharding.coordinator import Finished
 from engine.sharding.dispatcher import dispatch
-from engine.sharding.last_warnings import last_warnings
-from engine.sharding.plans import saved_rules
 from engine.sharding.shard import BookForms, FinalBook
-from engine.sharding.summary import aggregate_of, report_of
 from engine.sources.callers_code import unwrapping_its_failure
 from engine.sources.input_spec import InputSpec
 from engine.support import native
@@ -79,7 +79,7 @@ def replayed(
 def _on_its_backend(given: InputSpec, context: RunContext) -> Finished:
     try:
         if context.options.backend == "dask" and context.options.workers != 0:
-            from engine.sharding.backends.dask import run_on_dask
+            from engine.running.on_dask.graph import run_on_dask
 
             return run_on_dask(given, context)
         return dispatch(given, context)

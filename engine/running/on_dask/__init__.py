@@ -1,0 +1,1 @@
+"""A replay of many files as a Dask graph."""
