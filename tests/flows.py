@@ -5,7 +5,7 @@ from decimal import Decimal
 from random import Random
 from unittest import mock
 
-from engine.formats.tables.header import BOOKING_HEADER
+from engine.formats.tables.text.header import BOOKING_HEADER
 
 ALL_TYPES = ("LIMIT",) * 6 + ("MARKET", "IOC", "FOK", "STOP", "STOP")
 CSV_COLUMNS = ("action", "book", "id", "side", "price", "volume", "type", "desk")

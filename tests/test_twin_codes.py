@@ -20,10 +20,10 @@ TWINS = {
     "values/_messages.pxd": ("values.messages values.numbers", "MAX_TEXT"),
     "layouts/_records.pxd": ("layouts.batch layouts.rows", "MAX_BATCH_BOOKS LENGTH_BITS"),
     "formats/common/_cells.pxd": (
-        "formats.common.scan_plan formats.tables.meaning values.order_words",
+        "formats.common.scan_plan formats.tables.meaning.decide values.order_words",
         "NO_MEANING WORD_BITS GROUP MAX_COLUMNS MAX_TAGS MEMO_BITS",
     ),
-    "formats/tables/_arrow.pxd": ("formats.tables.arrow_columns", ""),
+    "formats/tables/objects/_arrow.pxd": ("formats.tables.objects.arrow_columns", ""),
     "outputs/compiled/_rows.pxd": ("outputs.tables", ""),
 }
 FIELD_CODES = re.compile(r"cdef enum:\n    ACTION, .*?FIELDS\n", re.S)

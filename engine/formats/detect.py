@@ -55,9 +55,9 @@ def text_format(file: str, sample: bytes, ended: bool, options: Options) -> str 
         return "xml"
     if _is_json(sample):
         return None
-    from engine.formats.feeds.lobster_form import lobster_form
-    from engine.formats.tables.header import delimiters_for, find_layout, is_title
-    from engine.formats.tables.unknown_text import ends_in_json
+    from engine.formats.tables.text.header import delimiters_for, find_layout, is_title
+    from engine.formats.tables.text.lobster_form import lobster_form
+    from engine.formats.tables.text.unknown_text import ends_in_json
 
     lines = list(islice(_lines(sample, ended), MAX_LINES))
     if ends_in_json(next((line for line in lines if not line.startswith("#")), "")):
@@ -87,7 +87,7 @@ def _heads_lines(header: str, later: list[str]) -> bool:
 
 
 def why_unusable(file: str, sample: bytes, options: Options) -> str:
-    from engine.formats.tables import unknown_text
+    from engine.formats.tables.text import unknown_text
 
     if sample.startswith(MAGIC):
         return "it holds saved books: give it to --resume, and name the orders that follow"
@@ -112,8 +112,8 @@ def why_unusable(file: str, sample: bytes, options: Options) -> str:
 
 def _format_to_name(lines: list[str], options: Options) -> str:
     """Offer `--format`, if a format that is named could read what was not enough to recognise it."""
-    from engine.formats.feeds.lobster_form import lobster_form
-    from engine.formats.tables.header import find_layout
+    from engine.formats.tables.text.header import find_layout
+    from engine.formats.tables.text.lobster_form import lobster_form
 
     if lobster_form("", lines, is_told=True):
         return "if it is LOBSTER's messages, give --format lobster"
@@ -131,7 +131,7 @@ def _is_json(sample: bytes) -> bool:
 
 def _lines(sample: bytes, ended: bool) -> Iterator[str]:
     """Those that are whole and hold something. A header's cell may span several."""
-    from engine.formats.tables.splitting import joined_lines
+    from engine.formats.tables.text.splitting import joined_lines
 
     whole = (raw for raw in sample.splitlines(keepends=True) if ended or raw.endswith((b"\n", b"\r")))
     texts = (raw.decode(errors="replace").strip("\r\n ") for raw in whole)

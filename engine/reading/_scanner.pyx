@@ -23,19 +23,19 @@ from engine.formats.common._cells cimport (
     SIDE, SOLE_BOOK, STATUS, TIME_IN_FORCE, TYPE, XML, Group, Memo, Rules, cell_at, forget_cells, trim_column,
     word_shift,
 )
-from engine.formats.tables._columns cimport read_column, read_tags
-from engine.formats.tables._delimited cimport split_rows
+from engine.formats.tables.rules._columns cimport read_column, read_tags
+from engine.formats.tables.text._delimited cimport split_rows
 from engine.routing._router cimport (
     MAX_WORKERS, Output, book_named, fill_tags_to, fill_to, is_full,
 )
 from engine.routing._parsed cimport add_parsed, has_room
-from engine.formats.tables._events cimport settle_events
-from engine.formats.tables._orders cimport Needs, settle_orders, work_out_needs
+from engine.formats.tables.rules._events cimport settle_events
+from engine.formats.tables.rules._orders cimport Needs, settle_orders, work_out_needs
 from engine.reading._setup cimport consult, set_rules
 from engine.formats.feeds._itch cimport Itch, scan_itch
 from engine.formats.feeds._mbo cimport Mbo, scan_dbn
-from engine.formats.feeds._mbo_rules cimport read_mbo_column, settle_records
-from engine.formats.tables._arrow cimport TEXT, Column, find_cells, read_values
+from engine.formats.tables.rules._mbo_rules cimport read_mbo_column, settle_records
+from engine.formats.tables.objects._arrow cimport TEXT, Column, find_cells, read_values
 from engine.formats.xml._any_xml cimport split_elements
 from engine.formats.xml._plain_xml cimport scan_plain
 

@@ -14,19 +14,19 @@ class Format(NamedTuple):
 
 FORMATS = {
     "xml": Format("xml.document.XmlReader", mixes=True),
-    "csv": Format("tables.delimited.CsvReader", has_header=True, takes_columns=True, mixes=True),
-    "booking": Format("tables.delimited.BookingReader", has_header=True, takes_columns=True),
+    "csv": Format("tables.text.delimited.CsvReader", has_header=True, takes_columns=True, mixes=True),
+    "booking": Format("tables.text.delimited.BookingReader", has_header=True, takes_columns=True),
     "lines": Format("lines.LinesReader", is_one_book=True),
     "numeric": Format("numeric.NumericReader", is_one_book=True),
-    "parquet": Format("tables.parquet.ParquetReader", is_binary=True, takes_columns=True, mixes=True),
+    "parquet": Format("tables.objects.parquet.ParquetReader", is_binary=True, takes_columns=True, mixes=True),
     "itch": Format("feeds.itch.ItchReader", is_binary=True),
     "mbo": Format("feeds.dbn.DbnReader", has_header=True),  # as text or Parquet, their readers take it
-    "lobster": Format("feeds.lobster.LobsterReader", has_header=True),
+    "lobster": Format("tables.text.lobster.LobsterReader", has_header=True),
 }
 # What a caller of the library hands over, where it is no path.
 IN_MEMORY = {
-    "frame": Format("tables.frames.FrameReader"),
-    "messages": Format("tables.objects.ObjectReader"),
+    "frame": Format("tables.objects.frames.FrameReader"),
+    "messages": Format("tables.objects.mappings.ObjectReader"),
 }
 
 

@@ -6,7 +6,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from engine import OrderBook
-from engine.formats.tables.header import BOOKING_HEADER
+from engine.formats.tables.text.header import BOOKING_HEADER
 from runner.generate.shapes import Message
 
 

@@ -5,7 +5,7 @@ from functools import partial
 from random import Random
 
 from engine import replay
-from engine.formats.tables.header import BOOKING_HEADER
+from engine.formats.tables.text.header import BOOKING_HEADER
 from tests.benchmarks.harness import show
 
 HEADER = "action,book,id,side,price,volume,type"

@@ -120,7 +120,7 @@ def test_every_frame_gives_the_same_digest(name):
 
 @pytest.mark.parametrize("name", ["pandas", "polars categories", "duckdb", "arrow slices"])
 def test_a_frame_is_scanned_wherever_it_is_cut(name, monkeypatch):
-    monkeypatch.setattr("engine.formats.tables.frame_batches._ROWS_AT_A_TIME", 41)
+    monkeypatch.setattr("engine.formats.tables.objects.frame_batches._ROWS_AT_A_TIME", 41)
     with small_cuts(name):
         result = replay(FRAMES[name](), aggregate="desk", workers=2, backend="thread")
     assert summary(result) == expected()

@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 
 from engine import replay
-from engine.formats.tables.header import BOOKING_HEADER
+from engine.formats.tables.text.header import BOOKING_HEADER
 
 
 def traded(order):

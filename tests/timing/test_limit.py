@@ -6,7 +6,7 @@ from unittest import mock
 import pytest
 
 from engine import Lane, Observer, replay
-from engine.formats.tables.delimited import CsvReader
+from engine.formats.tables.text.delimited import CsvReader
 from engine.routing.router import owner
 from engine.sharding.shard import Shard
 from engine.sources import sevenzip

@@ -5,14 +5,21 @@ from collections.abc import Collection, Sequence
 from engine.errors import InputError, OptionError, at_line
 from engine.formats.common.decimal_marks import GIVE_DECIMAL
 from engine.formats.common.reader import Reader
-from engine.formats.tables.cells import Rows
-from engine.formats.tables.columns import key_columns
-from engine.formats.tables.event_rules import EventRules
-from engine.formats.tables.meaning import EVENTS, MBO_RECORDS, ORDERS, ORDERS_AND_EVENTS, Meaning, decide
-from engine.formats.tables.opening import Opening
-from engine.formats.tables.order_rules import MixedRules, OrderRules
-from engine.formats.tables.row_rules import RowRules
-from engine.formats.tables.settled import Settled
+from engine.formats.common.settled import Settled
+from engine.formats.tables.meaning.cells import Rows
+from engine.formats.tables.meaning.columns import key_columns
+from engine.formats.tables.meaning.decide import (
+    EVENTS,
+    MBO_RECORDS,
+    ORDERS,
+    ORDERS_AND_EVENTS,
+    Meaning,
+    decide,
+)
+from engine.formats.tables.meaning.opening import Opening
+from engine.formats.tables.rules.event_rules import EventRules
+from engine.formats.tables.rules.order_rules import MixedRules, OrderRules
+from engine.formats.tables.rules.row_rules import RowRules
 from engine.options import Options
 from engine.values.limits import OPENING_ROWS
 
@@ -66,7 +73,7 @@ class TableReader(Reader):
     def rules_for(self, meaning: Meaning, keys: Sequence[int] | None = None) -> RowRules:
         """`keys` are the columns of the aggregate's keys, if the names do not tell."""
         if meaning.holds == MBO_RECORDS:
-            from engine.formats.feeds.mbo_rules import MboRules
+            from engine.formats.tables.rules.mbo_rules import MboRules
 
             self.check_has_no_tags()
             return MboRules(self, meaning, self.opening, meaning.columns["price"] in self.fractional_columns)
@@ -80,7 +87,7 @@ class TableReader(Reader):
     def readings(self) -> dict[str, object]:
         settled = self.opening.settled
         if self.opening.meaning.holds == MBO_RECORDS:
-            from engine.formats.feeds.mbo_rules import opening_form
+            from engine.formats.tables.rules.mbo_rules import opening_form
 
             return {"export its prices formatted": opening_form(self.opening)}
         return {

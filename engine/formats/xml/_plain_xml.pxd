@@ -10,7 +10,7 @@ from engine.layouts._buffers cimport Text
 from engine.support._compiler cimport cold, hot, rarely
 from engine.values._messages cimport ABSENT, CANCEL, LIMIT, NO_SIDE
 from engine.formats.common._cells cimport BAD, BOOK, EMPTY, PRICE, VOLUME, Memo, Rules, memo_place
-from engine.formats.tables._columns cimport read_cell
+from engine.formats.tables.rules._columns cimport read_cell
 from engine.routing._router cimport Output, count_routed, is_full, route
 from engine.formats.common._texts cimport read_id
 from engine.formats.common._words cimport (

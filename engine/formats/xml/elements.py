@@ -5,8 +5,8 @@ from collections.abc import Mapping
 
 from engine.errors import InputError
 from engine.formats.common.decimal_marks import GIVE_DECIMAL, NumberStyle
+from engine.formats.common.settled import Settled
 from engine.formats.common.text_reader import TextReader
-from engine.formats.tables.settled import Settled
 from engine.layouts.position import Position
 from engine.options import Options
 from engine.sources.source import Source

@@ -17,12 +17,12 @@ from engine.formats.common.scan_plan import (
     ScanPlan,
     columns_of,
 )
-from engine.formats.tables.actions import Actions
-from engine.formats.tables.cells import cell_of
-from engine.formats.tables.columns import plain_sides
-from engine.formats.tables.meaning import Meaning
-from engine.formats.tables.opening import Opening
-from engine.formats.tables.refusals import STATUS, Table, book_refusal
+from engine.formats.tables.meaning.actions import Actions
+from engine.formats.tables.meaning.cells import cell_of
+from engine.formats.tables.meaning.columns import plain_sides
+from engine.formats.tables.meaning.decide import Meaning
+from engine.formats.tables.meaning.opening import Opening
+from engine.formats.tables.meaning.refusals import STATUS, Table, book_refusal
 from engine.layouts.batch import join_tag
 from engine.values.fields import Memo, Vocabulary, is_gap_word, is_zero, parse_cell_id, parse_text, quoted
 from engine.values.messages import ABSENT, OrderId

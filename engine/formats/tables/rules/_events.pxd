@@ -11,7 +11,7 @@ from engine.formats.common._cells cimport (
     STOP_PRICE, TIME, VOLUME, Group, Rules,
 )
 from engine.formats.common._times cimport SECOND
-from engine.formats.tables._row_kinds cimport ask_for_kind, skips, words_of
+from engine.formats.tables.rules._row_kinds cimport ask_for_kind, skips, words_of
 from engine.routing._router cimport Output, count_routed, route, set_tag, set_time
 
 cdef struct Event:

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from engine.formats.common.settled import Settled
 from engine.formats.feeds import mbo_columns
-from engine.formats.tables import hints, left_over, refusals
-from engine.formats.tables.actions import Actions
-from engine.formats.tables.cells import Rows, cells_of
-from engine.formats.tables.columns import find_columns, index_of, named_columns, plain_sides
-from engine.formats.tables.hints import listed
-from engine.formats.tables.settled import Settled
-from engine.formats.tables.sides import given_sides, numbered_sides
+from engine.formats.tables.meaning import hints, left_over, refusals
+from engine.formats.tables.meaning.actions import Actions
+from engine.formats.tables.meaning.cells import Rows, cells_of
+from engine.formats.tables.meaning.columns import find_columns, index_of, named_columns, plain_sides
+from engine.formats.tables.meaning.hints import listed
+from engine.formats.tables.meaning.sides import given_sides, numbered_sides
 from engine.options import Options
 from engine.values.fields import Vocabulary, column_name
 from engine.values.messages import CANCEL, ONLY_BOOK

@@ -7,8 +7,8 @@ from typing import Any
 import pyarrow as pa
 
 from engine.errors import OptionError
-from engine.formats.tables.arrow_columns import from_objects, with_unknown_extensions_marked
-from engine.formats.tables.pandas_index import StoredIndex, level_names
+from engine.formats.tables.objects.arrow_columns import from_objects, with_unknown_extensions_marked
+from engine.formats.tables.objects.pandas_index import StoredIndex, level_names
 from engine.sources.arrow_streams import ONE_COLUMN, schema_and_batches
 from engine.sources.input_spec import ArrowStream
 

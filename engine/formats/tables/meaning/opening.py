@@ -8,9 +8,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from engine.formats.common.decimal_marks import NumberStyle
-from engine.formats.tables.cells import Rows
-from engine.formats.tables.meaning import EVENTS, ORDERS_AND_EVENTS, Meaning
-from engine.formats.tables.settled import Settled
+from engine.formats.common.settled import Settled
+from engine.formats.tables.meaning.cells import Rows
+from engine.formats.tables.meaning.decide import EVENTS, ORDERS_AND_EVENTS, Meaning
 from engine.values.fields import parse_volume
 from engine.values.messages import AMEND
 from engine.values.numbers import PLACES

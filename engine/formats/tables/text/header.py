@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from engine.formats.feeds import is_databento
-from engine.formats.tables.splitting import DELIMITERS, SPACES, split_cells, splits, without_comment
+from engine.formats.tables.text.splitting import DELIMITERS, SPACES, split_cells, splits, without_comment
 from engine.options import Options
 from engine.values.fields import column_name
 from engine.values.order_words import ACTION_WORDS, SIDE

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from functools import partial
 
 from engine.formats.common.scan_plan import BOOKING_TIMES
-from engine.formats.tables import refusals
-from engine.formats.tables.cells import cells_of
-from engine.formats.tables.event_rules import EventRules
-from engine.formats.tables.row_rules import RowRules
+from engine.formats.tables.meaning import refusals
+from engine.formats.tables.meaning.cells import cells_of
+from engine.formats.tables.rules.event_rules import EventRules
+from engine.formats.tables.rules.row_rules import RowRules
 from engine.values.messages import ABSENT, AMEND, CANCEL, MARKET, NO_SIDE
 from engine.values.order_words import SKIPS, STOP_LIMIT, order_terms
 

@@ -9,7 +9,7 @@ import pyarrow as pa
 from pyarrow import types
 
 from engine.formats.common.decimal_marks import without_doubt
-from engine.formats.tables.values import NoMeaning, number_text, value_text
+from engine.formats.tables.objects.values import NoMeaning, number_text, value_text
 from engine.values.fields import cell_text
 
 TEXT, WHOLE, FLOAT, DECIMAL, NANOSECONDS = range(5)  # `_arrow.pxd` has the same codes

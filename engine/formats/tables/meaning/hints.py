@@ -8,7 +8,7 @@ import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
-from engine.formats.tables.cells import Rows, cell_of, cells_of, count_found, find_number, is_mostly
+from engine.formats.tables.meaning.cells import Rows, cell_of, cells_of, count_found, find_number, is_mostly
 from engine.options import Options
 from engine.values.fields import Vocabulary, column_name, quoted, visible
 from engine.values.order_words import MEANINGS, TIME_IN_FORCE, plain_word

@@ -11,12 +11,12 @@ from typing import NamedTuple
 from engine.errors import InputError
 from engine.formats.common.scan_plan import DELIMITED, ScanPlan
 from engine.formats.common.text_reader import LineReader, line_text
-from engine.formats.tables import header, splitting, unknown_text
-from engine.formats.tables.cells import find_number
-from engine.formats.tables.header import Layout, delimiters_for, find_layout
-from engine.formats.tables.row_rules import RowRules
-from engine.formats.tables.splitting import DELIMITERS, SPACES, Spans, split_cells, without_comment
+from engine.formats.tables.meaning.cells import find_number
+from engine.formats.tables.rules.row_rules import RowRules
 from engine.formats.tables.table_reader import TableReader
+from engine.formats.tables.text import header, splitting, unknown_text
+from engine.formats.tables.text.header import Layout, delimiters_for, find_layout
+from engine.formats.tables.text.splitting import DELIMITERS, SPACES, Spans, split_cells, without_comment
 from engine.layouts.position import Position
 from engine.options import Options
 from engine.sources.source import Source

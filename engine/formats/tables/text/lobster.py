@@ -10,12 +10,12 @@ from engine.formats.common.reader import Reader
 from engine.formats.common.scan_plan import ScanPlan
 from engine.formats.common.text_reader import line_text
 from engine.formats.feeds.feed_reader import check_day_order
-from engine.formats.feeds.lobster_form import FIELDS, FILE_NAME, is_header, lobster_form
-from engine.formats.tables.cells import cells_of
-from engine.formats.tables.delimited import CsvReader
-from engine.formats.tables.event_rules import EventRules
-from engine.formats.tables.header import Layout
-from engine.formats.tables.splitting import split_cells
+from engine.formats.tables.meaning.cells import cells_of
+from engine.formats.tables.rules.event_rules import EventRules
+from engine.formats.tables.text.delimited import CsvReader
+from engine.formats.tables.text.header import Layout
+from engine.formats.tables.text.lobster_form import FIELDS, FILE_NAME, is_header, lobster_form
+from engine.formats.tables.text.splitting import split_cells
 from engine.layouts.position import Position
 from engine.options import Options
 from engine.sources.source import Source

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from engine.formats.tables.actions import EVENT_KINDS
-from engine.formats.tables.row_rules import RowRules
+from engine.formats.tables.meaning.actions import EVENT_KINDS
+from engine.formats.tables.rules.row_rules import RowRules
 from engine.values.messages import (
     ABSENT,
     AFRESH,

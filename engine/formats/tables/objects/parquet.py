@@ -7,7 +7,7 @@ from typing import Any
 from urllib.parse import unquote
 
 from engine.errors import InputError, OptionError, ReplayError, missing_extra
-from engine.formats.tables.frames import ArrowReader, one_line, repeated_text
+from engine.formats.tables.objects.frames import ArrowReader, one_line, repeated_text
 from engine.layouts.position import Position
 from engine.options import Options
 from engine.sources.source import Source
@@ -17,8 +17,8 @@ from engine.values.times import TIME_CEILING
 try:
     import pyarrow as pa
 
-    from engine.formats.tables.arrow_columns import with_unknown_extensions_marked
-    from engine.formats.tables.pandas_index import StoredIndex
+    from engine.formats.tables.objects.arrow_columns import with_unknown_extensions_marked
+    from engine.formats.tables.objects.pandas_index import StoredIndex
 except ImportError:
     raise missing_extra("reading Parquet", "pyarrow", "arrow") from None
 

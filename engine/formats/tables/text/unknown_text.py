@@ -4,9 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from engine.formats.tables import hints
-from engine.formats.tables.meaning import advice
-from engine.formats.tables.splitting import DELIMITERS, SPACES, splits, without_comment
+from engine.formats.tables.meaning import hints
+from engine.formats.tables.meaning.decide import advice
+from engine.formats.tables.text.splitting import DELIMITERS, SPACES, splits, without_comment
 from engine.options import Options
 from engine.values.fields import column_name
 

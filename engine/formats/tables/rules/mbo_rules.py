@@ -16,11 +16,11 @@ from engine.formats.feeds.mbo import (
     MboRecords,
     may_change_an_order,
 )
-from engine.formats.feeds.mbo_prices import PriceForm, form_of, whole_number
-from engine.formats.tables.cells import cell_of, cells_of
-from engine.formats.tables.meaning import Meaning
-from engine.formats.tables.opening import Opening
-from engine.formats.tables.row_rules import RowRules
+from engine.formats.tables.meaning.cells import cell_of, cells_of
+from engine.formats.tables.meaning.decide import Meaning
+from engine.formats.tables.meaning.opening import Opening
+from engine.formats.tables.rules.mbo_prices import PriceForm, form_of, whole_number
+from engine.formats.tables.rules.row_rules import RowRules
 from engine.values.fields import Vocabulary, column_name, quoted
 from engine.values.numbers import PRICE_CEILING, to_number, to_units
 from engine.values.times import TIME_CEILING

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from engine.formats.tables.splitting import DELIMITERS, SPACES, splits
+from engine.formats.tables.text.splitting import DELIMITERS, SPACES, splits
 from engine.values.table_fields import field_named
 
 FIELDS = ("time", "action", "id", "volume", "price", "side")

@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from engine.errors import OptionError
-from engine.formats.tables import hints
-from engine.formats.tables.cells import Rows, cells_of, count_found
+from engine.formats.tables.meaning import hints
+from engine.formats.tables.meaning.cells import Rows, cells_of, count_found
 from engine.options import Options
 from engine.values.fields import Vocabulary, column_name, in_capitals
 from engine.values.messages import CANCEL

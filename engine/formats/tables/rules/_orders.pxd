@@ -12,8 +12,8 @@ from engine.formats.common._cells cimport (
     NO_MEANING, NUMERIC, ORDERS_AND_EVENTS, PEAK, POSITION_IDS, PRICE, SIDE, SKIPS, STATUS, STOP_LIMIT,
     STOP_PRICE, TIME, VOLUME, Group, Rules,
 )
-from engine.formats.tables._events cimport take_event
-from engine.formats.tables._row_kinds cimport ask_for_kind, skips, words_of
+from engine.formats.tables.rules._events cimport take_event
+from engine.formats.tables.rules._row_kinds cimport ask_for_kind, skips, words_of
 from engine.routing._router cimport Output, count_routed, route, set_extra, set_tag, set_time
 
 # For one kind: where its values are, and the least that each may be. So a row is judged with no branch.

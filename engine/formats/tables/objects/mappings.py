@@ -8,12 +8,12 @@ from itertools import chain, islice
 from typing import TYPE_CHECKING, Any
 
 from engine.errors import InputError, OptionError
-from engine.formats.tables.columns import named_columns
-from engine.formats.tables.meaning import MBO_RECORDS, advice
-from engine.formats.tables.opening import PRICES, VOLUMES
-from engine.formats.tables.row_rules import RowRules
+from engine.formats.tables.meaning.columns import named_columns
+from engine.formats.tables.meaning.decide import MBO_RECORDS, advice
+from engine.formats.tables.meaning.opening import PRICES, VOLUMES
+from engine.formats.tables.objects.values import NoMeaning, number_text, value_text
+from engine.formats.tables.rules.row_rules import RowRules
 from engine.formats.tables.table_reader import TableReader
-from engine.formats.tables.values import NoMeaning, number_text, value_text
 from engine.layouts.position import Position
 from engine.options import Options
 from engine.values.fields import Memo, column_name

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from engine.formats.tables import hints
-from engine.formats.tables.cells import Rows, cell_of, cells_of, find_number, is_mostly
-from engine.formats.tables.refusals import FEW_WORDS, Table
+from engine.formats.tables.meaning import hints
+from engine.formats.tables.meaning.cells import Rows, cell_of, cells_of, find_number, is_mostly
+from engine.formats.tables.meaning.refusals import FEW_WORDS, Table
 from engine.values.fields import column_name, is_gap_word, is_zero, quoted
 from engine.values.limits import OPENING_ROWS
 from engine.values.messages import AMEND

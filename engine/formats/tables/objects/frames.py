@@ -8,10 +8,10 @@ from typing import Any
 
 from engine.errors import InputError, missing_extra
 from engine.formats.common.scan_plan import ARROW, ScanPlan
-from engine.formats.tables.columns import key_columns
-from engine.formats.tables.opening import PRICES, VOLUMES
+from engine.formats.tables.meaning.columns import key_columns
+from engine.formats.tables.meaning.opening import PRICES, VOLUMES
+from engine.formats.tables.objects.values import NoMeaning
 from engine.formats.tables.table_reader import TableReader
-from engine.formats.tables.values import NoMeaning
 from engine.layouts.position import Position
 from engine.options import Options
 from engine.sources.input_spec import ArrowStream
@@ -21,8 +21,8 @@ from engine.values.limits import OPENING_ROWS
 try:
     import pyarrow as pa
 
-    from engine.formats.tables.arrow_columns import Rows, is_fractional, simplified, texts
-    from engine.formats.tables.frame_batches import batches_of
+    from engine.formats.tables.objects.arrow_columns import Rows, is_fractional, simplified, texts
+    from engine.formats.tables.objects.frame_batches import batches_of
 except ImportError:
     raise missing_extra("reading a frame or Parquet", "pyarrow", "arrow") from None
 

@@ -9,8 +9,8 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from engine.formats.tables import hints
-from engine.formats.tables.cells import Rows, cell_of, cells_of, find_number, is_mostly
+from engine.formats.tables.meaning import hints
+from engine.formats.tables.meaning.cells import Rows, cell_of, cells_of, find_number, is_mostly
 from engine.options import Options
 from engine.values.fields import Vocabulary, column_name, quoted
 from engine.values.limits import MAX_TEXT_CHARACTERS

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from engine.formats.tables.cells import find_number, is_mostly
-from engine.formats.tables.settled import Settled
+from engine.formats.common.settled import Settled
+from engine.formats.tables.meaning.cells import find_number, is_mostly
 from engine.values.fields import Vocabulary
 from engine.values.messages import BUY, SELL
 from engine.values.numbers import to_number

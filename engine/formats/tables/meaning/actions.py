@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from operator import itemgetter
 
-from engine.formats.tables import hints
-from engine.formats.tables.cells import Rows
+from engine.formats.tables.meaning import hints
+from engine.formats.tables.meaning.cells import Rows
 from engine.options import Options
 from engine.values.fields import Memo, Vocabulary, quoted
 from engine.values.messages import AMEND, CANCEL, LIMIT

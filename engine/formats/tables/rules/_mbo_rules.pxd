@@ -13,7 +13,7 @@ from engine.formats.common._numbers cimport from_billionths
 from engine.formats.common._times cimport TIME_CEILING, read_time, time_within
 from engine.formats.common._words cimport read_digits
 from engine.formats.feeds._mbo cimport MBO_RTYPE, Mbo, MboRecord, take_record
-from engine.formats.tables._columns cimport read_column
+from engine.formats.tables.rules._columns cimport read_column
 from engine.routing._router cimport Output, id_of_number
 
 cdef enum:

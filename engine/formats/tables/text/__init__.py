@@ -1,0 +1,1 @@
+"""Tables as text: their delimiters, headers and rows."""
