@@ -45,6 +45,13 @@ class Batch(NamedTuple):
         return Batch(self.records, self.names, self.text, extras, times, tags, self.tag_names, self.marks)
 
 
+class Marks(NamedTuple):
+    """The points of a batch at which all books are looked at."""
+
+    positions: bytes = b""  # uint32: so many of its messages come before each
+    times: bytes = b""  # int64
+
+
 class Lines:
     """The line of each position, from int32 pairs: a position, and how far ahead the lines then are."""
 

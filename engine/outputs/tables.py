@@ -6,7 +6,7 @@ The kernels make its records, and the row writers turn those into cells: see doc
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from engine.layouts.batch import Buffer
+from engine.layouts.batch import Buffer, Marks
 from engine.layouts.rows import ORDER_ROWS, QUOTE_ROWS, TRADE_ROWS, Outcome
 from engine.values.numbers import PLACES
 
@@ -93,13 +93,6 @@ class Output(NamedTuple):
     take: Callable[[Any], object]
     # The caller's own objects may be bound to its thread. And only there can Ctrl-C end a wait for a pipe.
     needs_callers_thread: bool = False
-
-
-class Marks(NamedTuple):
-    """The points of a batch at which all books are looked at."""
-
-    positions: bytes = b""  # uint32: so many of its messages come before each
-    times: bytes = b""  # int64
 
 
 class Answers(NamedTuple):

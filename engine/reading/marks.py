@@ -7,8 +7,7 @@ snapshot, although no worker ever waits for another.
 from array import array
 from collections.abc import Callable
 
-from engine.layouts.batch import Buffer, Origin
-from engine.outputs.tables import Marks
+from engine.layouts.batch import Buffer, Marks, Origin
 from engine.support import native
 from engine.values.checks import Interval
 from engine.values.messages import ABSENT

@@ -9,12 +9,12 @@ from time import perf_counter
 from typing import NamedTuple
 
 from engine.errors import InputError
-from engine.layouts.batch import Origin, Rejected
+from engine.layouts.batch import Marks, Origin, Rejected
 from engine.layouts.position import Position
 from engine.layouts.rows import Outcome
 from engine.layouts.sums import Sums
 from engine.outputs.outlet import Once, Outlet
-from engine.outputs.tables import Answers, Marks
+from engine.outputs.tables import Answers
 from engine.reading.stream_info import StreamInfo
 from engine.results import Progress, Reject
 from engine.running.context import RunContext

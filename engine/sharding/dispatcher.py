@@ -7,10 +7,9 @@ from typing import TYPE_CHECKING
 
 from engine.errors import InputError, OptionError, WorkerLost
 from engine.formats.common.reader import BATCH_MESSAGES
-from engine.layouts.batch import Batch, Origin
+from engine.layouts.batch import Batch, Marks, Origin
 from engine.layouts.slots import FreeSlots, Routed, Slot, private_slots
 from engine.options import Options
-from engine.outputs.tables import Marks
 from engine.reading.inputs import Inputs
 from engine.routing.router import Destination, Routes
 from engine.running.context import RunContext

@@ -7,10 +7,10 @@ one part of each is ever held.
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 
-from engine.layouts.batch import WHOLE_BATCH
+from engine.layouts.batch import WHOLE_BATCH, Marks
 from engine.layouts.rows import Outcome, Rows
 from engine.outputs import fastest_row_texts
-from engine.outputs.tables import TABLES, Marks
+from engine.outputs.tables import TABLES
 
 
 def in_step(workers: Iterable[Iterator[Outcome]], marks: Marks | None) -> Iterator[list[Outcome]]:

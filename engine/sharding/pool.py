@@ -5,12 +5,11 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Protocol
 
 from engine.errors import WorkerLost
-from engine.layouts.batch import WHOLE_BATCH
+from engine.layouts.batch import WHOLE_BATCH, Marks
 from engine.layouts.packed_books import PackedBook
 from engine.layouts.rows import Outcome
 from engine.layouts.slots import Routed, Slot
 from engine.layouts.sums import Sums
-from engine.outputs.tables import Marks
 from engine.routing.router import owner
 from engine.sharding.merge import in_step
 from engine.sharding.shard import FinalBook, Shard, ShardPlan

@@ -6,7 +6,9 @@ from libc.string cimport memcmp
 
 from engine.layouts._buffers cimport Text, Vector, append, text_of
 from engine.support._compiler cimport cold, hot, rarely
-from engine.values._messages cimport ABSENT, AFRESH, CLEAR, FILLED, MOVE, NO_SIDE, NOTE, PRINT, REST, UNFINISHED
+from engine.values._messages cimport (
+    ABSENT, AFRESH, CLEAR, FILLED, MOVE, NO_SIDE, NOTE, PRINT, REST, UNFINISHED,
+)
 from engine.layouts._names cimport Key, Names, add_name, find_name, name_at, number_of
 from engine.formats.common._cells cimport EMPTY, Rules
 from engine.formats.common._numbers cimport from_billionths
