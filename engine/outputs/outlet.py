@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from engine.errors import InputError, WorkerLost
 from engine.layouts.batch import Rejected
 from engine.outputs.reasons import Reasons
-from engine.outputs.tables import TABLES, TRADES, Answers, Layout, Table
+from engine.outputs.tables import TABLES, TRADES, Layout, Stretch, Table
 from engine.outputs.writers import Piece, Writers
 from engine.reading.stream_info import StreamInfo
 from engine.results import Reject
@@ -83,23 +83,23 @@ class Outlet:
         self.writers.settle()
         self._sinks.flush_streams()
 
-    def pass_on_rows(self, answers: Answers) -> None:
+    def pass_on_rows(self, stretch: Stretch) -> None:
         cells = 0  # since the consumer last had its turn
         for table in reversed(TABLES):
-            count = sum(outcome.rows[table.number].length for outcome in answers.outcomes)
+            count = sum(outcome.rows[table.number].length for outcome in stretch.outcomes)
             if not (new := self._rows[table.name].new_among(count)):
                 continue
             if outputs := self._sinks.outputs[table.name]:
                 width = len(table.fields(self._layout))
                 step = max(CELLS // width, 1)
                 for start in new[::step]:
-                    self.writers.write(Piece(answers, table, slice(start, start + step), outputs))
+                    self.writers.write(Piece(stretch, table, slice(start, start + step), outputs))
                     if (cells := cells + width * min(step, new.stop - start)) >= PIECE_CELLS:
                         cells = 0
                         self.writers.then(self._sinks.hand_over)
             if table is TRADES and self._makes_objects:
                 self.writers.settle()
-                self._pass_on_objects(answers, new.start)
+                self._pass_on_objects(stretch, new.start)
         if cells:
             self.writers.then(self._sinks.hand_over)
 
@@ -111,11 +111,11 @@ class Outlet:
             self._sinks.write_reject(reject)
             self._observer.rejected(reject)
 
-    def _pass_on_objects(self, answers: Answers, first: int) -> None:
+    def _pass_on_objects(self, stretch: Stretch, first: int) -> None:
         from engine.outputs.row_texts import trade_rows
         from engine.outputs.trade_objects import fills_of
 
-        rows = trade_rows(answers)[first:]
+        rows = trade_rows(stretch)[first:]
         if self._options.trades is True:
             self.trade_rows += rows
         if self._observer.wants_fills:

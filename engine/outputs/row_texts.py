@@ -23,7 +23,7 @@ from engine.layouts.rows import (
     unpack_levels,
 )
 from engine.outputs import tables
-from engine.outputs.tables import Answers, Column, Columns, Layout, Table, csv_cell
+from engine.outputs.tables import Column, Columns, Layout, Stretch, Table, csv_cell
 from engine.values.fields import visible
 from engine.values.messages import ABSENT, CLEARED, EVENT_NAMES, SELL, SIDE_NAMES, public_id
 from engine.values.natural_order import natural
@@ -46,10 +46,10 @@ class TradeRow(NamedTuple):
     maker_left: int
 
 
-def trade_rows(answers: Answers) -> list[TradeRow]:
+def trade_rows(stretch: Stretch) -> list[TradeRow]:
     """All those of one message come from one worker, in order."""
-    books, rows = [name.decode() for name in split_names(answers.names)], []
-    for outcome in answers.outcomes:
+    books, rows = [name.decode() for name in split_names(stretch.names)], []
+    for outcome in stretch.outcomes:
         text = bytes(outcome.text)
         for fill in FILL.iter_unpack(outcome.rows[TRADE_ROWS].records):
             taker, maker, price, volume, taker_left, maker_left, _, _, position, book, side = fill
@@ -57,23 +57,23 @@ def trade_rows(answers: Answers) -> list[TradeRow]:
                 taker, maker = (
                     None if key == ABSENT else public_id(load_id(key, text)) for key in (taker, maker)
                 )
-            terms = SIDE_NAMES[side] or None, price, volume, _time_at(answers.times, position)
-            seq = answers.first_seq + position
+            terms = SIDE_NAMES[side] or None, price, volume, _time_at(stretch.times, position)
+            seq = stretch.first_seq + position
             rows.append(TradeRow(seq, books[book], taker, maker, *terms, taker_left, maker_left))
     return sorted(rows, key=lambda row: row.seq)
 
 
-def _order_rows(answers: Answers) -> list[Row]:
+def _order_rows(stretch: Stretch) -> list[Row]:
     """A message that clears several books does so in natural order."""
-    books = [name.decode() for name in split_names(answers.names)]
+    books = [name.decode() for name in split_names(stretch.names)]
     rows: list[Row] = []
-    for outcome in answers.outcomes:
+    for outcome in stretch.outcomes:
         text = bytes(outcome.text)
         for logged in LOGGED.iter_unpack(outcome.rows[ORDER_ROWS].records):
             key, price, volume, left, low, high, position, book, event, side = logged
             name, word = public_id(load_id(key, text)), EVENT_NAMES[event]
             ahead = None if high == NOTHING_AHEAD else high << 64 | low
-            row: Row = answers.first_seq + position, _time_at(answers.times, position)
+            row: Row = stretch.first_seq + position, _time_at(stretch.times, position)
             if event == CLEARED:
                 rows.append((*row, name, None, word, *[None] * 5))
             else:
@@ -114,24 +114,24 @@ def rows_before(records: Buffer, table: int, position: int) -> tuple[int, int]:
     return len(records), count
 
 
-def _quote_rows(answers: Answers, levels: int) -> list[Callable[[], Row]]:
+def _quote_rows(stretch: Stretch, levels: int) -> list[Callable[[], Row]]:
     """Those of one position come in natural order. A row is wide, so each is made only when it is wanted."""
 
     def row(position: int, book: str, quotes: Buffer, start: int) -> Row:
         _, _, bids, asks = QUOTE.unpack_from(quotes, start)
         packed = quotes[start + QUOTE.size : start + QUOTE.size + (bids + asks) * QUOTED_LEVEL.size]
         shown = unpack_levels(packed)
-        if marks := answers.marks:
+        if marks := stretch.marks:
             seq, time = memoryview(marks.positions).cast("I")[position] - 1, _time_at(marks.times, position)
         else:
-            seq, time = position, _time_at(answers.times, position)
+            seq, time = position, _time_at(stretch.times, position)
         sides = shown[:bids], shown[bids:]
         cells = (side[n] if n < len(side) else (None, None) for n in range(levels) for side in sides)
-        return answers.first_seq + seq, time, book, *(cell for pair in cells for cell in pair)
+        return stretch.first_seq + seq, time, book, *(cell for pair in cells for cell in pair)
 
     found = [
         (position, load_text(QUOTE.unpack_from(quotes, start)[0], text).decode(), quotes, start)
-        for quotes, text in ((each.rows[QUOTE_ROWS].records, bytes(each.text)) for each in answers.outcomes)
+        for quotes, text in ((each.rows[QUOTE_ROWS].records, bytes(each.text)) for each in stretch.outcomes)
         for start, position in _records_in(quotes, QUOTE_ROWS)
     ]
     return [partial(row, *quote) for quote in sorted(found, key=lambda quote: (quote[0], natural(quote[1])))]
@@ -148,21 +148,21 @@ class RowWriter:
 
     def __init__(self, layout: Layout) -> None:
         self._layout, self._places = layout, layout.volume_places
-        self._answers: Answers | None = None
+        self._answers: Stretch | None = None
         self._table = tables.TRADES
         self._rows: Sequence[Any] = ()
 
-    def merge(self, answers: Answers, table: Table) -> None:
+    def merge(self, stretch: Stretch, table: Table) -> None:
         """It does nothing if those are the rows that it has."""
-        if answers is not self._answers or table is not self._table:
+        if stretch is not self._answers or table is not self._table:
             if table is tables.QUOTES:
-                self._rows = _quote_rows(answers, self._layout.levels)
+                self._rows = _quote_rows(stretch, self._layout.levels)
             elif table is tables.ORDER_LOG:
-                self._rows = _order_rows(answers)
+                self._rows = _order_rows(stretch)
             else:
                 assert table is tables.TRADES
-                self._rows = trade_rows(answers)
-            self._answers, self._table = answers, table
+                self._rows = trade_rows(stretch)
+            self._answers, self._table = stretch, table
 
     def in_form(self, selected: slice, form: int) -> bytes | Columns:
         """As columns, a whole volume past 63 bits raises OverflowError."""

@@ -17,7 +17,6 @@ from engine.outputs.tables import (
     TABLES,
     TRADES,
     Layout,
-    Output,
     Table,
     csv_cell,
 )
@@ -41,6 +40,15 @@ def check_extras(options: Options) -> None:
         raise missing_extra("an Arrow table or a Parquet file", "pyarrow", "arrow")
     if options.plot and not find_spec("matplotlib"):
         raise missing_extra("--plot", "matplotlib", "plot")
+
+
+class Sink(NamedTuple):
+    """One destination of a table's rows, and the form that it wants them in."""
+
+    form: int
+    write: Callable[[Any], object]
+    # The caller's own objects may be bound to its thread. And only there can Ctrl-C end a wait for a pipe.
+    needs_callers_thread: bool = False
 
 
 # Takes the tables in memory piece by piece, and not whole at the end.
@@ -77,7 +85,7 @@ class Sinks:
                 name: stack.enter_context(closing(OutputFile(path))) for name, path in paths.items()
             }
             self._cleanup = stack.pop_all()
-        self.outputs: dict[str, list[Output]] = {table.name: [] for table in TABLES}
+        self.outputs: dict[str, list[Sink]] = {table.name: [] for table in TABLES}
         self.picture: Picture | None = None
         self._kept: dict[str, TableInMemory] = {}
         self._endings: list[Callable[[], None]] = []
@@ -93,43 +101,43 @@ class Sinks:
             self.outputs[table.name] += self._outputs_of(table, layout)
             for output in self.outputs[table.name]:
                 if output.form == CSV:
-                    output.take(",".join(table.fields(layout, CSV)).encode() + b"\n")
+                    output.write(",".join(table.fields(layout, CSV)).encode() + b"\n")
         if self._options.plot:
             from engine.outputs.picture import Picture
 
             self.picture = Picture(layout)
-            self.outputs[TRADES.name].append(Output(FLOAT_COLUMNS, self.picture.trades.add))
-            self.outputs[QUOTES.name].append(Output(FLOAT_COLUMNS, self.picture.quotes.add))
+            self.outputs[TRADES.name].append(Sink(FLOAT_COLUMNS, self.picture.trades.add))
+            self.outputs[QUOTES.name].append(Sink(FLOAT_COLUMNS, self.picture.quotes.add))
         if (lines := self._trade_lines) and format in lines.forms:
             self.outputs[TRADES.name].append(
-                Output(lines.forms[format], lines.write, needs_callers_thread=True)
+                Sink(lines.forms[format], lines.write, needs_callers_thread=True)
             )
         if "rejects" in self.files:
             self._write_rejects = self._csv_writer(self.files["rejects"], str(self._options.rejects))
             self._write_rejects(b"file,line,reason\n")
 
-    def _outputs_of(self, table: Table, layout: Layout) -> Iterator[Output]:
+    def _outputs_of(self, table: Table, layout: Layout) -> Iterator[Sink]:
         options = self._options
         given = getattr(options, table.name)
         if table.name in self.files:
             yield self._file_output(self.files[table.name], given, table, layout)
         file: Any = options.trades_csv if table is TRADES else given
         if hasattr(file, "write"):
-            yield Output(CSV, file.write, needs_callers_thread=True)
+            yield Sink(CSV, file.write, needs_callers_thread=True)
         if table.name in options.tables:
             from engine.outputs.arrow_tables import TableInMemory
 
             self._kept[table.name] = TableInMemory(table, layout, self._form)
-            yield Output(self._form, self._kept[table.name].add, needs_callers_thread=bool(self.consumer))
+            yield Sink(self._form, self._kept[table.name].add, needs_callers_thread=bool(self.consumer))
 
-    def _file_output(self, file: OutputFile, path: str, table: Table, layout: Layout) -> Output:
+    def _file_output(self, file: OutputFile, path: str, table: Table, layout: Layout) -> Sink:
         if _is_parquet(path):
             from engine.outputs.arrow_tables import ParquetTable
 
             parquet = ParquetTable(table, layout, self._form, file)
             self._endings.append(parquet.end)
-            return Output(self._form, parquet.add, file.is_stream)
-        return Output(CSV, self._csv_writer(file, path), file.is_stream)
+            return Sink(self._form, parquet.add, file.is_stream)
+        return Sink(CSV, self._csv_writer(file, path), file.is_stream)
 
     def _csv_writer(self, file: OutputFile, path: str) -> Callable[[bytes], object]:
         from engine.outputs.compressed import compressed

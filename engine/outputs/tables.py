@@ -3,8 +3,8 @@
 The kernels make its records, and the row writers turn those into cells: see docs/architecture.md#a-table-out.
 """
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from engine.layouts.batch import Buffer, Marks
 from engine.layouts.rows import ORDER_ROWS, QUOTE_ROWS, TRADE_ROWS, Outcome
@@ -86,16 +86,7 @@ ORDER_LOG = Table(
 TABLES = TRADES, QUOTES, ORDER_LOG
 
 
-class Output(NamedTuple):
-    """Whoever wants a table, in one form."""
-
-    form: int
-    take: Callable[[Any], object]
-    # The caller's own objects may be bound to its thread. And only there can Ctrl-C end a wait for a pipe.
-    needs_callers_thread: bool = False
-
-
-class Answers(NamedTuple):
+class Stretch(NamedTuple):
     """All that the workers have to say of one stretch of a batch."""
 
     first_seq: int

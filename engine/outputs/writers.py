@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from engine.errors import ReplayError
 from engine.outputs import fastest_row_texts
-from engine.outputs.tables import Answers, Layout, Output, Table
+from engine.outputs.sinks import Sink
+from engine.outputs.tables import Layout, Stretch, Table
 from engine.support.threads import start_thread
 from engine.timing import stopwatch
 from engine.timing.sizing import Sizes
@@ -23,10 +24,10 @@ Action = Callable[[], object]
 
 
 class Piece(NamedTuple):
-    answers: Answers
+    stretch: Stretch
     table: Table
     rows: slice  # of the merged rows
-    outputs: Sequence[Output]
+    outputs: Sequence[Sink]
 
 
 class _Job:
@@ -124,10 +125,10 @@ class Writers:
 
 
 def _do(job: _Job, writer: "RowWriter", watch: Stopwatch) -> None:
-    answers, table, rows, outputs = job.piece
+    stretch, table, rows, outputs = job.piece
     try:
         watch.turn(stopwatch.GATHER)
-        writer.merge(answers, table)
+        writer.merge(stretch, table)
         forms = {form: writer.in_form(rows, form) for form in {output.form for output in outputs}}
         if job.turn and not job.turn.is_set():
             watch.turn(stopwatch.AWAIT_ROOM)

@@ -14,7 +14,7 @@ from engine.layouts.position import Position
 from engine.layouts.rows import Outcome
 from engine.layouts.sums import Sums
 from engine.outputs.outlet import Once, Outlet
-from engine.outputs.tables import Answers
+from engine.outputs.tables import Stretch
 from engine.reading.stream_info import StreamInfo
 from engine.results import Progress, Reject
 from engine.running.context import RunContext
@@ -88,7 +88,7 @@ class Coordinator:
             end = min([*self._refused, *origin.rejects]).position
             outcomes = [split(outcome, end, batch.marks)[0] for outcome in outcomes]
         first_seq = self.context.start.messages + counts.messages + 1
-        self.outlet.pass_on_rows(Answers(first_seq, origin.names, origin.times, batch.marks, outcomes))
+        self.outlet.pass_on_rows(Stretch(first_seq, origin.names, origin.times, batch.marks, outcomes))
 
     def settle(self, batch: Submitted) -> None:
         """Account for a batch, once all of it has been taken. The observer hears of it after its rows."""

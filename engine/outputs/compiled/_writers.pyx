@@ -138,7 +138,7 @@ cdef class RowWriter:
     cdef Merge merged
     cdef Row* in_order
     cdef object layout, declared
-    cdef object answers  # whose memory the rows lie in
+    cdef object stretch  # whose memory the rows lie in
     cdef Vector books
     cdef size_t column_count
 
@@ -164,19 +164,19 @@ cdef class RowWriter:
         free(self.merged.starts.data)
         free(self.books.data)
 
-    def merge(self, answers, declared):
-        if answers is not self.answers or declared is not self.declared:
-            self.answers, self.declared, self.table.number = None, declared, declared.number
-            self.put_in_order(answers, declared.is_of_books)
-            self.answers = answers
+    def merge(self, stretch, declared):
+        if stretch is not self.stretch or declared is not self.declared:
+            self.stretch, self.declared, self.table.number = None, declared, declared.number
+            self.put_in_order(stretch, declared.is_of_books)
+            self.stretch = stretch
 
     def in_form(self, rows, int form):
         cdef size_t start, stop
-        if form > CSV and not all([str(each.text, "utf-8").isprintable() for each in self.answers.outcomes]):
+        if form > CSV and not all([str(each.text, "utf-8").isprintable() for each in self.stretch.outcomes]):
             from engine.outputs.row_texts import RowWriter as Twin  # which knows how to escape an id
 
             twin = Twin(self.layout)
-            twin.merge(self.answers, self.declared)
+            twin.merge(self.stretch, self.declared)
             return twin.in_form(rows, form)
         start, stop, _ = rows.indices(self.merged.count)
         self.table.rows, self.table.count = self.in_order + start, max(start, stop) - start
@@ -187,15 +187,15 @@ cdef class RowWriter:
         self.write(form)
         return vector_bytes(&self.table.csv)
 
-    cdef int put_in_order(self, answers, bint is_of_books) except -1:
+    cdef int put_in_order(self, stretch, bint is_of_books) except -1:
         cdef Table* table = &self.table
-        cdef Text names = text_of(answers.names), records, name
+        cdef Text names = text_of(stretch.names), records, name
         cdef const unsigned char* text
-        cdef bint fitted = True, is_sampled = is_of_books and answers.marks is not None
+        cdef bint fitted = True, is_sampled = is_of_books and stretch.marks is not None
         cdef Row* rows
         self.merged.rows.size = self.merged.count = self.merged.workers = self.merged.positions = 0
         self.books.size = self.merged.has_ties = 0
-        for outcome in answers.outcomes:
+        for outcome in stretch.outcomes:
             records, text = text_of(outcome.rows[table.number].records), text_of(outcome.text).data
             with nogil:
                 fitted &= list_rows(&self.merged, records, text, table.number)
@@ -209,9 +209,9 @@ cdef class RowWriter:
         if not fitted or rows == NULL and self.merged.count:
             raise MemoryError
         self.in_order, table.books = rows, <Text*>self.books.data
-        table.first_seq = answers.first_seq
-        table.times = <const int64_t*>column_of(answers.marks.times if is_sampled else answers.times)
-        table.marks = <const uint32_t*>column_of(answers.marks.positions) if is_sampled else NULL
+        table.first_seq = stretch.first_seq
+        table.times = <const int64_t*>column_of(stretch.marks.times if is_sampled else stretch.times)
+        table.marks = <const uint32_t*>column_of(stretch.marks.positions) if is_sampled else NULL
         return 0
 
     cdef int write(self, int form) except -1:
