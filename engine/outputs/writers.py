@@ -11,7 +11,7 @@ from engine.errors import ReplayError
 from engine.outputs import fastest_row_texts
 from engine.outputs.sinks import Sink
 from engine.outputs.tables import Layout, Stretch, Table
-from engine.support.threads import start_thread
+from engine.threads.starting import start_thread
 from engine.timing import stopwatch
 from engine.timing.sizing import Sizes
 from engine.timing.stopwatch import Stopwatch, Times

@@ -16,7 +16,7 @@ from engine.formats.common.scan_plan import Scan, ScanPlan
 from engine.layouts.slots import Slot
 from engine.reading.scanner import Scanner, new_scanner
 from engine.routing.router import Destination
-from engine.support.threads import start_thread
+from engine.threads.starting import start_thread
 from engine.timing import stopwatch
 from engine.timing.sizing import Sizes
 from engine.timing.stopwatch import Stopwatch, Times

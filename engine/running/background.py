@@ -19,8 +19,8 @@ from engine.sharding.shard import BookForms
 from engine.sources.file_objects import FileObject
 from engine.sources.input_spec import ArrowStream, InputSpec, may_wait
 from engine.sources.paced import STALL_SECONDS, Paced
-from engine.support.call_queue import CallQueue
-from engine.support.threads import start_thread
+from engine.threads.call_queue import CallQueue
+from engine.threads.starting import start_thread
 
 _CHUNKS_AT_A_TIME = 16
 

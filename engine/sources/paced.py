@@ -10,7 +10,7 @@ from functools import partial
 from itertools import islice
 from typing import Generic, TypeVar
 
-from engine.support.call_queue import CallQueue
+from engine.threads.call_queue import CallQueue
 
 Item = TypeVar("Item")
 

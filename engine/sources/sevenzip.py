@@ -13,7 +13,7 @@ from engine.errors import missing_extra
 from engine.sources.arrivals import Chunks
 from engine.sources.compression import regroup
 from engine.sources.members import joined, locked, only_member, unpadded_size, unsupported
-from engine.support.threads import start_thread
+from engine.threads.starting import start_thread
 
 _PATIENCE_SECONDS = 1.0  # the longest that one wait for py7zr's thread lasts
 _START_HEADER = struct.Struct("<8xIQQ4x")  # its own CRC, then where the index is and how long

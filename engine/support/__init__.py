@@ -1,1 +1,1 @@
-"""Helpers that know nothing of orders: threads and their hand-offs, signals, and the compiled modules."""
+"""What the engine needs of the machine and of Python: its compiled modules, its system, its collector."""

@@ -21,7 +21,7 @@ from engine.reading.inputs import Inputs
 from engine.routing.router import Destination, Routes, owner
 from engine.sources.input_spec import InputSpec
 from engine.support import native
-from engine.support.threads import start_thread
+from engine.threads.starting import start_thread
 from engine.timing.sizing import Sizes
 from engine.timing.stopwatch import PARSE, Stopwatch
 from engine.values.messages import AMEND, CANCEL, OrderId

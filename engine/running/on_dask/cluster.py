@@ -12,8 +12,8 @@ from typing import Any
 
 from engine.errors import OptionError, ReplayError, missing_extra
 from engine.options import Options
-from engine.support.signals import signals_held
 from engine.support.version import VERSION
+from engine.threads.signals import signals_held
 from engine.timing.cores import available_cores
 from engine.values.limits import MAX_WORKERS
 

@@ -18,7 +18,7 @@ from engine.outputs import fastest_book_texts
 from engine.sharding.backends.child import Child, NewPython
 from engine.sharding.backends.socket_link import SocketLink
 from engine.sharding.backends.worker_process import slots_in, work, work_in_a_new_python
-from engine.support.signals import signals_held
+from engine.threads.signals import signals_held
 
 
 class Processes:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from engine.errors import ReplayError, WorkerLost
 from engine.layouts.slots import Slot, private_slots
 from engine.sharding.worker import serve
-from engine.support.threads import start_thread
+from engine.threads.starting import start_thread
 from engine.timing.sizing import Sizes
 
 
