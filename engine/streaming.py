@@ -73,11 +73,11 @@ def _pieces(
     ready: deque[Piece] = deque()
 
     def take(piece: Piece) -> None:
-        run.calls.ask(partial(ready.append, piece))
+        run.calls.call(partial(ready.append, piece))
 
     with closing(Background(caller_pulls=False)) as run:
         run.start(source, options, take)
-        while run.calls.do_next():
+        while run.calls.make_next_call():
             if ready:
                 yield ready.popleft()
         ended(result := run.result())

@@ -72,7 +72,7 @@ class Batcher:
             while (fetched := ahead.next_block()) is not None:
                 yield fetched
                 if self._sizes.readers:  # only now is there a header to go by
-                    ahead.go_on(self._scan_plan(), self._sizes)
+                    ahead.scan_ahead(self._scan_plan(), self._sizes)
         finally:
             self.thread_times = ahead.stop()
 

@@ -1,13 +1,10 @@
-"""Fetches an input's blocks in order, on threads that unpack and scan ahead of the dispatcher.
+"""Fetches an input's blocks in order, on reader threads that unpack and scan ahead of the dispatcher.
 
-A thread takes the next block as soon as it is free and there is room, so whichever core has nothing to do
-does the next scan. Only one at a time takes a block, which is when unpacking happens.
+The threads take turns to fetch a block, which is when unpacking happens, and then scan side by side.
 """
 
 from collections.abc import Iterator
 from functools import partial
-from queue import SimpleQueue
-from threading import Lock, Thread
 from time import perf_counter
 from typing import Any, NamedTuple
 
@@ -16,15 +13,16 @@ from engine.formats.common.scan_plan import Scan, ScanPlan
 from engine.layouts.slots import Slot
 from engine.reading.scanner import Scanner, new_scanner
 from engine.routing.router import Destination
-from engine.threads.starting import start_thread
+from engine.threads.ordered_map import OrderedMap, Role, Turn
 from engine.timing import stopwatch
 from engine.timing.sizing import Sizes
 from engine.timing.stopwatch import Stopwatch, Times
-from engine.values.natural_order import natural
+
+_READERS = Role("reader", idle=stopwatch.AWAIT_ROOM, held=stopwatch.AWAIT_INPUT)
 
 
 class EarlyScan:
-    """A scan made ahead of time. It holds only if the reader reaches its block's start with that plan."""
+    """A scan made ahead of time. It holds only if the reader reaches its block's start with the same plan."""
 
     def __init__(self, plan: ScanPlan, scanner: Scanner, slot: Slot, scan: Scan) -> None:
         self.plan, self.slot, self.scan = plan, slot, scan
@@ -33,8 +31,8 @@ class EarlyScan:
 
 class Fetched(NamedTuple):
     block: Any
-    bytes_read: int
-    started: float
+    bytes_read: int = 0
+    started: float = 0.0
     early_scan: EarlyScan | None = None
 
 
@@ -42,80 +40,44 @@ class ScanThreads:
     def __init__(self, reader: Reader, destination: Destination, watch: Stopwatch) -> None:
         self._reader, self._destination, self._watch = reader, destination, watch
         self._blocks: Iterator[Any] = reader.blocks(destination.batch_messages)
-        self._fetching = stopwatch.UNPACK if reader.unpacks else stopwatch.READ
         self._plan: ScanPlan | None = None
-        self._threads: list[Thread] = []
-        self._times: list[Times] = []
-        self._lock = Lock()
-        self._has_ended = False
-        self._rooms: SimpleQueue[Scanner | None] = SimpleQueue()  # one for each block that may be held
-        self._in_order: SimpleQueue[SimpleQueue[tuple[Fetched | BaseException | None, Scanner]]] = (
-            SimpleQueue()
-        )
-        self._lent: tuple[Fetched, Scanner] | None = None
+        self._threads: OrderedMap[Scanner, tuple[Fetched | None, Scanner]] | None = None
+        self._last: tuple[Fetched | None, Scanner] | None = None
 
-    def go_on(self, plan: ScanPlan | None, sizes: Sizes) -> None:
-        """Scan the coming blocks with this plan. The first call starts the threads."""
-        self._plan = plan
-        if self._threads or self._reader.runs_callers_code or not (plan or self._reader.unpacks):
-            return
-        for _ in range(sizes.blocks_ahead):
-            self._rooms.put(new_scanner(self._destination.routes))
-        for number in range(sizes.readers):
-            name = f"reader {number + 1}"
-            self._threads.append(start_thread(name, partial(self._run, name)))
+    def scan_ahead(self, plan: ScanPlan | None, sizes: Sizes) -> None:
+        """Have the coming blocks scanned with this plan. The first call that has a use for threads starts them."""
+        self._plan, reader = plan, self._reader
+        if self._threads is None and (plan or reader.unpacks) and not reader.runs_callers_code:
+            self._threads = OrderedMap(
+                _READERS, sizes.readers, lambda watch: partial(self._scan, watch), self._watch
+            )
+            for _ in range(sizes.blocks_ahead):
+                self._threads.submit(new_scanner(self._destination.routes))
 
     def next_block(self) -> Fetched | None:
-        if not self._threads:
+        if self._threads is None:
             return self._fetch(self._watch)
-        if self._lent:
-            fetched, scanner = self._lent
-            self._rooms.put(fetched.early_scan.scanner if fetched.early_scan else scanner)
-        self._watch.turn(stopwatch.AWAIT_INPUT)
-        found, scanner = self._in_order.get().get()
-        if isinstance(found, BaseException):
-            raise found
-        self._lent = found and (found, scanner)
-        return found
+        if self._last:  # that block is done with, so its scanner can take another
+            fetched, scanner = self._last
+            self._threads.submit(fetched.early_scan.scanner if fetched and fetched.early_scan else scanner)
+        self._last = self._threads.take()
+        return self._last[0]
 
     def stop(self) -> list[Times]:
-        self._has_ended = True
-        for _ in self._threads:
-            self._rooms.put(None)
-        for thread in self._threads:
-            thread.join()
-        return sorted(self._times, key=lambda times: natural(times.lane.name))
+        self._blocks = iter(())  # for the jobs that have yet to fetch
+        return [] if self._threads is None else self._threads.close()
 
     def _fetch(self, watch: Stopwatch) -> Fetched | None:
-        watch.turn(self._fetching)
+        watch.turn(stopwatch.UNPACK if self._reader.unpacks else stopwatch.READ)
         started, block = perf_counter(), next(self._blocks, None)
         return None if block is None else Fetched(block, self._reader.bytes_read(block), started)
 
-    def _run(self, name: str) -> None:
-        watch = Stopwatch(name, stopwatch.AWAIT_ROOM, self._watch.keeps_spans)
-        while (scanner := self._rooms.get()) is not None:
-            place: SimpleQueue[tuple[Fetched | BaseException | None, Scanner]] = SimpleQueue()
-            watch.turn(stopwatch.AWAIT_INPUT)
-            try:
-                with self._lock:
-                    if self._has_ended:
-                        break
-                    self._in_order.put(place)
-                    fetched = self._fetch(watch)
-                place.put((fetched and self._scanned(fetched, scanner, watch), scanner))
-            except BaseException as error:  # the dispatcher meets it after the blocks before it
-                fetched = None
-                place.put((error, scanner))
-            if fetched is None:
-                break
-            watch.turn(stopwatch.AWAIT_ROOM)
-        self._times.append(watch.stop())
-
-    def _scanned(self, fetched: Fetched, scanner: Scanner, watch: Stopwatch) -> Fetched:
-        if not fetched.block or (plan := self._plan) is None:
-            return fetched
+    def _scan(self, watch: Stopwatch, scanner: Scanner, turn: Turn) -> tuple[Fetched | None, Scanner]:
+        with turn:
+            fetched = self._fetch(watch)
+        if not (fetched and fetched.block) or (plan := self._plan) is None:
+            return fetched, scanner
         watch.turn(stopwatch.PARSE)
         scanner.begin(slot := self._destination.slots.take())
-        return fetched._replace(
-            early_scan=EarlyScan(plan, scanner, slot, scanner.scan(plan, fetched.block, 0, 0, is_ahead=True))
-        )
+        scan = scanner.scan(plan, fetched.block, 0, 0, is_ahead=True)
+        return fetched._replace(early_scan=EarlyScan(plan, scanner, slot, scan)), scanner

@@ -42,7 +42,7 @@ class Background:
     def start(self, source: object, options: Options, consumer: Consumer | None = None) -> None:
         if self._puller is not self.calls and may_wait(source):
             self._pulling_thread = start_thread("source", self._pull)
-            given = self._puller.ask(partial(InputSpec.of, source))
+            given = self._puller.call(partial(InputSpec.of, source))
         else:
             given = InputSpec.of(source)
         if may_wait(source) and given.in_memory is not None:
@@ -59,8 +59,8 @@ class Background:
 
     def close(self) -> None:
         atexit.unregister(self.close)
-        self.calls.abandon()
-        self._puller.abandon()
+        self.calls.close()
+        self._puller.close()
         if current_thread().daemon and current_thread() is not self._caller:
             return  # the collector may drop a stream on one of the run's own threads, which the run waits for
         if self._thread:
@@ -71,7 +71,7 @@ class Background:
             self._close_source()
 
     def _pull(self) -> None:
-        self._puller.do_all()
+        self._puller.make_all_calls()
         self._close_source()
 
     def _pace(self, source: Any) -> object:
@@ -87,18 +87,18 @@ class Background:
             forms = BookForms(is_packed=options.books)
             with replayed(given, options, forms, consumer=consumer, check_is_wanted=self.calls.check) as run:
                 if consumer:  # no file takes its name until the caller has asked for what follows the last
-                    self.calls.ask(lambda: None)
+                    self.calls.call(lambda: None)
             self._result.set_result(run.result)
         except BaseException as error:
             self._result.set_exception(error)
-        self.calls.end()
+        self.calls.close()
 
     def _call(self, method: Callable[..., object], *arguments: object) -> object:
         """On the caller's thread, unless that is waiting for the source, which may be waiting for this."""
         future = self.calls.post(partial(method, *arguments))
         paced = self._paced if self._puller is self.calls else None
         while not (paced and paced.is_stalled and future.cancel()):
-            if self.calls.is_done(future, STALL_SECONDS if paced else None):
+            if self.calls.wait_for(future, STALL_SECONDS if paced else None):
                 return future.result()
         return method(*arguments)
 
@@ -121,5 +121,5 @@ def replay_while_pulling(source: object, options: Options) -> Result:
     """The caller's thread pulls the source, which may be bound to it too, and where Ctrl-C ends a wait."""
     with closing(Background(caller_pulls=True)) as run:
         run.start(source, options)
-        run.calls.do_all()
+        run.calls.make_all_calls()
         return run.result()

@@ -53,10 +53,10 @@ class Paced(Generic[Item]):
     def _wait_for(self, pulling: "Future[bool]") -> bool:
         is_done = False
         try:
-            is_done = self._puller.is_done(pulling, _IDLE_SECONDS if self._is_late else GATHERING_SECONDS)
+            is_done = self._puller.wait_for(pulling, _IDLE_SECONDS if self._is_late else GATHERING_SECONDS)
         finally:  # a run that was abandoned must not use up more items either
             self._is_late |= not is_done
-        if is_done or self._puller.is_done(pulling, STALL_SECONDS):
+        if is_done or self._puller.wait_for(pulling, STALL_SECONDS):
             return True
         self._stalled = pulling
         return False

@@ -6,13 +6,13 @@ import struct
 import sys
 import zlib
 from contextlib import closing, suppress
-from queue import Empty, Queue
 from typing import IO, Any, cast
 
 from engine.errors import missing_extra
 from engine.sources.arrivals import Chunks
 from engine.sources.compression import regroup
 from engine.sources.members import joined, locked, only_member, unpadded_size, unsupported
+from engine.threads.channel import Channel, Closed
 from engine.threads.starting import start_thread
 
 _PATIENCE_SECONDS = 1.0  # the longest that one wait for py7zr's thread lasts
@@ -53,12 +53,9 @@ class _Archive(io.FileIO):
     longest_read = sys.maxsize
     is_abandoned = False
 
-    def check_wanted(self) -> None:
-        if self.is_abandoned:
-            raise EOFError("the reader has gone")
-
     def read(self, size: int | None = -1) -> bytes:
-        self.check_wanted()
+        if self.is_abandoned:
+            raise Closed
         return super().read(min(size, self.longest_read) if size else size)
 
 
@@ -67,7 +64,7 @@ class _Extraction:
 
     def __init__(self, name: str, file: IO[bytes], size: int) -> None:
         self._name, self._size = name, size
-        self._queue: Queue[bytes | BaseException | None] = Queue(maxsize=8)
+        self._extracted: Channel[bytes | BaseException | None] = Channel(room=8)
         self._file = _Archive(os.dup(file.fileno()))  # its own, since the thread may outlast the caller's
         self._file.name = "unnamed"  # py7zr calls a member with no name after the archive
         self._thread = start_thread("7z", self._run)
@@ -75,8 +72,8 @@ class _Extraction:
     def chunks(self) -> Chunks:
         while True:
             try:
-                item = self._queue.get(timeout=_PATIENCE_SECONDS)
-            except Empty:
+                item = self._extracted.get(_PATIENCE_SECONDS)
+            except TimeoutError:
                 item = b""  # lets the caller give up
             if item is None:
                 return
@@ -86,18 +83,18 @@ class _Extraction:
 
     def close(self) -> None:
         self._file.is_abandoned = True
-        with suppress(Empty):  # makes room for the last two items that the thread can put
-            while True:
-                self._queue.get_nowait()
+        self._extracted.close()
         self._thread.join(_PATIENCE_SECONDS)
 
     def _run(self) -> None:
-        try:
-            with self._file:
-                self._extract()
-            self._queue.put(None)
-        except BaseException as error:
-            self._queue.put(error)
+        with suppress(Closed):
+            try:
+                with self._file:
+                    self._extract()
+            except BaseException as error:
+                self._extracted.put(error)
+            else:
+                self._extracted.put(None)
 
     def _extract(self) -> None:
         import py7zr
@@ -124,8 +121,7 @@ class _Extraction:
 
     def hand_over(self, data: bytes) -> None:
         for start in range(0, len(data), self._size):
-            self._file.check_wanted()
-            self._queue.put(bytes(data[start : start + self._size]))
+            self._extracted.put(bytes(data[start : start + self._size]))
 
 
 class _Writer:

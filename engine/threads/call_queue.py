@@ -1,10 +1,12 @@
-"""Lets one thread have things done on another."""
+"""Lets one thread have calls made on another, such as the caller's, to which its objects may be bound."""
 
 from collections.abc import Callable
-from concurrent.futures import FIRST_COMPLETED, Future, wait
-from queue import SimpleQueue
+from concurrent.futures import FIRST_COMPLETED, Future, InvalidStateError, wait
+from contextlib import suppress
 from threading import current_thread, main_thread
 from typing import Any, TypeVar
+
+from engine.threads.channel import Channel, Closed
 
 Value = TypeVar("Value")
 
@@ -17,36 +19,38 @@ class CallQueue:
     """Any thread posts calls, and one thread makes them in order."""
 
     def __init__(self) -> None:
-        self._queue: SimpleQueue[tuple[Future[Any], Callable[[], object]] | None] = SimpleQueue()
+        self._calls: Channel[tuple[Future[Any], Callable[[], object]]] = Channel()
         self._abandoned: Future[None] = Future()
         self.is_busy = False
 
     def post(self, action: Callable[[], Value]) -> "Future[Value]":
         future: Future[Value] = Future()
-        self._queue.put((future, action))
+        with suppress(Closed):  # whoever waits for it then gets Abandoned
+            self._calls.put((future, action))
         return future
 
-    def is_done(self, future: "Future[Any]", seconds: float | None = None) -> bool:
-        """It waits so long for that."""
+    def wait_for(self, future: "Future[Any]", seconds: float | None = None) -> bool:
+        """Wait until a posted call has been made, or for `seconds` at most, and say whether it has."""
         wait((future, self._abandoned), seconds, FIRST_COMPLETED)
         self.check()
         return future.done()
 
-    def ask(self, action: Callable[[], Value]) -> Value:
-        self.is_done(future := self.post(action))
+    def call(self, action: Callable[[], Value]) -> Value:
+        self.wait_for(future := self.post(action))
         return future.result()
 
     def check(self) -> None:
-        if self._abandoned.done():
+        if self._calls.is_closed:
             raise Abandoned
 
-    def do_next(self) -> bool:
-        """False once there will be no more."""
-        if (call := self._queue.get()) is None:
+    def make_next_call(self) -> bool:
+        """Wait for a call and make it. Returns False once the queue is closed."""
+        try:
+            future, action = self._calls.get()
+        except Closed:
             return False
-        future, action = call
         self.is_busy = True
-        if not self._abandoned.done() and future.set_running_or_notify_cancel():
+        if future.set_running_or_notify_cancel():
             try:
                 future.set_result(action())
             except BaseException as error:
@@ -56,14 +60,11 @@ class CallQueue:
         self.is_busy = False
         return True
 
-    def do_all(self) -> None:
-        while self.do_next():
+    def make_all_calls(self) -> None:
+        while self.make_next_call():
             pass
 
-    def end(self) -> None:
-        self._queue.put(None)
-
-    def abandon(self) -> None:
-        if not self._abandoned.done():
+    def close(self) -> None:
+        self._calls.close()
+        with suppress(InvalidStateError):  # both threads close it
             self._abandoned.set_result(None)
-        self.end()
