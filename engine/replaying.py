@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping
-from functools import update_wrapper
 from typing import Any, Concatenate, ParamSpec, Protocol
 
 from engine.options import Options, Path
@@ -31,34 +30,27 @@ def options_for(function: str, keywords: Mapping[str, Any]) -> Options:
 
 
 def warn_if_all_were_rejected(report: Report, stacklevel: int) -> None:
-    """The command line fails, but a caller may want the rejects."""
+    """Warn where the command line would fail, since a caller may want the rejects."""
     if 0 < report.messages == report.rejected:
         cause = next(reversed(report.warnings), "every message was rejected")
         warnings.warn(cause, RuntimeWarning, stacklevel=stacklevel)
 
 
-def _options_as_keywords(
+def takes_options(
     declared: Callable[Declared, Options],
-) -> Callable[[Callable[[Source, Options], Result]], Callable[Concatenate[Source, Declared], Result]]:
-    """Give a function the fields of `Options` as its arguments, for type checkers and `help` too."""
+) -> Callable[[Callable[..., Result]], Callable[Concatenate[Source, Declared], Result]]:
+    """Show the fields of `Options` as a function's keyword arguments, to type checkers and to `help`."""
 
-    def decorate(
-        function: Callable[[Source, Options], Result],
-    ) -> Callable[Concatenate[Source, Declared], Result]:
-        def call(source: Source, **keywords: Any) -> Result:
-            return function(source, options_for(function.__name__, keywords))
-
-        update_wrapper(call, function, ("__name__", "__qualname__", "__doc__"))
+    def decorate(function: Callable[..., Result]) -> Callable[Concatenate[Source, Declared], Result]:
         defaults = ", ".join(f"{name}={value!r}" for name, value in Options._field_defaults.items())
-        del vars(call)["__wrapped__"]
-        vars(call)["__text_signature__"] = f"(source, *, {defaults})"  # spares the import of `inspect`
-        return call  # type: ignore[return-value]
+        vars(function)["__text_signature__"] = f"(source, *, {defaults})"
+        return function
 
     return decorate
 
 
-@_options_as_keywords(Options)
-def replay(source: Source, options: Options) -> Result:
+@takes_options(Options)
+def replay(source: Source, **keywords: Any) -> Result:
     """Replay a file, several files as one stream, a file object, a data frame, or an iterable of messages.
 
     >>> result = replay([
@@ -73,18 +65,18 @@ def replay(source: Source, options: Options) -> Result:
     docs/library.md describes each option. Raises InputError, OptionError or their base, ReplayError.
     """
     # A program that only has an OrderBook need not import it all.
-    from engine.running.run import replayed
+    from engine.running.run import Caller
+    from engine.running.whole_input import replay_input
     from engine.sharding.shard import BookForms
     from engine.sources.input_spec import may_wait
 
-    options = options.checked()
+    options = options_for("replay", keywords).checked()
     is_followed = options.callers_objects or options.prints_a_table
     if may_wait(source) and (is_followed or hasattr(source, "read")):
         from engine.running.background import replay_while_pulling
 
         result = replay_while_pulling(source, options)
     else:
-        with replayed(source, options, BookForms(is_packed=options.books)) as run:
-            result = run.result
-    warn_if_all_were_rejected(result.report, stacklevel=4)
+        result = replay_input(source, options, Caller(BookForms(is_packed=options.books))).result
+    warn_if_all_were_rejected(result.report, stacklevel=3)
     return result

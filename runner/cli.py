@@ -36,12 +36,14 @@ def main(arguments: list[str]) -> int:
     except ReplayError as error:
         say(f"error: {error}")
         return 2 if isinstance(error, OptionError) else 1
-    except BrokenPipeError:  # whoever read the output has seen enough
-        return 0
     except MemoryError:
         say("error: out of memory")
         return 1
     except OSError as error:
+        if error.__cause__:  # such as a worker's, which is no fault of the output
+            raise
+        if isinstance(error, BrokenPipeError):  # whoever read the output has seen enough
+            return 0
         cause = f"{error.filename or 'cannot write the output'}: {error.strerror or error}"
         say(f"error: {'out of memory' if error.errno == errno.ENOMEM else cause}")
         return 1

@@ -8,7 +8,8 @@ from contextlib import closing
 
 from engine import InputError, OptionError
 from engine.options import DECLARED, Options
-from engine.running.run import Replayed, replayed
+from engine.running.run import Caller, Replayed
+from engine.running.whole_input import replay_input
 from engine.sharding.shard import BookForms
 from engine.values.known_formats import FORMATS
 from runner import flags
@@ -73,10 +74,13 @@ def _command() -> str:
 def _replay(given: Namespace, options: Options) -> Replayed:
     shown = "json" if given.json else "" if options.aggregate else "printed"
     forms = BookForms("" if given.no_books else shown, is_packed=False)
-    with (
-        closing(Watcher(given, options.prints_a_table)) as watcher,
-        replayed(given.files, options._replace(observer=watcher), forms, watcher.trade_lines) as run,
-    ):
-        if 0 < (report := run.result.report).messages == report.rejected:
-            raise InputError(f"every message was rejected ({report.rejected:,} in all)")
-        return run
+    with closing(Watcher(given, options.prints_a_table)) as watcher:
+        caller = Caller(forms, watcher.trade_lines)
+        return replay_input(
+            given.files, options._replace(observer=watcher), caller, _refuse_if_all_were_rejected
+        )
+
+
+def _refuse_if_all_were_rejected(run: Replayed) -> None:
+    if 0 < (report := run.result.report).messages == report.rejected:
+        raise InputError(f"every message was rejected ({report.rejected:,} in all)")

@@ -189,9 +189,9 @@ def small_cuts(seed):
         "sources.arrivals.CHUNK_BYTES": 2000,
         "sources.archives.CHUNK_BYTES": 2000,
         "formats.common.reader.Reader.longest_stretch": 2000,
-        "sharding.dispatcher.BATCH_MESSAGES": 80,
-        "outputs.outlet.ROW_BYTES": 2000,
-        "outputs.outlet.CELLS": 300,
+        "running.plans.BATCH_MESSAGES": 80,
+        "running.plans.ROW_BYTES": 2000,
+        "outputs.publisher.CELLS": 300,
     }
     with ExitStack() as stack:
         for name, size in most.items():

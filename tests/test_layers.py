@@ -8,31 +8,33 @@ import pytest
 
 from tests.commands import ROOT
 
-_BASE = {"errors", "core"}
-_API = _BASE | {"results", "observer", "options"}
-_PARTS = _API | {"sources", "timing", "routing", "formats", "reading", "matching", "outputs"}
-MAY_IMPORT = {
-    "errors": set(),
-    "core": {"errors"},
-    "results": _BASE,
-    "observer": {"results"},
-    "options": _BASE | {"observer"},
-    "sources": _BASE,
-    "timing": _API,
-    "routing": _BASE,
-    "formats": _API | {"sources", "routing"},
-    "reading": _API | {"sources", "timing", "routing", "formats"},
-    "matching": _BASE,
-    "outputs": _API,
-    "sharding": _PARTS,
-    "orderbook": _API | {"matching", "outputs"},
-    "replaying": _API | {"sources", "sharding"},
-    "streaming": _API | {"outputs", "sharding", "replaying"},
-    "engine": _API | {"orderbook", "replaying", "streaming"},
-    "runner": _PARTS | {"sharding", "engine"},
-}
+# From the bottom up. A folder may import only from the rows above its own, and not from its neighbours.
+LAYERS = (
+    "errors",
+    "support",
+    "values",
+    "layouts results",
+    "observer routing matching",
+    "options",
+    "timing",
+    "threads",
+    "sources outputs",
+    "formats.common orderbook",
+    "formats.feeds formats.xml",
+    "formats.tables",
+    "formats",
+    "reading",
+    "sharding",
+    "running",
+    "replaying",
+    "streaming",
+    "engine",
+    "runner",
+)
+HEIGHTS = {folder: height for height, row in enumerate(LAYERS) for folder in row.split()}
 # This import runs on a cluster's workers, to ask which version they have.
 ELSEWHERE = {("engine.running.on_dask.cluster", "engine")}
+
 _CYTHON_IMPORT = re.compile(r"(?m)^ *(?:from ([\w.]+) c?import (\([^)]*\)|.*)|c?import ([\w.]+))")
 
 
@@ -53,8 +55,9 @@ def imports_in(text, is_cython):
 
 def layer_of(module):
     package, *inner = module.split(".")
-    inner = inner[1:] if inner[1:2] == ["routing"] else inner  # it is compiled into the scanner
-    return inner[0] if package == "engine" and inner else package
+    if package != "engine" or not inner:
+        return package
+    return folder if (folder := ".".join(inner[:2])) in HEIGHTS else inner[0]
 
 
 @pytest.fixture(scope="module")
@@ -76,14 +79,14 @@ def graph():
 
 
 def test_every_kind_of_import_is_seen(graph):
-    assert {"engine.running.on_dask.graph", "engine.layouts.saved_books"} <= graph["engine.running.run"]
+    assert {"engine.running.on_dask.graph", "engine.timing.stopwatch"} <= graph["engine.running.whole_input"]
     assert "engine.values._messages" in graph["engine.matching.compiled._kernel"]
     cython = "cimport a.b\nfrom c cimport (\n    d,\n    e,\n)\n    from f import g as h\n"
     assert list(imports_in(cython, True)) == [("a.b", ""), ("c", "d"), ("c", "e"), ("f", "g")]
 
 
 def test_every_folder_has_a_rule(graph):
-    assert set(map(layer_of, graph)) == set(MAY_IMPORT)
+    assert set(map(layer_of, graph)) == set(HEIGHTS)
 
 
 def test_a_folder_imports_only_what_lies_below_it(graph):
@@ -91,11 +94,15 @@ def test_a_folder_imports_only_what_lies_below_it(graph):
         f"{importer} imports {module}"
         for importer, modules in graph.items()
         for module in modules
-        if layer_of(module) not in {layer_of(importer), *MAY_IMPORT[layer_of(importer)]}
+        if layer_of(module) != layer_of(importer) and HEIGHTS[layer_of(module)] >= HEIGHTS[layer_of(importer)]
     ]
     assert wrong == []
 
 
+def test_formats_know_nothing_of_matching(graph):
+    readers = [module for module in graph if module.startswith(("engine.formats", "engine.reading"))]
+    assert readers and not [each for module in readers for each in graph[module] if "matching" in each]
+
+
 def test_no_imports_go_in_a_circle(graph):
-    for each in (MAY_IMPORT, graph):
-        TopologicalSorter(each).prepare()
+    TopologicalSorter(graph).prepare()

@@ -54,7 +54,7 @@ def test_with_no_rows_one_piece_has_the_columns():
 
 def test_the_rows_of_one_snapshot_come_in_bounded_pieces(write):
     path = write(as_table([message(book=f"B{n}", id=1, side="B", price=1, volume=1) for n in range(300)]))
-    with mock.patch.multiple("engine.outputs.outlet", CELLS=400, PIECE_CELLS=800):
+    with mock.patch.multiple("engine.outputs.publisher", CELLS=400, PIECE_CELLS=800):
         sizes = [piece["quotes"].num_rows for piece in stream(path, "quotes", levels=9, every=1000)]
     assert sum(sizes) == 300 and max(sizes) * 39 <= 800 + 400
 

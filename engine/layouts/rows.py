@@ -50,6 +50,15 @@ class Outcome(NamedTuple):
     executions: int = 0  # that a table reported
     paired: int = 0  # of those: two in a row in one book, for the two sides and with one volume
 
+    @property
+    def buffers(self) -> list[Buffer]:
+        """Its text, and then the records of each table."""
+        return [self.text, *[rows.records for rows in self.rows]]
+
+    def with_buffers(self, buffers: Sequence[Buffer]) -> "Outcome":
+        rows = [Rows(new, old.length) for new, old in zip(buffers[1:], self.rows, strict=True)]
+        return Outcome(self.reached, buffers[0], rows, *self[3:])
+
 
 def pack_levels(levels: Iterable[tuple[int, int]]) -> bytes:
     return b"".join(QUOTED_LEVEL.pack(price, volume % 2**64, volume >> 64) for price, volume in levels)

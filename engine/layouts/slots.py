@@ -1,6 +1,7 @@
 """The memory that a batch lies in while the workers apply it. There are a few slots, used again and again."""
 
 import mmap
+import pickle
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -9,11 +10,12 @@ from engine.layouts.batch import MAX_BATCH_MESSAGES, RECORD, Batch, Origin
 # Pages count only once they are used. The odd size keeps the parts from competing for lines of the cache.
 PART_BYTES = MAX_BATCH_MESSAGES * RECORD.size + 4096 + 576
 _COLUMN_BYTES = MAX_BATCH_MESSAGES * 8
-_REST_BYTES = 10 << 20  # the most that a batch's names, ids, tags and marks take
+_COMMON_START = 3 * _COLUMN_BYTES
+_COMMON_BYTES = 10 << 20  # the most that a batch's names, ids, tags and marks take
 
 
 class Slot(NamedTuple):
-    """Memory for one batch: its three columns, the rest of it pickled, and each worker's records."""
+    """Memory for one batch: its three columns, what else all workers need, and each worker's records."""
 
     number: int
     memory: memoryview
@@ -21,8 +23,19 @@ class Slot(NamedTuple):
     def columns(self, sizes: Iterable[int] = (_COLUMN_BYTES,) * 3) -> list[memoryview]:
         return [self.memory[n * _COLUMN_BYTES : n * _COLUMN_BYTES + size] for n, size in enumerate(sizes)]
 
-    def rest(self, size: int) -> memoryview:
-        return self.memory[3 * _COLUMN_BYTES : 3 * _COLUMN_BYTES + size]
+    def store_common(self, common: Batch, marks: bytes, with_times: bool) -> int:
+        """Store what all workers need of the batch, beside its columns. Returns how many bytes that takes."""
+        sizes = len(common.extras), len(common.times) if with_times else 0, len(common.tags)
+        data = pickle.dumps((common.names, common.text, common.tag_names, marks, sizes))
+        self.memory[_COMMON_START : _COMMON_START + len(data)] = data
+        return len(data)
+
+    def batch_for(self, worker: int, record_bytes: int, common_bytes: int) -> Batch:
+        names, text, tag_names, marks, sizes = pickle.loads(
+            self.memory[_COMMON_START : _COMMON_START + common_bytes]
+        )
+        extras, times, tags = self.columns(sizes) if any(sizes) else (b"", b"", b"")
+        return Batch(self.part(worker, record_bytes), names, text, extras, times, tags, tag_names, marks)
 
     def part(self, worker: int, size: int = PART_BYTES) -> memoryview:
         start = _bytes_before_part(worker)
@@ -30,7 +43,7 @@ class Slot(NamedTuple):
 
 
 def _bytes_before_part(worker: int) -> int:
-    return 3 * _COLUMN_BYTES + _REST_BYTES + worker * PART_BYTES
+    return _COMMON_START + _COMMON_BYTES + worker * PART_BYTES
 
 
 def slot_bytes(workers: int) -> int:
@@ -51,7 +64,7 @@ class FreeSlots:
         self._free = list(reversed(slots))
 
     def take(self) -> Slot:
-        """There always is one: `Sizes.slots` counts all that can be in use at once."""
+        assert self._free, "`Sizes.slots` counts all that can be in use at once"
         return self._free.pop()
 
     def give_back(self, slot: Slot) -> None:
@@ -65,6 +78,5 @@ class Routed(NamedTuple):
     sizes: list[int]  # of each worker's part, in bytes
     common: Batch  # what every worker gets: all but the records
     origin: Origin
-
-    def batch_of(self, worker: int) -> Batch:
-        return self.common._replace(records=self.slot.part(worker, self.sizes[worker]))
+    bytes_read: int = 0  # of the whole input, once this batch was read
+    arrived: float = 0.0  # when its reading began

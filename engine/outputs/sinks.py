@@ -63,7 +63,7 @@ class TradeLines(NamedTuple):
 
 
 class Sinks:
-    """What can go wrong with an output is found on opening, before the run starts."""
+    """All of a run's destinations. Making it opens the files, so that a bad path shows before the run."""
 
     def __init__(
         self,
@@ -85,7 +85,7 @@ class Sinks:
                 name: stack.enter_context(closing(OutputFile(path))) for name, path in paths.items()
             }
             self._cleanup = stack.pop_all()
-        self.outputs: dict[str, list[Sink]] = {table.name: [] for table in TABLES}
+        self.of_table: dict[str, list[Sink]] = {table.name: [] for table in TABLES}
         self.picture: Picture | None = None
         self._kept: dict[str, TableInMemory] = {}
         self._endings: list[Callable[[], None]] = []
@@ -96,31 +96,31 @@ class Sinks:
             self.warnings.append(f"{' and '.join(printed)} share standard output, so their rows are mixed")
 
     def begin(self, layout: Layout, format: str) -> None:
-        """Once the input has shown its format, and how many places its volumes have."""
+        """Make each table's sinks, now that the input has shown its format and its volumes' places."""
         for table in TABLES:
-            self.outputs[table.name] += self._outputs_of(table, layout)
-            for output in self.outputs[table.name]:
-                if output.form == CSV:
-                    output.write(",".join(table.fields(layout, CSV)).encode() + b"\n")
+            self.of_table[table.name] += self._sinks_of(table, layout)
+            for sink in self.of_table[table.name]:
+                if sink.form == CSV:
+                    sink.write(",".join(table.fields(layout, CSV)).encode() + b"\n")
         if self._options.plot:
             from engine.outputs.picture import Picture
 
             self.picture = Picture(layout)
-            self.outputs[TRADES.name].append(Sink(FLOAT_COLUMNS, self.picture.trades.add))
-            self.outputs[QUOTES.name].append(Sink(FLOAT_COLUMNS, self.picture.quotes.add))
+            self.of_table[TRADES.name].append(Sink(FLOAT_COLUMNS, self.picture.trades.add))
+            self.of_table[QUOTES.name].append(Sink(FLOAT_COLUMNS, self.picture.quotes.add))
         if (lines := self._trade_lines) and format in lines.forms:
-            self.outputs[TRADES.name].append(
+            self.of_table[TRADES.name].append(
                 Sink(lines.forms[format], lines.write, needs_callers_thread=True)
             )
         if "rejects" in self.files:
             self._write_rejects = self._csv_writer(self.files["rejects"], str(self._options.rejects))
             self._write_rejects(b"file,line,reason\n")
 
-    def _outputs_of(self, table: Table, layout: Layout) -> Iterator[Sink]:
+    def _sinks_of(self, table: Table, layout: Layout) -> Iterator[Sink]:
         options = self._options
         given = getattr(options, table.name)
         if table.name in self.files:
-            yield self._file_output(self.files[table.name], given, table, layout)
+            yield self._file_sink(self.files[table.name], given, table, layout)
         file: Any = options.trades_csv if table is TRADES else given
         if hasattr(file, "write"):
             yield Sink(CSV, file.write, needs_callers_thread=True)
@@ -130,7 +130,7 @@ class Sinks:
             self._kept[table.name] = TableInMemory(table, layout, self._form)
             yield Sink(self._form, self._kept[table.name].add, needs_callers_thread=bool(self.consumer))
 
-    def _file_output(self, file: OutputFile, path: str, table: Table, layout: Layout) -> Sink:
+    def _file_sink(self, file: OutputFile, path: str, table: Table, layout: Layout) -> Sink:
         if _is_parquet(path):
             from engine.outputs.arrow_tables import ParquetTable
 
@@ -154,7 +154,7 @@ class Sinks:
             self._write_rejects(row.encode(errors="surrogateescape"))
 
     def flush_streams(self) -> None:
-        """Whoever reads one may be waiting for it."""
+        """Flush the pipes and terminals, whose readers may be waiting."""
         for file in self.files.values():
             if file.is_stream:
                 file.flush()

@@ -44,11 +44,10 @@ class Inputs:
         self._given, self._options, self._start = given, options, start
         self._fingerprints = list(map(_fingerprint, given.paths))  # also finds a missing file at once
         self._sizes = [fingerprint[0] if fingerprint else 0 for fingerprint in self._fingerprints]
+        self.frame_rows = given.rows
         self._first: Reader | None = None
         self._check: Callable[[], None] | None = None
-        self.bytes_read = 0
         self.position = start  # after the last file that was read to its end, or to the limit
-        self.arrived = 0.0  # when the reading of the latest batch began
         self.thread_times: list[Times] = []
 
     def unpacked_size(self) -> int:
@@ -133,8 +132,9 @@ class Inputs:
                 try:
                     with closing(batcher.batches()) as batches:
                         for routed in batches:
-                            self.bytes_read = earlier_bytes + batcher.bytes_read
-                            self.arrived = batcher.arrived
+                            routed = routed and routed._replace(
+                                bytes_read=earlier_bytes + batcher.bytes_read, arrived=batcher.arrived
+                            )
                             earlier = batcher.messages - (routed.origin.messages if routed else 0)
                             if stop and routed and (end := stop.end_in(routed, earlier)):
                                 self.position = batcher.position_at(end.messages, end.line)

@@ -45,7 +45,7 @@ class ScanThreads:
         self._last: tuple[Fetched | None, Scanner] | None = None
 
     def scan_ahead(self, plan: ScanPlan | None, sizes: Sizes) -> None:
-        """Have the coming blocks scanned with this plan. The first call that has a use for threads starts them."""
+        """Have the coming blocks scanned with this plan. The threads start once there is a use for them."""
         self._plan, reader = plan, self._reader
         if self._threads is None and (plan or reader.unpacks) and not reader.runs_callers_code:
             self._threads = OrderedMap(

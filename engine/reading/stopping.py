@@ -60,7 +60,7 @@ class Stop:
 
 
 def _cut_short(routed: Routed, kept: int, stream_end: int) -> Routed:
-    slot, sizes, common, origin = routed
+    slot, sizes, _, origin, *_ = routed
     origin = origin._replace(
         messages=kept,
         rejects=[reject for reject in origin.rejects if reject.position < kept],
@@ -69,4 +69,4 @@ def _cut_short(routed: Routed, kept: int, stream_end: int) -> Routed:
         scanned=min(origin.scanned, kept),
     )
     sizes = [bytes_before(slot.part(worker, size), kept) for worker, size in enumerate(sizes)]
-    return Routed(slot, sizes, common, origin)
+    return routed._replace(sizes=sizes, origin=origin)

@@ -14,7 +14,8 @@ from typing import Any
 from engine.options import Options
 from engine.outputs.sinks import Consumer
 from engine.results import Result
-from engine.running.run import replayed
+from engine.running.run import Caller
+from engine.running.whole_input import replay_input
 from engine.sharding.shard import BookForms
 from engine.sources.file_objects import FileObject
 from engine.sources.input_spec import ArrowStream, InputSpec, may_wait
@@ -26,7 +27,7 @@ _CHUNKS_AT_A_TIME = 16
 
 
 class Background:
-    """A source that may wait is pulled by the caller's thread, or else by one more."""
+    """Starts and ends such a run. A source that may wait is pulled by the caller's thread, or by a third."""
 
     def __init__(self, caller_pulls: bool) -> None:
         self.calls = CallQueue()  # for the caller's thread
@@ -54,7 +55,7 @@ class Background:
         self._thread = start_thread("run", partial(self._run, given, options._replace(**forwarded), consumer))
 
     def result(self) -> Result:
-        """Once the calls have ended. Raises whatever ended the run."""
+        """Give the result once there are no more calls to make, or raise whatever ended the run."""
         return self._result.result()
 
     def close(self) -> None:
@@ -83,18 +84,21 @@ class Background:
         return source._replace(chunks=_joined(self._paced, at_a_time))
 
     def _run(self, given: InputSpec, options: Options, consumer: Consumer | None) -> None:
+        def wait_for_consumer(_: object) -> None:
+            """No file takes its name until the consumer has asked for what follows the last piece."""
+            self.calls.call(lambda: None)
+
         try:
-            forms = BookForms(is_packed=options.books)
-            with replayed(given, options, forms, consumer=consumer, check_is_wanted=self.calls.check) as run:
-                if consumer:  # no file takes its name until the caller has asked for what follows the last
-                    self.calls.call(lambda: None)
-            self._result.set_result(run.result)
+            caller = Caller(BookForms(is_packed=options.books), None, consumer, self.calls.check)
+            self._result.set_result(
+                replay_input(given, options, caller, wait_for_consumer if consumer else None).result
+            )
         except BaseException as error:
             self._result.set_exception(error)
         self.calls.close()
 
     def _call(self, method: Callable[..., object], *arguments: object) -> object:
-        """On the caller's thread, unless that is waiting for the source, which may be waiting for this."""
+        """Call on the caller's thread, unless that waits for the source, which may wait for this call."""
         future = self.calls.post(partial(method, *arguments))
         paced = self._paced if self._puller is self.calls else None
         while not (paced and paced.is_stalled and future.cancel()):
@@ -118,7 +122,7 @@ def _joined(chunks: Paced[Any], at_a_time: int) -> Iterator[Any]:
 
 
 def replay_while_pulling(source: object, options: Options) -> Result:
-    """The caller's thread pulls the source, which may be bound to it too, and where Ctrl-C ends a wait."""
+    """Replay while the caller's thread pulls the source, which may be bound to it. Ctrl-C ends its waits."""
     with closing(Background(caller_pulls=True)) as run:
         run.start(source, options)
         run.calls.make_all_calls()

@@ -2,20 +2,19 @@
 
 from collections.abc import Iterator
 
-from engine.sharding.coordinator import Coordinator, Finished
+from engine.running.summary import Finished
 
 
 def last_warnings(finished: Finished) -> Iterator[str]:
-    coordinator, books = finished.coordinator, finished.gathered.books
-    counts, stream, options = coordinator.counts, coordinator.stream, coordinator.context.options
-    reasons = coordinator.outlet.reasons
+    options, stream, _, gathered, publisher, _ = finished
+    books, counts, reasons = gathered.books, gathered.counts, publisher.reasons
     missing = set(options.only_books) - {book.name for book in books} if options.only_books else set()
     if unseen := missing - reasons.books:
         yield f"--only names {_listed(unseen)}, and no message has such a book"
     if rejected := missing & reasons.books:
         yield f"--only names {_listed(rejected)}, and every message of such a book was rejected"
     if counts.ignored and stream.rules == "feed":
-        yield _unknown_orders(coordinator)
+        yield _unknown_orders(finished)
     if (
         stream.is_own_table
         and stream.rules == "feed"
@@ -40,12 +39,12 @@ def _listed(names: set[str]) -> str:
     return ", ".join(map(repr, sorted(names)))
 
 
-def _unknown_orders(coordinator: Coordinator) -> str:
-    count, resumed = coordinator.counts.ignored, coordinator.context.resumed
+def _unknown_orders(finished: Finished) -> str:
+    count, resumed = finished.gathered.counts.ignored, finished.resumed
     warning = (
         f"{count:,} message{' is' if count == 1 else 's are'} about unknown orders, and changed no book. "
         "Such an order was entered before the input begins, was rejected, or had already left its book"
     )
-    if coordinator.stream.format == "itch" and resumed and resumed.version == 1:
+    if finished.stream.format == "itch" and resumed and resumed.version == 1:
         return f"{warning}. Or the books are wrong: version 1 of the saved books has no locates, so save anew"
     return warning

@@ -1,71 +1,76 @@
-"""What the options and the opening of the input mean for the shards, and whether they fit each other."""
+"""What the options and the opening of the input mean for a run, and whether they fit each other."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable
 
 from engine.errors import OptionError
+from engine.formats.common.reader import BATCH_MESSAGES
+from engine.layouts.saved_books import Rules, Saved, check_rules
 from engine.matching.interface import KernelPlan
-from engine.options import BOOK_KEYS, PRICE_KEY
-from engine.outputs import outlet
-from engine.outputs.outlet import Outlet
-from engine.outputs.tables import ORDER_LOG, QUOTES, TRADES
+from engine.options import BOOK_KEYS, PRICE_KEY, Options
+from engine.outputs.tables import ORDER_LOG, QUOTES, TRADES, Table
 from engine.reading.stream_info import StreamInfo
-from engine.running.context import RunContext
-from engine.sharding.shard import ShardPlan
+from engine.routing.router import Routes
+from engine.sharding.shard import BookForms, ShardPlan
+from engine.sources.blocks import block_size
+from engine.timing.sizing import Sizes
 
-if TYPE_CHECKING:
-    from engine.layouts.saved_books import Rules
-
-
-def check_fits(context: RunContext, stream: StreamInfo) -> None:
-    options = context.options
-    if context.resumed:
-        from engine.layouts.saved_books import check_rules
-
-        is_events = stream.rules == "feed" and stream.is_own_table
-        cure = ": give the first run --events if both have events, or this one --match" if is_events else ""
-        check_rules(str(options.resume), context.resumed.rules, saved_rules(context, stream), cure)
-    if options.interval and options.interval.nanoseconds and not stream.has_times:
-        raise OptionError("every was given a time, but the input has no times: give it a number of messages")
+ROW_BYTES = 4 << 20  # that a kernel holds before it hands them over, since one message can make millions
+# For speed alone: rows that fit a worker's part of the slot go back in it, and more go through its link.
+_QUOTED_LEVELS_A_BATCH = 240_000
+_LOGGED_MESSAGES_A_BATCH = 44_000  # whose rows one writer can then take as one piece
 
 
-def saved_rules(context: RunContext, stream: StreamInfo) -> "Rules":
-    from engine.layouts.saved_books import Rules
+def routes_for(options: Options, shards: int) -> Routes:
+    return Routes(shards, [name.encode(errors="surrogateescape") for name in options.only_books] or None)
 
-    options = context.options
-    return Rules(
-        matching=_matching(context, stream),
+
+def batch_messages(options: Options, sizes: Sizes) -> int:
+    most = int(BATCH_MESSAGES * sizes.batch_scale)
+    if options.wants_quotes and not (options.interval and not 0 < options.interval.messages < 100):
+        most = min(BATCH_MESSAGES, _QUOTED_LEVELS_A_BATCH // (options.levels or 1))
+    if options.wants_order_log:
+        most = min(most, _LOGGED_MESSAGES_A_BATCH)
+    return min(block_size(options.limit, most), options.limit) if options.limit else most
+
+
+def rules_for(options: Options, stream: StreamInfo, resumed: Saved | None) -> Rules:
+    """Give the rules of a run. Raises if they are not those of its saved books, or `every` cannot work."""
+    rules = Rules(
+        # Where nothing is replayed, any saved books can be looked at.
+        matching=resumed.rules.matching if resumed and stream.is_empty else stream.rules,
         keep_place=options.keep_place,
         signed_prices=options.signed_prices,
         volume_places=stream.volume_places,
         aggregate=tuple(BOOK_KEYS[0] if key in BOOK_KEYS else key for key in options.keys),
     )
+    if resumed:
+        is_events = stream.rules == "feed" and stream.is_own_table
+        cure = ": give the first run --events if both have events, or this one --match" if is_events else ""
+        check_rules(str(options.resume), resumed.rules, rules, cure)
+    if options.interval and options.interval.nanoseconds and not stream.has_times:
+        raise OptionError("every was given a time, but the input has no times: give it a number of messages")
+    return rules
 
 
-def shard_plan(context: RunContext, stream: StreamInfo, outputs: Outlet) -> ShardPlan:
-    """What the shards must do to feed those outputs."""
-    options, forms = context.options, context.forms
-    rules = KernelPlan(
-        booking=_matching(context, stream) == "booking",
+def shard_plan(options: Options, rules: Rules, forms: BookForms, wants: Callable[[Table], bool]) -> ShardPlan:
+    """Say what the workers must record, so that each table that somebody `wants` gets its rows."""
+    kernel_plan = KernelPlan(
+        booking=rules.matching == "booking",
         keep_place=options.keep_place,
-        returns_fills=outputs.wants(TRADES),
-        logs_orders=outputs.wants(ORDER_LOG),
-        quoted_levels=(options.levels or 1) if outputs.wants(QUOTES) else 0,
+        returns_fills=wants(TRADES),
+        logs_orders=wants(ORDER_LOG),
+        quoted_levels=(options.levels or 1) if wants(QUOTES) else 0,
         is_sampled=bool(options.every),
         aggregates=bool(options.keys),
         by_book=any(key in BOOK_KEYS for key in options.keys),
         by_price=PRICE_KEY in options.keys,
-        row_bytes=outlet.ROW_BYTES,
+        row_bytes=ROW_BYTES,
     )
     return ShardPlan(
         kernel=options.kernel,
-        rules=rules,
+        rules=kernel_plan,
         forms=forms._replace(is_packed=forms.is_packed or bool(options.save or options.plot)),
         printed_levels=options.levels or 0,
-        volume_places=stream.volume_places,
+        volume_places=rules.volume_places,
         resumed_from=str(options.resume),
     )
-
-
-def _matching(context: RunContext, stream: StreamInfo) -> str:
-    """Where nothing is replayed, any saved books can be looked at."""
-    return context.resumed.rules.matching if context.resumed and stream.is_empty else stream.rules

@@ -1,35 +1,51 @@
-"""One replay from start to end, for the library and the command line alike."""
+"""One run, from its options to its result. This is the one place where the three roles are wired together."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from time import perf_counter
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from engine.errors import ReplayError
+from engine.layouts import saved_books
 from engine.layouts.packed_books import PackedBook
+from engine.layouts.position import Position
+from engine.layouts.slots import FreeSlots
 from engine.layouts.sums import Sums, add_sums
 from engine.options import Options
 from engine.outputs import fastest_book_texts
+from engine.outputs.files import OutputFile
+from engine.outputs.publisher import Publisher
 from engine.outputs.sinks import Consumer, Sinks, TradeLines
-from engine.results import Result, Trade
-from engine.running.context import RunContext
+from engine.outputs.trade_objects import trades_of
+from engine.reading.marks import Sampler
+from engine.reading.stream_info import StreamInfo
+from engine.results import Result
+from engine.routing.router import Destination
+from engine.running import plans
 from engine.running.last_warnings import last_warnings
-from engine.running.plans import saved_rules
-from engine.running.summary import aggregate_of, report_of
-from engine.sharding.coordinator import Finished
-from engine.sharding.dispatcher import dispatch
+from engine.running.summary import Finished, aggregate_of, report_of
+from engine.sharding.backends.inline import Inline
+from engine.sharding.backends.thread import Threads
+from engine.sharding.coordinator import Answering, Coordinator, Gathered
+from engine.sharding.dispatcher import Dispatcher
+from engine.sharding.protocol import Backend
 from engine.sharding.shard import BookForms, FinalBook
-from engine.sources.callers_code import unwrapping_its_failure
-from engine.sources.input_spec import InputSpec
 from engine.support import native
 from engine.support.collector import collector_paused
 from engine.timing import stopwatch
 from engine.timing.limit import ThreadTimes
 from engine.timing.other_programs import CoreUsage
-from engine.timing.stopwatch import Stopwatch, by_lane
+from engine.timing.sizing import Sizes
+from engine.timing.stopwatch import Stopwatch, Times, by_lane
 
-if TYPE_CHECKING:
-    from engine.layouts.saved_books import Saved
+
+class Caller(NamedTuple):
+    """What the caller of a run wants, beyond its options."""
+
+    forms: BookForms
+    trade_lines: TradeLines | None = None
+    consumer: Consumer | None = None
+    check_is_wanted: Callable[[], None] | None = None  # for a run on another thread: raises to end it
 
 
 class Replayed(NamedTuple):
@@ -38,103 +54,138 @@ class Replayed(NamedTuple):
     threads: ThreadTimes
 
 
-@contextmanager
-def replayed(
-    source: object,
-    asked: Options,
-    forms: BookForms,
-    trade_lines: TradeLines | None = None,
-    consumer: Consumer | None = None,
-    check_is_wanted: Callable[[], None] | None = None,
-) -> Iterator[Replayed]:
-    """Run to the end, with options that have been checked.
+class Run:
+    """Making one opens the outputs and reads the saved books. Its methods stand in the order of use."""
 
-    The output files take their names once the block has ended with no error.
-    """
-    started, usage = perf_counter(), CoreUsage()
-    with unwrapping_its_failure(), ExitStack() as stack:
-        watch = stack.enter_context(closing(Stopwatch("dispatcher", stopwatch.START, bool(asked.timeline))))
-        given = stack.enter_context(closing(InputSpec.of(source)))
+    def __init__(self, asked: Options, input_names: Iterable[str], caller: Caller) -> None:
+        self._started, self._usage, self.caller = perf_counter(), CoreUsage(), caller
         options = asked._replace(
             kernel=native.choose("kernel", asked.kernel), parser=native.choose("parser", asked.parser)
         )
-        sinks = stack.enter_context(closing(Sinks(options, given.names, consumer, trade_lines)))
-        resumed = _resumed(options)
-        if resumed and resumed.rules.volume_places and options.volume_places is None:
-            options = options._replace(volume_places=resumed.rules.volume_places)
-        context = RunContext(options, sinks, forms, resumed, watch, check_is_wanted)
-        if (options.kernel, options.parser) != (asked.kernel, asked.parser):
-            context.warn(native.NOT_BUILT)
-        finished = _on_its_backend(given, context)
+        with ExitStack() as stack:
+            self.watch = stack.enter_context(
+                closing(Stopwatch("dispatcher", stopwatch.START, bool(asked.timeline)))
+            )
+            self._sinks = stack.enter_context(
+                closing(Sinks(options, input_names, caller.consumer, caller.trade_lines))
+            )
+            self.resumed = resumed = saved_books.read(str(options.resume)) if options.resume else None
+            if resumed and resumed.rules.volume_places and options.volume_places is None:
+                options = options._replace(volume_places=resumed.rules.volume_places)
+            self.publisher = Publisher(options, self._sinks, self.watch)
+            if (options.kernel, options.parser) != (asked.kernel, asked.parser):
+                self.publisher.warn(native.NOT_BUILT)
+            self._opened = stack.pop_all()
+        self.options, self.recoveries = options, 0
+        self.start = resumed.position if resumed else Position()
+        self.resumed_books: Sequence[PackedBook] = resumed.books if resumed else ()
+        self.stream: StreamInfo | None = None
+
+    def __enter__(self) -> "Run":
+        return self
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        """Drop the output files, unless they were committed."""
+        self._opened.close()
+        is_an_outputs = isinstance(error, BrokenPipeError) and not error.__cause__  # a worker's has a cause
+        if is_an_outputs and not all(file.is_stream for file in self._sinks.files.values()):
+            raise ReplayError("the output was closed before the end, so no file was written") from None
+
+    def start_workers(self, workers: int, sizes: Sizes) -> Backend:
+        """Start the workers. They get ready while the input is being opened."""
+        if not workers:
+            return Inline(sizes.slots, self.watch)
+        if self.options.backend == "thread":
+            return Threads(workers, sizes)
+        from engine.sharding.backends.process import Processes  # `multiprocess` is slow to import
+
+        return Processes(workers, sizes.slots, self.options.kernel, self.caller.check_is_wanted)
+
+    def begin(self, stream: StreamInfo) -> None:
+        """Settle the rules and start the outputs, once the input has shown what it is."""
+        if self.stream is None:  # and not again after a recovery
+            self.watch.turn(stopwatch.START)
+            self.stream, self.rules = stream, plans.rules_for(self.options, stream, self.resumed)
+            self.publisher.begin(stream.format, stream.volume_places, stream.size)
+            self.plan = plans.shard_plan(self.options, self.rules, self.caller.forms, self.publisher.wants)
+
+    @contextmanager
+    def pipeline(self, backend: Backend, sizes: Sizes) -> Iterator[Dispatcher]:
+        """Wire up one pass over the stream: dispatcher, workers, coordinator and publisher."""
+        options, slots = self.options, FreeSlots(backend.slots)
+        routes = plans.routes_for(options, len(backend.links))
+        destination = Destination(routes, slots, plans.batch_messages(options, sizes))
+        sampler = options.interval and Sampler(options.interval, self.start.messages, self.start.clock)
+        with self.publisher.one_pass(sizes, slots):
+            coordinator = self.coordinator_of(backend.links)
+            dispatcher = Dispatcher(backend, coordinator, destination, sizes.depth, sampler, self.watch)
+            dispatcher.start(self.plan, self.resumed_books)
+            yield dispatcher
+
+    def coordinator_of(self, links: Sequence[Answering]) -> Coordinator:
+        earlier = self.start.messages, len(self.resumed_books)
+        return Coordinator(links, self.publisher, self.watch, *earlier, self.options.strict)
+
+    def finish(self, gathered: Gathered, end: Position, reader_times: Sequence[Times] = ()) -> Replayed:
+        """End the outputs, and make the result."""
+        assert self.stream
+        options, sinks, publisher, places = (
+            self.options,
+            self._sinks,
+            self.publisher,
+            self.rules.volume_places,
+        )
+        finished = Finished(options, self.stream, self.resumed, gathered, publisher, self.recoveries)
         for warning in last_warnings(finished):
-            context.warn(warning)
-        watch.turn(stopwatch.WRITE)
+            publisher.warn(warning)
+        self.watch.turn(stopwatch.WRITE)
         sinks.end()
         with collector_paused():
-            run = _result(context, finished, started, usage)
-        yield run
-        sinks.commit()
+            self.watch.turn(stopwatch.GATHER)
+            trades = trades_of(publisher.trade_rows, places, options.times)
+            self._draw_busiest(gathered.books)
+            self.watch.turn(stopwatch.FINISH)
+            sums = self.sums_with_saved(gathered.sums)
+            if options.save:
+                packed = [PackedBook(book.name.encode(), book.packed) for book in gathered.books]
+                self.write_saved(sinks.files["save"], end, sums, packed)
+            wanted, public_book = (
+                gathered.books if self.caller.forms.is_packed else (),
+                fastest_book_texts().public_book,
+            )
+            books = {book.name: public_book(book.packed, places) for book in wanted}
+            aggregate = aggregate_of(options, sums, places)
+        threads = ThreadTimes(
+            self.watch.stop(), by_lane(reader_times), gathered.worker_times, publisher.writer_times
+        )
+        report = report_of(finished, threads, self._started, self._usage)
+        if options.timeline:
+            from engine.timing.timeline import draw  # few runs need it
 
+            sinks.files["timeline"].write(draw(threads, report).encode())
+        result = Result(books, report, trades, aggregate, publisher.rejects, sinks.tables)
+        return Replayed(result, gathered.books, threads)
 
-def _on_its_backend(given: InputSpec, context: RunContext) -> Finished:
-    try:
-        if context.options.backend == "dask" and context.options.workers != 0:
-            from engine.running.on_dask.graph import run_on_dask
+    def commit(self) -> None:
+        """Give the output files their names."""
+        self._sinks.commit()
 
-            return run_on_dask(given, context)
-        return dispatch(given, context)
-    except BrokenPipeError:
-        if not all(file.is_stream for file in context.sinks.files.values()):
-            raise ReplayError("the output was closed before the end, so no file was written") from None
-        raise
+    def sums_with_saved(self, workers_sums: Iterable[Sums]) -> Sums:
+        return add_sums([*workers_sums, self.resumed.sums if self.resumed else {}])
 
+    def write_saved(
+        self, file: OutputFile, position: Position, sums: Sums, books: Sequence[PackedBook]
+    ) -> None:
+        for piece in saved_books.encode(saved_books.Saved(self.rules, position, sums, books)):
+            file.write(piece)
 
-def _resumed(options: Options) -> "Saved | None":
-    if options.resume is None:
-        return None
-    from engine.layouts import saved_books
+    def _draw_busiest(self, books: Sequence[FinalBook]) -> None:
+        if picture := self._sinks.picture:
+            from engine.outputs.picture import SHOWN_BOOKS  # it needs an extra
 
-    return saved_books.read(str(options.resume))
-
-
-def _result(context: RunContext, finished: Finished, started: float, usage: CoreUsage) -> Replayed:
-    options, sinks, watch, outlet = context.options, context.sinks, context.watch, finished.coordinator.outlet
-    final, places = finished.gathered.books, finished.coordinator.stream.volume_places
-    texts = fastest_book_texts()
-    watch.turn(stopwatch.GATHER)
-    trades: list[Trade] = []
-    if outlet.trade_rows:
-        from engine.outputs.trade_objects import trades_of
-
-        trades = trades_of(outlet.trade_rows, places, options.times)
-    if sinks.picture:
-        from engine.outputs.picture import SHOWN_BOOKS
-
-        busiest = sorted(final, key=lambda book: -book.messages)[:SHOWN_BOOKS]
-        drawn = {book.name: texts.public_book(book.packed, places) for book in busiest}
-        sinks.files["plot"].write(sinks.picture.draw(drawn, str(options.plot)))
-
-    watch.turn(stopwatch.FINISH)
-    sums = add_sums([*finished.sums, context.resumed.sums if context.resumed else {}])
-    if options.save:
-        _save(context, finished, sums)
-    books = {book.name: texts.public_book(book.packed, places) for book in final if context.forms.is_packed}
-    aggregate = aggregate_of(options, sums, places)
-    threads = ThreadTimes(
-        watch.stop(), by_lane(finished.reader_times), finished.worker_times, outlet.writers.times
-    )
-    report = report_of(finished, threads, started, usage)
-    if options.timeline:
-        from engine.timing.timeline import draw
-
-        sinks.files["timeline"].write(draw(threads, report).encode())
-    return Replayed(Result(books, report, trades, aggregate, outlet.rejects, sinks.tables), final, threads)
-
-
-def _save(context: RunContext, finished: Finished, sums: Sums) -> None:
-    from engine.layouts.saved_books import Saved, encode
-
-    books = [PackedBook(book.name.encode(), book.packed) for book in finished.gathered.books]
-    rules = saved_rules(context, finished.coordinator.stream)
-    for piece in encode(Saved(rules, finished.position, sums, books)):
-        context.sinks.files["save"].write(piece)
+            busiest, texts = (
+                sorted(books, key=lambda book: -book.messages)[:SHOWN_BOOKS],
+                fastest_book_texts(),
+            )
+            drawn = {book.name: texts.public_book(book.packed, self.rules.volume_places) for book in busiest}
+            self._sinks.files["plot"].write(picture.draw(drawn, str(self.options.plot)))

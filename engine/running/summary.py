@@ -3,14 +3,18 @@
 from collections.abc import Sequence
 from decimal import Decimal
 from time import perf_counter
+from typing import NamedTuple
 
 from engine.layouts.batch import TAG_SEPARATOR
 from engine.layouts.packed_books import messages_of
+from engine.layouts.saved_books import Saved
 from engine.layouts.sums import Sums
 from engine.options import BOOK_KEYS, Options
 from engine.outputs.public_values import prices_for_column
+from engine.outputs.publisher import Publisher
+from engine.reading.stream_info import StreamInfo
 from engine.results import Report, Stages, WorkerLoad
-from engine.sharding.coordinator import Finished
+from engine.sharding.coordinator import Gathered
 from engine.timing.limit import ThreadTimes, limit_of, skew_of
 from engine.timing.other_programs import CoreUsage
 from engine.values.checks import AGGREGATE_COLUMNS
@@ -18,11 +22,22 @@ from engine.values.natural_order import natural
 from engine.values.numbers import public_volume
 
 
+class Finished(NamedTuple):
+    """All that is known of a run once its final books are gathered."""
+
+    options: Options
+    stream: StreamInfo
+    resumed: Saved | None
+    gathered: Gathered
+    publisher: Publisher
+    recoveries: int
+
+
 def report_of(finished: Finished, threads: ThreadTimes, started: float, usage: CoreUsage) -> Report:
-    coordinator, context = finished.coordinator, finished.coordinator.context
-    options, everyone, gathered = context.options, threads.all(), finished.gathered
-    books, messages = ([0] * max(finished.workers, 1) for _ in range(2))
-    earlier = {name.decode(): messages_of(packed) for name, packed in context.resumed_books}
+    options, stream, resumed, gathered, publisher, recoveries = finished
+    everyone, workers, counts = threads.all(), len(threads.workers), gathered.counts
+    books, messages = ([0] * max(workers, 1) for _ in range(2))
+    earlier = {name.decode(): messages_of(packed) for name, packed in (resumed.books if resumed else ())}
     book_messages = [book.messages - earlier.get(book.name, 0) for book in gathered.books]
     for count, worker in zip(book_messages, gathered.owners, strict=True):
         books[worker] += 1
@@ -32,7 +47,7 @@ def report_of(finished: Finished, threads: ThreadTimes, started: float, usage: C
     loading = max((times.stages.get("start", 0.0) for times in threads.workers), default=0.0)
     start = threads.dispatcher.busy["start"] + loading
     skew = skew_of(messages, list(filter(None, book_messages)))
-    seconds, stream, counts = perf_counter() - started, coordinator.stream, coordinator.counts
+    seconds = perf_counter() - started
     shares_the_gil = options.backend == "thread" and options.kernel == "python"
     is_crowded = options.backend != "dask" and usage.held_our_cores(
         sum(each.lane.working for each in everyone)
@@ -51,17 +66,17 @@ def report_of(finished: Finished, threads: ThreadTimes, started: float, usage: C
         parser="python" if stream.format == "messages" else options.parser,
         kernel=options.kernel,
         backend=str(options.backend),
-        workers=finished.workers,
+        workers=workers,
         digest=gathered.digest,
         scanned=counts.scanned,
-        recoveries=context.recoveries,
+        recoveries=recoveries,
         limit=limit,
         stages=stages._replace(start=start),
         loads=list(map(WorkerLoad, books, messages, matching)),
-        warnings=context.warnings,
+        warnings=publisher.warnings,
         lanes=[times.lane for times in everyone],
         batches=counts.batches,
-        latency=counts.waited / max(counts.messages, 1),
+        latency=publisher.waited / max(counts.messages, 1),
     )
 
 

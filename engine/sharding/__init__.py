@@ -1,1 +1,4 @@
-"""Joins the readers to the kernels: sends each batch to the owners of its books, and gathers the answers."""
+"""The three roles: a dispatcher sends each batch to the workers, and a coordinator gathers their answers.
+
+Read `protocol` first, and then `dispatcher`, `worker` and `coordinator`.
+"""

@@ -1,148 +1,180 @@
-"""Passes on the workers' answers batch by batch, in stream order. Last it gathers the books."""
+"""The coordinator: it gathers the workers' answers batch by batch, and passes them on in stream order."""
 
-from collections.abc import Iterable, Sequence
-from functools import partial
+from collections import deque
+from collections.abc import Iterator, Sequence
 from hashlib import sha256
 from heapq import merge
-from itertools import repeat
-from time import perf_counter
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from engine.errors import InputError
 from engine.layouts.batch import Marks, Origin, Rejected
-from engine.layouts.position import Position
 from engine.layouts.rows import Outcome
+from engine.layouts.slots import Slot
 from engine.layouts.sums import Sums
-from engine.outputs.outlet import Once, Outlet
+from engine.outputs.publisher import BatchEnd, Publisher
 from engine.outputs.tables import Stretch
-from engine.reading.stream_info import StreamInfo
-from engine.results import Progress, Reject
-from engine.running.context import RunContext
-from engine.running.plans import check_fits, shard_plan
-from engine.sharding.merge import split
+from engine.results import Reject
+from engine.sharding.merge import InStep, split
+from engine.sharding.protocol import Answer, Applied, Failed, FinalBooks, GivePart, Summary
 from engine.sharding.shard import FinalBook
-from engine.timing.sizing import Sizes
-from engine.timing.stopwatch import Times
+from engine.timing import stopwatch
+from engine.timing.stopwatch import Stopwatch, Times
 from engine.values.limits import MAX_BOOKS
 from engine.values.messages import TOO_MANY_SLICES, refusal
 from engine.values.natural_order import natural
 
 
-class Submitted(NamedTuple):
-    """A batch that the workers have been given."""
+class Answering(Protocol):
+    """The half of a `Link` that the coordinator uses."""
+
+    def receive(self, give_part: GivePart) -> Answer: ...
+
+
+class Sent(NamedTuple):
+    """A batch that is with the workers."""
 
     origin: Origin
+    owners: Sequence[int]  # the workers that will answer it
     marks: Marks | None
+    slot: Slot | None  # None on Dask
     bytes_read: int
     arrived: float
 
 
 class Counts:
-    """Of one pass over the stream."""
+    """What one pass over the stream has come to so far."""
 
-    messages = scanned = trades = volume = rejected = ignored = new_books = batches = 0
+    messages = scanned = trades = volume = rejected = ignored = books = batches = 0
     executions = paired = 0  # as in an Outcome
-    waited = 0.0  # the sum of every message's latency
 
 
 class Gathered(NamedTuple):
+    """All that the workers had at the end."""
+
     books: list[FinalBook]  # in natural order
     owners: list[int]  # the worker of each
     digest: str
+    sums: list[Sums]
+    worker_times: list[Times]
+    counts: Counts
 
 
 class Coordinator:
-    """Making one starts the outputs. There is one for a run, however often that starts again."""
+    """A resumed run starts with `earlier_messages` before its first, and with `earlier_books`."""
 
-    def __init__(self, context: RunContext, stream: StreamInfo, sizes: Sizes) -> None:
-        check_fits(context, stream)
-        self.context, self.stream, self.counts = context, stream, Counts()
-        self.outlet = Outlet(context, stream, sizes)
-        self.plan = shard_plan(context, stream, self.outlet)
-        self._refused: list[Rejected] = []  # by the books, in the batch in hand
-        self._progress = Once()
-        self._topics: set[str] = set()
+    def __init__(
+        self,
+        links: Sequence[Answering],
+        publisher: Publisher,
+        watch: Stopwatch,
+        earlier_messages: int,
+        earlier_books: int,
+        is_strict: bool,
+    ) -> None:
+        self.publisher, self.counts = publisher, Counts()
+        self.counts.books = earlier_books
+        self._links, self._watch, self._first_seq, self._is_strict = (
+            links,
+            watch,
+            earlier_messages + 1,
+            is_strict,
+        )
+        self._unanswered: deque[tuple[Sent, InStep]] = deque()
+        self._refused: list[Rejected] = []  # by the books, in the oldest batch
 
-    def rewind(self) -> None:
-        """The stream will come again from its start. What has been passed on is not passed on twice."""
-        self.counts, self._refused, self._progress.seen = Counts(), [], 0
-        self.outlet.rewind()
+    def expect(self, sent: Sent) -> None:
+        self._unanswered.append((sent, InStep(sent.owners, sent.marks)))
 
-    def take(self, batch: Submitted, outcomes: Sequence[Outcome]) -> None:
-        """Pass on the next stretch of a batch, given all that any worker has to say of that stretch."""
-        counts, origin = self.counts, batch.origin
-        for outcome in outcomes:
-            counts.trades += outcome.trades
-            counts.volume += outcome.volume
-            counts.ignored += outcome.ignored
-            counts.new_books += outcome.new_books
-            counts.executions += outcome.executions
-            counts.paired += outcome.paired
-            self._refused += [  # only an amend gets as far as a book with too many slices
-                Rejected(
-                    each.position, refusal(each.answer, each.id), is_change=each.answer == TOO_MANY_SLICES
-                )
-                for each in outcome.refusals
-            ]
-        if self.context.options.strict and (self._refused or origin.rejects):
-            end = min([*self._refused, *origin.rejects]).position
-            outcomes = [split(outcome, end, batch.marks)[0] for outcome in outcomes]
-        first_seq = self.context.start.messages + counts.messages + 1
-        self.outlet.pass_on_rows(Stretch(first_seq, origin.names, origin.times, batch.marks, outcomes))
+    def settle(self, keep: int = 0) -> None:
+        """Wait for the oldest batches and pass them on, until no more than `keep` are with the workers."""
+        try:
+            while len(self._unanswered) > keep:
+                sent, in_step = self._unanswered[0]
+                while in_step.awaited:
+                    self._watch.turn(stopwatch.AWAIT_ROOM)
+                    self._add_answer(self._receive(in_step.awaited[-1]))
+                self._unanswered.popleft()
+                self._end_batch(sent)
+        except BaseException:  # the run ends here, so no later batch may be passed on
+            self._unanswered.clear()
+            raise
 
-    def settle(self, batch: Submitted) -> None:
-        """Account for a batch, once all of it has been taken. The observer hears of it after its rows."""
-        self.context.check()
-        counts, origin, then = self.counts, batch.origin, self.outlet.writers.then
-        for warning in origin.warnings:
-            if warning.topic not in self._topics:
-                self._topics.add(warning.topic)
-                then(partial(self.context.warn, warning.text))
-        rejects = [
-            (Reject(origin.file, origin.first_line + origin.lines[each.position], each.reason), each)
-            for each in sorted([*self._refused, *origin.rejects])
-        ]
-        if rejects and self.context.options.strict:
-            raise InputError(f"{rejects[0][0]} (strict: the first rejected message ends the run)")
-        if rejects:
-            self._refused = []
-            then(partial(self.outlet.pass_on_rejects, rejects))
-        if len(self.context.resumed_books) + counts.new_books > MAX_BOOKS:
-            raise InputError(f"{origin.file}: there are more books than the limit of {MAX_BOOKS:,}")
-        counts.messages += origin.messages
-        counts.scanned += origin.scanned
-        counts.rejected += len(rejects)
-        counts.ignored += len(origin.ignored)
-        counts.batches += 1
-        progress = Progress(counts.messages, counts.ignored, batch.bytes_read, self.stream.size)
-        then(partial(self._note_progress, batch, progress))
-
-    def _note_progress(self, batch: Submitted, progress: Progress) -> None:
-        self.counts.waited += batch.origin.messages * (perf_counter() - batch.arrived)
-        if self._progress.new_among(batch.origin.messages):
-            self.context.observer.progressed(progress)
-
-    def gather(self, workers: Sequence[Iterable[FinalBook]]) -> Gathered:
-        """Hash the books as they come, while the workers are still formatting later ones."""
-
-        if self._progress.seen < self._progress.most:
-            raise InputError("the input changed while it was being read")
-        streams = (zip(books, repeat(worker)) for worker, books in enumerate(workers))
+    def gather(self) -> Gathered:
+        """Settle the last batches. Then hash the final books as they come, in the order of their names."""
+        self.settle()
+        self.publisher.end_stream()
+        summaries: dict[int, Summary] = {}
+        streams = [self._final_books(worker, summaries) for worker in range(len(self._links))]
         books, owners, digest = [], [], sha256()
         for book, worker in merge(*streams, key=lambda pair: natural(pair[0].name)):
             books.append(book._replace(hashed=b""))
             owners.append(worker)
             digest.update(book.hashed)
-        return Gathered(books, owners, digest.hexdigest())
+        sums, times = zip(*(summaries[worker] for worker in sorted(summaries)), strict=True)
+        return Gathered(books, owners, digest.hexdigest(), list(sums), list(filter(None, times)), self.counts)
 
+    def _receive(self, worker: int) -> Answer:
+        answer = self._links[worker].receive(self._add_answer)
+        if isinstance(answer, Failed):
+            raise answer.exception()
+        return answer
 
-class Finished(NamedTuple):
-    """What a backend hands back."""
+    def _add_answer(self, answer: Answer) -> None:
+        """Add the answer of the worker that is furthest behind, and pass on the rows that are complete."""
+        self._watch.turn(stopwatch.GATHER)
+        assert isinstance(answer, Applied)
+        (sent, in_step), (outcome, in_slot) = self._unanswered[0], answer
+        if in_slot and sent.slot:
+            part = sent.slot.part(in_step.awaited[-1])
+            outcome = outcome.with_buffers([part[place] for place in in_slot])
+        if outcomes := in_step.add(outcome):
+            self._pass_on_rows(sent, outcomes)
 
-    coordinator: Coordinator
-    gathered: Gathered
-    sums: list[Sums]
-    workers: int
-    position: Position
-    reader_times: Sequence[Times]
-    worker_times: Sequence[Times]
+    def _pass_on_rows(self, sent: Sent, outcomes: Sequence[Outcome]) -> None:
+        counts, origin = self.counts, sent.origin
+        for outcome in outcomes:
+            counts.trades += outcome.trades
+            counts.volume += outcome.volume
+            counts.ignored += outcome.ignored
+            counts.books += outcome.new_books
+            counts.executions += outcome.executions
+            counts.paired += outcome.paired
+            for position, answer, order_id in outcome.refusals:
+                is_an_amend = answer == TOO_MANY_SLICES  # a new order with so many never reaches a book
+                self._refused.append(Rejected(position, refusal(answer, order_id), is_change=is_an_amend))
+        if self._is_strict and (self._refused or origin.rejects):
+            end = min([*self._refused, *origin.rejects]).position
+            outcomes = [split(outcome, end, sent.marks)[0] for outcome in outcomes]
+        first_seq = self._first_seq + counts.messages
+        self.publisher.publish_rows(Stretch(first_seq, origin.names, origin.times, sent.marks, outcomes))
+
+    def _end_batch(self, sent: Sent) -> None:
+        counts, origin = self.counts, sent.origin
+        rejects = [
+            (Reject(origin.file, origin.first_line + origin.lines[each.position], each.reason), each)
+            for each in sorted([*self._refused, *origin.rejects])
+        ]
+        self.publisher.publish_warnings(origin.warnings)
+        if rejects and self._is_strict:
+            raise InputError(f"{rejects[0][0]} (strict: the first rejected message ends the run)")
+        if counts.books > MAX_BOOKS:
+            raise InputError(f"{origin.file}: there are more books than the limit of {MAX_BOOKS:,}")
+        self._refused = []
+        counts.messages += origin.messages
+        counts.scanned += origin.scanned
+        counts.rejected += len(rejects)
+        counts.ignored += len(origin.ignored)
+        counts.batches += 1
+        so_far = counts.messages, counts.ignored, sent.bytes_read
+        self.publisher.publish_end(BatchEnd(rejects, origin.messages, so_far, sent.arrived, sent.slot))
+
+    def _final_books(self, worker: int, summaries: dict[int, Summary]) -> Iterator[tuple[FinalBook, int]]:
+        while worker not in summaries:
+            self._watch.turn(stopwatch.AWAIT_BOOKS)
+            answer = self._receive(worker)
+            self._watch.turn(stopwatch.FINISH)
+            if isinstance(answer, FinalBooks):
+                yield from ((book, worker) for book in answer.books)
+            else:
+                assert isinstance(answer, Summary)
+                summaries[worker] = answer

@@ -5,7 +5,7 @@ one part of each is ever held.
 """
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Sequence
 
 from engine.layouts.batch import WHOLE_BATCH, Marks
 from engine.layouts.rows import Outcome, Rows
@@ -13,29 +13,36 @@ from engine.outputs import fastest_row_texts
 from engine.outputs.tables import TABLES
 
 
-def in_step(workers: Iterable[Iterator[Outcome]], marks: Marks | None) -> Iterator[list[Outcome]]:
-    """Each list holds all the rows of the next stretch of the batch."""
-    reached = dict.fromkeys(workers, -1)
-    held: list[Outcome] = []
-    behind = -1
-    while behind < WHOLE_BATCH:
-        for worker in [worker for worker, position in reached.items() if position == behind]:
-            held.append(next(worker))
-            reached[worker] = held[-1].reached
-        if (behind := min(reached.values(), default=WHOLE_BATCH)) < WHOLE_BATCH:
-            pairs = [split(outcome, behind, marks, is_midway=True) for outcome in held]
-            held = [rest for _, rest in pairs if any(rows.length for rows in rest.rows)]
-            yield [first for first, _ in pairs]
-    yield held
+class InStep:
+    """Collects one batch's outcomes. The next must come from the last worker in `awaited`."""
+
+    def __init__(self, workers: Sequence[int], marks: Marks | None) -> None:
+        self.awaited = list(workers)
+        self._reached: dict[int, int] = {}
+        self._held: list[Outcome] = []
+        self._marks = marks
+
+    def add(self, outcome: Outcome) -> list[Outcome]:
+        """Add an outcome, and give all the rows of the next stretch of the batch if that is now complete."""
+        self._reached[self.awaited.pop()] = outcome.reached
+        self._held.append(outcome)
+        if self.awaited:
+            return []
+        if (behind := min(self._reached.values())) == WHOLE_BATCH:
+            return self._held
+        self.awaited = [worker for worker, position in self._reached.items() if position == behind]
+        pairs = [split(held, behind, self._marks, is_midway=True) for held in self._held]
+        self._held = [rest for _, rest in pairs if any(rows.length for rows in rest.rows)]
+        return [first for first, _ in pairs]
 
 
 def split(
     outcome: Outcome, end: int, marks: Marks | None, is_midway: bool = False
 ) -> tuple[Outcome, Outcome]:
-    """Its counts and its rows before the position `end`, and the other rows.
+    """Split an outcome in two: its counts with its rows before the position `end`, and its other rows.
 
-    If this worker stopped midway through that message, its rows so far go with the first. Not so its quotes,
-    among which other workers' may belong.
+    If its worker stopped midway through the message at `end`, that message's rows so far go with the first.
+    Its quotes do not, since other workers' quotes may belong among them.
     """
     first, rest = [], []
     for table, (records, length) in zip(TABLES, outcome.rows, strict=True):

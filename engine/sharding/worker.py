@@ -1,139 +1,125 @@
-"""A worker's life, in a process or a thread: it applies its part of each batch, and hands its books back.
+"""A worker: it owns some books, and applies their messages in the order in which they come."""
 
-A batch lies in a slot of shared memory, so a job is only a few bytes. The dispatcher therefore never blocks
-on sending one, and a worker whose answer is large simply waits to be read: the two cannot deadlock.
-"""
-
-import pickle
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, suppress
-from functools import partial
 from itertools import accumulate, pairwise
-from typing import Any, NamedTuple, Protocol
+from typing import Protocol
 
-from engine.errors import ReplayError
-from engine.layouts.batch import WHOLE_BATCH, Batch, Buffer
-from engine.layouts.packed_books import PackedBook
-from engine.layouts.rows import Outcome, Rows
-from engine.layouts.slots import Routed, Slot
-from engine.layouts.sums import Sums
-from engine.sharding.shard import FinalBook, Shard, ShardPlan
+from engine.layouts.batch import WHOLE_BATCH
+from engine.layouts.rows import Outcome
+from engine.layouts.slots import Slot
+from engine.sharding.protocol import (
+    Answer,
+    Applied,
+    Apply,
+    Failed,
+    FinalBooks,
+    GivePart,
+    Request,
+    Start,
+    Summary,
+)
+from engine.sharding.shard import FinalBook, Shard
+from engine.threads.channel import Closed
 from engine.timing import stopwatch
-from engine.timing.stopwatch import Stopwatch, Times
+from engine.timing.stopwatch import Stopwatch
 
-_CHUNK_BYTES = 1 << 17  # of final books, handed over at a time
-
-
-class Link(Protocol):
-    """One end of a first-in, first-out channel."""
-
-    def send(self, message: Any) -> None: ...
-
-    def receive(self) -> Any:
-        """Raises EOFError once the other end has gone."""
+_CHUNK_BYTES = 1 << 17  # of final books in one answer
 
 
-class WorkerSetup(NamedTuple):
-    """The first thing that a worker is told."""
+class Worker:
+    """Handles the requests of `protocol`. It is the same in a process, in a thread and with no workers."""
 
-    plan: ShardPlan
-    books: Sequence[PackedBook]  # to start from
-    keeps_spans: bool
+    _shard: Shard
+
+    def __init__(self, number: int, slots: Sequence[Slot], watch: Stopwatch, is_in_own_process: bool) -> None:
+        self._number, self._slots, self._watch = number, slots, watch
+        self._is_in_own_process = is_in_own_process
+
+    def handle(self, request: Request, give_part: GivePart) -> Iterator[Answer]:
+        """Yield the answers to a request. A batch's early parts go to `give_part`, while the kernel runs."""
+        if isinstance(request, Apply):
+            yield self._apply(request, give_part)
+        elif isinstance(request, Start):
+            self._watch.keeps_spans = request.keeps_spans
+            self._watch.turn(stopwatch.START)
+            self._shard = Shard(request.plan, request.books)
+        else:
+            yield from self._final_books()
+            yield Summary(self._shard.sums())
+
+    def _apply(self, request: Apply, give_part: GivePart) -> Applied:
+        def give(outcome: Outcome) -> None:
+            if outcome.reached == WHOLE_BATCH:
+                last.append(outcome)
+            else:
+                give_part(Applied(outcome))
+                self._watch.turn(stopwatch.MATCH)
+
+        self._watch.turn(stopwatch.MATCH)
+        slot, last = self._slots[request.slot], list[Outcome]()
+        self._shard.apply(slot.batch_for(self._number, request.record_bytes, request.common_bytes), give)
+        return _in_slot(last[0], slot.part(self._number)) if self._is_in_own_process else Applied(last[0])
+
+    def _final_books(self) -> Iterator[FinalBooks]:
+        """Yield the books a few at a time, so that some can be hashed while others are formatted."""
+        books: list[FinalBook] = []
+        size = 0
+        self._watch.turn(stopwatch.FINISH)
+        for book in self._shard.final_books():
+            books.append(book)
+            if (size := size + len(book.hashed) + len(book.shown) + len(book.packed)) >= _CHUNK_BYTES:
+                yield FinalBooks(books)
+                self._watch.turn(stopwatch.FINISH)
+                books, size = [], 0
+        yield FinalBooks(books)
 
 
-class Job(NamedTuple):
-    """Where a worker finds its part of a batch. After the last one, it is sent None."""
-
-    slot: int
-    record_bytes: int
-    rest_bytes: int
-
-
-class Answer(NamedTuple):
-    """A job has one, or several if it gives many rows."""
-
-    outcome: Outcome
-    in_slot: Sequence[slice] = ()  # where the outcome's buffers lie in the worker's part, if they do
+def _in_slot(outcome: Outcome, part: memoryview) -> Applied:
+    """Put a batch's last rows where its records were, if they fit. That is quicker than the link."""
+    buffers = outcome.buffers
+    if not 0 < sum(map(len, buffers)) <= len(part):
+        return Applied(outcome)
+    places = [slice(*ends) for ends in pairwise(accumulate(map(len, buffers), initial=0))]
+    for place, buffer in zip(places, buffers, strict=True):
+        part[place] = buffer
+    return Applied(outcome.with_buffers([b""] * len(buffers)), places)
 
 
-class WorkerSummary(NamedTuple):
-    """The last thing that a worker says, after its final books."""
+class WorkersEnd(Protocol):
+    """The worker's end of its link. Both methods raise Closed once the dispatcher has gone."""
 
-    sums: Sums
-    times: Times
+    def receive(self) -> Request: ...
 
-
-def store_common(routed: Routed) -> int:
-    """Put what the slot still lacks of its batch there, and say how many bytes that is."""
-    common = routed.common
-    rest = pickle.dumps((tuple(common.with_columns([b""] * 3)), list(map(len, common.columns))))
-    routed.slot.rest(len(rest))[:] = rest
-    return len(rest)
+    def send(self, answer: Answer) -> None: ...
 
 
-def _batch_in(slot: Slot, job: Job, worker: int) -> Batch:
-    fields, column_sizes = pickle.loads(slot.rest(job.rest_bytes))
-    common = Batch(*fields).with_columns(slot.columns(column_sizes))
-    return common._replace(records=slot.part(worker, job.record_bytes))
-
-
-def serve(link: Link, slots: Sequence[Slot], number: int) -> None:
-    """Returns when the run is over, or the dispatcher has gone."""
-    with closing(Stopwatch(f"worker {number}", stopwatch.AWAIT_INPUT)) as watch, suppress(EOFError, OSError):
+def serve(link: WorkersEnd, number: int, new_worker: Callable[[Stopwatch], Worker]) -> None:
+    """Run a worker on a thread or in a process of its own, until it has finished or its link is closed."""
+    with suppress(Closed):
         try:
-            shard = _new_shard(link.receive(), watch)
-            while job := link.receive():
-                watch.turn(stopwatch.MATCH)
-                slot = slots[job.slot]
-                shard.apply(_batch_in(slot, job, number), partial(_answer, link, slot.part(number), watch))
-                watch.turn(stopwatch.AWAIT_INPUT)
-            _hand_over(shard, link, watch)
-        except (ReplayError, MemoryError) as error:
-            link.send(error.with_traceback(None))
-            while True:  # stay, so that the dispatcher meets this error and not a lost worker
-                link.receive()
+            _answer_requests(link, number, new_worker)
+            return
+        except Closed:
+            raise
+        except BaseException as error:
+            failure = Failed.of(error)
+        link.send(failure)  # the books are freed by now, in case memory has run out
+        while True:  # stay, so that the coordinator meets this error and not a lost worker
+            link.receive()
 
 
-def _new_shard(setup: WorkerSetup, watch: Stopwatch) -> Shard:
-    watch.keeps_spans = setup.keeps_spans
-    watch.turn(stopwatch.START)
-    shard = Shard(setup.plan, setup.books)
-    watch.turn(stopwatch.AWAIT_INPUT)
-    return shard
+def _answer_requests(link: WorkersEnd, number: int, new_worker: Callable[[Stopwatch], Worker]) -> None:
+    def send(answer: Answer) -> None:
+        watch.turn(stopwatch.HAND_OVER_BOOKS if isinstance(answer, FinalBooks) else stopwatch.AWAIT_ROOM)
+        link.send(answer)
 
-
-def with_buffers(outcome: Outcome, buffers: Sequence[Buffer]) -> Outcome:
-    """They are its text, and the records of each table."""
-    text, *records = buffers
-    rows = [Rows(new, old.length) for new, old in zip(records, outcome.rows, strict=True)]
-    return outcome._replace(text=text, rows=rows)
-
-
-def _answer(link: Link, part: memoryview, watch: Stopwatch, outcome: Outcome) -> None:
-    """Once the batch's records are done with, its last rows go back in their place if they fit."""
-    buffers, in_slot = [outcome.text, *(rows.records for rows in outcome.rows)], []
-    if outcome.reached == WHOLE_BATCH and 0 < sum(map(len, buffers)) <= len(part):
-        in_slot = [slice(*ends) for ends in pairwise(accumulate(map(len, buffers), initial=0))]
-        for place, buffer in zip(in_slot, buffers, strict=True):
-            part[place] = buffer
-        outcome = with_buffers(outcome, [b""] * len(buffers))
-    watch.turn(stopwatch.AWAIT_ROOM)
-    link.send(Answer(outcome, in_slot))
-    if outcome.reached < WHOLE_BATCH:
-        watch.turn(stopwatch.MATCH)
-
-
-def _hand_over(shard: Shard, link: Link, watch: Stopwatch) -> None:
-    chunk: list[FinalBook] = []
-    size = 0
-    watch.turn(stopwatch.FINISH)
-    for book in shard.final_books():
-        chunk.append(book)
-        size += len(book.hashed) + len(book.shown) + len(book.packed)
-        if size >= _CHUNK_BYTES:
-            watch.turn(stopwatch.HAND_OVER_BOOKS)
-            link.send(chunk)
-            watch.turn(stopwatch.FINISH)
-            chunk, size = [], 0
-    link.send(chunk)
-    link.send(WorkerSummary(shard.sums(), watch.stop()))
+    with closing(Stopwatch(f"worker {number}", stopwatch.AWAIT_INPUT)) as watch:
+        worker = new_worker(watch)
+        while True:
+            for answer in worker.handle(link.receive(), send):
+                if isinstance(answer, Summary):
+                    link.send(answer._replace(times=watch.stop()))
+                    return
+                send(answer)
+            watch.turn(stopwatch.AWAIT_INPUT)

@@ -49,21 +49,21 @@ class Times(NamedTuple):
 
 
 class Stopwatch:
-    """It belongs to the thread that made it."""
+    """Accounts for the time of the thread that made it."""
 
     def __init__(self, name: str, activity: Activity, keeps_spans: bool = False) -> None:
         self.keeps_spans = keeps_spans
         self._name, self._activity = name, activity
         self._sums: dict[Activity, tuple[float, float, float]] = {}  # working, ready and idle
         self._spans: list[Span] = []
-        self._statistics: int | None = None
+        self.descriptor: int | None = None  # of the system's statistics for this thread
         with suppress(OSError):  # Linux counts the time that a thread spends in the queue for a core
-            self._statistics = os.open("/proc/thread-self/schedstat", os.O_RDONLY)
+            self.descriptor = os.open("/proc/thread-self/schedstat", os.O_RDONLY)
         self._queued = self._time_queued()
         self._clock, self._processor = perf_counter(), thread_time()
 
     def turn(self, activity: Activity) -> None:
-        """The last activity ends, and this one starts."""
+        """End the last activity, and start this one."""
         if activity is not self._activity:
             self._account()
             self._activity = activity
@@ -83,15 +83,15 @@ class Stopwatch:
         return Times(Lane(self._name, **lane), stages, busy, self._spans)
 
     def close(self) -> None:
-        if self._statistics is not None:
-            os.close(self._statistics)
-        self._statistics = None
+        if self.descriptor is not None:
+            os.close(self.descriptor)
+        self.descriptor = None
 
     def _account(self) -> None:
         processor, clock, activity = thread_time(), perf_counter(), self._activity
         working = processor - self._processor
         away, ready = max(clock - self._clock - working, 0.0), 0.0
-        if self._statistics is None:  # then a thread that has work and does not run is taken to be ready
+        if self.descriptor is None:  # then a thread that has work and does not run is taken to be ready
             ready = away if activity.idle == "blocked" else 0.0
         elif away > _NOTICEABLE:
             queued = self._time_queued()
@@ -103,13 +103,11 @@ class Stopwatch:
         self._clock, self._processor = clock, processor
 
     def _time_queued(self) -> float:
-        return (
-            int(os.pread(self._statistics, 64, 0).split()[1]) / 1e9 if self._statistics is not None else 0.0
-        )
+        return int(os.pread(self.descriptor, 64, 0).split()[1]) / 1e9 if self.descriptor is not None else 0.0
 
 
 def by_lane(all_times: Iterable[Times]) -> list[Times]:
-    """Each file has threads or tasks of its own. Those of one name are one lane."""
+    """Join the times of one name into one lane, since each file has threads or tasks of its own."""
     lanes: dict[str, Times] = {}
     for times in all_times:
         if earlier := lanes.get(name := times.lane.name):

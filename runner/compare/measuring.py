@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from engine import InputError, ReplayError, Report
 from engine.options import Options
-from engine.running.run import Replayed, replayed
+from engine.running.run import Caller, Replayed
+from engine.running.whole_input import replay_input
 from engine.sharding.shard import BookForms
 from engine.timing.cores import available_cores
 from engine.timing.limit import ThreadTimes
@@ -92,8 +93,7 @@ def _replay(paths: list[str], way: Way, limit: int | None) -> Replayed:
     options = Options(
         parser=way.parser, kernel=way.kernel, backend=way.backend, workers=way.workers, limit=limit
     )
-    with replayed(paths, options.checked(), BookForms(is_packed=False)) as run:
-        return run
+    return replay_input(paths, options.checked(), Caller(BookForms(is_packed=False)))
 
 
 def _run(paths: list[str], way: Way, limit: int | None, digest: str = "") -> Run:

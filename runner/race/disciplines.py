@@ -62,7 +62,7 @@ def load(paths: list[str], limit: int) -> list[Message]:
             raise InputError(f"{paths[0]}: a feed is applied and not matched, so it has no race to show")
         destination = Destination(Routes(1), slots, BATCH_MESSAGES)
         for routed in filter(None, inputs.batches(destination, Sizes(), watch)):
-            batch = routed.batch_of(0)
+            batch = routed.common._replace(records=routed.slot.part(0, routed.sizes[0]))
             names = split_names(batch.names)
             for stored, price, volume, position, book, kind, side in RECORD.iter_unpack(batch.records):
                 extra, terms = values_beside(batch, [], position, kind)

@@ -5,7 +5,7 @@ from functools import partial
 from unittest import mock
 
 from engine import replay
-from engine.sharding import dispatcher
+from engine.running import plans
 from tests.benchmarks import pictures
 from tests.benchmarks.harness import show
 
@@ -36,8 +36,8 @@ def predictions(bench):
 
 def batches(bench):
     path, rows = bench.inputs.flow(1_000_000, 64), []
-    for size in (250, 2000, 15_000, dispatcher.BATCH_MESSAGES):
-        with mock.patch.object(dispatcher, "BATCH_MESSAGES", size):
+    for size in (250, 2000, 15_000, plans.BATCH_MESSAGES):
+        with mock.patch.object(plans, "BATCH_MESSAGES", size):
             times = bench.medians({count: partial(_seconds, path, workers=count) for count in (0, 2)})
             report = replay(path, workers=2).report
         rows.append((report.messages // report.batches, times[0], times[2], report.latency * 1e3))

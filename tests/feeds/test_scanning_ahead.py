@@ -61,8 +61,8 @@ def restless_csv(random):
 @pytest.mark.parametrize("pack", [bytes, gzip.compress], ids=["plain", "gzip"])
 @pytest.mark.parametrize("make", [restless_itch, restless_dbn, restless_csv])
 def test_the_result_is_that_of_the_python_reader(make, pack, write, tmp_path, monkeypatch):
-    monkeypatch.setattr("engine.sharding.dispatcher.available_cores", lambda: 4)
-    monkeypatch.setattr("engine.sharding.dispatcher.BATCH_MESSAGES", 50)
+    monkeypatch.setattr("engine.running.whole_input.available_cores", lambda: 4)
+    monkeypatch.setattr("engine.running.plans.BATCH_MESSAGES", 50)
     monkeypatch.setattr("engine.sources.arrivals.CHUNK_BYTES", 700)
     monkeypatch.setattr("engine.sources.archives.CHUNK_BYTES", 700)
 
@@ -84,8 +84,8 @@ def test_the_result_is_that_of_the_python_reader(make, pack, write, tmp_path, mo
 
 @pytest.mark.parametrize("name", ["flow.itch", "flow.dbn"])
 def test_the_dispatcher_scans_only_the_start_of_a_steady_feed(name, tmp_path, monkeypatch):
-    monkeypatch.setattr("engine.sharding.dispatcher.available_cores", lambda: 2)
-    monkeypatch.setattr("engine.sharding.dispatcher.BATCH_MESSAGES", 200)
+    monkeypatch.setattr("engine.running.whole_input.available_cores", lambda: 2)
+    monkeypatch.setattr("engine.running.plans.BATCH_MESSAGES", 200)
     path = tmp_path / name
     path.write_bytes(b"".join(flow_file("itch" if name.endswith("itch") else "mbo", 20_000)))
     with mock.patch.object(Batcher, "_scan", autospec=True, side_effect=Batcher._scan) as scan:

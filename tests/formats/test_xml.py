@@ -5,7 +5,8 @@ import pytest
 
 from engine import InputError, replay
 from engine.options import Options
-from engine.running.run import replayed
+from engine.running.run import Caller
+from engine.running.whole_input import replay_input
 from engine.sharding.shard import BookForms
 from tests.flows import as_xml, plain_flow, small_cuts
 
@@ -81,10 +82,9 @@ def test_a_batch_may_fill_up(write, messages, books):
     # The long opening elements make a block hold far more messages than was reckoned.
     opening = f'<DeleteOrder book="0" orderId="1"{" " * 200}/>\n' * 900
     body = "".join(f'<DeleteOrder book="{n % books:x}" orderId="1"/>' for n in range(messages))
-    with replayed(
-        write(f"<Orders>{opening}{body}</Orders>"), Options(workers=0).checked(), BookForms(is_packed=False)
-    ) as run:
-        assert (len(run.books), run.result.report.ignored) == (books, 900 + messages)
+    path = write(f"<Orders>{opening}{body}</Orders>")
+    run = replay_input(path, Options(workers=0).checked(), Caller(BookForms(is_packed=False)))
+    assert (len(run.books), run.result.report.ignored) == (books, 900 + messages)
 
 
 def test_escapes_in_values_are_read(write, parser):

@@ -8,7 +8,8 @@ from unittest import mock
 
 from engine import InputError, Observer, OptionError
 from engine.options import Options
-from engine.running import run as runs
+from engine.running.run import Caller
+from engine.running.whole_input import replay_input
 from engine.sharding.shard import BookForms
 from runner.cli import main
 from tests.flows import small_cuts
@@ -34,8 +35,8 @@ def replayed(source, folder, shown="", **options):
         options["orders"] = orders
     asked = Options(trades_csv=trades, observer=rejects, save=saved, backend="thread", **options)
     try:
-        with runs.replayed(source, asked.checked(), BookForms(shown)) as run:
-            result, texts = run.result, [book.shown for book in run.books]
+        run = replay_input(source, asked.checked(), Caller(BookForms(shown)))
+        result, texts = run.result, [book.shown for book in run.books]
     except (InputError, OptionError) as error:
         # It is chance how far other shards have got by then, and which of a book's faults is met first.
         if isinstance(error, OptionError) or "saved books are damaged" in str(error):

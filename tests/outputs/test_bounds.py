@@ -6,7 +6,7 @@ from unittest import mock
 import pytest
 
 from engine import InputError, Observer, replay
-from engine.sharding.coordinator import Coordinator
+from engine.outputs.publisher import Publisher
 from tests.flows import as_table, message
 
 WAYS = [{"workers": 0}, {"workers": 3}, {"workers": 3, "backend": "thread"}]
@@ -25,13 +25,17 @@ def bounded(path, **options):
     """Its trades and quotes, and the most bytes of rows that the coordinator was given at once."""
     trades, quotes = Pieces(), Pieces()
     with (
-        mock.patch.multiple("engine.outputs.outlet", ROW_BYTES=ROW_BYTES, CELLS=CELLS),
-        mock.patch.object(Coordinator, "take", autospec=True, side_effect=Coordinator.take) as take,
+        mock.patch("engine.running.plans.ROW_BYTES", ROW_BYTES),
+        mock.patch("engine.outputs.publisher.CELLS", CELLS),
+        mock.patch.object(
+            Publisher, "publish_rows", autospec=True, side_effect=Publisher.publish_rows
+        ) as publish,
     ):
         result = replay(path, trades_csv=trades, quotes=quotes, **options)
     assert max(trades.most_cells, quotes.most_cells) <= CELLS
     held = max(
-        sum(len(rows.records) for each in call.args[2] for rows in each.rows) for call in take.mock_calls
+        sum(len(rows.records) for each in call.args[1].outcomes for rows in each.rows)
+        for call in publish.mock_calls
     )
     return (trades.getvalue(), quotes.getvalue(), result.aggregate), held
 
@@ -101,6 +105,6 @@ def test_strict_gives_the_rows_before_the_reject_and_no_other(write, way):
     live = message(book="C", id=1, side="S", price=10, volume=1)
     before, trades, quotes = [*icebergs("AB"), live], io.BytesIO(), io.BytesIO()
     path = write(as_table([*before, live, *icebergs("DE")]))
-    with mock.patch("engine.outputs.outlet.ROW_BYTES", ROW_BYTES), pytest.raises(InputError, match="line 7"):
+    with mock.patch("engine.running.plans.ROW_BYTES", ROW_BYTES), pytest.raises(InputError, match="line 7"):
         replay(path, strict=True, trades_csv=trades, quotes=quotes, **way)
     assert (trades.getvalue(), quotes.getvalue()) == unbounded(write(as_table(before)))[:2]

@@ -7,7 +7,7 @@ import pytest
 
 from engine import InputError, Observer, replay
 from engine.routing.router import owner
-from engine.sharding.pool import WorkerPool
+from engine.sharding.coordinator import Coordinator
 from engine.timing.cores import available_cores
 from engine.timing.sizing import sizes_for
 from tests.flows import as_booking, as_csv, as_xml, plain_flow, random_flow, small_cuts
@@ -65,10 +65,12 @@ def test_ids_are_per_book():
 
 
 def test_the_dispatcher_runs_a_bounded_way_ahead(write, monkeypatch):
-    ahead, submit = [], WorkerPool.submit
-    monkeypatch.setattr(
-        WorkerPool, "submit", lambda pool, batch: (submit(pool, batch), ahead.append(len(pool._asked)))
-    )
+    def counting(coordinator, sent, expect=Coordinator.expect):
+        expect(coordinator, sent)
+        ahead.append(len(ahead) + 1 - coordinator.counts.batches)
+
+    ahead = []
+    monkeypatch.setattr(Coordinator, "expect", counting)
     with small_cuts(1):
         replay(write(as_csv(random_flow(1, 1000))), workers=2, kernel="python")
     depth = sizes_for(2, available_cores()).depth

@@ -55,7 +55,7 @@ def test_a_feed_is_recovered_by_replay_with_no_trade_or_quote_twice(write, name)
 
     def outputs(observer):
         trades, quotes = io.BytesIO(), io.BytesIO()
-        with mock.patch("engine.sharding.dispatcher.BATCH_MESSAGES", 100):
+        with mock.patch("engine.running.plans.BATCH_MESSAGES", 100):
             report = replay(path, workers=2, trades_csv=trades, quotes=quotes, observer=observer).report
         assert report.trades > 100
         return report.recoveries, report[:5], report.digest, trades.getvalue(), quotes.getvalue()
@@ -223,7 +223,7 @@ def test_a_thread_that_cannot_start_ends_the_run_with_its_cause(write, monkeypat
         usual(thread)
 
     monkeypatch.setattr(threading.Thread, "start", start)
-    monkeypatch.setattr("engine.sharding.dispatcher.available_cores", lambda: 2)
+    monkeypatch.setattr("engine.running.whole_input.available_cores", lambda: 2)
     with (
         small_cuts(1),
         pytest.raises(ReplayError, match=rf"thread \({name} \d\): there is too little memory"),

@@ -84,15 +84,15 @@ def test_a_replay_leaves_the_start_method_for_the_program_to_choose():
 def test_7z_input_never_forks_beside_a_live_thread_even_to_recover(write):
     prelude = """
 import os, sys, threading, multiprocess
-from engine.sharding.pool import WorkerPool
+from engine.sharding.dispatcher import Dispatcher
 os.register_at_fork(before=lambda: print("threads:", threading.active_count(), file=sys.stderr))
-submit = WorkerPool.submit
-def kill_once(pool, routed):
-    WorkerPool.submit = submit
+push = Dispatcher.push
+def kill_once(dispatcher, batch):
+    Dispatcher.push = push
     for worker in multiprocess.active_children():
         worker.kill()
-    submit(pool, routed)
-WorkerPool.submit = kill_once
+    push(dispatcher, batch)
+Dispatcher.push = kill_once
 """
     rows = b"X,1,B,1,1\nX,2,S,1,1\n" * 700_000  # more than py7zr's thread can hand over and end
     err = run(write(seven_zipped(b"book,id,side,price,volume\n" + rows)), "--workers", 2, prelude=prelude)[1]

@@ -12,21 +12,28 @@ from time import perf_counter, time
 from typing import Any, NamedTuple
 
 from engine.errors import OptionError, ReplayError
+from engine.layouts.slots import FreeSlots
 from engine.reading.stream_info import check_same_stream
-from engine.running.context import RunContext
 from engine.running.on_dask import tasks
 from engine.running.on_dask.cluster import LOST, connected, gather, thread_count
-from engine.running.plans import saved_rules
-from engine.sharding.coordinator import Coordinator, Finished, Submitted
-from engine.sharding.dispatcher import batch_messages, routes_for
-from engine.sharding.merge import in_step
-from engine.sharding.pool import by_owner
+from engine.running.plans import batch_messages, routes_for
+from engine.running.run import Replayed, Run
+from engine.sharding.coordinator import Gathered, Sent
+from engine.sharding.dispatcher import by_owner
+from engine.sharding.protocol import Answer, GivePart
 from engine.sources.input_spec import InputSpec
 from engine.sources.source import STANDARD_INPUT
 from engine.timing import stopwatch
 from engine.timing.sizing import Sizes
 from engine.timing.stopwatch import Times, by_lane
 from engine.values.limits import MAX_WORKERS
+
+
+class _Fetched(deque[Answer]):
+    """A shard's answers that have come back from the cluster. To the coordinator it is a worker's link."""
+
+    def receive(self, give_part: GivePart) -> Answer:
+        return self.popleft()
 
 
 class _InFlight(NamedTuple):
@@ -38,8 +45,8 @@ class _InFlight(NamedTuple):
     submitted: float
 
 
-def run_on_dask(given: InputSpec, context: RunContext) -> Finished:
-    options = context.options
+def replay_on_dask(run: Run, given: InputSpec) -> Replayed:
+    options = run.options
     if not given.paths or STANDARD_INPUT in given.paths or options.limit or options.until:
         raise OptionError("the dask backend replays only whole files, given by their paths")
     if options.every:
@@ -51,7 +58,8 @@ def run_on_dask(given: InputSpec, context: RunContext) -> Finished:
         from distributed.comm.core import CommClosedError
 
         try:
-            return _Graph(client, _probed(client, given.paths, context), context).run(given.paths)
+            graph = _Graph(client, _probed(client, given.paths, run), run)
+            gathered = graph.replay(given.paths)
         except KilledWorker:
             raise ReplayError(
                 "one task killed several Dask workers; they may have too little memory"
@@ -59,7 +67,8 @@ def run_on_dask(given: InputSpec, context: RunContext) -> Finished:
         except (CancelledError, CommClosedError):
             raise ReplayError(LOST) from None
         finally:
-            context.watch.turn(stopwatch.START)  # stopping a cluster is part of the price of starting one
+            run.watch.turn(stopwatch.START)  # stopping a cluster is part of the price of starting one
+    return run.finish(gathered, graph.position, graph.reader_times)
 
 
 def _on_our_clock(times: Times) -> Times:
@@ -71,9 +80,9 @@ def _submit(client: Any, task: Any, *arguments: Any) -> Any:
     return client.submit(task, *arguments, pure=False)
 
 
-def _probed(client: Any, names: list[str], context: RunContext) -> list[tasks.Probe]:
-    """In turn, since a table's opening rows may lean on those before them."""
-    probing, options = [context.start], context.options.portable()
+def _probed(client: Any, names: list[str], run: Run) -> list[tasks.Probe]:
+    """Open the files one after another, since a table's opening rows may lean on those before them."""
+    probing, options = [run.start], run.options.portable()
     for name in names:
         probing.append(_submit(client, tasks.probe, os.path.abspath(name), name, options, probing[-1]))
     probes = gather(client, probing[1:])
@@ -85,56 +94,50 @@ def _probed(client: Any, names: list[str], context: RunContext) -> list[tasks.Pr
 
 
 class _Graph:
-    def __init__(self, client: Any, probes: list[tasks.Probe], context: RunContext) -> None:
-        self._client, self._probes, self._context, self._watch = client, probes, context, context.watch
+    """Does the dispatcher's job on Dask. The coordinator is the usual one."""
+
+    def __init__(self, client: Any, probes: list[tasks.Probe], run: Run) -> None:
+        self._client, self._probes, self._run, self._watch = client, probes, run, run.watch
         self._threads = thread_count(client)
-        self._shards = context.options.workers or min(self._threads, MAX_WORKERS)
-        stream = probes[0].stream._replace(
-            volume_places=max(probe.stream.volume_places for probe in probes),
-            size=sum(probe.stream.size for probe in probes),
+        self._links = [_Fetched() for _ in range(run.options.workers or min(self._threads, MAX_WORKERS))]
+        places, size = (
+            max(each.stream.volume_places for each in probes),
+            sum(each.stream.size for each in probes),
         )
-        self._coordinator = Coordinator(context, stream, Sizes())
+        run.begin(probes[0].stream._replace(volume_places=places, size=size))
+        self._coordinator = run.coordinator_of(self._links)
         self._in_flight: deque[_InFlight] = deque()
         self._reader_names: dict[str, str] = {}  # by thread of the cluster
-        self._reader_times: list[Times] = []
         self._worker_times: list[Times] = []
-        self._position = context.start
+        self.reader_times: list[Times] = []
+        self.position = run.start
 
-    def run(self, names: list[str]) -> Finished:
-        coordinator, spans = self._coordinator, self._watch.keeps_spans
-        with coordinator.outlet.writing():
+    def replay(self, names: list[str]) -> Gathered:
+        finish = partial(_submit, self._client, tasks.finish, self._run.plan)
+        with self._run.publisher.one_pass(Sizes(), FreeSlots(())):
             states = self._apply_files(names)
-        self._watch.turn(stopwatch.AWAIT_BOOKS)
-        finishing = [
-            _submit(self._client, tasks.finish, coordinator.plan, *each, spans) for each in enumerate(states)
-        ]
-        finals = gather(self._client, finishing)
-        self._watch.turn(stopwatch.FINISH)
-        return Finished(
-            coordinator,
-            coordinator.gather([final.books for final in finals]),
-            sums=[final.sums for final in finals],
-            workers=self._shards,
-            position=self._position,
-            reader_times=self._reader_times,
-            worker_times=by_lane([*self._worker_times, *(_on_our_clock(final.times) for final in finals)]),
-        )
+            self._watch.turn(stopwatch.AWAIT_BOOKS)
+            finals = gather(
+                self._client, [finish(*each, self._watch.keeps_spans) for each in enumerate(states)]
+            )
+            for link, answers in zip(self._links, finals, strict=True):
+                link += answers
+            gathered = self._coordinator.gather()
+        times = [*self._worker_times, *map(_on_our_clock, gathered.worker_times)]
+        return gathered._replace(worker_times=by_lane(times))
 
     def _apply_files(self, names: list[str]) -> list[Any]:
-        """Returns each shard's last state."""
-        context, plan, shards = self._context, self._coordinator.plan, self._shards
+        """Submit each file's tasks, and pass on their answers. Returns each shard's last state."""
+        run, plan, shards = self._run, self._run.plan, len(self._links)
         submit, spans = partial(_submit, self._client), self._watch.keeps_spans
+        options = run.options.portable()._replace(volume_places=plan.volume_places)
         parsing = tasks.Parsing(
-            context.options.portable()._replace(volume_places=plan.volume_places),
-            routes_for(context.options, shards),
-            batch_messages(context.options, Sizes()),
-            spans,
+            options, routes_for(options, shards), batch_messages(run.options, Sizes()), spans
         )
         # In a feed, and where ids are positions or line numbers, a file must know what came before it.
         is_chained = any(probe.needs_start for probe in self._probes)
-        rules = saved_rules(context, self._coordinator.stream)
-        states = [tasks.state_of(rules, books, {}) for books in by_owner(context.resumed_books, shards)]
-        index, bytes_read = context.start, 0
+        states = [tasks.state_of(run.rules, books, {}) for books in by_owner(run.resumed_books, shards)]
+        index, bytes_read = run.start, 0
         for name, probe in zip(names, self._probes, strict=True):
             self._watch.turn(stopwatch.ROUTE)
             parsed = submit(
@@ -163,20 +166,23 @@ class _Graph:
             self._watch.turn(stopwatch.AWAIT_ROOM)
             index, *shards = gather(self._client, [file.file_index, *file.applied])
             self._watch.turn(stopwatch.GATHER)
-            self._reader_times.append(self._as_reader(_on_our_clock(index.times)))
+            self.reader_times.append(self._as_reader(_on_our_clock(index.times)))
             self._worker_times += [_on_our_clock(shard.times) for shard in shards]
-            self._position = self._position._replace(
-                messages=self._position.messages + index.end.messages - index.start.messages,
-                lines=self._position.lines + index.end.lines - index.start.lines,
+            self.position = self.position._replace(
+                messages=self.position.messages + index.end.messages - index.start.messages,
+                lines=self.position.lines + index.end.lines - index.start.lines,
                 learnt=index.end.learnt,
             )
             for shard in shards:
                 if shard.fault:
                     raise shard.fault
-            for origin, *outcomes in zip(index.origins, *(shard.outcomes for shard in shards), strict=True):
-                batch = Submitted(origin, None, file.bytes_read, file.submitted)
-                for stretch in in_step(map(iter, filter(None, outcomes)), None):
-                    self._coordinator.take(batch, stretch)
-                self._coordinator.settle(batch)
+            for origin, *answers in zip(index.origins, *(shard.answers for shard in shards), strict=True):
+                for link, its_answers in zip(self._links, answers, strict=True):
+                    link += its_answers
+                owners = [shard for shard, its_answers in enumerate(answers) if its_answers]
+                self._coordinator.expect(Sent(origin, owners, None, None, file.bytes_read, file.submitted))
+                self._coordinator.settle()
+                if check_is_wanted := self._run.caller.check_is_wanted:
+                    check_is_wanted()
             if index.fault:
                 raise index.fault

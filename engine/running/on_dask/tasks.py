@@ -20,7 +20,8 @@ from engine.reading.batcher import Batcher
 from engine.reading.opening import open_file
 from engine.reading.stream_info import StreamInfo, after_opening
 from engine.routing.router import Destination, Routes
-from engine.sharding.shard import FinalBook, Shard, ShardPlan
+from engine.sharding.protocol import Applied, FinalBooks, Summary
+from engine.sharding.shard import Shard, ShardPlan
 from engine.timing import stopwatch
 from engine.timing.sizing import Sizes
 from engine.timing.stopwatch import Stopwatch, Times
@@ -52,16 +53,10 @@ class Index(NamedTuple):
     fault: ReplayError | None  # what ended the file early. The messages before it still count
 
 
-class Applied(NamedTuple):
-    outcomes: list[list[Outcome]]  # of each batch, in parts
+class FileApplied(NamedTuple):
+    answers: list[list[Applied]]  # to each batch
     times: Times
     fault: ReplayError | None = None
-
-
-class Final(NamedTuple):
-    books: list[FinalBook]
-    sums: Sums
-    times: Times
 
 
 # For one shard, its part of each batch of a file; None where it has none.
@@ -97,7 +92,7 @@ def probe(
 
 
 def parse(path: str, name: str, parsing: Parsing, earlier: Index | Position) -> list[Index | Parts]:
-    """The parts of each shard, and last the index."""
+    """Parse one file. Returns the parts of each shard, and last the index."""
     options, routes, batch_messages, keeps_spans = parsing
     thread = f"{os.uname().nodename} {threading.get_native_id()}"
     watch = Stopwatch(thread, stopwatch.PARSE, keeps_spans)
@@ -131,14 +126,14 @@ def state_of(rules: Rules, books: list[PackedBook], sums: Sums) -> bytes:
 
 def apply(
     plan: ShardPlan, number: int, state: bytes, parts: Parts, keeps_spans: bool
-) -> tuple[bytes, Applied]:
-    """A shard's next state."""
+) -> tuple[bytes, FileApplied]:
+    """Apply a shard's part of one file, and give its next state with its answers."""
     watch = Stopwatch(f"worker {number}", stopwatch.ROUTE, keeps_spans)
     before = saved_books.decode(plan.resumed_from, state)
     try:
         shard = Shard(plan, before.books)
     except InputError as fault:
-        return state_of(before.rules, [], {}), Applied([], _stop(watch), fault.with_traceback(None))
+        return state_of(before.rules, [], {}), FileApplied([], _stop(watch), fault.with_traceback(None))
     watch.turn(stopwatch.MATCH)
     outcomes: list[list[Outcome]] = [[] for _ in parts]
     for part, its_outcomes in zip(parts, outcomes, strict=True):
@@ -146,11 +141,11 @@ def apply(
             shard.apply(part, its_outcomes.append)
     watch.turn(stopwatch.ROUTE)
     state = state_of(before.rules, shard.packed_books(), add_sums([before.sums, shard.sums()]))
-    return state, Applied(outcomes, _stop(watch))
+    return state, FileApplied([list(map(Applied, each)) for each in outcomes], _stop(watch))
 
 
-def finish(plan: ShardPlan, number: int, state: bytes, keeps_spans: bool) -> Final:
+def finish(plan: ShardPlan, number: int, state: bytes, keeps_spans: bool) -> tuple[FinalBooks, Summary]:
     watch = Stopwatch(f"worker {number}", stopwatch.FINISH, keeps_spans)
     last = saved_books.decode(plan.resumed_from, state)
     shard = Shard(plan, last.books)
-    return Final(list(shard.final_books()), add_sums([last.sums, shard.sums()]), _stop(watch))
+    return FinalBooks(list(shard.final_books())), Summary(add_sums([last.sums, shard.sums()]), _stop(watch))

@@ -1,1 +1,1 @@
-"""Where the workers run. A backend only moves batches to shards, and their answers back."""
+"""Where the workers run: in processes, in threads, or on the dispatcher's own thread."""

@@ -9,6 +9,8 @@ from struct import Struct
 from typing import Any
 from weakref import WeakSet
 
+from engine.threads.channel import Closed
+
 _LENGTH = Struct("=Q")
 _NO_SIGPIPE = getattr(socket, "MSG_NOSIGNAL", 0)
 _CHECK_SECONDS = 0.1
@@ -26,15 +28,18 @@ def _close_dispatchers_ends() -> None:
 os.register_at_fork(after_in_child=_close_dispatchers_ends)
 
 
-class SocketLink:
-    """One end of the link. While it waits, it calls `check`, which may raise to end the wait."""
+class SocketEnd:
+    """Either end of the link. It raises Closed once the other has gone.
+
+    While it waits it calls `check`, which may raise to end the wait.
+    """
 
     def __init__(self, end: socket.socket, check: Callable[[], None] | None = None) -> None:
         end.settimeout(_CHECK_SECONDS if check else None)  # whatever default the program has set
         self._end, self._check = end, check
 
     @classmethod
-    def with_other_end(cls, check: Callable[[], None] | None) -> tuple["SocketLink", socket.socket]:
+    def with_other_end(cls, check: Callable[[], None] | None) -> tuple["SocketEnd", socket.socket]:
         """Make the dispatcher's end, and the socket for its worker."""
         ours, theirs = socket.socketpair()
         _dispatchers_ends.add(ours)
@@ -43,11 +48,15 @@ class SocketLink:
     def send(self, message: Any) -> None:
         data = pickle.dumps(message)
         rest = memoryview(_LENGTH.pack(len(data)) + data)
-        while rest:
-            rest = rest[self._patiently(self._end.send, rest, _NO_SIGPIPE) :]
+        try:
+            while rest:
+                rest = rest[self._patiently(self._end.send, rest, _NO_SIGPIPE) :]
+        except (OSError, MemoryError):
+            if len(rest) < _LENGTH.size + len(data):  # no other message can follow half of one
+                self._end.shutdown(socket.SHUT_WR)
+            raise
 
     def receive(self) -> Any:
-        """Raises EOFError once the other end has gone."""
         (length,) = _LENGTH.unpack(self._read(_LENGTH.size))
         return pickle.loads(self._read(length))
 
@@ -64,7 +73,7 @@ class SocketLink:
         rest = memoryview(data := bytearray(size))
         while rest:
             if not (count := self._patiently(self._end.recv_into, rest)):
-                raise EOFError
+                raise Closed
             rest = rest[count:]
         return data
 
@@ -72,6 +81,8 @@ class SocketLink:
         while True:
             try:
                 return call(*arguments)
+            except ConnectionError:
+                raise Closed from None
             except TimeoutError:
                 assert self._check
                 self._check()

@@ -5,26 +5,33 @@ import mmap
 import os
 import signal
 import socket
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from functools import partial
 
 from engine.layouts.slots import Slot, slot_bytes
-from engine.sharding.backends.socket_link import SocketLink
-from engine.sharding.worker import serve
+from engine.sharding.backends.socket_link import SocketEnd
+from engine.sharding.worker import Worker, serve
+from engine.timing.stopwatch import Stopwatch
 
 _MOST_DESCRIPTORS = 1 << 16  # that are looked for, on a system that cannot list them
 
 
-def work(end: socket.socket, slots: Sequence[Slot], number: int) -> None:
+def work(end: socket.socket, number: int, find_slots: Callable[[], Sequence[Slot]]) -> None:
     """Serve until the link closes, which is also how a worker learns that its dispatcher has died."""
+
+    def new_worker(watch: Stopwatch) -> Worker:
+        slots = find_slots()
+        _release_descriptors(kept=(1, 2, end.fileno(), watch.descriptor))
+        _reset_signals()
+        return Worker(number, slots, watch, is_in_own_process=True)
+
     gc.freeze()  # or a collection would touch, and so copy, every page of the parent's objects
-    _release_descriptors(kept=(1, 2, end.fileno()))
-    _reset_signals()
-    serve(SocketLink(end), slots, number)
+    serve(SocketEnd(end), number, new_worker)
 
 
 def work_in_a_new_python(end: int, memory: int, workers: int, number: int) -> None:
-    work(socket.socket(fileno=end), slots_in(memory, workers), number)
+    work(socket.socket(fileno=end), number, partial(slots_in, memory, workers))
 
 
 def slots_in(descriptor: int, workers: int) -> list[Slot]:
@@ -34,7 +41,7 @@ def slots_in(descriptor: int, workers: int) -> list[Slot]:
     ]
 
 
-def _release_descriptors(kept: Iterable[int]) -> None:
+def _release_descriptors(kept: Iterable[int | None]) -> None:
     """Let go of the caller's pipes, sockets and file locks, and of other runs' links.
 
     A forked worker still has the caller's file objects. So the numbers stay taken, by a file that cannot be
