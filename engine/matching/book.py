@@ -150,6 +150,11 @@ class PythonBook(Storage):
         self.fills.clear()
         return fills
 
+    def check(self) -> None:
+        queued = [entry for ladder in self.ladders for entry in ladder.checked_orders()]
+        assert len(queued) == len(self.live) and dict(queued) == self.live, "the index and the queues differ"
+        assert not self._triggered, "a triggered stop has not run"
+
     def log_rested(self, order_id: OrderId, order: Resting) -> None:
         """It has just joined its queue: at the back, but for the `booking` rules."""
         level, shown = order.level, order.volume

@@ -73,6 +73,9 @@ class Kernel(Protocol):
     def level_count(self) -> int:
         """How many price levels are held, empty ones too."""
 
+    def check(self) -> None:
+        """Raise an AssertionError that says which invariant of a book is broken, if any. For tests."""
+
     def pack(self, name: bytes) -> bytes:
         """One book, in the form of `packed_books`."""
 
@@ -118,6 +121,9 @@ class Book(Protocol):
 
     def depth(self, side: int, levels: int) -> list[tuple[int, int]]:
         """Price and total volume of the best `levels` levels."""
+
+    def check(self) -> None:
+        """Raise an AssertionError that says which invariant of the book is broken, if any. For tests."""
 
     def pack(self) -> bytes: ...
 

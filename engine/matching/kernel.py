@@ -217,6 +217,10 @@ class PythonKernel:
     def level_count(self) -> int:
         return sum(ladder.level_count for book in self._books.values() for ladder in book.ladders)
 
+    def check(self) -> None:
+        for book in self._books.values():
+            book.check()
+
     def pack(self, name: bytes) -> bytes:
         book = self._books[name]
         return book.pack(self._quoter.last_row(name)) if book.is_unfinished else book.pack()

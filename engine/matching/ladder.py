@@ -128,6 +128,21 @@ class Ladder:
     def level_count(self) -> int:
         return len(self._known)
 
+    def checked_orders(self) -> Iterator[tuple[OrderId, Resting]]:
+        """Yield each order with its id, and assert the ladder's invariants on the way. Nothing changes."""
+        listed = sorted((level.key, level) for level in self._known.values() if level.is_listed)
+        assert listed == list(self._listed), "a ladder does not list the levels that say so"
+        assert self.front is (listed[0][1] if listed else None), "a ladder's front is not its first level"
+        for level in self._known.values():
+            shown = hidden = 0
+            for order_id in level.queue:
+                order = level.queue[order_id]
+                assert order.level is level and level.is_listed, "an order is not on its listed level"
+                assert order.volume > 0 <= order.hidden, "an order shows no volume, or hides less than 0"
+                shown, hidden = shown + order.volume, hidden + order.hidden
+                yield order_id, order
+            assert (level.volume, level.hidden) == (shown, hidden), "a level's totals are wrong"
+
     def prune(self) -> None:
         """Forget the empty levels."""
         self._known = {price: level for price, level in self._known.items() if level.volume}

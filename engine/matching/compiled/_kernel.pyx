@@ -23,6 +23,7 @@ from engine.matching.compiled._apply cimport Columns, Kernel, NamedBook, Refused
 from engine.matching.compiled._books cimport (
     Books, book_at, book_named, check_memory, free_books, limit_empty_levels, start_books,
 )
+from engine.matching.compiled._invariants cimport check_books
 from engine.matching.compiled._ladder cimport Walk
 from engine.matching.compiled._levels cimport Level, Side, level_price, next_level, unpark, walk_side
 from engine.matching.compiled._loops cimport apply_marked
@@ -183,6 +184,9 @@ cdef class NativeKernel:
 
     def level_count(self):
         return self.matcher.storage.levels.count
+
+    def check(self):
+        check_books(self.books)
 
     def pack(self, bytes name):
         return pack_book(self.books, book_named(self.books, name), self.kernel.quoter.levels)

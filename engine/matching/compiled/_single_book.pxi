@@ -98,6 +98,9 @@ cdef class NativeBook:
             level = next_level(&self.matcher.storage.levels, &walk)
         return depth
 
+    def check(self):
+        check_books(&self.books)
+
     def pack(self):
         check_memory(&self.books)
         return pack_book(&self.books, self.book, 0)
