@@ -23,6 +23,14 @@ FLAGS = [
     "-fno-strict-aliasing",  # a pool's items are orders at one time and links at another
     "-ffp-contract=off",  # a float column must round as it does in Python
 ]
+# Set here, since a `# cython:` line in a .pyx does not reach the .pxd files that it cimports.
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": False,
+    "wraparound": False,
+    "cdivision": True,  # `//` and `%` of C integers round towards zero, and do not check for a zero divisor
+    "auto_pickle": False,
+}
 # On many Intel processors a jump that crosses a 32-byte boundary is slow. Not every assembler can avoid that.
 ALIGNED_JUMPS = "-Wa,-mbranches-within-32B-boundaries"
 
@@ -65,7 +73,13 @@ class BuildModules(build_ext):
         wanted.sort(key=lambda each: sum(map(len, self.inputs[each.name])), reverse=True)
         self.parallel = self.parallel or min(os.cpu_count() or 1, len(wanted))
         self.force = True  # file times do not know of a change of flags
-        translated = cythonize(wanted, build_dir=self.build_temp, nthreads=self.parallel, force=True)
+        translated = cythonize(
+            wanted,
+            build_dir=self.build_temp,
+            nthreads=self.parallel,
+            force=True,
+            compiler_directives=DIRECTIVES,
+        )
         for original, extension in zip(wanted, translated, strict=True):
             vars(original).update(vars(extension))  # setuptools keeps notes of its own on the original
         everything, self.extensions = self.extensions, wanted

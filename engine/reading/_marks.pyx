@@ -1,4 +1,3 @@
-# cython: language_level=3, boundscheck=False, wraparound=False
 """The compiled twins of the searches in marks.py."""
 
 from libc.stdint cimport INT64_MAX, int64_t, uint32_t
@@ -9,8 +8,15 @@ from engine.values._messages cimport ABSENT
 from engine.layouts._records cimport column_of
 
 
-cdef inline int64_t end_of_interval(int64_t clock, int64_t nanoseconds) except? -1:
-    return (clock // nanoseconds + 1) * nanoseconds if nanoseconds and clock != ABSENT else INT64_MAX
+cdef inline int64_t floor_divide(int64_t time, int64_t length) noexcept:
+    """Divide and round down. C's `//` would round a time before 1970 up."""
+    return time // length - (time % length < 0)
+
+
+cdef inline int64_t end_of_interval(int64_t clock, int64_t nanoseconds) noexcept:
+    if nanoseconds == 0 or clock == ABSENT:
+        return INT64_MAX
+    return (floor_divide(clock, nanoseconds) + 1) * nanoseconds
 
 
 def find_marks(

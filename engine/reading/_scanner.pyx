@@ -1,4 +1,3 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
 """The compiled scanner: turns a block into routed records, with the GIL released.
 
 It never rejects a message. It stops at whatever is not plainly valid, and the Python reader goes on.

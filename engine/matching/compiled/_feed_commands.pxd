@@ -32,11 +32,16 @@ cdef inline cold clear(Matcher* matcher, Book* book) noexcept nogil:
         log_cleared(log_of(matcher), book)
 
 
-cdef inline cold follow_snapshot(Matcher* matcher, Book* book, int marked_kind, int64_t time) noexcept nogil:
+cdef inline int64_t day_of(int64_t time) noexcept nogil:
+    """Count whole days since 1970, rounding down. C's `//` would round an earlier time up."""
     cdef int64_t day = 86_400_000_000_000LL
+    return time // day - (time % day < 0)
+
+
+cdef inline cold follow_snapshot(Matcher* matcher, Book* book, int marked_kind, int64_t time) noexcept nogil:
     if marked_kind & AFRESH:
         if time == ABSENT or book.snapshot == ABSENT or not (
-            time == book.snapshot or book.is_unfinished and time // day == book.snapshot // day
+            time == book.snapshot or book.is_unfinished and day_of(time) == day_of(book.snapshot)
         ):
             clear(matcher, book)
         book.snapshot = time

@@ -1,4 +1,3 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
 """The compiled kernel: applies batches with the GIL released. kernel.py is the Python twin."""
 
 cimport cython
