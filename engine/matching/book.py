@@ -38,7 +38,7 @@ _RESTING_KINDS = (LIMIT, POST)
 def unlogged(
     event: int, order_id: OrderId, side: int, price: int, volume: int, left: int, ahead: int = ABSENT
 ) -> None:
-    """The log of a run that keeps none."""
+    """Discard an event, for a run that keeps no order log."""
 
 
 class PythonBook(Storage):
@@ -75,7 +75,7 @@ class PythonBook(Storage):
         return DONE
 
     def run_stops(self, price: int) -> None:
-        """Run the stops that a trade triggers which was reported, and not matched here."""
+        """Run the stops that are triggered by a trade at `price` that a feed reported."""
         if self.waiting:
             self._trigger(price)
             self._run_triggered(0)
@@ -156,7 +156,7 @@ class PythonBook(Storage):
         assert not self._triggered, "a triggered stop has not run"
 
     def log_rested(self, order_id: OrderId, order: Resting) -> None:
-        """It has just joined its queue: at the back, but for the `booking` rules."""
+        """Log that an order has joined its queue. Under `booking` the volume ahead of it is not known."""
         level, shown = order.level, order.volume
         ahead = ABSENT if self.booking else level.volume - shown
         self.log(RESTED, order_id, level.side, level.price, shown, shown + order.hidden, ahead)
@@ -206,7 +206,7 @@ class PythonBook(Storage):
         return volume
 
     def show_next_slice(self, order_id: OrderId, iceberg: Resting) -> None:
-        """The slice joins the back of its price, behind even the latest time there."""
+        """Show an iceberg's next slice at the back of its level, behind even the latest time there."""
         queue, shown = iceberg.level.queue, min(iceberg.terms.peak, iceberg.hidden)
         iceberg.terms = iceberg.terms._replace(time=self.live[next(reversed(queue))].terms.time)
         del queue[order_id]
@@ -226,7 +226,7 @@ class PythonBook(Storage):
 
 
 def merged_tag(old: bytes, new: bytes) -> bytes:
-    """An amend replaces the tag values that it gives, and keeps the rest."""
+    """Merge an amend's tag into an order's: the values that it gives replace the old, and the rest stay."""
     if not new or old == new:
         return old
     pairs = zip_longest(old.split(TAG_SEPARATOR), new.split(TAG_SEPARATOR), fillvalue=b"")

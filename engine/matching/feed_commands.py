@@ -89,7 +89,7 @@ def apply_reported(
 
 
 def _note_fill(book: PythonBook, order_id: OrderId, order: Resting, price: int, volume: int) -> None:
-    """Count an MBO fill. A taker's or an auction's has another price than the order, and is logged now."""
+    """Count an MBO fill. Log it at once if its price is not the order's, as for a taker or an auction."""
     order.filled = min(order.filled + volume, _MOST_FILLED)
     if price not in (ABSENT, order.level.price):
         order.logged = min(order.logged + volume, _MOST_FILLED)
@@ -104,7 +104,7 @@ def _loses_its_place(order: Resting, side: int, price: int, volume: int) -> bool
 def _take_away(
     book: PythonBook, order_id: OrderId, order: Resting, left: int, traded_at: int = ABSENT
 ) -> None:
-    """Take away all but `left`. With no price to trade at, only what was reported as filled has traded."""
+    """Reduce an order to `left`. Without `traded_at`, only volume reported as filled counts as traded."""
     level, was_open = order.level, order.volume + order.hidden
     taken = was_open - left
     if traded_at == ABSENT:
@@ -127,7 +127,7 @@ def _take_away(
 
 
 def completes_a_pair(book: PythonBook, order_id: OrderId, side: int, volume: int) -> bool:
-    """Whether the book's last message was an execution too, of the other side and with the same volume."""
+    """Note an execution, and say whether the book's last message executed as much on the other side."""
     side = order.level.side if (order := book.live.get(order_id)) else side
     is_pair = side != NO_SIDE and book.last_execution == (book.messages - 1, 1 - side, volume)
     book.last_execution = (0, 0, 0) if is_pair else (book.messages, side, volume)
@@ -142,17 +142,17 @@ def clear(book: PythonBook) -> None:
 
 
 def follow_snapshot(book: PythonBook, marked_kind: int, time: int) -> None:
-    """Before a message is applied: empty the book if the message opens a snapshot.
+    """Empty the book if the message that is about to be applied opens a snapshot.
 
-    A snapshot's messages share a time. One whose event has not ended also goes on within its day, since to
-    take its rest for a new snapshot would lose orders.
+    A snapshot's messages share a time. While its event is unfinished, any time of that day continues it,
+    since taking its remainder for a new snapshot would lose orders.
     """
     if marked_kind & AFRESH:
         goes_on = time == book.snapshot or (book.is_unfinished and time // _DAY == book.snapshot // _DAY)
         if ABSENT in (time, book.snapshot) or not goes_on:
             clear(book)
         book.snapshot = time
-    elif marked_kind & ~UNFINISHED <= CLEAR:  # a change from outside it ends it
+    elif marked_kind & ~UNFINISHED <= CLEAR:  # any other change to the book ends the snapshot
         book.snapshot = ABSENT
 
 

@@ -11,7 +11,7 @@ from engine.values.messages import ABSENT, OrderId
 
 
 class FillRow(NamedTuple):
-    """One trade, as a book tells of it. An id that a feed does not give is ABSENT."""
+    """One trade, as a book reports it. An id that a feed does not give is ABSENT."""
 
     taker: OrderId
     maker: OrderId
@@ -36,11 +36,11 @@ class KernelPlan(NamedTuple):
     aggregates: bool = False
     by_book: bool = False
     by_price: bool = False
-    row_bytes: int = 1 << 62  # it hands its rows over whenever it has more of them
+    row_bytes: int = 1 << 62  # the kernel hands its rows over whenever they take more bytes than this
 
 
 class Terms(NamedTuple):
-    """What few orders have."""
+    """The optional terms of an order, which most orders lack."""
 
     peak: int = 0  # makes it an iceberg
     limit: int = ABSENT  # makes a stop a stop-limit
@@ -52,7 +52,7 @@ PLAIN = Terms()
 
 
 class Log(Protocol):
-    """Told of each thing that becomes of an order."""
+    """The order log, which a book calls with each event in an order's life."""
 
     def __call__(
         self, event: int, order_id: OrderId, side: int, price: int, volume: int, left: int, ahead: int = ...
@@ -71,25 +71,25 @@ class Kernel(Protocol):
     def names(self) -> list[bytes]: ...
 
     def level_count(self) -> int:
-        """How many price levels are held, empty ones too."""
+        """Count the price levels that are held, empty ones too."""
 
     def check(self) -> None:
         """Raise an AssertionError that says which invariant of a book is broken, if any. For tests."""
 
     def pack(self, name: bytes) -> bytes:
-        """One book, in the form of `packed_books`."""
+        """Return one book as bytes, in the form of `packed_books`."""
 
     def load(self, name: bytes, packed: bytes) -> None:
         """Restore what either kernel packed. Raises ValueError if no kernel could have."""
 
     def sums(self) -> Sums:
-        """The aggregate. It may be asked for once, after the last batch."""
+        """Return the open and traded volumes for the aggregate. Call this only once, after the last batch."""
 
 
 class Book(Protocol):
     """One book, driven a call at a time. The commands return an answer from `messages`."""
 
-    messages: int  # its owner counts them
+    messages: int  # the caller keeps this count, and the book only packs it
 
     @property
     def last_entered(self) -> int:
@@ -106,21 +106,21 @@ class Book(Protocol):
     def cancel(self, order_id: OrderId) -> int: ...
 
     def take_fills(self) -> list[FillRow]:
-        """The trades of the last command."""
+        """Return the trades of the last command, and forget them."""
 
     def find(self, order_id: OrderId) -> OrderState | None: ...
 
     def is_waiting(self, order_id: OrderId) -> bool: ...
 
     def ahead(self, order_id: OrderId) -> int | None:
-        """The volume shown before a resting order at its price."""
+        """Return the volume shown before an order at its price, or None if the order is not resting."""
 
     def orders(self, side: int) -> Sequence[OrderState]: ...
 
     def stops(self) -> Sequence[OrderState]: ...
 
     def depth(self, side: int, levels: int) -> list[tuple[int, int]]:
-        """Price and total volume of the best `levels` levels."""
+        """List the price and shown volume of each of the best `levels` levels."""
 
     def check(self) -> None:
         """Raise an AssertionError that says which invariant of the book is broken, if any. For tests."""

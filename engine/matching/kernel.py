@@ -42,7 +42,7 @@ _SPARE_LEVELS = 1 << 14
 
 
 def values_beside(batch: Batch, tag_names: list[bytes], position: int, kind: int) -> tuple[int, Terms]:
-    """What a batch's columns hold for one message: its extra value, and its terms."""
+    """Read one message's extra value and terms from its batch's columns."""
     extra = memoryview(batch.extras).cast("q")[position] if batch.extras else ABSENT
     time = memoryview(batch.times).cast("q")[position] if batch.times else 0
     tag = tag_names[memoryview(batch.tags).cast("I")[position]] if batch.tags else b""
@@ -50,7 +50,7 @@ def values_beside(batch: Batch, tag_names: list[bytes], position: int, kind: int
 
 
 class _Gathered:
-    """What has happened since the last hand-over, but for the quotes."""
+    """The counts and rows since the last hand-over. The `Quoter` keeps the quotes."""
 
     def __init__(self) -> None:
         self.trades = self.volume = self.ignored = self.new_books = self.executions = self.paired = 0
@@ -66,7 +66,7 @@ class PythonKernel:
         self._sums: Sums = defaultdict(lambda: [0, 0, 0, 0])
         self._messages_to_sweep = _SPARE_LEVELS
         self._gathered = _Gathered()
-        # A book calls back in the middle of a message. These say which that is, and who wants its rows.
+        # For a book's callbacks: the message being applied, and the function that takes its rows.
         self._book_name, self._book_number, self._position = b"", 0, 0
         self._take: Callable[[Outcome], object] = lambda outcome: None
 
@@ -106,7 +106,7 @@ class PythonKernel:
         self._start_outcome()
 
     def _limit_empty_levels(self, messages: int) -> None:
-        """A ladder prunes itself only as it grows. This costs O(1) a message."""
+        """Prune all ladders now and then, since one prunes itself only as it grows. O(1) a message."""
         self._messages_to_sweep -= messages
         if self._messages_to_sweep < 0:
             for book in self._books.values():

@@ -86,7 +86,7 @@ class Ladder:
         self._prune_at = 64
 
     def level(self, price: int) -> Level:
-        """The level for an order. O(1) if it is listed, else O(log levels)."""
+        """Find or make the level at `price`, and list it. O(1) if it is listed, else O(log levels)."""
         level = self._known.get(price)
         if level is None:
             if len(self._known) >= self._prune_at:
@@ -105,14 +105,14 @@ class Ladder:
         self.front = self._listed[0][1] if self._listed else None
 
     def can_fill(self, volume: int, bound: int) -> bool:
-        """Whether levels with a key up to `bound` hold `volume`, hidden or not. O(levels looked at)."""
+        """Say whether the levels with a key up to `bound` hold `volume`, hidden or not. O(levels seen)."""
         for level in self:
             if level.key > bound or (volume := volume - level.volume - level.hidden) <= 0:
                 break
         return volume <= 0
 
     def __iter__(self) -> Iterator[Level]:
-        """The levels that hold orders, first to last. No later walk meets the empty ones again."""
+        """Yield the levels that hold orders, best first, and unlist the empty ones on the way."""
         place = 0
         while True:
             for _, level in self._listed.islice(place) if place else self._listed:

@@ -20,7 +20,7 @@ class Quoter:
         return LastQuote(self._levels, *self._shown.get(name, ([], [])))
 
     def recall_last_row(self, name: bytes, book: PythonBook, saved: LastQuote) -> None:
-        """For a book that has just been loaded: its last row was that of the run that saved it."""
+        """Restore a loaded book's last row of quotes, as the run that saved the book wrote it."""
         if not book.is_unfinished:
             self._shown[name] = self._best(book)
         elif saved.levels == self._levels:
@@ -29,11 +29,11 @@ class Quoter:
             self._shown[name] = [(0, 0)], []
 
     def note(self, name: bytes, book: PythonBook) -> None:
-        """The book may have changed."""
+        """Note that a book may have changed, for `look_at_changed`."""
         self._changed[name] = book
 
     def look_at_changed(self, position: int, text: bytearray) -> None:
-        """A book in the middle of a feed's event is noted again when that ends."""
+        """Write a row for each noted book whose best levels changed, unless it is inside a feed's event."""
         for name, book in self._changed.items():
             if not book.is_unfinished and (best := self._best(book)) != self._shown.get(name, ([], [])):
                 bids, asks = self._shown[name] = best

@@ -30,8 +30,8 @@ class Storage:
         self.booking = booking
         self.arrivals = self.messages = self.trade_hash = 0
         self.is_unfinished = False
-        self.snapshot = ABSENT  # the time of the feed's snapshot that it is in
-        self.last_execution = 0, 0, 0  # its message's number, its side and its volume, while it has no pair
+        self.snapshot = ABSENT  # the time of the feed's snapshot that is being applied, if one is
+        self.last_execution = 0, 0, 0  # message number, side and volume of an execution not yet paired
         self.live: dict[OrderId, Resting] = {}
         self.sides = Ladder(BUY, -1, by_time=booking), Ladder(SELL, 1, by_time=booking)
         self.waiting: tuple[Ladder, ...] = ()  # the buy and sell stops, once there has been one

@@ -30,7 +30,7 @@ cdef struct Refused:
     int64_t id
     uint32_t position, answer
 
-# What lies beside a batch's records. An empty column is NULL.
+# The columns that a batch has beside its records. An empty column is NULL.
 cdef struct Columns:
     const uint8_t* text
     const int64_t* extras
@@ -45,7 +45,7 @@ cdef struct Kernel:
     Vector named_books, tag_numbers, refusals
     uint64_t ignored
     bint has_feed_kinds  # among the records that are prepared
-    Book every_book  # stands for them all among a batch's names, and stays empty
+    Book every_book  # an empty stand-in, for a message that addresses all books
 
 
 cdef inline Id id_in(Kernel* kernel, uint32_t book_number, int64_t stored) noexcept nogil:
@@ -71,7 +71,7 @@ cdef inline uint32_t tag_of(Kernel* kernel, const Record* record) noexcept nogil
 cdef inline Terms* read_terms(
     Kernel* kernel, const Record* record, int64_t extra, Terms* terms
 ) noexcept nogil:
-    """`terms`, filled in; NULL if the message has none."""
+    """Fill in `terms` from the batch's columns and return it, or NULL if the message has no terms."""
     terms[0] = Terms(0, ABSENT, 0, 0)
     if record.kind == STOP:
         terms.limit = extra
@@ -97,7 +97,7 @@ cdef inline cold clear_every_book(Kernel* kernel) noexcept nogil:
 cdef inline void apply_record(
     Kernel* kernel, const Record* record, Coming* coming, bint is_plain
 ) noexcept nogil:
-    """A plain one is an order or a cancel with nothing beside its record, in a run with no quotes or log."""
+    """Apply one record. `is_plain` promises no feed's command, no columns, no quotes and no order log."""
     cdef Matcher* matcher = &kernel.books.matcher
     cdef Matcher* log = NULL if is_plain else log_of(matcher)
     cdef Book* book = coming.book

@@ -15,7 +15,7 @@ from engine.matching.compiled._storage cimport Book, Storage, free_times, order_
 
 cdef enum:
     SHELF = 256  # books. The first has a shelf to itself, so that an OrderBook stays small
-    # So many empty levels may stay, beyond one for each order: in all, and for each book.
+    # How many empty levels may stay, beyond one for each order: in all, and for each book.
     SPARE_LEVELS = 1 << 14
     SPARE_LEVELS_A_BOOK = 16
 
@@ -24,7 +24,7 @@ cdef struct Books:
     Names names
     Vector shelves  # of Book*. Books lie side by side, since few pages are quicker to reach than many
     size_t count
-    Vector listed, packed  # room to work in
+    Vector listed, packed  # scratch space for listing and packing a book
 
 
 cdef inline int check_memory(Books* books) except -1:
@@ -34,7 +34,7 @@ cdef inline int check_memory(Books* books) except -1:
 
 
 cdef inline int start_books(Books* books) except -1:
-    """Its memory is zeroed."""
+    """Set up a collection with no books, in memory that is already zeroed."""
     cdef Storage* storage = &books.matcher.storage
     books.matcher.row_bytes, books.matcher.book_names = SIZE_MAX, &books.names
     add_slab(&storage.orders)
@@ -92,7 +92,7 @@ cdef inline cold sweep_levels(Books* books) noexcept nogil:
 
 
 cdef inline void limit_empty_levels(Books* books) noexcept nogil:
-    """Between messages. A sweep drops at least half of all levels, so it costs O(1) for each."""
+    """Drop all empty levels once they are most of the levels: O(1) each. Call only between messages."""
     cdef Storage* storage = &books.matcher.storage
     cdef size_t spare = SPARE_LEVELS + SPARE_LEVELS_A_BOOK * books.count
     if rarely(storage.levels.count > 2 * storage.index.count + spare):

@@ -50,7 +50,7 @@ cdef inline cold follow_snapshot(Matcher* matcher, Book* book, int marked_kind, 
 
 
 cdef inline cold run_stops(Matcher* matcher, Book* book, int64_t price) noexcept nogil:
-    """Run the stops that a trade triggers which was reported, and not matched here."""
+    """Run the stops that are triggered by a trade at `price` that a feed reported."""
     trigger(matcher, book, BUY, price)
     trigger(matcher, book, SELL, price)
     run_triggered(matcher, book, 0)
@@ -71,7 +71,7 @@ cdef inline cold retag(Matcher* matcher, Order* order, uint32_t tag) noexcept no
 
 
 cdef inline aside note_fill(Matcher* matcher, Id id, int64_t price, int64_t volume) noexcept nogil:
-    """Count an MBO fill. A taker's or an auction's has another price than the order, and is logged now."""
+    """Count an MBO fill. Log it at once if its price is not the order's, as for a taker or an auction."""
     cdef Order* order = find_order(&matcher.storage, &id)
     if order == NULL:
         return
@@ -91,7 +91,7 @@ cdef inline bint loses_its_place(Order* order, Message* move) noexcept nogil:
 
 
 cdef inline aside log_taken(Matcher* matcher, Order* order, int64_t left, int64_t traded_at) noexcept nogil:
-    """Log that all but `left` is taken. With no price, only what was reported as filled has traded."""
+    """Log an order's fall to `left`. Without `traded_at`, only volume reported as filled has traded."""
     cdef int64_t was_open = order.volume + hidden_of(order)
     cdef int64_t taken = was_open - left, price = level_price(order.level)
     cdef int64_t traded = taken, unlogged = taken
@@ -105,7 +105,7 @@ cdef inline aside log_taken(Matcher* matcher, Order* order, int64_t left, int64_
 
 
 cdef inline aside shrink_detailed(Matcher* matcher, Order* order, int64_t left, bint trades) noexcept nogil:
-    """An iceberg trades what it shows first, and gives up what it hides first."""
+    """Reduce an order with details to `left`. A trade takes shown volume first, and a cancel hidden."""
     cdef int64_t shown = max(left - order.details.hidden, 0) if trades else min(order.volume, left)
     order.details.marks = Marks(0, 0)
     resize(order, shown)
@@ -137,7 +137,7 @@ cdef inline void reduce(
 
 
 cdef inline aside count_execution(Matcher* matcher, Book* book, int side, int64_t volume) noexcept nogil:
-    """It completes a pair if the book's last message was one of the other side, with the same volume."""
+    """Count an execution, and a pair too if the book's last message executed as much on the other side."""
     cdef int64_t executed = volume if side == BUY else -volume if side == SELL else 0
     cdef bint is_pair = executed and book.executed == -executed and book.executed_at == book.messages - 1
     book.executed_at, book.executed = book.messages, 0 if is_pair else executed

@@ -120,7 +120,7 @@ cdef class NativeKernel:
         self.kernel.quoter.rows.size = self.kernel.quoter.count = self.kernel.refusals.size = 0
 
     cdef void hand_over(self, uint32_t reached) noexcept nogil:
-        """A message cannot be left half done, so after an error the batch goes on, and drops its rows."""
+        """Give `take` the rows so far. After an error, drop them: a message cannot be left half done."""
         if self.aggregates:
             self.add_fills()
         with gil:

@@ -20,7 +20,7 @@ cdef extern from *:
     const void* NO_RUNGS
 
 cdef enum:
-    NEAR = 4  # so many rungs from the end are compared with no branch, before a search bisects
+    NEAR = 4  # a search compares this many of the last rungs with no branch, before it bisects
     CHUNK_RUNGS = 256
 
 cdef struct Rung:
@@ -59,7 +59,7 @@ cdef inline void free_ladder(Ladder* ladder) noexcept nogil:
 
 
 cdef inline Rung* best_rung(Ladder* ladder) noexcept nogil:
-    """That of an empty ladder has the key ABSENT and no item."""
+    """Return the last rung. For an empty ladder, that has the key ABSENT and no item."""
     return ladder.front.rungs + ladder.front.size - 1
 
 
@@ -68,7 +68,7 @@ cdef inline Walk walk_down(Ladder* ladder) noexcept nogil:
 
 
 cdef inline void* next_item(Walk* walk) noexcept nogil:
-    """NULL after the last. O(1)."""
+    """Step down one rung and return its item, or NULL after the last. O(1)."""
     if walk.left == 0:
         if walk.chunks_left == 0:
             return NULL
@@ -80,7 +80,7 @@ cdef inline void* next_item(Walk* walk) noexcept nogil:
 
 
 cdef inline void* item_ahead(Walk* walk, size_t steps) noexcept nogil:
-    """For a prefetch: the item that `next_item` gives in up to NEAR steps, or NULL near a chunk's end."""
+    """Peek at the item `steps` ahead, at most NEAR, for a prefetch. Return NULL near a chunk's end."""
     return (walk.rungs + walk.left - steps).item
 
 
@@ -97,7 +97,7 @@ cdef inline Chunk* chunk_for(Ladder* ladder, int64_t key) noexcept nogil:
 
 
 cdef inline Rung* rung_at_most(Chunk* chunk, int64_t key) noexcept nogil:
-    """The last rung whose key is not above `key`, which may be the one before the first."""
+    """Find the last rung whose key is not above `key`. If none is, return the one before the first."""
     cdef Rung* rung = chunk.rungs + chunk.size - NEAR
     cdef size_t count = chunk.size - NEAR + 1, half
     if rung.key <= key:
@@ -146,7 +146,7 @@ cdef inline cold make_room(Ladder* ladder, Chunk* chunk) noexcept nogil:
 
 
 cdef inline Rung* rung_for(Ladder* ladder, int64_t key) noexcept nogil:
-    """The rung with this key. A new one has no item. NULL if memory ran out."""
+    """Find the rung with this key, or insert one with no item. Return NULL if memory ran out."""
     cdef Chunk* chunk = chunk_for(ladder, key)
     if rarely(chunk.size == chunk.capacity):
         make_room(ladder, chunk)
@@ -163,7 +163,7 @@ cdef inline Rung* rung_for(Ladder* ladder, int64_t key) noexcept nogil:
 
 
 cdef inline void* item_at_most(Ladder* ladder, int64_t key) noexcept nogil:
-    """The item with the highest key that is not above `key`; NULL if there is none."""
+    """Find the item with the highest key that is not above `key`. Return NULL if there is none."""
     cdef Chunk* chunk = chunk_for(ladder, key)
     cdef Rung* rung = rung_at_most(chunk, key)
     if rung < chunk.rungs and chunk.floor != ABSENT:
@@ -173,7 +173,7 @@ cdef inline void* item_at_most(Ladder* ladder, int64_t key) noexcept nogil:
 
 
 cdef inline void set_item(Ladder* ladder, int64_t key, void* item) noexcept nogil:
-    """The key is there."""
+    """Replace the item of a key that is on the ladder."""
     rung_at_most(chunk_for(ladder, key), key).item = item
 
 
@@ -188,7 +188,7 @@ cdef inline cold drop_chunk(Ladder* ladder, Chunk* chunk) noexcept nogil:
 
 
 cdef inline void drop_rung(Ladder* ladder, int64_t key) noexcept nogil:
-    """The key is there."""
+    """Remove the rung of a key that is on the ladder."""
     cdef Chunk* chunk = chunk_for(ladder, key)
     cdef Rung* rung = rung_at_most(chunk, key)
     chunk.size -= 1
@@ -198,7 +198,7 @@ cdef inline void drop_rung(Ladder* ladder, int64_t key) noexcept nogil:
 
 
 cdef inline Rung* push_rung(Ladder* ladder, int64_t key) noexcept nogil:
-    """A new best rung, for a key that is above all others. NULL if there is no room."""
+    """Append a rung for a key that is above all others. Return NULL if the front chunk is full."""
     cdef Rung* rung = ladder.front.rungs + ladder.front.size
     if rarely(ladder.front.size == ladder.front.capacity):
         return NULL

@@ -33,7 +33,7 @@ cdef struct Side:
     int32_t sign  # a level's key is its price times this, and the highest key trades or triggers first
     uint32_t index  # among its book's sides
 
-# It fills an Item of a pool.
+# A level has the size of a pool's Item.
 cdef struct Level:
     Link queue  # a ring through this link, so that leaving it needs no branch
     int64_t key
@@ -41,7 +41,7 @@ cdef struct Level:
     Ladder* times  # under the `booking` rules: the last order of each time
     Total volume, hidden
 
-# How an order starts.
+# The first fields of an Order, which are all that a queue needs.
 cdef struct Queued:
     Link link
     Level* level
@@ -69,7 +69,7 @@ cdef inline Level** recent_level(Levels* levels, Side* side, int64_t key) noexce
 
 
 cdef inline cold grow_recent(Levels* levels) noexcept nogil:
-    """Unused places point to a level that is in no book, so that a look needs no check for NULL."""
+    """Double the table of recent levels. Unused places point to a dummy level, so none is ever NULL."""
     cdef size_t place, size = max(2 * (levels.mask + 1), <size_t>16)
     cdef Level** old = levels.recent
     cdef Level** recent = <Level**>new_block(size * sizeof(Level*))
@@ -105,7 +105,7 @@ cdef inline cold prune(Levels* levels, Ladder* ladder, Chunk* chunk) noexcept no
 
 
 cdef inline bint drop_empty_levels(Levels* levels, Ladder* ladder) noexcept nogil:
-    """Build the ladder anew, so that its chunks go too. O(levels). False if memory ran out."""
+    """Rebuild a ladder without its empty levels and spare chunks. Return False if memory ran out."""
     cdef Ladder old = ladder[0]
     cdef Chunk* chunk
     cdef Rung* rung
@@ -134,7 +134,7 @@ cdef inline Rung* search_for(Levels* levels, Ladder* ladder, int64_t key) noexce
 
 
 cdef inline Level* listed_level(Levels* levels, Side* side, int64_t key) noexcept nogil:
-    """The ladder's level with this key, new or old. NULL if memory ran out."""
+    """Find or make the level with this key on the side's ladder. Return NULL if memory ran out."""
     cdef Level** recent
     cdef Level* level
     cdef Rung* rung = push_rung(&side.levels, key) if key > side.best else NULL
@@ -187,7 +187,7 @@ cdef inline cold unpark(Levels* levels) noexcept nogil:
         if is_empty(parked):
             continue
         level = listed_level(levels, parked.side, parked.key)
-        if rarely(level == NULL):  # it stays, where it can never be taken for a best level
+        if rarely(level == NULL):  # the order stays parked, under a key that is never the best
             levels.out_of_memory, parked.key = True, ABSENT + 1
             continue
         join_queue(level, <Queued*>parked.queue.next)
@@ -204,7 +204,7 @@ cdef inline cold make_parking_room(Levels* levels) noexcept nogil:
 
 
 cdef inline Level* level_for(Levels* levels, Side* side, int64_t key) noexcept nogil:
-    """For one new order. NULL if memory ran out."""
+    """Return the level that a new order joins, on the ladder or parked, or NULL if memory ran out."""
     if not rarely(key < side.levels.front.floor and levels.may_park):
         return listed_level(levels, side, key)
     if rarely(levels.parked % PARKING == 0):
@@ -217,11 +217,11 @@ cdef inline Level* level_for(Levels* levels, Side* side, int64_t key) noexcept n
 
 cdef inline cold uncover_chunk(Levels* levels, Ladder* ladder) noexcept nogil:
     drop_chunk(ladder, &ladder.front)
-    unpark(levels)  # one of those may be the best now
+    unpark(levels)  # a parked order may be the best now
 
 
 cdef inline void uncover_best(Levels* levels, Level* level) noexcept nogil:
-    """The best level of its side has emptied."""
+    """Drop a side's best level, which has emptied, and the empty ones behind it. Note the new best."""
     cdef Side* side = level.side
     cdef Rung* best
     while True:
@@ -243,7 +243,7 @@ cdef inline Walk walk_side(Levels* levels, Side* side) noexcept nogil:
 
 
 cdef inline Level* next_level(Levels* levels, Walk* walk) noexcept nogil:
-    """The next that holds an order; NULL after the last. O(1), since no empty one is met twice."""
+    """Return the next level with an order, or NULL. Empty ones are dropped on the way, so this is O(1)."""
     cdef Level* level = <Level*>next_item(walk)
     while level != NULL and rarely(is_empty(level)):
         drop_walked(walk)

@@ -16,7 +16,7 @@ from engine.matching.compiled._order_index cimport Entry, home_entry, next_entry
 from engine.matching.compiled._storage cimport Book, Order, Storage, order_at
 
 cdef enum:
-    # With fewer, the steps that they decide on cost more than they save.
+    # With fewer orders or levels than these, fetching them ahead costs more than it saves.
     ORDERS_IN_CACHE = 16384
     LEVELS_IN_CACHE = 16384
     STEP = 5  # messages between two steps
@@ -25,9 +25,9 @@ cdef enum:
 cdef struct Coming:
     Book* book
     int64_t key  # of its id
-    Order* order  # that it most likely names
+    Order* order  # the order that the message most likely names
     uint32_t hash
-    uint32_t level  # a place among the recent ones, whose table only ever grows
+    uint32_t level  # a place in the table of recent levels, which only ever grows
 
 
 cdef inline void note_level(Storage* storage, Coming* coming, const Record* record) noexcept nogil:
@@ -52,7 +52,7 @@ cdef inline void fetch_order(Storage* storage, Coming* coming) noexcept nogil:
 
 
 cdef inline void fetch_neighbours(Coming* coming) noexcept nogil:
-    """The order may have gone meanwhile. Its memory is still the pool's, and a prefetch cannot fail."""
+    """Prefetch an order's level and neighbours. It may be freed by now, but the pool keeps its memory."""
     prefetch(peek(&coming.order.link.next), 0)
     prefetch(peek(&coming.order.link.previous), 0)
     prefetch(peek(&coming.order.level), 0)
@@ -70,7 +70,7 @@ cdef inline void fetch_level(Storage* storage, Coming* coming) noexcept nogil:
 
 
 cdef inline void fetch_tail(Storage* storage, Coming* coming, const Record* record) noexcept nogil:
-    """Or, for a price with no level yet, the ladder that will be searched."""
+    """Prefetch the last order at the message's price, or the ladder if that price has no level yet."""
     cdef Level* level = storage.levels.recent[coming.level]
     cdef Side* side = &coming.book.sides[record.side & 1]
     cdef size_t offset, size = side.levels.front.size * sizeof(Rung)

@@ -74,7 +74,7 @@ cdef inline hot apply_to_long_queues(Kernel* kernel, const Record* records, size
 cdef inline hot apply_to_large_books(
     Kernel* kernel, const Record* records, size_t count, size_t known
 ) noexcept nogil:
-    """`known` records have been prepared."""
+    """Apply `count` records, prefetching both orders and levels. `known` records have been prepared."""
     cdef Storage* storage = &kernel.books.matcher.storage
     cdef size_t index
     for index in range(count + 3 * STEP):
@@ -94,7 +94,7 @@ cdef inline hot apply_to_large_books(
 
 
 cdef inline void apply_records(Kernel* kernel, const Record* records, size_t count) noexcept nogil:
-    """A run at a time, by a loop that is compiled with what it cannot meet left out."""
+    """Apply records RUN at a time, choosing for each run the leanest loop that can handle it."""
     cdef Storage* storage = &kernel.books.matcher.storage
     cdef Columns* columns = &kernel.columns
     cdef bint is_plain, is_bare = not (

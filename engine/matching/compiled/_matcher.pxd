@@ -20,7 +20,7 @@ cdef struct Matcher:
     uint64_t trades
     uint64_t executions, paired  # as in an Outcome
     Total traded
-    size_t row_bytes  # with more than this, `hand_over` is asked to take the rows so far
+    size_t row_bytes  # once the rows take more bytes than this, `hand_over` is called
     void (*hand_over)(void* owner, uint32_t reached) noexcept nogil
     void* owner
 
@@ -52,7 +52,7 @@ cdef inline void record_trade(
     Matcher* matcher, Book* book, Message* taker, Order* maker, Id* makers_id, int64_t price, int64_t volume,
     int64_t left,
 ) noexcept nogil:
-    """`left` is the taker's. The maker already has its new volume; if it is NULL, `makers_id` stands in."""
+    """Record a trade that leaves the taker `left`. `maker` is reduced already; if NULL, use `makers_id`."""
     cdef int64_t maker_key = maker.key if maker != NULL else makers_id.key
     matcher.trades += 1
     add_to(&matcher.traded, volume)

@@ -55,7 +55,7 @@ cdef struct Pool:
 
 
 cdef inline Item* item_at(Pool* pool, uint32_t number) noexcept nogil:
-    """Item 0 is never handed out, and stays zero."""
+    """Find an item by its number. Item 0 is never handed out, and stays zeroed."""
     return (<Item**>pool.slabs.data)[number >> SLAB_BITS] + (number & ((1 << SLAB_BITS) - 1))
 
 

@@ -25,7 +25,7 @@ cdef inline Entry* next_entry(Index* index, Entry* entry) noexcept nogil:
 
 
 cdef inline Entry* entry_holding(Index* index, uint32_t hash, uint32_t order) noexcept nogil:
-    """With order 0: where a new one with this hash goes."""
+    """Find the entry of an order that is in the index. For order 0, find the free entry for this hash."""
     cdef Entry* entry = home_entry(index, hash)
     while entry.order != order:
         entry = next_entry(index, entry)
@@ -33,7 +33,7 @@ cdef inline Entry* entry_holding(Index* index, uint32_t hash, uint32_t order) no
 
 
 cdef inline cold grow_index(Index* index) noexcept nogil:
-    """It stays full if memory ran out."""
+    """Double the index. If memory runs out, it stays as it is, and full."""
     cdef Index old = index[0]
     cdef size_t place, size = max(2 * (old.mask + 1), <size_t>32)
     cdef Entry* entries = <Entry*>new_block(size * sizeof(Entry))
@@ -48,7 +48,7 @@ cdef inline cold grow_index(Index* index) noexcept nogil:
 
 
 cdef inline void remove_entry(Index* index, Entry* hole) noexcept nogil:
-    """Later entries that a search would reach only through this one move up."""
+    """Free an entry, and move up the later ones that a search would reach only through it."""
     cdef Entry* entry = next_entry(index, hole)
     while entry.order:
         if (entry - home_entry(index, entry.hash)) & index.mask >= (entry - hole) & index.mask:

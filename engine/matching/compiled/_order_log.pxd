@@ -55,19 +55,19 @@ cdef inline void log(
 cdef inline void log_order(
     Matcher* matcher, int event, Order* order, int64_t price, int64_t volume, int64_t left
 ) noexcept nogil:
-    """Of one that is in the book."""
+    """Log an event of an order that is in the book."""
     if rarely(matcher != NULL):
         add_event(matcher, event, id_of(order), order.level.side.index & 1, price, volume, left)
 
 
 cdef inline void log_rested(Matcher* matcher, Order* order) noexcept nogil:
-    """It has just joined its queue: at the back, but for the `booking` rules."""
+    """Log that an order has joined its queue. Under `booking` the volume ahead of it is not known."""
     if rarely(matcher != NULL) and order != NULL:
         add_rested(matcher, order)
 
 
 cdef inline void log_cancelled(Matcher* matcher, Order* order, int64_t left) noexcept nogil:
-    """Before all but `left` is taken from it."""
+    """Log that all but `left` of an order is cancelled. Call this before the order is changed."""
     if rarely(matcher != NULL) and order.volume + hidden_of(order) > left:
         log_order(
             matcher, CANCELLED, order, level_price(order.level), order.volume + hidden_of(order) - left, left

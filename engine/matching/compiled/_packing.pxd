@@ -64,7 +64,7 @@ cdef inline bint needs_details(Storage* storage, Order* order) noexcept nogil:
 
 
 cdef inline bint add_midway(Vector* packed, Book* book, size_t quoted_levels) noexcept nogil:
-    """False if memory ran out."""
+    """Append the state of a book that is inside a feed's event or snapshot. Return False if out of memory."""
     cdef PackedMidway midway
     memset(&midway, 0, sizeof(midway))
     midway.snapshot, midway.levels = book.snapshot, quoted_levels if book.is_unfinished else 0
@@ -216,7 +216,7 @@ cdef inline int load_order(
 
 
 cdef inline int load_book(Matcher* matcher, Book* book, PackedBook* packed) except -1:
-    """The bytes may come from anywhere, so every value is checked."""
+    """Fill an empty book from its packed form. The bytes may come from anywhere, so check every value."""
     cdef size_t part, at
     require(0 <= packed.head.messages < CEILING and 0 <= packed.head.arrivals < CEILING)
     for part in range(3):

@@ -28,7 +28,7 @@ cdef inline size_t level_count(const Quote* quote) noexcept nogil:
 
 
 cdef inline void write_best(Levels* levels, Book* book, size_t most, Quote* quote) noexcept nogil:
-    """It also sets each side's horizon to the last level shown. O(most)."""
+    """Write each side's best `most` levels into `quote`, and set its horizon to the last. O(most)."""
     cdef QuotedLevel* shown = <QuotedLevel*>(quote + 1)
     cdef Level* level = NULL
     cdef Walk walk
@@ -74,7 +74,7 @@ cdef inline void look(Quoter* quoter, Matcher* matcher, Book* book, uint32_t pos
         return
     cdef size_t size = sizeof(Quote) + level_count(row) * sizeof(QuotedLevel)
     cdef Text name = name_at(matcher.book_names, book.number)
-    if rarely(shown == NULL or level_count(row) > shown.position):  # there, `position` holds the room
+    if rarely(shown == NULL or level_count(row) > shown.position):  # `shown.position` is its capacity
         shown = <Quote*>realloc(shown, size)
         if shown == NULL:
             matcher.storage.out_of_memory = True
@@ -91,7 +91,7 @@ cdef inline void look(Quoter* quoter, Matcher* matcher, Book* book, uint32_t pos
 cdef inline void recall_last_row(
     Quoter* quoter, Matcher* matcher, Book* book, const PackedMidway* midway
 ) noexcept nogil:
-    """For a book that has just been loaded: its last row was that of the run that saved it."""
+    """Restore a loaded book's last row of quotes, as the run that saved the book wrote it."""
     cdef bint is_known = midway != NULL and midway.levels == quoter.levels
     cdef size_t count = midway.counts[BUY] + midway.counts[SELL] if is_known else 1
     if not book.is_unfinished:
@@ -111,7 +111,7 @@ cdef inline void recall_last_row(
 
 
 cdef inline bint is_in_sight(Order* order) noexcept nogil:
-    """Whether a change to it could show in the quotes."""
+    """Say whether a change to this order could show in the quotes."""
     return order != NULL and order.level.key >= order.level.side.horizon
 
 
@@ -120,7 +120,7 @@ cdef inline bint would_be_in_sight(Book* book, int side, int64_t price) noexcept
 
 
 cdef inline void after_message(Quoter* quoter, Matcher* matcher, Book* book) noexcept nogil:
-    """Something in sight has changed, now or earlier in a feed's event."""
+    """Quote a book whose best levels may have changed: now, at the next mark, or when its event ends."""
     if quoter.is_sampled:
         if not book.is_listed:
             book.is_listed = True
@@ -131,7 +131,7 @@ cdef inline void after_message(Quoter* quoter, Matcher* matcher, Book* book) noe
 
 
 cdef inline void look_at_changed(Quoter* quoter, Matcher* matcher, uint32_t mark) noexcept nogil:
-    """A book in the middle of a feed's event is listed again when that ends."""
+    """Quote the books that changed since the last mark. One inside a feed's event waits for its end."""
     cdef Book* book
     cdef size_t index
     for index in range(quoter.changed.size // sizeof(Book*)):

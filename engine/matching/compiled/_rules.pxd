@@ -22,7 +22,7 @@ from engine.matching.compiled._sums cimport merge_tags
 
 
 cdef inline bint can_fill(Levels* levels, Side* side, uint64_t volume, int64_t bound) noexcept nogil:
-    """Whether levels with a key from `bound` up hold `volume`, hidden or not. O(levels looked at)."""
+    """Say whether the levels with a key from `bound` up hold `volume`, hidden or not. O(levels seen)."""
     cdef Walk walk = walk_side(levels, side)
     cdef Level* level = next_level(levels, &walk)
     while level != NULL and level.key >= bound:
@@ -49,7 +49,7 @@ cdef inline cold trigger(Matcher* matcher, Book* book, int side, int64_t price) 
 
 
 cdef inline cold show_next_slice(Storage* storage, Order* iceberg) noexcept nogil:
-    """The slice joins the back of its price, behind even the latest time there."""
+    """Show an iceberg's next slice at the back of its level, behind even the latest time there."""
     cdef Level* level = iceberg.level
     cdef int64_t shown = min(iceberg.details.terms.peak, iceberg.details.hidden)
     cdef bint is_by_time = level.times != NULL
@@ -165,7 +165,7 @@ cdef inline int cancel(Matcher* matcher, Order* order, Matcher* logger) noexcept
 
 
 cdef inline cold shrink_in_place(Storage* storage, Order* order, int64_t volume, uint32_t tag) noexcept nogil:
-    """Hidden volume goes first."""
+    """Reduce an order to `volume` where it stands in its queue, taking hidden volume first."""
     resize(order, min(order.volume, volume))
     if order.details != NULL:
         set_hidden(order, volume - order.volume)
@@ -225,7 +225,7 @@ cdef inline int amend(
 cdef inline int submit(
     Matcher* matcher, Book* book, Message* message, bint is_amend, int64_t trigger
 ) noexcept nogil:
-    """A new order or an amend. A live id changes nothing."""
+    """Apply a new order or an amend, and return the answer. A new order with a live id changes nothing."""
     cdef Order* old = find_order(&matcher.storage, &message.id)
     cdef Terms terms
     cdef int answer

@@ -15,7 +15,7 @@ cdef list recent_prices = [None] * RECENT_PRICES
 
 
 cdef inline int64_t units_of_text(str text) noexcept:
-    """Of digits with up to 8 places, and otherwise ABSENT."""
+    """Convert digits with up to 8 decimal places to a price in units. Return ABSENT for other text."""
     cdef int64_t units = 0
     cdef int digits = 0, places = -1
     for character in text:
@@ -29,7 +29,7 @@ cdef inline int64_t units_of_text(str text) noexcept:
 
 
 cdef inline int64_t units_of(price) except? -1:
-    """Not above 0 unless it is plainly a price."""
+    """Convert a plainly valid price to units. Return 0 or less for anything else."""
     cdef double scaled
     if type(price) is str or type(price) is Decimal:
         return units_of_text(str(price))
@@ -43,7 +43,7 @@ cdef inline int64_t units_of(price) except? -1:
 
 
 cdef inline int64_t whole_below(number, int64_t ceiling) noexcept:
-    """Negative unless it is an `int` from 0 up to that."""
+    """Return `number` if it is an `int` from 0 to below `ceiling`, and otherwise a negative number."""
     cdef int overflow
     cdef int64_t value = PyLong_AsLongLongAndOverflow(number, &overflow) if type(number) is int else -1
     return value if 0 <= value < ceiling else -1
@@ -67,7 +67,7 @@ cdef inline NativeBook native_book_of(owner):
 
 
 cdef tuple trades_in(NativeBook book, name, trade_type, prices):
-    """Of the last command, if no id in them is text."""
+    """Make the trades of the last command. No id in them may be text."""
     cdef Fill* fills = <Fill*>book.matcher.fills.data
     return tuple([
         new_trade(
@@ -87,7 +87,7 @@ cdef bint has_filled(NativeBook book, int64_t id) noexcept:
 
 
 def shortcuts(plain, key_of, prices, order_type, trade_type, size_t most_trades):
-    """By name, the methods to put in the place of those in `plain`, which they call when in doubt."""
+    """Return quick replacements for the methods in `plain`, by name. When in doubt they call the old one."""
     plain_add, plain_cancel, plain_best = plain["add"], plain["cancel"], plain["best"]
 
     def add(

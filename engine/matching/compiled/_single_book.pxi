@@ -9,7 +9,7 @@ cdef class NativeBook:
     cdef Matcher* matcher
     cdef Book* book
     cdef Record no_record
-    cdef bint has_fractions  # so that a whole volume is not its own units
+    cdef bint has_fractions  # volumes have decimal places, so a whole volume must be scaled to units
     cdef readonly int64_t last_entered
 
     def __cinit__(self, bint has_fractions):
@@ -111,7 +111,7 @@ cdef class NativeBook:
         load_book(self.matcher, self.book, &opened)
 
     cdef inline Id id_from(self, order_id) except *:
-        """A text id borrows the bytes of `order_id`."""
+        """Convert an id. For a text id the result points into `order_id`, which must outlive it."""
         return text_id(0, text_of(order_id)) if isinstance(order_id, bytes) else number_id(0, order_id)
 
     cdef list listed_states(self):

@@ -30,7 +30,7 @@ cdef struct Id:
     uint32_t hash  # of the key and the book
     Text text  # empty for a number
 
-# What few orders have.
+# The optional terms of an order, which most orders lack.
 cdef struct Terms:
     int64_t peak, limit, time
     uint32_t tag
@@ -42,7 +42,7 @@ cdef struct Details:
     uint16_t text_size  # the text of the id follows
     uint8_t executed
 
-# It fills an Item of a pool, and starts as a Queued does.
+# An order has the size of a pool's Item, and its first fields are those of Queued.
 cdef struct Order:
     Link link
     Level* level
@@ -56,9 +56,9 @@ cdef struct Book:
     uint32_t number
     uint8_t has_had_stops
     uint8_t is_unfinished  # a feed's event has begun and not ended
-    uint8_t is_changed, is_listed  # for the quotes: during that event; among those to look at
+    uint8_t is_changed, is_listed  # for quotes: it changed in that event; it is in `Quoter.changed`
     Quote* shown  # its last row of quotes
-    int64_t snapshot  # the time of the feed's snapshot that it is in, or ABSENT
+    int64_t snapshot  # the time of the feed's snapshot that is being applied, or ABSENT
     int64_t executed_at, executed  # its last execution with no pair: which message, and the signed volume
     Side sides[4]  # each is one cache line, since 64 bytes come before them
 
@@ -76,7 +76,7 @@ cdef inline Order* first_order(Level* level) noexcept nogil:
 
 
 cdef inline Order* order_after(Order* order) noexcept nogil:
-    """NULL after the last of its level."""
+    """Return the next order in the level's queue, or NULL after the last."""
     return <Order*>order.link.next if order.link.next != &order.level.queue else NULL
 
 
@@ -93,12 +93,12 @@ cdef inline Marks marks_of(Order* order) noexcept nogil:
 
 
 cdef inline bint is_held(Storage* storage, Order* order) noexcept nogil:
-    """Under the `booking` rules, an order that has traded stays."""
+    """Say whether an order is past cancelling or amending: under the `booking` rules, once it has traded."""
     return storage.booking and order.details.executed
 
 
 cdef inline uint32_t hash_in_book(uint32_t book_number, int64_t key) noexcept nogil:
-    """One-to-one in the book, so equal hashes of equal keys prove the same book with no check of it."""
+    """Hash a key with its book. One key hashes differently in each book, so a search compares no books."""
     return scramble(key) + book_number * 0x9E3779B1U
 
 
@@ -168,7 +168,7 @@ cdef inline cold sort_in_by_time(Storage* storage, Order* order) noexcept nogil:
 
 
 cdef inline cold forget_time(Storage* storage, Order* order) noexcept nogil:
-    """Before an order leaves its queue."""
+    """Take an order off its level's ladder of times. Call this before the order leaves its queue."""
     cdef Level* level = order.level
     cdef int64_t time = order.details.terms.time
     cdef Order* before = <Order*>order.link.previous
@@ -289,7 +289,7 @@ cdef inline void remove(Storage* storage, Order* order) noexcept nogil:
 
 
 cdef inline void start_book(Book* book, uint32_t number) noexcept nogil:
-    """Its memory is zeroed."""
+    """Set up an empty book, in memory that is already zeroed."""
     cdef size_t index
     cdef Side* side
     book.number, book.snapshot = number, ABSENT

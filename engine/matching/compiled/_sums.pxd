@@ -29,7 +29,7 @@ cdef struct Sums:
 
 
 cdef inline bint add_volume(Sums* sums, Group group, int column, int64_t volume) noexcept nogil:
-    """False if memory ran out."""
+    """Add a volume to one column of its group's row. Return False if memory ran out."""
     cdef size_t known = sums.groups.count, row_size = 4 * sizeof(Total)
     cdef uint8_t* new_row = reserve(&sums.rows, row_size)
     group.price *= sums.by_price
@@ -81,7 +81,7 @@ cdef inline Text next_value(Text* tag) noexcept nogil:
 
 
 cdef inline cold merge_tags(Matcher* matcher, uint32_t* tag, uint32_t amends_tag) noexcept nogil:
-    """An amend replaces the tag values that it gives, and keeps the rest."""
+    """Merge an amend's tag into `tag`: the values that it gives replace the old, and the rest stay."""
     cdef Text old = name_at(&matcher.tags, tag[0]), new = name_at(&matcher.tags, amends_tag), kept, value
     cdef uint8_t* merged = <uint8_t*>malloc(old.size + new.size + 1)
     cdef size_t size = 0
