@@ -1,6 +1,7 @@
 """What it means for the engine to agree with the model."""
 
 from engine import replay
+from tests.matching.invariants import checked_kernels
 from tests.outputs.reading import assert_accounts_for_all_volume, table_rows
 
 
@@ -46,7 +47,8 @@ def modelled(orders):
 def assert_replays_as_model(path, model, **options):
     """With the order log and without, since the compiled kernel parks far orders only without."""
     result = replay(path, trades=True, tables="orders", **options)
-    plain = replay(path, trades=True, **options)
+    with checked_kernels():
+        plain = replay(path, trades=True, **options)
     assert (plain.trades, plain.books) == (result.trades, result.books)
     assert [(*t[:2], str(t.taker), str(t.maker), *t[4:]) for t in result.trades] == model.trades
     assert result.books.keys() == model.books.keys()

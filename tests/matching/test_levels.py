@@ -11,6 +11,7 @@ def apply(kernel, book, messages):
     """Each message is a kind and a number, which is both the id and the price of a bid."""
     records = (RECORD.pack(number, number, 1, n, 0, kind, BUY) for n, (kind, number) in enumerate(messages))
     kernel.apply(Batch(b"".join(records), book + b"\xff"), lambda outcome: None)
+    kernel.check()
 
 
 def bids(kernel, book):

@@ -9,6 +9,7 @@ import pytest
 from engine import Order, OrderBook, replay
 from tests.flows import as_booking, as_csv, as_table, level_flow, random_flow, travelling_flow, venue_flow
 from tests.matching.agreement import assert_replays_as_model, call, listed, modelled, rules_for
+from tests.matching.invariants import checked_kernels
 from tests.model import Model
 
 
@@ -47,7 +48,9 @@ def test_the_kernels_show_the_same_depth_of_very_many_levels(seed):
     for number, message in enumerate(level_flow(seed, 6000, 3000)):
         first, second = (call(book, message) for book in books)
         assert first == second
+        books[0]._book.check()
         if number % 37 == 0:
+            books[1]._book.check()  # too slow for every step of so deep a book
             side, levels = ("BUY", "SELL")[number % 2], (1, 3, 40, 3, 1, 3, None)[number % 7]
             assert books[0].ahead(message["id"]) == books[1].ahead(message["id"])
             assert books[0].depth(side, levels) == books[1].depth(side, levels)
@@ -62,8 +65,9 @@ def test_the_kernels_agree_while_the_price_travels_through_far_orders(write, see
         result = replay(path, kernel=kernel, trades=True, keep_place=seed % 2 == 1, **sampled)
         return result.books, result.trades, quotes.getvalue()
 
-    books, trades, _ = found = outputs("native")
-    assert found == outputs("python")
+    with checked_kernels():
+        books, trades, _ = found = outputs("native")
+        assert found == outputs("python")
     assert replay(path, tables="orders").tables == replay(path, tables="orders", kernel="python").tables
     assert len(trades) > 500 and len(books["X"].depth("BUY")) > 256
 
@@ -85,6 +89,7 @@ def test_one_book_matches_the_model_after_every_call(kernel, seed):
             if isinstance(order := call(book, message, keep_place), Order):
                 trades += order.trades
                 assert order.status == model.status("X", message["id"])
+        book._book.check()
         known = {each.id: each for each in model.books["X"]}
         for key in *known, message["id"]:
             assert (key in book) == (key in known)
