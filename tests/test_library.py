@@ -1,4 +1,5 @@
 import io
+import re
 import subprocess
 import sys
 from decimal import Decimal, localcontext
@@ -145,7 +146,7 @@ def test_an_unguarded_script_works_and_the_library_prints_nothing(write):
 
 def test_the_public_names_are_all_documented():
     manual = (ROOT / "docs" / "library.md").read_text()
-    assert [name for name in engine.__all__ if f"`{name}" not in manual] == []
+    assert [name for name in engine.__all__ if not re.search(rf"`{name}\b", manual)] == []
 
 
 @pytest.mark.parametrize("options", [{"format": "booking"}, {"aggregate": "usr"}, {"aggregate": "net"}])

@@ -11,7 +11,7 @@ import psutil
 import pyarrow as pa
 import pytest
 
-from engine import InputError, Observer, OptionError, replay, stream
+from engine import InputError, Observer, OptionError, ReplayError, replay, stream
 from engine.outputs.sinks import Sinks
 from engine.support.collector import collector_paused
 from tests.commands import DATA, ROOT, wait_for
@@ -116,7 +116,10 @@ def test_wrong_usage_is_found_at_once(flow):
             stream(flow, **options)
     with pytest.raises(TypeError, match=r"stream\(\) got an unexpected keyword argument 'worker'"):
         stream(flow, worker=2)
-    with mock.patch.dict(sys.modules, pyarrow=None), pytest.raises(Exception, match="arrow"):
+    with (
+        mock.patch.dict(sys.modules, pyarrow=None),
+        pytest.raises(ReplayError, match=r"needs pyarrow: .*\[arrow\]"),
+    ):
         stream(flow)
 
 

@@ -13,6 +13,7 @@ from pathlib import Path
 import pytest
 
 import engine
+from tests.commands import DATA, call
 from tests.release import probes
 
 RELEASES = {path.stem: json.loads(path.read_text()) for path in sorted(Path(__file__).parent.glob("*.json"))}
@@ -47,6 +48,7 @@ def without_additions(now, promised):
 def test_every_release_is_on_record():
     commits = {version: release["commit"] for version, release in RELEASES.items()}
     assert commits == {"0.1.0": "cb4fe97", "0.2.0": "bd9bf3a", "0.3.0": "c4312c4"}
+    assert engine.__version__ in RELEASES, "record this version with record.py"
 
 
 def test_only_additions_are_forgiven():
@@ -61,11 +63,22 @@ def test_a_command_gives_the_same_output_and_status(key, promised):
     assert without_additions(probes.outcome(key), promised) == promised
 
 
+def short_run(command, flag, choice):
+    """The other arguments of a real run, since --help ends before the choices are checked."""
+    if command == "generate":
+        return command, "--messages", 10
+    format = choice if flag == "--format" else "csv"
+    return "--workers", 0, DATA / ("booking.csv" if format == "booking" else f"orders.{format}")
+
+
 @each("options")
 def test_a_command_keeps_its_flags_and_their_choices(key, promised):
     assert promised.keys() - probes.options(key).keys() == set()
-    choices = " ".join(f"{flag} {choice}" for flag, choices in promised.items() for choice in choices)
-    assert not choices or probes.shardbook(f"{key} {choices} --help")[0] == 0
+    for flag, choices in promised.items():
+        for choice in choices:
+            call(*short_run(key, flag, choice), flag, choice)
+        if choices:
+            assert "nonsense" in call(*short_run(key, flag, choices[0]), flag, "nonsense", status=2)[1]
 
 
 @each("names")

@@ -1,6 +1,8 @@
 import re
 from collections import Counter
 
+import pytest
+
 from engine.matching.book import PythonBook
 from engine.matching.interface import PLAIN
 from engine.values.messages import BUY, LIMIT, SELL
@@ -12,10 +14,15 @@ SAMPLE = DATA / "orders.xml"
 
 
 def test_in_a_race_locks_keep_books_whole_and_the_safe_disciplines_are_exact():
-    runs = {each["discipline"]: each for each in call_json("race", "--messages", 5000)["runs"]}
-    assert len(runs) == 5 and not runs["a lock per book, one queue"]["broken_invariants"]
-    for name in ("one lock, taken in stream order", "one owner per book"):
-        assert (runs[name]["broken_invariants"], runs[name]["books_differing"]) == ({}, 0)
+    for _ in range(30):  # threads may happen not to meet, and such a run proves nothing
+        runs = {each["discipline"]: each for each in call_json("race", "--messages", 5000)["runs"]}
+        unlocked, locked = runs["shared books, no lock"], runs["a lock per book, one queue"]
+        assert len(runs) == 5 and not locked["broken_invariants"]
+        for name in ("one lock, taken in stream order", "one owner per book"):
+            assert (runs[name]["broken_invariants"], runs[name]["books_differing"]) == ({}, 0)
+        if unlocked["broken_invariants"] and locked["books_differing"]:
+            return
+    pytest.fail("the threads never raced")
 
 
 def test_race_says_when_it_shortens_the_switch_interval():

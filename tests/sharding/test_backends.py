@@ -6,10 +6,14 @@ from itertools import product
 import pytest
 
 from engine import InputError, Observer, replay
+from engine.layouts.batch import MAX_BATCH_MESSAGES
+from engine.layouts.rows import FILL
+from engine.layouts.slots import PART_BYTES
 from engine.routing.router import owner
 from engine.sharding.coordinator import Coordinator
 from engine.timing.cores import available_cores
 from engine.timing.sizing import sizes_for
+from tests.commands import run
 from tests.flows import as_booking, as_csv, as_xml, plain_flow, random_flow, small_cuts
 from tests.twins import python_twins
 
@@ -78,11 +82,16 @@ def test_the_dispatcher_runs_a_bounded_way_ahead(write, monkeypatch):
 
 
 def test_an_answer_larger_than_its_pipe_does_not_deadlock(write):
-    sells = "".join(f"{book},{n},S,1,1\n" for n in range(60_000) for book in "XY")
-    path = write(f"book,id,side,price,volume\n{sells}X,a,B,1,60000\nY,a,B,1,60000\n{sells}")
-    trades = io.BytesIO()
-    replay(path, workers=2, trades_csv=trades)
-    assert trades.getvalue().count(b"\n") == 120_001
+    """Both workers answer the first batch with more than shared memory holds, while later ones are sent."""
+    icebergs, slices = 20, 10_000
+    assert icebergs * slices * FILL.size > 2 * PART_BYTES and owner(b"X", 2) != owner(b"Y", 2)
+    sells = "".join(f"{book},{n},S,1,{slices},1\n" for n in range(icebergs) for book in "XY")
+    buys = "".join(f"{book},{icebergs},B,1,{icebergs * slices},\n" for book in "XY")
+    later = "".join(f"{book},{n},S,1,1,\n" for n in range(MAX_BATCH_MESSAGES) for book in "XY")
+    path = write(f"book,id,side,price,volume,peak\n{sells}{buys}{later}")
+    # In a process of its own, so that a deadlock fails the test and does not hang it.
+    trades, _ = run(path, "--workers", 2, "--trades", "-", "--no-books", timeout=60)
+    assert trades.count("\n") == 1 + 2 * icebergs * slices
 
 
 @pytest.mark.parametrize("workers", [0, 2])
