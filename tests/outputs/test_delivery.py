@@ -79,7 +79,8 @@ def test_a_pipe_gets_its_rows_while_the_input_waits(workers):
             received = b""
             while received.count(b"\n") < 2:
                 assert select.select([rows], [], [], 30)[0], "the rows were held back"
-                assert (more := rows.read(4096))
+                more = rows.read(4096)
+                assert more, "the run ended early"
                 received += more
         assert process.wait(30) == 0
     assert received.endswith(b",10.00,5\n")

@@ -29,12 +29,12 @@ cdef inline size_t check_ladder(Ladder* ladder) except? 0:
     cdef Chunk* chunk
     cdef int64_t last = ABSENT
     cdef size_t number, index, rungs = 0
-    for number in range(ladder.deeper_count + 1):
+    for number in range(<size_t>ladder.deeper_count + 1):
         chunk = ladder.deeper + number if number < ladder.deeper_count else &ladder.front
         expect(chunk.size <= chunk.capacity, "a chunk overflows")
         expect(chunk.size or not ladder.deeper_count, "a long ladder has an empty chunk")
         expect(last < chunk.floor <= chunk.rungs[0].key if number else chunk.floor == ABSENT, "wrong floor")
-        for index in range(NEAR):
+        for index in range(<size_t>NEAR):
             expect((chunk.rungs - NEAR)[index].key == ABSENT, "a rung before a chunk's first has a key")
         for index in range(chunk.size):
             expect(chunk.rungs[index].key > last, "a ladder is out of order")
