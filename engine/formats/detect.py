@@ -56,13 +56,13 @@ def text_format(file: str, sample: bytes, ended: bool, options: Options) -> str 
     if _is_json(sample):
         return None
     from engine.formats.tables.text.header import delimiters_for, find_layout, is_title
-    from engine.formats.tables.text.lobster_form import lobster_form
+    from engine.formats.tables.text.lobster_form import is_lobster
     from engine.formats.tables.text.unknown_text import ends_in_json
 
     lines = list(islice(_lines(sample, ended), MAX_LINES))
     if ends_in_json(next((line for line in lines if not line.startswith("#")), "")):
         return None
-    if not options.columns and lobster_form(file, lines):
+    if not options.columns and is_lobster(file, lines, options):
         return "lobster"
     likely, delimiters = "csv" if options.columns else None, ""
     for number, line in enumerate(lines, 1):
@@ -88,6 +88,7 @@ def _heads_lines(header: str, later: list[str]) -> bool:
 
 def why_unusable(file: str, sample: bytes, options: Options) -> str:
     from engine.formats.tables.text import unknown_text
+    from engine.formats.tables.text.lobster_form import lobster_hint
 
     if sample.startswith(MAGIC):
         return "it holds saved books: give it to --resume, and name the orders that follow"
@@ -105,18 +106,14 @@ def why_unusable(file: str, sample: bytes, options: Options) -> str:
     cure = _format_to_name(lines, options) or unknown_text.columns_to_try(lines[:MAX_LINES], options)
     if cure.startswith("it is "):
         return cure
-    return (
-        f"its format was not recognised as {', '.join(FORMATS)}: {cure or unknown_text.nothing_reads(lines)}"
-    )
+    cure = (cure or unknown_text.nothing_reads(lines)) + lobster_hint(lines[:MAX_LINES], options)
+    return f"its format was not recognised as {', '.join(FORMATS)}: {cure}"
 
 
 def _format_to_name(lines: list[str], options: Options) -> str:
     """Offer `--format`, if a format that is named could read what was not enough to recognise it."""
     from engine.formats.tables.text.header import find_layout
-    from engine.formats.tables.text.lobster_form import lobster_form
 
-    if lobster_form("", lines, is_told=True):
-        return "if it is LOBSTER's messages, give --format lobster"
     for line in lines[MAX_LINES:]:
         layout = find_layout(line, options)
         table = ("booking" if layout.is_booking else "csv") if layout and layout.is_complete else None

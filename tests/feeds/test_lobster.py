@@ -75,6 +75,11 @@ SAVED_AGAIN = {
     "tabs": ("", lambda _, cells: "\t".join(cells)),
     "spaces": ("", lambda _, cells: "  ".join(cells)),
     "semicolons and a title": ("My sample;;;;;\n;;;;;\n", lambda _, cells: ";".join(cells)),
+    "tabs and long names": (
+        "Time (sec)\tEvent Type\tOrder ID\tSize\tPrice\tDirection\n",
+        lambda _, cells: "\t".join(cells),
+    ),
+    "spaces and long names": ("Time Event Type Order ID Size Price Direction\n", lambda _, c: " ".join(c)),
     "quotes": ("", lambda _, cells: ",".join(f'"{cell}"' for cell in cells)),
     "floats": ("", lambda _, cells: ",".join([cells[0], *(f"{cell}.0" for cell in cells[1:])])),
     "decimal commas": ("", lambda _, cells: ";".join(with_commas(cells))),
@@ -100,6 +105,85 @@ def test_a_file_that_was_saved_again_gives_the_same_rows(run, above, respell):
         plain.books,
         [],
     )
+
+
+NAMES = "Time,Type,OrderID,Size,Price,Direction"
+# These need the file's name, or the option.
+RESHAPED = {
+    "floats with commas": (
+        f";{NAMES.replace(',', ';')}\n",
+        lambda n, cells: ";".join([str(n), *with_commas([cells[0], *(f"{c}.0" for c in cells[1:])])]),
+    ),
+    "quoted floats with commas": (
+        "",
+        lambda _, c: ",".join([f'"{with_commas(c)[0]}"', *(f'"{x},0"' for x in c[1:])]),
+    ),
+    "two more columns": (f"{NAMES},a,b\n", lambda _, cells: ",".join([*cells, "1", "2"])),
+    "a named index": (f"row,{NAMES}\n", lambda n, cells: ",".join([f"r{n}", *cells])),
+    "two indexes": (f",Unnamed: 0,{NAMES}\n", lambda n, cells: ",".join([str(n + 1), str(n + 1), *cells])),
+    "empty columns": (f",,{NAMES}\n", lambda _, cells: ",".join(["", "", *cells])),
+    "a wide title": (f"Ticker,BK1,Date,2024-01-02,,\n{NAMES}\n", lambda _, cells: ",".join(cells)),
+    "a sign after the price": (
+        "",
+        lambda _, c: ";".join([*with_commas(in_dollars(c))[:4], with_commas(in_dollars(c))[4] + " $", c[5]]),
+    ),
+    "German": ("Zeit;Typ;ID;Menge;Preis;Richtung\n", lambda _, cells: ";".join(with_commas(cells))),
+}
+
+
+@pytest.mark.parametrize(("above", "respell"), RESHAPED.values(), ids=list(RESHAPED))
+@pytest.mark.parametrize("told", [{"name": NAME.format(21)}, {"format": "lobster"}], ids=["name", "option"])
+def test_its_name_or_the_option_finds_its_columns_anywhere(run, above, respell, told):
+    rows = next(DATA.glob("*_message_*")).read_text().splitlines()
+    again = run(above + "".join(respell(n, row.split(",")) + "\n" for n, row in enumerate(rows)), **told)
+    plain = run("\n".join(rows), **told)
+    assert (again.trades, again.quotes, again.books) == (plain.trades, plain.quotes, plain.books)
+    assert not again.rejects
+
+
+@pytest.mark.parametrize("first", ["1,9,5,5850000,1.1", "1,1.1,5,5850000,-1", "1,9,9.1,5850000,-1"])
+def test_a_row_that_pandas_changed_as_a_header_is_rejected(run, first):
+    done = run(f"34200.1,{first}\n{ADDS}", NAME.format(21))
+    assert (done.books, [line for line, _ in done.rejects]) == ({"AAPL": ("7:100@585.33", "8:50@585.4")}, [1])
+
+
+def test_the_prices_show_the_decimal_mark_where_the_time_does_not(run):
+    done = run("34200;1;7;100;998.000;1\n34200;1;8;50;1.007.000;-1\n", NAME.format(21))
+    assert done.books == {"AAPL": ("7:100@99.8", "8:50@100.7")}
+
+
+def test_a_header_with_another_order_is_never_read_by_position(run):
+    for told in {"name": NAME.format(21)}, {"format": "lobster"}:
+        with pytest.raises(InputError, match="put its columns in LOBSTER's order"):
+            run("Time,Type,OrderID,Price,Size,Direction\n34200.5,1,7,5853300,100,1\n", **told)
+
+
+@pytest.mark.parametrize(
+    ("header", "time", "options"),
+    [
+        ("timestamp,order_type,order_id,quantity,price,side", "2024-01-02 09:30:00", {"actions": "1=limit"}),
+        ("timestamp,order_type,order_id,quantity,price,side", "1704187800", {"actions": "1=add"}),
+        ("time,type,id,qty,price,side,symbol", "1.5", {"actions": "1=add"}),
+        ("time,action,id,qty,price,side", "1.5", {"actions": "1=add,2=cancel"}),
+        ("time,action,id,qty,price,side", "1.5", {"actions": "1=add", "match": True}),
+        ("time,action,id,qty,price,side", "1", {"actions": "1=add"}),
+    ],
+)
+@pytest.mark.parametrize("delimiter", ",;\t")
+def test_a_users_own_table_of_numbers_stays_one(run, header, time, options, delimiter):
+    book = ",book" * header.endswith("symbol")
+    text = f"{header}\n{time},1,1,5,100,1{book}\n{time},1,2,2,100,-1{book}\n"
+    done = run(text.replace(",", delimiter), **options)
+    assert (done.report.format, done.books) == ("csv", {"book": ("1:3@100", "")})
+
+
+def test_skipping_one_of_its_types_leaves_it_lobster(run):
+    assert run(f"{NAMES}\n{ADDS}", actions="5=skip").report.format == "lobster"
+
+
+def test_a_table_that_could_be_lobster_is_offered_the_option(run):
+    with pytest.raises(InputError, match=r"Give --actions .* times 10,000, give --format lobster$"):
+        run(f"{NAMES},a,b\n" + ADDS.replace("\n", ",1,2\n"))
 
 
 def test_dollars_hold_for_the_rest_of_their_day(write):

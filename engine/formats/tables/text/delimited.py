@@ -16,6 +16,7 @@ from engine.formats.tables.rules.row_rules import RowRules
 from engine.formats.tables.table_reader import TableReader
 from engine.formats.tables.text import header, splitting, unknown_text
 from engine.formats.tables.text.header import Layout, delimiters_for, find_layout
+from engine.formats.tables.text.lobster_form import lobster_hint
 from engine.formats.tables.text.splitting import DELIMITERS, SPACES, Spans, split_cells, without_comment
 from engine.layouts.position import Position
 from engine.options import Options
@@ -79,6 +80,7 @@ class _Table(NamedTuple):
 
 class CsvReader(LineReader, TableReader):
     format = "csv"
+    _misplaced_row_reason = "the row is above the header"
 
     def __init__(self, source: Source, sample: bytes, options: Options, start: Position) -> None:
         super().__init__(source, sample, options, start)
@@ -99,7 +101,10 @@ class CsvReader(LineReader, TableReader):
         if found := self._first_layout(lines):
             number, text, layout = found
             self._header_lines = range(number, number + (text.count("\n") + 1) * layout.is_header)
-            self._adopt(layout, text, number, self._header_lines.stop)
+            try:
+                self._adopt(layout, text, number, self._header_lines.stop)
+            except InputError as error:
+                raise InputError(f"{error}{lobster_hint([text for _, text in lines], options)}") from None
 
     def _first_layout(self, lines: list[tuple[int, str]]) -> tuple[int, str, Layout] | None:
         """Among numbered lines, find the header, or the first row of a table that has none."""
@@ -118,7 +123,7 @@ class CsvReader(LineReader, TableReader):
         names, rows = list(layout.names), []
         for raw in self.sample.splitlines()[first_row - 1 : first_row - 1 + OPENING_ROWS]:
             with suppress(ValueError):
-                rows.append(_opening_cells(line_text(raw), layout))
+                rows.append(_opening_cells(self._tidied(line_text(raw)), layout))
         usual = max([len(names), *(width for width, _ in Counter(map(len, rows)).most_common(1))])
         if names[0] == "1" and not layout.is_header:
             names = list(map(str, range(1, usual + 1)))
@@ -134,6 +139,10 @@ class CsvReader(LineReader, TableReader):
             ends_in_field=any(meaning.columns.get(field) == len(names) - 1 for field in list(FIELDS)[:-1]),
             spans=splitting.spans_of(re.sub("^#", " ", text)) if layout.delimiter == SPACES else [],
         )
+
+    def _tidied(self, text: str) -> str:
+        """Undo what a program did to a row when it saved it. Only a format with fixed columns can."""
+        return text
 
     def scan_plan(self) -> ScanPlan | None:
         if not self._table or self._is_above_header or self._open_row:
@@ -262,9 +271,13 @@ class CsvReader(LineReader, TableReader):
         titles, self._titles = self._titles, []
         for line, text in titles:
             with suppress(ValueError):
-                cells = {cell.strip().upper() for cell in split_cells(text, delimiter)}
-                if len(cells) >= 3 and not cells.isdisjoint((*SIDE.codes, *ACTION_WORDS)) and text[0] != "#":
-                    self.builder.reject(line, "the row is above the header")
+                if text[0] != "#" and self._is_misplaced_row(text, split_cells(text, delimiter)):
+                    self.builder.reject(line, self._misplaced_row_reason)
+
+    def _is_misplaced_row(self, text: str, cells: list[str]) -> bool:
+        """Tell whether a line above the table holds an order, and so must not pass for a title."""
+        words = {cell.strip().upper() for cell in cells}
+        return len(words) >= 3 and not words.isdisjoint((*SIDE.codes, *ACTION_WORDS))
 
     def _no_header(self) -> InputError:
         for line, text in self._titles:

@@ -6,15 +6,24 @@ from copy import copy
 from datetime import date
 from decimal import Decimal
 
+from engine.errors import InputError
 from engine.formats.common.reader import Reader
 from engine.formats.common.scan_plan import ScanPlan
 from engine.formats.common.text_reader import line_text
 from engine.formats.feeds.feed_reader import check_day_order
-from engine.formats.tables.meaning.cells import cells_of
+from engine.formats.tables.meaning.cells import cells_of, count_found, find_number
 from engine.formats.tables.rules.event_rules import EventRules
 from engine.formats.tables.text.delimited import CsvReader
 from engine.formats.tables.text.header import Layout
-from engine.formats.tables.text.lobster_form import FIELDS, FILE_NAME, is_header, lobster_form
+from engine.formats.tables.text.lobster_form import (
+    FIELDS,
+    FILE_NAME,
+    REORDER,
+    TYPES,
+    has_header,
+    is_header,
+    lobster_form,
+)
 from engine.formats.tables.text.splitting import split_cells
 from engine.layouts.position import Position
 from engine.options import Options
@@ -24,7 +33,6 @@ from engine.values.limits import MAX_TITLE_LINES
 from engine.values.numbers import to_number
 from engine.values.times import DAY, EPOCH
 
-_TYPES = dict(zip("1234567", ("add", "reduce", "cancel", "execute", "print", "print", "skip"), strict=True))
 _PRICE_DIGITS = 4  # as LOBSTER writes them, its prices are times 10,000
 _APPROXIMATE = "LOBSTER has only the messages near the best prices, so its books are approximate"
 
@@ -43,16 +51,23 @@ def book_and_day(path: str) -> tuple[str, int] | None:
 class LobsterReader(CsvReader):
     format = "lobster"
     needs_start = True
+    _misplaced_row_reason = "the row does not fit LOBSTER's columns, as when pandas has made it a header"
 
     def __init__(self, source: Source, sample: bytes, options: Options, start: Position) -> None:
         self.only_book, self._day = book_and_day(source.name) or (self.only_book, 0)
         self.midnight = self._day * DAY
-        actions = {**_TYPES, **options.given_actions}
+        actions = {**TYPES, **options.given_actions}
         lines = [text for text in map(line_text, sample.splitlines()[:MAX_TITLE_LINES]) if text.strip()]
-        self._form = form = lobster_form(source.name, lines, is_told=True)
+        self._form = form = lobster_form(lines)
+        if form and form.is_reordered:
+            raise InputError(f"{source.name}: its header names other columns than LOBSTER has: {REORDER}")
         self._first_row, self._offset = (lines[form.first_row], form.offset) if form else ("", 0)
         columns = {field: number for number, field in enumerate(FIELDS, 1 + self._offset)}
-        decimal = options.decimal or ("comma" if form and form.decimal_mark == "," else "point")
+        decimal = options.decimal or {",": "comma", ".": "point"}.get(form.decimal_mark if form else ".")
+        # A frame of floats that was saved with decimal commas has 1,0 for a type, an id or a side.
+        self._has_comma_floats = form is not None and any(
+            re.search(",00?$", form.cells[self._offset + n]) for n in (1, 2, 5)
+        )
         fixed = options._replace(
             columns={"book": "", **columns}, actions=actions, sides=("1", "-1"), events=True, decimal=decimal
         )
@@ -73,8 +88,16 @@ class LobsterReader(CsvReader):
     def _first_layout(self, lines: list[tuple[int, str]]) -> tuple[int, str, Layout] | None:
         if (form := self._form) is None:  # the option says that it is LOBSTER, and its first row is bad
             return super()._first_layout(lines)
-        layout = Layout(form.delimiter, tuple(map(str, range(1, form.width + 1))), is_header=False)
+        layout = Layout(form.delimiter, tuple(map(str, range(1, len(form.cells) + 1))), is_header=False)
         return next(((number, text, layout) for number, text in lines if text == self._first_row), None)
+
+    def _tidied(self, text: str) -> str:
+        if not (self._form and self._has_comma_floats):
+            return text
+        return re.sub(',0+(?=")' if self._form.delimiter == "," else r',0+(?![^\s;|"])', "", text)
+
+    def _is_misplaced_row(self, text: str, cells: list[str]) -> bool:
+        return count_found(cells, find_number) >= 4 and not has_header(text)
 
     def _opens_with_a_fraction(self) -> bool:
         if not self._table:
@@ -99,7 +122,7 @@ class LobsterReader(CsvReader):
         }
 
     def scan_plan(self) -> ScanPlan | None:
-        plan = None if self._is_new_day else super().scan_plan()
+        plan = None if self._is_new_day or self._has_comma_floats else super().scan_plan()
         if plan is None or self._is_in_dollars:
             return plan
         # With no decimal mark, the scanner leaves each price that has one to `price`.
@@ -112,7 +135,7 @@ class LobsterReader(CsvReader):
         rules = self._table.rules
         assert isinstance(rules, EventRules)
         rules.starts_afresh = self._is_new_day
-        super().parse(text)
+        super().parse(self._tidied(text))
         if self._is_new_day and not rules.starts_afresh:
             self._is_new_day = False
             self.learnt.note(self.line, f"day {self.only_book}", self._day)
