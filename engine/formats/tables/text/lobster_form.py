@@ -83,7 +83,8 @@ def is_lobster(file: str, lines: Sequence[str], options: Options) -> bool:
 
 def lobster_hint(lines: Sequence[str], options: Options) -> str:
     """Make a sentence to end a refusal with. It is empty unless the lines could be read as LOBSTER's."""
-    if options.columns or options.match or not (form := lobster_form(lines)):
+    form = None if options.columns or options.match else lobster_form(lines)
+    if not form or (form.is_reordered and not form.decimal_mark):
         return ""
     cure = REORDER if form.is_reordered else "give --format lobster"
     return f". But if it is LOBSTER's messages, whose prices are times 10,000, {cure}"
