@@ -57,11 +57,9 @@ def text_format(file: str, sample: bytes, ended: bool, options: Options) -> str 
         return None
     from engine.formats.tables.text.header import delimiters_for, find_layout, is_title
     from engine.formats.tables.text.lobster_form import is_lobster
-    from engine.formats.tables.text.unknown_text import ends_in_json
+    from engine.formats.tables.text.unknown_text import are_json
 
     lines = list(islice(_lines(sample, ended), MAX_LINES))
-    if ends_in_json(next((line for line in lines if not line.startswith("#")), "")):
-        return None
     if not options.columns and is_lobster(file, lines, options):
         return "lobster"
     likely, delimiters = "csv" if options.columns else None, ""
@@ -74,10 +72,10 @@ def text_format(file: str, sample: bytes, ended: bool, options: Options) -> str 
                 return "mbo"
             likely = "booking" if layout.is_booking else "csv"
             has_rows = number < len(lines) or not layout.is_header
-            if layout.is_complete and has_rows and not is_title(layout, lines[number:], options):
+            if layout.is_complete and has_rows and not is_title(layout, line, lines[number:], options):
                 return likely
         likely = likely or _matching(_LIKELY, line)
-    return likely if ended or len(lines) == MAX_LINES else None
+    return likely if (ended or len(lines) == MAX_LINES) and not are_json(lines) else None
 
 
 def _heads_lines(header: str, later: list[str]) -> bool:

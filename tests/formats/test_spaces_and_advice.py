@@ -45,6 +45,38 @@ def test_a_cell_that_only_its_place_shows_to_be_empty_is_not_guessed(read_text):
     assert [(line, reason[:15]) for line, reason in got.rejects] == [(4, "a cell is empty")]
 
 
+@pytest.mark.parametrize("row", ["AMEND 1 BUY  3", "MODIFY 1 SELL  3", "AMEND 1\t\t3", " AMEND 1 BUY 3"])
+def test_two_spaces_may_be_an_empty_cell_where_the_table_is_not_aligned(read_text, row):
+    got = read_text(f"action id side price qty\nADD 1 BUY 10 5\nADD 2 BUY 9 5\n{row}\nCANCEL 2   \n")
+    assert got.orders == ["book 1 BUY 5@10"]
+    assert [(line, reason[:15]) for line, reason in got.rejects] == [(4, "a cell is empty")]
+
+
+def test_every_row_may_leave_off_its_last_cell(read_text):
+    assert read_text("book id side price qty note\nOAK 1 SELL 10.5 9\nOAK 2 BUY 11 4\n")[:3] == (
+        LEFT,
+        TRADES,
+        [],
+    )
+
+
+@pytest.mark.parametrize(
+    "above", ["# columns: side, price, qty", "# sorted by time, price, size", "Orders by side, price, qty"]
+)
+@pytest.mark.parametrize("options", [{}, {"format": "csv"}])
+def test_a_line_with_commas_does_not_hide_a_header_with_spaces(read_text, above, options):
+    text = f"{above}\nbook id side price qty\nOAK 1 SELL 10.5 9\nOAK 2 BUY 11 4\n"
+    assert read_text(text, **options) == (LEFT, TRADES, [], "")
+
+
+def test_a_json_object_may_be_a_title_or_a_tag(read_text):
+    rows = ["OAK,1,SELL,10.5,9", "OAK,2,BUY,11,4"]
+    titled = "\n".join(['Export params {"venue": "X"}', "book,id,side,price,qty", *rows])
+    tagged = "".join(row + ',{"desk": 7}\n' for row in rows)
+    assert read_text(titled)[:3] == (LEFT, TRADES, [])
+    assert read_text(tagged, columns="book=1,id=2,side=3,price=4,volume=5")[:3] == (LEFT, TRADES, [])
+
+
 def test_lines_under_a_header_of_their_own_fields_are_still_lines(write):
     assert replay(write("type side qty price\nlimit buy 10 99.00\n")).report.format == "lines"
 
@@ -71,8 +103,19 @@ def refusal(path, **options):
         ("Ref Worth Lots Way\n7 3.25 4 B\n8 3.25 1 S\n", "price=Worth"),
         ("# first, second, third, fourth\n7,3.25,4,B\n8,3.25,1,S\n", "price=2,volume=3"),
         ('Ref,"Price, USD",Lots,Way\n7,3.25,4,B\n8,3.25,1,S\n', ""),
+        ("# second by time, price, size\n7,3.25,4,1\n8,3.25,1,-1\n", "price=2,volume=3"),
+        ("# second, side, price, qty\nB 3.25 4\nS 3.25 1\n", "price=2,volume=3"),
+        ('7,3.25,4,B,{"a": 1}\n8,3.25,1,S,{"a": 2}\n', "price=2,volume=3"),
     ],
-    ids=["further empty cell", "spaces", "comment", "comma in a name"],
+    ids=[
+        "further empty cell",
+        "spaces",
+        "comment",
+        "comma in a name",
+        "prose",
+        "comment over spaces",
+        "JSON tag",
+    ],
 )
 def test_a_hint_works_once_it_is_filled_in(write, text, filled):
     said = refusal(path := write(text))
@@ -81,9 +124,25 @@ def test_a_hint_works_once_it_is_filled_in(write, text, filled):
     assert "second" not in said and outcome(path, columns=columns).trades == ["2x1 1@3.25"]
 
 
-@pytest.mark.parametrize("options", [{}, {"columns": "side=1,price=2,volume=3"}])
-def test_lines_that_end_in_an_object_are_refused_as_json(write, options):
-    said = refusal(write('# log\n17 new {"id": 5, "price": 2, "size": 1}\n' * 2), **options)
+@pytest.mark.parametrize(
+    ("header", "row", "columns"),
+    [
+        ("time side price qty", "2024-01-02 09:30:00 {} 10 5", "side=3,price=4,volume=5"),
+        ("   side  price  qty", "0  {}     10    5", "side=2,price=3,volume=4"),
+        ("Order ID Side Price Qty", "7 {} 10 5", "side=2,price=3,volume=4"),
+        ("Side Limit Price Qty Fee", "{} 10 5 1", "side=1,price=2,volume=3"),
+    ],
+)
+def test_a_header_that_spaces_split_unlike_its_rows_is_refused_for_that(write, header, row, columns):
+    said = refusal(path := write(f"{header}\n{row.format('BUY')}\n{row.format('SELL')}\n"))
+    assert "its header has" in said and "no header" not in said and f"--columns {columns[:7]}" in said
+    assert outcome(path, columns=columns)[:3] == ([], ["2x1 5@10"], [])
+
+
+@pytest.mark.parametrize("start", ["17 new", "2024-01-02 09:30:00,123 INFO", "17,new,", "cancel", "1,"])
+@pytest.mark.parametrize("options", [{}, {"columns": "side=1,price=2,volume=3"}, {"format": "csv"}])
+def test_lines_that_end_in_an_object_are_refused_as_json(write, start, options):
+    said = refusal(write(f'# log\n{start} {{"id": 5, "price": 2, "size": 1}}\n' * 2), **options)
     assert "it is JSON" in said and "--columns" not in said
 
 

@@ -17,6 +17,7 @@ from engine.values.table_fields import REQUIRED
 _MOST_LISTED = 30
 _MOST_SIDE_WORDS = 10  # that column may hold actions too
 PRICE_LEVELS = "it is a table of price levels, since {}: it has no single orders to replay"
+NO_HEADER = "it has no header, and "
 AS_A_FRAME = (
     "To replay it, read it into a data frame with the columns side, price and volume, and pass that to "
     "replay() or save it as CSV or Parquet"
@@ -95,13 +96,16 @@ def advice(names: Sequence[str], rows: Rows, columns: Mapping[str, int], options
         if name
     ]
     have = "its columns" + (", with the first row," if rows else "") + " are"
-    have = have if has_header else "it has no header, and its first row, by column, is"
+    have = have if has_header else f"{NO_HEADER}its first row, by column, is"
     more = ", ".join(field for field in ("book", "id", "action") if field not in columns)
     unknown = " with a column for each ?" if "?" in tried.values() else ""
     have = f"{have} {', '.join(shown)}{', ...' * (len(names) > _MOST_LISTED)}"
     if not could_hold_orders(rows):
         return f"{have}. No three of them could be a side, a price and a volume. {AS_A_FRAME}"
-    option = columns_option(names, tried, options._replace(columns=_sound(options, names)))
+    sound = _sound(options, names)
+    if not (tried or sound):
+        return f"{have}. {'Leave out --columns' if options.columns else AS_A_FRAME}"
+    option = columns_option(names, tried, options._replace(columns=sound))
     return f"{have}. Try {option}{unknown}" + (f" (name these too if it has them: {more})" if more else "")
 
 

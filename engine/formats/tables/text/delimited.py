@@ -12,10 +12,11 @@ from engine.errors import InputError
 from engine.formats.common.scan_plan import DELIMITED, ScanPlan
 from engine.formats.common.text_reader import LineReader, line_text
 from engine.formats.tables.meaning.cells import find_number
+from engine.formats.tables.meaning.hints import listed
 from engine.formats.tables.rules.row_rules import RowRules
 from engine.formats.tables.table_reader import TableReader
-from engine.formats.tables.text import header, splitting, unknown_text
-from engine.formats.tables.text.header import Layout, delimiters_for, find_layout
+from engine.formats.tables.text import splitting, unknown_text
+from engine.formats.tables.text.header import Layout, booking_layout, delimiters_for, find_layout, is_title
 from engine.formats.tables.text.lobster_form import lobster_hint
 from engine.formats.tables.text.splitting import DELIMITERS, SPACES, Spans, split_cells, without_comment
 from engine.layouts.position import Position
@@ -98,21 +99,25 @@ class CsvReader(LineReader, TableReader):
             )
             if text.strip()
         ]
+        self._lines_judged = lines[-1][0] if lines else 0
         if found := self._first_layout(lines):
             number, text, layout = found
             self._header_lines = range(number, number + (text.count("\n") + 1) * layout.is_header)
             try:
                 self._adopt(layout, text, number, self._header_lines.stop)
             except InputError as error:
-                raise InputError(f"{error}{lobster_hint([text for _, text in lines], options)}") from None
+                texts, first = [text for _, text in lines], layout.names[0]
+                if re.match(r"#\s*\S+\s+\S", first) and listed([first]) in str(error):  # prose, and no name
+                    raise self._no_header(texts) from None
+                raise InputError(f"{error}{lobster_hint(texts, options)}") from None
 
     def _first_layout(self, lines: list[tuple[int, str]]) -> tuple[int, str, Layout] | None:
         """Among numbered lines, find the header, or the first row of a table that has none."""
-        delimiters = delimiters_for([text for _, text in lines], self.options)
+        texts = [text for _, text in lines]
+        delimiters = delimiters_for(texts, self.options)
         for index, (number, text) in enumerate(lines):
             layout = find_layout(text, self.options, delimiters)
-            later = (text for _, text in islice(lines, index + 1, None))
-            if layout and self._fits(layout) and not header.is_title(layout, later, self.options):
+            if layout and self._fits(layout) and not is_title(layout, text, texts[index + 1 :], self.options):
                 return number, text, layout
         return None
 
@@ -216,7 +221,7 @@ class CsvReader(LineReader, TableReader):
             self._reject_open_row()
         self.line += 1
         if not self._table:
-            raise self._no_header()
+            raise self._only_titles()
 
     def parse(self, text: str) -> None:
         table = self._table
@@ -257,7 +262,7 @@ class CsvReader(LineReader, TableReader):
         if text.strip():
             self._titles.append((self.line, text[:4096]))
         if len(self._titles) > MAX_TITLE_LINES:
-            raise self._no_header()
+            raise self._only_titles()
         return True
 
     def _late_layout(self, text: str) -> Layout | None:
@@ -265,7 +270,8 @@ class CsvReader(LineReader, TableReader):
         # Typed lines come one at a time. In a file, a line that is so late and has spaces is prose.
         layout = find_layout(text, self.options, delimiters_for([text], self.options))
         is_prose = layout and layout.delimiter == SPACES and not self.source.is_terminal
-        return layout if layout and self._fits(layout) and not is_prose else None
+        is_comment = text.startswith("#") and self.line <= self._lines_judged
+        return layout if layout and self._fits(layout) and not (is_prose or is_comment) else None
 
     def _reject_orders_among_titles(self, delimiter: str) -> None:
         titles, self._titles = self._titles, []
@@ -279,11 +285,13 @@ class CsvReader(LineReader, TableReader):
         words = {cell.strip().upper() for cell in cells}
         return len(words) >= 3 and not words.isdisjoint((*SIDE.codes, *ACTION_WORDS))
 
-    def _no_header(self) -> InputError:
+    def _only_titles(self) -> InputError:
         for line, text in self._titles:
-            if (layout := find_layout(text, self.options)) and layout.is_header:
+            if (layout := find_layout(text, self.options)) and layout.is_header and text[0] != "#":
                 self._adopt(layout, text, line, line + 1)  # raises an error that says what it lacks
-        lines = [text for _, text in self._titles]
+        return self._no_header([text for _, text in self._titles])
+
+    def _no_header(self, lines: list[str]) -> InputError:
         advice = (
             unknown_text.kind_of_text(lines)
             or unknown_text.columns_to_try(lines, self.options)
@@ -321,4 +329,4 @@ class BookingReader(CsvReader):
             self._header_lines = range(0)
 
     def _late_layout(self, text: str) -> Layout | None:
-        return (find_layout(text, self.options) or header.booking_layout()) if text.strip() else None
+        return (find_layout(text, self.options) or booking_layout()) if text.strip() else None

@@ -1,14 +1,23 @@
 """Finds the layout of a table of text: its delimiter, and the line that names its columns."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from itertools import product
 from typing import NamedTuple
 
 from engine.formats.feeds import is_databento
-from engine.formats.tables.text.splitting import DELIMITERS, SPACES, split_cells, splits, without_comment
+from engine.formats.tables.meaning.cells import find_number
+from engine.formats.tables.text.splitting import (
+    DELIMITERS,
+    SPACES,
+    before_json,
+    split_cells,
+    splits,
+    without_comment,
+)
 from engine.options import Options
 from engine.values.fields import column_name
 from engine.values.order_words import ACTION_WORDS, SIDE
-from engine.values.table_fields import FIELD_OF_NAME
+from engine.values.table_fields import FIELD_OF_NAME, field_named
 
 BOOKING_HEADER = (
     "TradeID,BBGCode,Currency,Side,Price,Volume,Portfolio,Action,Account,Strategy,User,TradeTimeUTC,ValueDate"
@@ -36,14 +45,17 @@ def booking_layout(delimiter: str = ",", empty_columns: int = 0) -> Layout:
 
 
 def delimiters_for(lines: Sequence[str], options: Options) -> str:
-    """Runs of spaces are the delimiter only where no other gives a table, since titles have spaces too."""
-    if any((layout := find_layout(line, options)) and layout.is_complete for line in lines):
-        return DELIMITERS
-    for number, line in enumerate(lines, 1):
-        if (layout := find_layout(line, options, SPACES)) and layout.is_complete:
-            rows = [row for row in lines[number:] if not row.startswith("#")]
-            if not layout.is_header or not rows or any(_is_row(layout, row) for row in rows):
-                return SPACES
+    """Choose between the usual delimiters and runs of spaces, by the first header whose rows fit it.
+
+    Spaces come second, since titles have them too. A header with a # in front counts only if no other does.
+    """
+    for is_comment, delimiters in product((False, True), (DELIMITERS, SPACES)):
+        for number, line in enumerate(lines, 1):
+            layout = find_layout(line, options, delimiters) if line.startswith("#") == is_comment else None
+            if layout and layout.is_complete:
+                rows = [row for row in lines[number:] if not row.startswith("#")]
+                if not layout.is_header or not rows or any(_is_row(layout, row) for row in rows):
+                    return delimiters
     return DELIMITERS
 
 
@@ -61,8 +73,8 @@ def _layout_shown(line: str, options: Options, delimiters: str) -> Layout | None
     is_spaced, is_comment = delimiters == SPACES, line.startswith("#")
     if numbers := [column for column in given if isinstance(column, int)]:
         delimiter, cells = max(splits(line, delimiters), key=lambda split: len(split[1]), default=("", []))
-        is_prose = is_spaced and sum(map(_has_a_digit, cells)) < 2  # a row has a price and a volume
-        if len(cells) < max(numbers) or is_comment or is_prose:
+        is_prose = is_spaced and sum(map(has_a_digit, cells)) < 2  # a row has a price and a volume
+        if len(cells) < max(numbers) or is_comment or is_prose or _is_json(line, delimiter, options):
             return None
         return Layout(delimiter, tuple(map(str, range(1, len(cells) + 1))), is_header=False)
     known = {**FIELD_OF_NAME, **{column_name(str(name)): field for name, field in given.items()}}
@@ -86,8 +98,21 @@ def _layout_shown(line: str, options: Options, delimiters: str) -> Layout | None
     return None
 
 
-def is_title(layout: Layout, later: Iterable[str], options: Options) -> bool:
-    """A line that names columns is only a title if another names others before the first row."""
+def _is_json(line: str, delimiter: str, options: Options) -> bool:
+    """Tell whether a line ends in a JSON object that is no tag, since no price and volume come before it."""
+    if (start := before_json(line)) == line:
+        return False
+    cells = dict(enumerate(next((cells for _, cells in splits(start, delimiter)), []), 1))
+    terms = [options.given_columns.get(field) for field in ("price", "volume")]
+    texts = [cells.get(number, "{").strip() for number in terms if isinstance(number, int)]
+    return not texts or any(text and find_number(text) is None for text in texts)
+
+
+def is_title(layout: Layout, line: str, later: Sequence[str], options: Options) -> bool:
+    """Tell whether a line that names columns is only a title or a comment.
+
+    It is if another names other columns before the first row, or if it has a # and no row has its delimiter.
+    """
     commented = None
     for text in later if layout.is_header else ():
         other = find_layout(text, options, layout.delimiters)
@@ -98,17 +123,21 @@ def is_title(layout: Layout, later: Iterable[str], options: Options) -> bool:
         elif _is_row(commented or layout, text) and not text.startswith("#"):
             # A header may have a # in front, and a comment may name columns. The first row tells which.
             return bool(commented and _misfit(commented, text) < _misfit(layout, text))
-    return False
+    rows = [text for text in later if not text.startswith("#")] if line.startswith("#") else []
+    return bool(rows) and not any(layout.delimiter in row for row in rows)
 
 
 def _is_row(layout: Layout, text: str) -> bool:
     if layout.delimiter != SPACES:
         return text.count(layout.delimiter) >= 2
     cells = split_cells(without_comment(text), SPACES)
-    return len(cells) == len(layout.names) and any(map(_has_a_digit, cells))
+    # Above a shorter row, a word that is not known may be half of a name, as in `Order ID`.
+    fields = list(map(field_named, layout.names[: len(cells)]))
+    leaves_off_cells = len(cells) < len(layout.names) and all(fields) and {"price", "volume"} <= set(fields)
+    return (len(cells) == len(layout.names) or leaves_off_cells) and any(map(has_a_digit, cells))
 
 
-def _has_a_digit(cell: str) -> bool:
+def has_a_digit(cell: str) -> bool:
     return any(map(str.isdigit, cell))
 
 

@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import islice, pairwise
 
 DELIMITERS = ",;\t|"
 SPACES = " "  # as a delimiter, it stands for any run of them
@@ -40,23 +40,38 @@ def without_comment(text: str) -> str:
     return text.partition(" #")[0]
 
 
+def before_json(line: str) -> str:
+    """Cut off the JSON object that a line ends in, if it has one."""
+    found = re.search(r"""\{\s*["'][^"']*["']\s*:""", line) if line.endswith("}") else None
+    return re.sub(f"[{DELIMITERS}]$", "", line[: found.start()].rstrip(" ")) if found else line
+
+
 def spans_of(text: str) -> Spans:
     """Where each cell starts and ends, in a row whose delimiter is spaces."""
     return [cell.span() for cell in re.finditer(_SPACED_CELL, text)]
 
 
 def hides_an_empty_cell(text: str, columns: Spans) -> bool:
-    """Whether a cell follows a run of spaces, and stands under a later column than its count gives.
+    """Tell whether a short row has a run of spaces that may stand for an empty cell.
+
+    It does not if the table is aligned, and each cell stands under its own column and no other.
 
     >>> [hides_an_empty_cell(row, spans_of("id  price  qty")) for row in ("7          5", "7   10.5")]
     [True, False]
+    >>> [hides_an_empty_cell(row, spans_of("id price qty")) for row in ("7  5", "7 5  ")]
+    [True, False]
     """
-    return any(
-        text[start - 2 : start] == "  " and start >= own_end and end > next_start
-        for (start, end), (_, own_end), (next_start, _) in zip(
-            spans_of(text), columns, columns[1:], strict=False
-        )
+    cells = spans_of(text)
+    if not cells or (cells[0][0] in (0, columns[0][0]) and not _has_a_run(cells)):
+        return False
+    return not _has_a_run(columns) or any(
+        [n for n, (left, right) in enumerate(columns) if start < right and left < end] != [own]
+        for own, (start, end) in enumerate(cells)
     )
+
+
+def _has_a_run(spans: Spans) -> bool:
+    return any(start - end > 1 for (_, end), (start, _) in pairwise(spans))
 
 
 def joined_lines(lines: Iterable[str]) -> Iterator[tuple[int, str]]:

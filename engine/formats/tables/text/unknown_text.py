@@ -6,35 +6,41 @@ from collections.abc import Sequence
 
 from engine.formats.tables.meaning import hints
 from engine.formats.tables.meaning.decide import advice
-from engine.formats.tables.text.splitting import DELIMITERS, SPACES, splits, without_comment
+from engine.formats.tables.text.header import has_a_digit
+from engine.formats.tables.text.splitting import (
+    DELIMITERS,
+    SPACES,
+    before_json,
+    split_cells,
+    splits,
+    without_comment,
+)
 from engine.options import Options
 from engine.values.fields import column_name
+from engine.values.table_fields import field_named
 
 JSON = "it is JSON: read it into a frame, and pass that to replay() or save it as CSV or Parquet"
 _SHOWN_CHARACTERS = 80
 
 
-def ends_in_json(line: str) -> bool:
-    return line.endswith("}") and bool(re.search(r"""\{\s*["'][^"']*["']\s*:""", line))
+def are_json(lines: Sequence[str]) -> bool:
+    """Tell whether most lines end in a JSON object, with too few cells before it for a row of a table."""
+    starts = [(before_json(line), line) for line in lines if not line.startswith("#")]
+    cut = [start for start, line in starts if start != line]
+    return 2 * sum(all(len(cells) < 3 for _, cells in splits(start)) for start in cut) > len(starts)
 
 
 def kind_of_text(lines: Sequence[str]) -> str:
     """Say what the lines are, if that is something which is not read. Otherwise this is empty."""
     if any(re.search(r"8=FIXT?\.\d\.\d.{1,2}9=\d", line) for line in lines):
         return "it is a log of FIX messages, which are not read: export its orders as a table"
-    lines = [line for line in lines if not line.startswith("#")]
-    return (
-        JSON if lines and (ends_in_json(lines[0]) or 2 * sum(map(ends_in_json, lines)) > len(lines)) else ""
-    )
+    return JSON if are_json(lines) else ""
 
 
 def columns_to_try(lines: Sequence[str], options: Options) -> str:
     """The columns that the lines seem to have, and a `--columns`. Empty if they can be no table of orders."""
     lines = [line for line in lines if not line.startswith("#")]
-    for table in _table_in(lines, DELIMITERS), _table_in(list(map(without_comment, lines)), SPACES):
-        if table and (found := _advice_for(table, options)):
-            return found
-    return ""
+    return _advice_for(_table_in(lines, DELIMITERS), options) or _advice_for_spaces(lines, options)
 
 
 def nothing_reads(lines: Sequence[str]) -> str:
@@ -60,7 +66,25 @@ def _table_in(lines: Sequence[str], delimiters: str) -> list[list[str]]:
     return rows
 
 
+def _advice_for_spaces(lines: Sequence[str], options: Options) -> str:
+    """Advise on a table that is set off by spaces, whose header may not split as its rows do."""
+    bare = list(map(without_comment, lines))
+    first = next((number for number, line in enumerate(bare) if has_a_digit(line)), 0)
+    headers = [words for line in lines[:first] if any(map(field_named, words := split_cells(line, SPACES)))]
+    rows = _table_in(bare[first:], SPACES)
+    if not (headers and rows and hints.could_hold_orders(rows)) or len(headers[-1]) == len(rows[0]):
+        return _advice_for(_table_in(bare, SPACES), options)
+    by_number = advice([str(number) for number in range(1, len(rows[0]) + 1)], rows, options)
+    return (
+        f"its header has {len(headers[-1])} words and its rows have {len(rows[0])} cells, so spaces do not "
+        "show which is which. Save it with another delimiter and a name for each column, or give the columns "
+        f"by number: {by_number.removeprefix(hints.NO_HEADER)}"
+    )
+
+
 def _advice_for(table: list[list[str]], options: Options) -> str:
+    if not table:
+        return ""
     first, *rows = table
     has_header = not any(cell.strip().replace(".", "", 1).isdigit() for cell in first)
     if not hints.could_hold_orders(rows if has_header else table) or (
