@@ -54,6 +54,21 @@ def test_a_second_book_after_the_opening_rows_ends_the_run(write, parser, events
         assert list(replay(source, parser=parser, events=events, columns="book=").books) == ["book"]
 
 
+@pytest.mark.parametrize("events", [False, True])
+def test_so_does_one_in_a_column_that_was_empty_in_the_opening_rows(write, parser, events):
+    stocks = [""] * 600 + ["OAK"] * 5000 + ["ELM"]
+    rows = [{"stock": name, "side": "B", "price": 9, "qty": 1, "id": n} for n, name in enumerate(stocks)]
+    lines = [",".join(map(str, row)) + "\n" for row in [rows[0], *(row.values() for row in rows)]]
+    for source in write("".join(lines)), pa.Table.from_pylist(rows), rows:
+        with pytest.raises(InputError, match="'ELM' after 'OAK': give --columns book=stock"):
+            replay(source, parser=parser, events=events)
+    first, second = write("".join(lines[:-1]), "first"), write(lines[0] + lines[-1], "second")
+    report = replay(first, parser=parser, events=events).report
+    assert report.messages == 5600 and (parser == "python" or report.scanned > 5000)
+    with pytest.raises(InputError, match="'ELM' after 'OAK'"):
+        replay([first, second], parser=parser, events=events)
+
+
 def test_so_does_one_in_a_later_file_or_run(write, tmp_path):
     first, second = (write(f"stock,side,price,qty\n{name},B,9,1\n", name) for name in ("OAK", "ELM"))
     assert replay([first, first], save=tmp_path / "books").report.messages == 2

@@ -62,6 +62,12 @@ def test_so_does_one_that_cannot_be_split(read_text, row):
     assert "incomplete" in read_text("\n".join([HEADER, *ORDERS, row])).warning
 
 
+@pytest.mark.parametrize(("row", "is_change"), [(",X,1,,,", True), (",,,,,145", False)])
+def test_so_does_one_with_an_id_and_no_action(read_text, row, is_change):
+    got = read_text("\n".join([HEADER, *ORDERS, row]))
+    assert (got.rejects, "incomplete" in got.warning) == ([(31, "action is missing")], is_change)
+
+
 @pytest.mark.parametrize("row", ["ADD,X,50,B,abc,5", "ADD,X,1,B,1,5", "ADD,X,50,HOLD,1,5"])
 def test_one_rejected_order_does_not(read_table, row):
     got = read_table(HEADER, *ORDERS, row)

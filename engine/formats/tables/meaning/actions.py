@@ -71,12 +71,12 @@ class Actions:
                 kinds[each] = self.kind_of(each)
         return list(map(kinds.get, words))
 
-    def may_change_an_order(self, action: str, order_type: str) -> bool:
+    def may_change_an_order(self, action: str, order_type: str, order_id: str) -> bool:
         """Whether a row with these words cancels, amends or the like, or does something that is not known."""
         codes = self.action.find(action), self.type.find(order_type)
         if codes[0] in NEEDS_NO_TYPE:
             return codes[0] in _CHANGES
-        is_unknown = (codes[0] is None and bool(action)) or codes == (UNSAID, None)
+        is_unknown = (codes[0] is None and bool(action or order_id)) or codes == (UNSAID, None)
         return is_unknown or not _CHANGES.isdisjoint(codes)
 
     def check_known(self, names: Sequence[str], rows: Rows) -> None:

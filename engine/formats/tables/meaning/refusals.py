@@ -148,14 +148,14 @@ def book_refusal(table: Table, index: int, cause: str) -> str:
 
 
 def sole_book_column(table: Table) -> tuple[int, str] | None:
-    """Find a column that is named like a book and has had one value so far. A second must end the run."""
+    """Find a column that is named like a book and has had at most one value. A second must end the run."""
     found = []
     for index in table.left_over() if table.lacks("book") else ():
         key, values = column_name(table.names[index]), set(cells_of(table.rows, index))
-        if re.fullmatch(_INSTRUMENT_NAMES, key) and len(values) == 1:
-            found.append((key == "asset", index, values.pop()))  # an asset may be a class of instruments
-    _, index, value = min(found, default=(False, -1, ""))
-    return (index, value) if 0 < len(value) <= MAX_TEXT_CHARACTERS else None
+        if re.fullmatch(_INSTRUMENT_NAMES, key) and len(values) <= 1:
+            found.append((not values, key == "asset", index, "".join(values)))  # an asset may be a class
+    *_, index, value = min(found, default=(False, False, -1, ""))
+    return (index, value) if found and len(value) <= MAX_TEXT_CHARACTERS else None
 
 
 def _groups_far_apart(table: Table, index: int, sides: Vocabulary) -> tuple[str, str] | None:

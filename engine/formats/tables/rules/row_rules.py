@@ -17,6 +17,7 @@ from engine.formats.common.scan_plan import (
     ScanPlan,
     columns_of,
 )
+from engine.formats.common.settled import Settled
 from engine.formats.tables.meaning.actions import Actions
 from engine.formats.tables.meaning.cells import cell_of
 from engine.formats.tables.meaning.columns import plain_sides
@@ -25,6 +26,7 @@ from engine.formats.tables.meaning.opening import Opening
 from engine.formats.tables.meaning.refusals import STATUS, Table, book_refusal
 from engine.layouts.batch import join_tag
 from engine.values.fields import Memo, Vocabulary, is_gap_word, is_zero, parse_cell_id, parse_text, quoted
+from engine.values.limits import MAX_TEXT_CHARACTERS
 from engine.values.messages import ABSENT, OrderId
 from engine.values.numbers import to_number
 from engine.values.order_words import TIME_IN_FORCE
@@ -62,7 +64,9 @@ class RowRules:
     def reject(self, cells: Sequence[str], reason: str) -> None:
         """Reject a row, noting its book and whether it may have been meant to change an order."""
         cell = {field: cell_of(cells, index) for field, index in self._columns.items()}
-        is_change = self._actions.may_change_an_order(cell.get("action", ""), cell.get("type", ""))
+        is_change = self._actions.may_change_an_order(
+            cell.get("action", ""), cell.get("type", ""), cell.get("id", "")
+        )
         self._reader.builder.reject(
             self._reader.line, reason, cell.get("book", self._reader.only_book), is_change
         )
@@ -95,10 +99,17 @@ class RowRules:
 
     def _check_sole_book(self, cells: Sequence[str]) -> None:
         """End the run if the column that looks like the book has got a second value."""
-        if self._sole_book.find(value := cells[self._columns["sole_book"]]) is None:
-            table, first = self._opening_table(), self._meaning.settled.sole_book
-            cause = f"it has {quoted(value.strip())} after {quoted(first)}"
-            raise self._reader.failure(book_refusal(table, table.columns["sole_book"], cause))
+        if self._sole_book.find(value := cells[self._columns["sole_book"]].strip()) is not None:
+            return
+        reader, names = self._reader, self._meaning.names
+        # Where the opening rows had no value, another set of rules may have met the first.
+        first = self._meaning.settled.sole_book or Settled.recalled(reader.learnt, names).sole_book or value
+        if value != first:
+            table, cause = self._opening_table(), f"it has {quoted(value)} after {quoted(first)}"
+            raise reader.failure(book_refusal(table, table.columns["sole_book"], cause))
+        if len(value) <= MAX_TEXT_CHARACTERS:
+            Settled(sole_book=value).note(reader.learnt, reader.line, names)
+            self._sole_book = self._sole_book._replace(codes={value: 0, "": 0})
 
     def _opening_table(self) -> Table:
         meaning = self._opening.meaning
