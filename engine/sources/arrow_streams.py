@@ -14,8 +14,11 @@ _DUCKDB_TYPES_AS_TEXT = ("BIGNUM", "VARINT", "BIT", "UHUGEINT", "TIME WITH TIME 
 _DUCKDB_BATCH_ROWS = 1_000_000
 
 
-def schema_and_batches(source: Any) -> Generator[Any, None, None]:
-    """Yield the source's schema, and then each record batch. Closing this closes what it has opened."""
+def schema_and_batches(source: Any, is_stream: bool = False) -> Generator[Any, None, None]:
+    """Yield the source's schema, and then each record batch. Closing this closes what it has opened.
+
+    A stream's batches are copied, since they are held for a while and it may fill the same buffers again.
+    """
     try:
         import pyarrow as pa
     except ImportError:
@@ -33,7 +36,7 @@ def schema_and_batches(source: Any) -> Generator[Any, None, None]:
             yield reader.schema
             for batch in reader:
                 rows += len(batch)
-                yield batch
+                yield _copy_of(batch) if is_stream and not is_duckdb else batch
         is_cut_short = is_duckdb and _was_cut_short(source, rows)
     except Exception as error:
         if isinstance(error, pa.ArrowInvalid) and "non-struct" in str(error):
@@ -46,6 +49,18 @@ def schema_and_batches(source: Any) -> Generator[Any, None, None]:
             f"<frame>: DuckDB ended the relation after {rows:,} rows, as it does when another query runs on "
             "its connection: give other queries their own connection.cursor()"
         )
+
+
+def _copy_of(batch: Any) -> Any:
+    import pyarrow as pa
+
+    def copied(array: Any) -> Any:
+        if not pa.types.is_dictionary(array.type):
+            return pa.concat_arrays([array])
+        parts = copied(array.indices), copied(array.dictionary)
+        return pa.DictionaryArray.from_arrays(*parts, ordered=array.type.ordered, safe=False)
+
+    return pa.RecordBatch.from_arrays(list(map(copied, batch.columns)), schema=batch.schema)
 
 
 def _with_text_for_odd_types(relation: Any) -> Any:

@@ -56,7 +56,7 @@ class InputSpec(NamedTuple):
         if is_frame(source):
             from engine.sources.arrow_streams import schema_and_batches
 
-            return cls([], ArrowStream(batches := schema_and_batches(source)), batches.close)
+            return cls([], ArrowStream(batches := schema_and_batches(source, is_stream=True)), batches.close)
         if hasattr(source, "read"):
             return cls([], FileObject.of(source))
         if isinstance(source, bytes | dict) or not isinstance(source, Iterable):
@@ -88,9 +88,13 @@ class InputSpec(NamedTuple):
 
 
 def _as_yielded(messages: Iterator[Any]) -> Iterator[Any]:
-    """Copy each message at once, since a source may fill one mapping again and again."""
+    """Copy each message at once, since a source may fill one mapping or one buffer again and again."""
     with calling_the_source():
         for message in messages:
             if not isinstance(message, tuple) and hasattr(message, "_asdict"):
                 message = message._asdict()
-            yield dict(message) if isinstance(message, dict | Mapping) else message
+            if isinstance(message, dict | Mapping):
+                message = dict(message)
+                if bytearray in map(type, message.values()):
+                    message = {k: bytes(v) if type(v) is bytearray else v for k, v in message.items()}
+            yield message

@@ -8,6 +8,7 @@ import traceback
 from queue import SimpleQueue
 
 import duckdb
+import numpy as np
 import pyarrow as pa
 import pytest
 
@@ -209,3 +210,27 @@ def test_a_relation_that_duckdb_1_ends_early_is_noticed(monkeypatch):
     rows += 1
     with pytest.raises(InputError, match="another query runs on its connection"):
         replay(Relation())
+
+
+@pytest.mark.parametrize("kind", ["reader", "mappings"])
+def test_a_source_may_fill_the_same_buffer_again(parser, kind):
+    prices, names, side = np.zeros(10, "int64"), np.zeros(1, "int64"), bytearray(b"B")
+
+    def batch():
+        book = pa.DictionaryArray.from_arrays([0] * 10, pa.array(names))
+        return pa.record_batch({"book": book, "side": ["B"] * 10, "price": prices, "volume": [1] * 10})
+
+    def batches():
+        for number in range(1, 81):
+            prices[:], names[:] = number, number % 2
+            yield batch()
+
+    def mappings():
+        for number in range(1, 81):
+            side[:] = b"B"
+            yield from [{"book": number % 2, "side": side, "price": number, "volume": 1}] * 10
+            side[:] = b"S"
+
+    source = pa.RecordBatchReader.from_batches(batch().schema, batches()) if kind == "reader" else mappings()
+    books = replay(source, parser=parser).books
+    assert [order.price for order in books["1"].buy[::10]] == list(range(79, 0, -2))
