@@ -199,3 +199,38 @@ def test_the_opening_rows_span_small_row_groups():
         {"side": pa.array(["B"] * 99).dictionary_encode(), "price": [1] * 99, "qty": [1] * 98 + [0.5]}
     )
     assert outcome(as_parquet(table, row_group_size=10)).rejects == []
+
+
+def test_an_interval_is_a_time_unless_it_has_months(parser):
+    def relation(interval):
+        return duckdb.sql(f"select 'B' side, 1 price, 1 qty, 1 id, 'X' book, interval '{interval}' as time")
+
+    assert times_of(relation("9 hours 250 microseconds"), parser=parser) == ([9 * 3600 * 10**9 + 250_000], [])
+    assert times_of(relation("1 day 1 second"), parser=parser) == ([86_401 * 10**9], [])
+    times, (warning,) = times_of(relation("2 months"), parser=parser)
+    assert times == [None] and "'2 months" in warning
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "kinds"),
+    [
+        (
+            datetime(2024, 3, 15),
+            datetime(2024, 3, 15, 1, 2, 3, 4000),
+            [pa.timestamp("ms"), pa.timestamp("ns")],
+        ),
+        (
+            *(datetime(2024, 3, d, tzinfo=ZoneInfo("Asia/Tokyo")) for d in (1, 2)),
+            [pa.timestamp("ns", "Asia/Tokyo")],
+        ),
+        (time(9), time(9, 0, 0, 4000), [pa.time32("ms"), pa.time64("ns")]),
+    ],
+)
+def test_a_time_as_a_book_or_an_id_is_spelt_the_same_in_any_unit(first, second, kinds):
+    columns = {**TWO, "book": [first, first], "id": [first, second]}
+    tables = [
+        pa.table({**columns, **{key: pa.array(columns[key], kind) for key in ("book", "id")}})
+        for kind in kinds
+    ]
+    for source in [*as_objects(columns), *tables, *map(as_parquet, tables)]:
+        assert outcome(source)[:2] == ([f"{first} {first} SELL 2@10.25"], [f"{second}x{first} 3@10.25"])

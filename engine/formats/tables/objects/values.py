@@ -1,12 +1,12 @@
 """Turns a caller's Python value into a table's cell. Mappings and every kind of frame share this."""
 
-from datetime import time
+from datetime import time, timedelta
 from enum import Enum
 from numbers import Number
 
 from engine.formats.common.decimal_marks import without_doubt
 from engine.values.fields import cell_text, duration_in_nanoseconds
-from engine.values.times import TIME_CEILING, time_text
+from engine.values.times import DAY, TIME_CEILING, time_text
 
 
 class NoMeaning(TypeError):
@@ -34,6 +34,13 @@ def value_text(value: object) -> str:
             return value.hex()
     if isinstance(value, time) and value.tzinfo and value.utcoffset() is None:
         return f"{value} {value.tzinfo}"  # its offset needs a date, so it must not be read as if it had none
+    if kind.__name__ == "MonthDayNano" and isinstance(value, tuple):  # Arrow's interval, as DuckDB gives
+        months, days, nanoseconds = value
+        if months:  # they have no fixed length
+            return f"{months} months {timedelta(days, microseconds=nanoseconds // 1000)}"
+        if nanoseconds % 1000:
+            return time_text(days * DAY + nanoseconds)
+        return value_text(timedelta(days, microseconds=nanoseconds // 1000))
     length = duration_in_nanoseconds(value)
     if length is not None and getattr(value, "days", True) and abs(length) < TIME_CEILING:
         return time_text(length)  # its own text is a time of day only within a day
