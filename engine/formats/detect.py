@@ -50,7 +50,7 @@ def binary_format(name: str, start: bytes) -> str | None:
 
 
 def text_format(file: str, sample: bytes, ended: bool, options: Options) -> str | None:
-    """The format that the first message shows, or a header and its first row. None until that has come."""
+    """Name the format that the first message or a header and a row show; None until those have come."""
     if not options.columns and sample.lstrip()[:1] == b"<" and re.match(rb"\s*<[?!A-Za-z_\x80-\xff]", sample):
         return "xml"
     if _is_json(sample):
@@ -79,7 +79,7 @@ def text_format(file: str, sample: bytes, ended: bool, options: Options) -> str 
 
 
 def _heads_lines(header: str, later: list[str]) -> bool:
-    """Whether it only names the four fields of the `lines` format, above such lines."""
+    """Tell whether a header only names the four fields of the `lines` format, above such lines."""
     fields = list(map(field_named, header.removeprefix("#").split()))
     return fields[2:] == ["volume", "price"] and any(_matching(_SURE, line) == "lines" for line in later[:1])
 
@@ -125,7 +125,7 @@ def _is_json(sample: bytes) -> bool:
 
 
 def _lines(sample: bytes, ended: bool) -> Iterator[str]:
-    """Those that are whole and hold something. A header's cell may span several."""
+    """Yield the sample's whole lines that hold something, joining those that a quoted cell spans."""
     from engine.formats.tables.text.splitting import joined_lines
 
     whole = (raw for raw in sample.splitlines(keepends=True) if ended or raw.endswith((b"\n", b"\r")))

@@ -23,7 +23,7 @@ cdef inline cold grow(Vector* vector, size_t capacity) noexcept nogil:
 
 
 cdef inline uint8_t* reserve(Vector* vector, size_t extra) noexcept nogil:
-    """The end of the vector, with room for `extra` bytes after it. NULL if memory ran out."""
+    """Make room for `extra` more bytes, and return the vector's end; NULL if memory ran out."""
     if rarely(vector.size + extra >= vector.capacity):
         grow(vector, 2 * (vector.size + extra) + 64)
         if vector.size + extra >= vector.capacity:
@@ -45,7 +45,7 @@ cdef inline bytes vector_bytes(Vector* vector):
 
 
 cdef inline Text text_of(object buffer) except *:
-    """The bytes of anything that has some, for as long as the caller keeps it.
+    """Borrow the bytes of any buffer, for as long as the caller keeps it.
 
     Cython's memoryviews would double the time that a module takes to build and to import.
     """

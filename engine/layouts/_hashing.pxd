@@ -14,7 +14,7 @@ cdef inline uint64_t fnv1a(Text text) noexcept nogil:
 
 
 cdef inline uint32_t scramble(uint64_t value) noexcept nogil:
-    """Every bit reaches every other, so that ids in any pattern spread over a table."""
+    """Mix every bit into every other, so that ids in any pattern spread over a table."""
     value *= 0x9E3779B97F4A7C15ULL
     return (value ^ value >> 32) * 0xD6E8FEB86659FD93ULL >> 32
 

@@ -39,7 +39,7 @@ cdef inline Key long_key(Text text) noexcept nogil:
 
 
 cdef inline Key name_key(Text text) noexcept nogil:
-    """A short name's bytes, the first lowest, with its size as the highest."""
+    """Make a name's key: for a short one its bytes, the first lowest, with its size as the highest."""
     if text.size > SHORT:
         return long_key(text)
     cdef Key key = Key(0, <uint64_t>text.size << 56)
@@ -62,7 +62,7 @@ cdef inline Text name_at(Names* names, size_t number) noexcept nogil:
 
 
 cdef inline int64_t find_name(Names* names, Text text, Key key) noexcept nogil:
-    """The name's number, or -1. The table has buckets."""
+    """Find a name's number, or -1. The table must have buckets."""
     cdef size_t place = home_of(names, key)
     cdef Bucket* bucket = &names.buckets[place]
     while bucket.number:
@@ -118,7 +118,7 @@ cdef inline int64_t add_name(Names* names, Text text, Key key) noexcept nogil:
 
 
 cdef inline int64_t number_of(Names* names, Text text) noexcept nogil:
-    """The name's number, new or old. -1 if memory ran out."""
+    """Find a name's number, adding the name if it is new; -1 if memory ran out."""
     cdef Key key = name_key(text)
     cdef int64_t number = find_name(names, text, key)
     return number if number >= 0 else add_name(names, text, key)

@@ -69,7 +69,7 @@ cdef inline object whole_number(uint64_t low, uint64_t carry):
 
 
 cdef inline const void* column_of(object buffer) except? NULL:
-    """One of a batch's columns; NULL if it is empty."""
+    """Get the address of one of a batch's columns; NULL if it is empty."""
     cdef Text column = text_of(buffer)
     return column.data if column.size else NULL
 

@@ -64,7 +64,7 @@ class Lines:
 
 
 class ReaderWarning(NamedTuple):
-    """A warning. A run gives one for each topic."""
+    """A reader's warning. A run gives one for each topic."""
 
     topic: str
     text: str
@@ -103,7 +103,7 @@ class Parsed(NamedTuple):
 
 
 def bytes_before(records: Buffer, position: int) -> int:
-    """How much of the records comes before a position."""
+    """Count the bytes of the records that come before a position."""
     return bisect_left(memoryview(records).cast("I")[6 :: RECORD.size // 4], position) * RECORD.size
 
 
@@ -112,12 +112,12 @@ def split_names(names: bytes) -> list[bytes]:
 
 
 def join_tag(cells: Sequence[str]) -> bytes:
-    """The values of the aggregate's keys as one name, which is empty if they all are."""
+    """Join the values of the aggregate's keys into one name, which is empty if they all are."""
     return TAG_SEPARATOR.join([cell.encode() for cell in cells]).rstrip(TAG_SEPARATOR)
 
 
 def store_id(order_id: OrderId, text: bytearray) -> int:
-    """A number stands for itself. Text is appended to `text`, and the negative result says where."""
+    """Turn an id into an int64. Text is appended to `text`, and the negative result says where."""
     if isinstance(order_id, int):
         return order_id
     text += order_id

@@ -7,7 +7,7 @@ _TEXT_BIT = 1 << 63
 
 
 def fnv1a(data: bytes) -> int:
-    """The 64-bit FNV-1a hash.
+    """Compute the 64-bit FNV-1a hash.
 
     >>> hex(fnv1a(b"a"))
     '0xaf63dc4c8601ec8c'
@@ -19,7 +19,7 @@ def fnv1a(data: bytes) -> int:
 
 
 def hash_trade(previous: int, taker: OrderId, maker: OrderId, side: int, price: int, volume: int) -> int:
-    """A book's running hash after one more trade. It detects accidents and is not cryptographic."""
+    """Add a trade to a book's running hash. It detects accidents, and is not cryptographic."""
     if not isinstance(taker, int):
         taker = fnv1a(taker) | _TEXT_BIT
     if not isinstance(maker, int):

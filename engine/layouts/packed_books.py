@@ -20,11 +20,7 @@ MAGIC = b"shardbook books\n"  # starts a file of saved books
 HEAD = Struct("=qqQIIIBBBB")
 ORDER = Struct("=qqqq")  # id, price, volume shown, arrival
 DETAILS = Struct("=qqqqqBB6x")  # hidden, peak, limit, time, tag, side, executed
-MARKS = (
-    Struct(""),
-    Struct("=q"),
-    Struct("=qq"),
-)  # by their number: filled, logged. Version 2 has only the first
+MARKS = Struct(""), Struct("=q"), Struct("=qq")  # by count: filled, logged. Version 2 has only `filled`
 MIDWAY = Struct("=qHHH2x")  # snapshot, and of the last quote: levels, bids, asks. Their QUOTED_LEVELs follow
 _CEILING = 10**18  # of ids, volumes and counts
 
@@ -55,7 +51,7 @@ class OrderState(NamedTuple):
 
 
 class LastQuote(NamedTuple):
-    """Each side has prices and volumes, best first."""
+    """A book's last quote: for each side its prices and volumes, best first."""
 
     levels: int = 0  # that the run quoted. With 0 there is no quote
     bids: Sequence[tuple[int, int]] = ()
@@ -97,7 +93,7 @@ def _packed_midway(book: BookState) -> bytes:
 
 
 def _unpacked_midway(packed: bytes, start: int) -> tuple[int, LastQuote, int]:
-    """Last, where it ends."""
+    """Unpack a book's snapshot time and last quote, and find where they end."""
     snapshot, levels, bids, asks = MIDWAY.unpack(_part(packed, start, MIDWAY.size))
     size = (bids + asks) * QUOTED_LEVEL.size
     shown = unpack_levels(_part(packed, start + MIDWAY.size, size))
@@ -116,7 +112,7 @@ def messages_of(packed: bytes) -> int:
 
 
 def is_crossed(packed: bytes) -> bool:
-    """Whether the best bid is at or above the best ask."""
+    """Tell whether the best bid is at or above the best ask."""
     buys, sells = HEAD.unpack_from(packed)[3:5]
     if not (buys and sells):
         return False
@@ -158,7 +154,7 @@ def unpack(packed: bytes) -> BookState:
 
 
 def unpack_checked(packed: bytes) -> BookState:
-    """For bytes from outside. Raises ValueError unless a kernel could have packed this book."""
+    """Unpack a book that came from outside. Raises ValueError unless a kernel could have packed it."""
     if len(packed) < HEAD.size:
         raise ValueError("a book has no head")
     book = unpack(packed)

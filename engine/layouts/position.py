@@ -30,7 +30,7 @@ class Position(NamedTuple):
 
 
 def checked_learnt(stored: Any) -> LearntValues:
-    """For JSON from outside. Raises ValueError unless a reader could go on from it."""
+    """Check what a saved file says was learnt. Raises ValueError unless a reader could go on from it."""
     for key, values in stored.items():
         shape = next((shape for keys, shape in _SHAPES.items() if re.fullmatch(keys, key, re.A | re.S)), None)
         if not (shape and isinstance(values, list) and re.fullmatch(shape, "".join(map(_type_of, values)))):

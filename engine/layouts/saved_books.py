@@ -45,7 +45,7 @@ class Saved(NamedTuple):
 
 
 def encode(saved: Saved) -> Iterator[bytes]:
-    """The file, in pieces."""
+    """Yield the bytes of a file of saved books, in pieces."""
     _check_machine()
     traded = [
         [book.decode(), price, [value.decode() for value in tag.split(TAG_SEPARATOR)], bought, sold]
@@ -69,7 +69,7 @@ def encode(saved: Saved) -> Iterator[bytes]:
 
 
 def decode(file: str, data: bytes) -> Saved:
-    """Raises InputError with the reason. The books themselves are checked as a kernel loads them."""
+    """Read saved books, or raise InputError. Each book is checked only as a kernel loads it."""
     _check_machine()
     if not data or not MAGIC.startswith(data[: len(MAGIC)]):
         raise InputError(f"{file}: it is not a file of saved books")
@@ -105,7 +105,7 @@ def read(path: str) -> Saved:
 
 
 def one_book(file: str, saved: Saved, name: str | None) -> tuple[str, bytes]:
-    """The book with this name, or with None the only one."""
+    """Pick the book with this name, or with None the only one."""
     books = {key.decode(): packed for key, packed in saved.books}
     if name is None and len(books) == 1:
         return books.popitem()

@@ -28,7 +28,7 @@ cdef inline int64_t moved(int64_t id, size_t text_start) noexcept nogil:
 
 
 cdef inline void route_parsed(Output* out, Record* record) noexcept nogil:
-    """One for every book, which has no name, goes to each worker in turn."""
+    """Route a parsed record. One that is for every book, and so has no name, goes to each worker."""
     cdef bint is_for_all = name_at(&out.books, record.book).size == 0
     cdef size_t worker
     for worker in range(out.workers if is_for_all else 1):

@@ -60,7 +60,7 @@ cdef inline cold add_book(Output* out, Text name, Key key, int64_t* book) noexce
 
 
 cdef inline Key key_of_parsed(Text name) noexcept nogil:
-    """In a cell, a quote or a byte-order mark would mean another name, so no cell may find such a one."""
+    """Make a parsed name's key. If it has a quote or a byte-order mark, no cell may match the key."""
     cdef Key key = name_key(name)
     if name.size and (name.data[0] == 0xEF or memchr(name.data, c'"', name.size)):
         key.second ^= 0x80ULL << 56
@@ -68,7 +68,7 @@ cdef inline Key key_of_parsed(Text name) noexcept nogil:
 
 
 cdef inline int64_t book_named(Output* out, Text name) noexcept nogil:
-    """For a name that is known to be sound: its number in this batch, or -1 if memory ran out."""
+    """Number a sound name in this batch; -1 if memory ran out."""
     cdef Key key = key_of_parsed(name)
     cdef int64_t book = find_name(&out.books, name, key)
     if book < 0:
@@ -91,7 +91,7 @@ cdef inline cold store_digits(Output* out, uint64_t number, int64_t* id) noexcep
 
 
 cdef inline int64_t id_of_number(Output* out, uint64_t number) noexcept nogil:
-    """An id of more than 18 digits is text."""
+    """Store a feed's number as an id, which is text if it has more than 18 digits."""
     cdef int64_t id = number
     if rarely(number >= <uint64_t>CEILING):
         store_digits(out, number, &id)
@@ -105,7 +105,7 @@ cdef inline cold note_drift(Output* out, int64_t drift) noexcept nogil:
 
 
 cdef inline void pass_over(Output* out, int64_t line) noexcept nogil:
-    """Count a message."""
+    """Count a message, and note its line."""
     if rarely(line - <int64_t>out.count != out.drift):
         note_drift(out, line - <int64_t>out.count)
     out.count += 1

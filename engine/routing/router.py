@@ -10,7 +10,7 @@ from engine.values.messages import EVERY_BOOK
 
 
 def owner(name: bytes, workers: int) -> int:
-    """The worker that owns a book. Names that count up, as real ones do, spread evenly.
+    """Find the worker that owns a book. Names that count up, as real ones do, spread evenly.
 
     >>> [owner(b"book-%d" % number, 4) for number in (1, 2, 3)]
     [2, 3, 0]
@@ -32,7 +32,7 @@ class Destination(NamedTuple):
 
 
 class PythonRouter:
-    """The twin of `_router.pxd`. It holds what a reader has parsed at one go."""
+    """Routes one parsed batch at a time into a slot. `_router.pxd` is the compiled twin."""
 
     def __init__(self, routes: Routes) -> None:
         self._routes = routes

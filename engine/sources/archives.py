@@ -12,7 +12,7 @@ CHUNK_BYTES = 1 << 20  # each piece costs the unpacking thread a wait for the GI
 
 
 def unpack(name: str, kind: str, chunks: Chunks, descriptor: int | None) -> Generator[bytes, None, None]:
-    """The content. `descriptor`, if there is one, is the same bytes as a file that can seek."""
+    """Yield the unpacked content. `descriptor`, if given, is the same input as a file that can seek."""
     try:
         if kind in ("gzip", "bzip2", "xz", "zstd"):
             yield from decompress(name, kind, chunks, CHUNK_BYTES)
@@ -29,7 +29,7 @@ def unpack(name: str, kind: str, chunks: Chunks, descriptor: int | None) -> Gene
 
 @contextmanager
 def seekable_file(name: str, chunks: Chunks, descriptor: int | None) -> Iterator[IO[bytes]]:
-    """The input as a file, at its start. With no descriptor, this waits until all of it is on disk."""
+    """Open the input as a file, at its start. With no descriptor, wait until all of it is on disk."""
     with _open(name, descriptor) as file:
         for _ in _fill(name, file, chunks, descriptor):
             pass
@@ -37,7 +37,7 @@ def seekable_file(name: str, chunks: Chunks, descriptor: int | None) -> Iterator
 
 
 def _extract(name: str, kind: str, chunks: Chunks, descriptor: int | None) -> Chunks:
-    """An archive's index is at its end, so a pipe goes to disk first."""
+    """Yield an archive's one file. Its index is at its end, so a pipe goes to disk first."""
     if kind == "7z":
         from engine.sources.sevenzip import extract
     else:
@@ -57,7 +57,7 @@ def _open(name: str, descriptor: int | None) -> IO[bytes]:
 
 
 def _fill(name: str, file: IO[bytes], chunks: Chunks, descriptor: int | None) -> Chunks:
-    """Yields only the input's waits, so that the caller can give up on a stalled pipe."""
+    """Copy a pipe to the file. Each wait yields an empty chunk, so that the caller can give up."""
     if descriptor is None:
         for chunk in chunks:
             if not chunk:

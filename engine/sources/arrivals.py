@@ -18,7 +18,7 @@ def is_ready(descriptor: int, seconds: float) -> bool:
 
 
 def read_chunks(descriptor: int) -> Chunks:
-    """Reads never block for long, so the run can flush its output and watch its workers meanwhile."""
+    """Yield what a descriptor gives, and an empty chunk for each short wait, so that the run can go on."""
     patience, is_terminal = 0.0, os.isatty(descriptor)
     while True:
         if not is_ready(descriptor, patience):
@@ -45,7 +45,7 @@ def take_start(chunks: Chunks, needs_more: Callable[[bytes], bool]) -> bytes:
 
 
 def take_ready(chunks: Chunks, needs_more: Callable[[bytes], bool]) -> tuple[list[bytes], bool]:
-    """Take enough, or what there is before the input waits with the chunk that says so; and has it ended?"""
+    """Take chunks until they are enough or one says that the input waits. Also tell if it has ended."""
     taken = []
     for chunk in chunks:
         taken.append(chunk)

@@ -75,7 +75,7 @@ def _projected(names: list[str], are_odd: list[bool]) -> Iterator[str]:
 
 
 def _was_cut_short(relation: Any, rows: int) -> bool:
-    """DuckDB 1 reports no error then. A count runs the query again, so only a full last batch gets one."""
+    """Tell whether DuckDB 1 silently ended a result early. Only a full last batch earns a costly count."""
     from duckdb import __version__
 
     is_suspect = __version__.startswith("1.") and rows > 0 and rows % _DUCKDB_BATCH_ROWS == 0

@@ -32,17 +32,17 @@ Block = bytes | Extent
 
 
 def text_cuts(is_xml: bool) -> tuple[bytes, ...]:
-    """Where a block may end, the best first."""
+    """List the patterns at which a block may end, the best first."""
     return (_ELEMENT_END, TAG_OR_LINE_END) if is_xml else (LINE_END,)
 
 
 def block_size(whole: int, usual: int) -> int:
-    """In a short input, large blocks would cost more in fresh memory than they save in hand-overs."""
+    """Choose a smaller size for a short input, where large blocks cost more memory than they save time."""
     return min(usual, max(whole // _FEWEST_BLOCKS, usual // 4, 1))
 
 
 def file_blocks(descriptor: int, start: int, end: int, size: int, *cuts: bytes) -> Iterator[Extent]:
-    """A block ends where a pattern does: the first one if that is near, and else the last."""
+    """Cut a file into blocks. Each ends with the first pattern if that is near, or else with the last."""
     size = block_size(end - start, size)
     step = min(size, FIRST_BLOCK_BYTES)
     while start < end:
@@ -62,7 +62,7 @@ def file_blocks(descriptor: int, start: int, end: int, size: int, *cuts: bytes) 
 
 
 def stream_blocks(chunks: Chunks, size: int, is_xml: bool) -> Iterator[bytes]:
-    """When the input waits, this gives all the whole messages that it has, and then an empty block."""
+    """Cut a stream of text into blocks. At a wait, yield all its whole messages and an empty block."""
     held: list[bytes] = []
     length, step, after_return = 0, min(size, FIRST_BLOCK_BYTES), False
     for chunk in chunks:
@@ -95,7 +95,7 @@ def stream_blocks(chunks: Chunks, size: int, is_xml: bool) -> Iterator[bytes]:
 
 
 def joined_chunks(chunks: Chunks, size: int, cut_at: bytes) -> Iterator[bytes]:
-    """Blocks of about `size`. When the input waits, this gives what it has, and then an empty block."""
+    """Join chunks into blocks of about `size`. At a wait, yield what has come and an empty block."""
     held: list[bytes] = []
     length = 0
     for chunk in chunks:

@@ -23,14 +23,14 @@ class _Decompressor(Protocol):
 
 
 def decompress(name: str, method: str, chunks: Chunks, size: int) -> Chunks:
-    """The content, in pieces of at most `size` bytes."""
+    """Yield the unpacked content, in pieces of at most `size` bytes."""
     if method == "deflate64":
         return regroup(_inflate64(name, chunks), size)
     return _streams(name, method, chunks, size)
 
 
 def regroup(chunks: Chunks, size: int) -> Chunks:
-    """The same bytes and waits, with small chunks joined and large ones cut to `size`."""
+    """Join small chunks and cut large ones to `size`, passing on each wait."""
     held = bytearray()
     for chunk in chunks:
         held += chunk
@@ -44,7 +44,7 @@ def regroup(chunks: Chunks, size: int) -> Chunks:
 
 
 def _streams(name: str, method: str, chunks: Chunks, size: int) -> Chunks:
-    """Not `bz2.open` or `lzma.open`: they take a damaged second stream for the end of the file."""
+    """Unpack joined streams. `bz2.open` and `lzma.open` would take a damaged second one for the end."""
     stream: _Decompressor | None = None
     is_first = True
     for data in chunks:
@@ -99,7 +99,7 @@ class _Wrapper:
 
 
 class _Zlib(_Wrapper):
-    """Only zlib hands back the input that it has not used."""
+    """Gives zlib its unused input again, which the other libraries keep for themselves."""
 
     def __init__(self, wbits: int) -> None:
         import zlib
@@ -111,7 +111,7 @@ class _Zlib(_Wrapper):
 
 
 class _WholeHeader(_Wrapper):
-    """ISA-L misreads a gzip header with optional fields if it comes in parts, so the parts are held back."""
+    """Holds a gzip header back until it is whole, since ISA-L misreads optional fields that come in parts."""
 
     def __init__(self, stream: _Decompressor) -> None:
         self._stream = stream
@@ -144,7 +144,7 @@ def _ends_in_gzip_header(data: bytes) -> bool:
 
 
 class _Zstd(_Wrapper):
-    """Takes any window, as `zstd --long` needs, and does not call a lack of memory for one damage."""
+    """Unpacks zstd with any window, as `zstd --long` needs. A lack of memory is not called damage."""
 
     def __init__(self, name: str) -> None:
         try:
@@ -174,7 +174,7 @@ class _Zstd(_Wrapper):
 
 
 def _inflate64(name: str, chunks: Chunks) -> Chunks:
-    """inflate64 cannot pause its output, so it is given little at a time."""
+    """Unpack Deflate64 in small steps, since inflate64 cannot pause its output."""
     try:
         from inflate64 import Inflater
     except ImportError:

@@ -1,4 +1,4 @@
-"""Everything after this module works on UTF-8."""
+"""Finds the encoding of a text input, and turns it into UTF-8 for all that follows."""
 
 import codecs
 import re
@@ -18,14 +18,14 @@ _WINDOWS_1252 = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for
 
 
 def needs_more(start: bytes) -> bool:
-    """Whether `sniff` could say something else after more bytes."""
+    """Tell whether `sniff` could say something else after more bytes."""
     return len(start) < 4 or (
         start.startswith(b"<?xml"[: len(start)]) and b">" not in start and len(start) < 512
     )
 
 
 def sniff(name: str, start: bytes) -> tuple[str | None, int]:
-    """The encoding that an input marks or declares, if any, and the length of its byte-order mark."""
+    """Find the encoding that an input marks or declares, if any, and the length of its byte-order mark."""
     for mark, encoding in _MARKS:
         if start.startswith(mark):
             return encoding, len(mark)
@@ -50,7 +50,7 @@ def sniff(name: str, start: bytes) -> tuple[str | None, int]:
 
 
 def transcode(name: str, chunks: Iterable[bytes], encoding: str) -> Iterator[bytes]:
-    """The chunks as UTF-8. An empty chunk, which means that the input is waiting, passes through."""
+    """Turn the chunks into UTF-8. An empty one, which says that the input is waiting, passes through."""
     decoder, line = codecs.getincrementaldecoder(encoding)(), 1
     try:
         for chunk in chunks:

@@ -30,7 +30,7 @@ _RETRY_SECONDS = 0.005
 
 
 class FileObject(NamedTuple):
-    """It is read from where it stands, and is left open."""
+    """A caller's file as chunks. It is read from where it stands, and is left open."""
 
     name: str
     chunks: arrivals.Chunks
@@ -46,7 +46,7 @@ class FileObject(NamedTuple):
 
 
 def may_block(file: Any) -> bool:
-    """With no way to ask whether it will."""
+    """Tell whether a read of this file might block, with no way to ask beforehand."""
     return not (getattr(file, "closed", False) or _is_seekable(file) or _is_plain_pipe(file))
 
 
@@ -62,7 +62,7 @@ def _is_plain_pipe(file: Any) -> bool:
 
 
 def _pipe_chunks(file: Any) -> Iterator[bytes]:
-    """From its descriptor, so that no thread is ever left waiting with the file's lock."""
+    """Read a pipe by its descriptor, so that no thread is ever left waiting with the file's lock."""
     descriptor, was_blocking = file.fileno(), os.get_blocking(file.fileno())
     os.set_blocking(descriptor, False)
     try:
@@ -92,7 +92,7 @@ def _chunks(name: str, file: Any) -> Iterator[bytes]:
 
 
 def _what_has_come(file: Any) -> object:
-    """The next bytes, which are empty at the end. None if a file that does not block has nothing yet."""
+    """Read the next bytes: b"" at the end, and None if a file that does not block has nothing yet."""
     try:
         if hasattr(file, "peek") and hasattr(file, "read1"):
             # `read` would wait for all that it was asked for, but only it tells the end from a pause.
@@ -105,7 +105,7 @@ def _what_has_come(file: Any) -> object:
 
 
 def _is_damage(file: object, error: Exception) -> bool:
-    """Whether a file object that unpacks has found fault with its data."""
+    """Tell whether a file object that unpacks has found fault with its data."""
     of_file, of_error = (type(each).__module__.partition(".")[0] in _UNPACKERS for each in (file, error))
     is_plain = type(error) in (EOFError, OSError) and getattr(error, "errno", None) is None  # as bz2's are
     return of_file and (of_error or is_plain)

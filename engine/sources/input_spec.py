@@ -15,14 +15,14 @@ def is_frame(source: object) -> bool:
 
 
 def _is_whole_frame(source: object) -> bool:
-    """Whether it is a frame whose rows are all in memory, and not a stream of them."""
+    """Tell whether a source is a frame whose rows are all in memory, and not a stream of them."""
     kind = type(source)
     is_polars = any(base.__module__.startswith("polars") for base in kind.__mro__)
     return is_frame(source) and (is_polars or hasattr(kind, "iloc") or hasattr(kind, "num_rows"))
 
 
 def may_wait(source: object) -> bool:
-    """Whether it is an object that might keep us waiting for its next message."""
+    """Tell whether a source is an object that might keep the run waiting for its next message."""
     if is_frame(source):
         return not _is_whole_frame(source)
     if isinstance(source, Sized | os.PathLike):
@@ -35,7 +35,7 @@ class ArrowStream(NamedTuple):
 
 
 def _nothing() -> None:
-    """Nothing was opened."""
+    """Stand in for `close`, where nothing was opened."""
 
 
 class InputSpec(NamedTuple):
@@ -78,12 +78,12 @@ class InputSpec(NamedTuple):
 
     @property
     def names(self) -> list[str]:
-        """Of the files that it reads."""
+        """The names of the files that it reads."""
         return [self.in_memory.name] if isinstance(self.in_memory, FileObject) else self.paths
 
     @property
     def rows(self) -> int:
-        """Of a frame that is wholly in memory; otherwise 0."""
+        """The number of rows of a frame that is wholly in memory; otherwise 0."""
         return len(self.in_memory) if _is_whole_frame(self.in_memory) else 0
 
 

@@ -13,7 +13,7 @@ _MOST_LISTED = 20
 
 
 def only_member(name: str, members: Iterable[tuple[str, Member]]) -> Member:
-    """The one file among (path, member) pairs, not counting folders or what macOS and Windows add."""
+    """Pick the one file among (path, member) pairs, not counting folders or what macOS and Windows add."""
     files = [(path, member) for path, member in members if _counts(path)]
     if any(path in _WORKBOOK_PARTS for path, _ in files):
         raise workbook(name)
@@ -34,7 +34,7 @@ def _counts(path: str) -> bool:
 
 
 def unpadded_size(file: IO[bytes]) -> int:
-    """The size without the zeros at the end, which tapes and block devices add."""
+    """Measure a file without the zeros at its end, which tapes and block devices add."""
     end = file.seek(0, os.SEEK_END)
     while end:
         start = file.seek(max(0, end - (1 << 16)))

@@ -62,20 +62,20 @@ class Source:
         self._cleanup.close()
 
     def peek(self, needs_more: Callable[[bytes], bool]) -> bytes:
-        """The start of the input, as much as is needed or all that there is. It waits for that."""
+        """Wait for as much of the input's start as is needed, or all there is, and show it."""
         start = take_start(self._chunks, needs_more)
         self._chunks = prepend(start, self._chunks)
         return start
 
     def peek_ready(self, needs_more: Callable[[bytes], bool]) -> tuple[bytes, bool]:
-        """Likewise, but only what has come. Also whether the input has ended there."""
+        """Show the input's start without waiting for more, and tell whether it has ended there."""
         # A file is all there, however slow the thread that unpacks it.
         taken, has_ended = take_ready(filter(None, self._chunks) if self.size else self._chunks, needs_more)
         self._chunks = chain(taken, self._chunks)
         return b"".join(taken), has_ended
 
     def decode(self) -> None:
-        """The input is text: from here on it is UTF-8, with no byte-order mark."""
+        """Treat the input as text: from here on it is UTF-8, with no byte-order mark."""
         start = take_start(self._chunks, encoding.needs_more)
         declared, self._mark_length = encoding.sniff(self.name, start)
         self._chunks = prepend(start[self._mark_length :], self._chunks)
@@ -89,20 +89,20 @@ class Source:
         return stream_blocks(self._chunks, size, is_xml)
 
     def binary_blocks(self, size: int, likely_start: bytes) -> Iterator[Block]:
-        """They end where that pattern expects a message, and so perhaps inside one."""
+        """Cut the input where the pattern expects a message to start, which may yet be inside one."""
         if self._is_plain_file:
             return file_blocks(self._descriptor, 0, self.size, size, likely_start)
         return joined_chunks(self._chunks, size, likely_start)
 
     def seekable(self) -> IO[bytes]:
-        """All of it as a file. A pipe goes to disk first."""
+        """Open the whole input as a file that can seek. A pipe goes to disk first."""
         from engine.sources.archives import seekable_file
 
         descriptor = self._descriptor if self._is_plain_file else None
         return self._cleanup.enter_context(seekable_file(self.name, self._chunks, descriptor))
 
     def bytes_read(self, block: object) -> int:
-        """How far into the file, as it is on disk, the input has come with this block."""
+        """Tell how far into the file, as it is on disk, the input has come with this block."""
         if isinstance(block, Extent):
             return block.end
         return os.lseek(self._descriptor, 0, os.SEEK_CUR) if self.size else 0

@@ -21,7 +21,7 @@ _OTHER_METHODS = {1: "Shrink", 6: "Implode", 96: "JPEG", 97: "WavPack", 98: "PPM
 
 
 def extract(name: str, file: IO[bytes], size: int) -> Chunks:
-    """The archive's one file, in pieces of at most `size` bytes."""
+    """Yield the archive's one file, in pieces of at most `size` bytes."""
     member = _member(name, file)
     if member.flag_bits & 1:
         raise locked(name)
@@ -54,7 +54,7 @@ def _is_marked_folder(entry: zipfile.ZipInfo) -> bool:
 
 
 def _archive_end(name: str, file: IO[bytes]) -> int:
-    """Where `zipfile` should take the file to end. Left alone, it ignores whatever follows an archive."""
+    """Find where the archive ends, and refuse data after it, which `zipfile` would ignore."""
     unpadded = unpadded_size(file)
     start = file.seek(max(0, unpadded - _END_BYTES - _MAX_COMMENT_BYTES))
     tail = file.read(_END_BYTES + 2 * _MAX_COMMENT_BYTES)  # the record and its comment may end in zeros

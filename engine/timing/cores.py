@@ -4,7 +4,7 @@ import os
 
 
 def available_cores(proc: str = "/proc/self") -> int:
-    """The cores that it may run on, or fewer if a cgroup rations its time. Part of a core counts as one."""
+    """Count this process's cores, or fewer if a cgroup rations its time. Part of a core counts as one."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     try:
         groups = _own_groups(proc)
@@ -14,7 +14,7 @@ def available_cores(proc: str = "/proc/self") -> int:
 
 
 def _own_groups(proc: str) -> list[bytes]:
-    """The folders of the process's cgroup and of its parents, as far up as they are mounted."""
+    """List the folders of the process's cgroup and of its parents, as far up as they are mounted."""
     paths = {}
     for line in _read(os.fsencode(proc) + b"/cgroup").splitlines():
         _, controllers, path = line.split(b":", 2)
@@ -37,7 +37,7 @@ def _own_groups(proc: str) -> list[bytes]:
 
 
 def _quota(group: bytes) -> int:
-    """In cores, rounded up; 0 if the group has none."""
+    """Read a cgroup's quota in cores, rounded up; 0 if it has none."""
     try:
         try:
             quota, period = _read(group + b"/cpu.max").split()

@@ -32,7 +32,7 @@ class ThreadTimes(NamedTuple):
 def limit_of(
     threads: ThreadTimes, seconds: float, skew: str, shares_the_gil: bool, is_crowded: bool = False
 ) -> str:
-    """The limit is the lane that the others wait for: the one that least often has nothing to do.
+    """Name a run's limit, by the lane that the others wait for: the one that is least often idle.
 
     `is_crowded` says that other programs held a part of the cores.
     """
@@ -60,7 +60,7 @@ def limit_of(
 
 
 def skew_of(worker_messages: Sequence[int], book_messages: Sequence[int]) -> str:
-    """Why the busiest worker has as much to do as it has.
+    """Say why the busiest worker has as much to do as it has.
 
     >>> skew_of([75, 9, 8, 8], [70] + [1] * 30)
     'one hot book'
@@ -81,7 +81,7 @@ def skew_of(worker_messages: Sequence[int], book_messages: Sequence[int]) -> str
 
 
 def _best_load(book_messages: Sequence[int], workers: int) -> int:
-    """About the least that the busiest worker could have: each large book goes to the least loaded one."""
+    """Estimate the busiest worker's least possible load, by giving each large book to the least loaded."""
     loads = [0] * workers
     for messages in nlargest(4 * workers, book_messages):
         heapreplace(loads, loads[0] + messages)

@@ -23,7 +23,7 @@ class Prediction(NamedTuple):
 def predict(
     stages: Stages, setup: Setup, worker_messages: Sequence[int], book_messages: Sequence[int]
 ) -> Prediction:
-    """How long these stage costs take, and which bound sets that.
+    """Predict how long these stage costs take, and which bound sets that.
 
     >>> stages = Stages(start=0.0, parse=1.0, route=0.0, match=7.0, gather=0.0)
     >>> predict(stages, Setup("process", True, False, cores=2, parsers=2), [25] * 4, [1] * 100)

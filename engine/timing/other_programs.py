@@ -12,14 +12,14 @@ _NOTICEABLE_SHARE = 0.15
 
 
 def _busy_seconds() -> tuple[float, int]:
-    """How long our cores have been busy, or lent to another virtual machine; and their number."""
+    """Measure how long our cores have been busy or lent to another virtual machine, and count them."""
     with suppress(OSError, AttributeError), open("/proc/stat", "rb") as file:
         ours = {b"cpu%d" % number for number in os.sched_getaffinity(0)}
         lines = map(bytes.split, takewhile(lambda line: line.startswith(b"cpu"), file))
         rows = [list(map(int, ticks)) for name, *ticks in lines if name in ours]
         ticks = sum(user + nice + system + steal for user, nice, system, _, _, _, _, steal, *_ in rows)
         return ticks / os.sysconf("SC_CLK_TCK"), len(rows)
-    return 0.0, 0  # where the system does not tell, nobody is accused
+    return 0.0, 0  # the system does not say, so no other program is blamed
 
 
 class CoreUsage:
@@ -27,7 +27,7 @@ class CoreUsage:
         self._started, (self._busy, _), self._own = perf_counter(), _busy_seconds(), sum(os.times()[:4])
 
     def cores_taken(self, known_work: float = 0.0) -> float:
-        """Of the cores that we could have used, how many others held on average since this was made.
+        """Work out how many of our cores other programs have held, on average, since this was made.
 
         `known_work` is in seconds, for a run whose workers may be no children of this process.
         """

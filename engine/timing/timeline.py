@@ -61,7 +61,7 @@ def draw(threads: ThreadTimes, report: Report) -> str:
 
 
 def ticks(seconds: float) -> list[float]:
-    """At most seven round times.
+    """Choose at most seven round times for the axis.
 
     >>> ticks(0.137), ticks(10)
     ([0.0, 0.02, 0.04, 0.06, 0.08, 0.1, 0.12], [0.0, 2.0, 4.0, 6.0, 8.0, 10.0])
@@ -90,7 +90,7 @@ def _lane(times: Times, top: int, start: float, end: float) -> Iterator[str]:
 
 
 def _slices(spans: Sequence[Span], start: float, end: float) -> list[dict[str, float]]:
-    """For each slice of the run, the share of it that went to each kind."""
+    """Work out, for each slice of the run, the share that went to each kind of work or wait."""
     slices: list[dict[str, float]] = [defaultdict(float) for _ in range(_SLICES)]
     length = (end - start) / _SLICES
     for span in spans:

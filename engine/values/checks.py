@@ -46,7 +46,7 @@ def anything(value: Any) -> Any:
 
 
 def names(value: Any) -> tuple[str, ...]:
-    """From a list, or from text with commas between them."""
+    """Read names from a list, or from text with commas between them."""
     items = value.split(",") if isinstance(value, str) and value else value
     found = tuple(str(item).strip() for item in items) if isinstance(items, Iterable) else ("",)
     if not all(found):
@@ -108,7 +108,7 @@ def side_codes(value: Any) -> tuple[str, ...]:
 
 
 def columns(value: Any) -> dict[str, str | int]:
-    """For each field a column's name, its number from 1, or "" for none."""
+    """Read for each field a column's name, its number from 1, or "" for none."""
     if isinstance(value, str):  # a name may have a comma, as in "Price, USD"
         value = re.split(r",(?! [^,=]*(?:,|$))", value)
     pairs = value.items() if isinstance(value, Mapping) else (item.split("=", 1) for item in names(value))
@@ -131,7 +131,7 @@ def columns(value: Any) -> dict[str, str | int]:
 
 
 def actions(value: Any) -> dict[str, str]:
-    """For each word of a table, as it was spelt, its meaning."""
+    """Read the meaning of each of a table's words, which keep their spelling."""
     pairs = value.items() if isinstance(value, Mapping) else (item.rsplit("=", 1) for item in names(value))
     given: dict[str, str] = {}
     for word, *meaning in pairs:
@@ -152,7 +152,7 @@ class Moment(NamedTuple):
 
 
 def moment(value: Any) -> Moment:
-    """A whole number is in nanoseconds, as in a TimedTrade. Anything else is read as a table's time is.
+    """Read a moment: a whole number as nanoseconds, and anything else as a table's time.
 
     >>> moment("00:01-01:00"), moment(5)
     (Moment(nanoseconds=3660000000000, is_time_of_day=True), Moment(nanoseconds=5, is_time_of_day=False))
@@ -176,14 +176,15 @@ def moment(value: Any) -> Moment:
 
 
 class Interval(NamedTuple):
-    """One of the two is 0."""
+    """A length in messages or in nanoseconds. The other is 0."""
 
     messages: int
     nanoseconds: int
 
 
 def interval(value: Any) -> Interval:
-    """
+    """Read a length of time with its unit, or a number of messages.
+
     >>> interval("1.5ms"), interval(1000)
     (Interval(messages=0, nanoseconds=1500000), Interval(messages=1000, nanoseconds=0))
     """

@@ -36,12 +36,12 @@ class Memo(dict[Key, Value]):
 
 
 def quoted(text: str) -> str:
-    """Users' text as it appears in a reason: short, and with control characters escaped."""
+    """Quote a user's text for a reason: short, and with control characters escaped."""
     return repr(text if len(text) <= 40 else text[:40] + "...")
 
 
 def visible(text: str) -> str:
-    r"""The text with its control characters spelt out, so that nothing in it can steer a terminal.
+    r"""Spell out a text's control characters, so that nothing in it can steer a terminal.
 
     >>> print(visible("a\x1b[31m"))
     a\x1b[31m
@@ -52,7 +52,7 @@ def visible(text: str) -> str:
 
 
 def column_name(text: str) -> str:
-    """A column's name without its letter case and punctuation.
+    """Strip a column's name of its letter case and punctuation.
 
     >>> column_name(" Order_ID ")
     'orderid'
@@ -67,7 +67,7 @@ def _present(field: str, text: str) -> str:
 
 
 def parse_text(field: str, text: str) -> str:
-    """Text that may be empty, without its outer spaces."""
+    """Read text that may be empty, without its outer spaces."""
     if len(text := text.strip()) > MAX_TEXT_CHARACTERS:
         raise ValueError(f"{field} is longer than {MAX_TEXT_CHARACTERS} characters")
     return text
@@ -85,7 +85,7 @@ def parse_id(text: str) -> OrderId:
 
 
 def in_capitals(text: str) -> str:
-    """Only if it is ASCII: the capital of a long s is S."""
+    """Put ASCII text in capitals. Other text stays, or a long s would become S, which sells."""
     text = text.strip()
     return text.upper() if text.isascii() else text
 
@@ -108,7 +108,7 @@ class Vocabulary(NamedTuple):
 
 
 def parse_cell_id(text: str) -> OrderId:
-    """An id that a spreadsheet or a float may have held.
+    """Read an id that a spreadsheet or a float may have held.
 
     >>> parse_cell_id("12.0"), parse_cell_id("7.10"), parse_cell_id("12E45")
     (12, b'7.10', b'12E45')
@@ -125,7 +125,8 @@ def parse_cell_id(text: str) -> OrderId:
 
 
 def without_currency(text: str) -> str:
-    """
+    """Remove one currency sign from before or after a price.
+
     >>> [without_currency(text) for text in ("$1,020.10", "-$ 5", "5,5 €", "$5$")]
     ['1,020.10', '-5', '5,5', '$5$']
     """
@@ -142,7 +143,7 @@ def _number(field: str, text: str) -> Decimal:
 
 
 def is_gap_word(text: str) -> bool:
-    """Whether it is what R, a database or a spreadsheet writes for no value."""
+    """Tell whether a cell has what R, a database or a spreadsheet writes for no value."""
     return text.upper() in ("NA", "N/A", "#N/A", "NAN", "<NA>", "NULL", "\\N", "NONE", "-", "--")
 
 
@@ -151,7 +152,7 @@ def is_zero(text: str) -> bool:
 
 
 def parse_price(text: str, is_signed: bool = False, field: str = "price") -> tuple[int, bool]:
-    """The price in units, and whether it was rounded to fit them."""
+    """Read a price in units, and tell whether it was rounded to fit them."""
     if -PRICE_CEILING < (number := _number(field, text)) < PRICE_CEILING:
         units, rounded = to_units(number)
         if (-PRICE_CEILING if is_signed else 0) < units < PRICE_CEILING:
@@ -162,7 +163,7 @@ def parse_price(text: str, is_signed: bool = False, field: str = "price") -> tup
 
 
 def parse_volume(text: str, places: int = 0, field: str = "volume") -> int:
-    """The volume in units of 10^-places. Only the last bits of a float are ever rounded away."""
+    """Read a volume in units of 10^-places. Only the last bits of a float are ever rounded away."""
     number, digits = _number(field, text), volume_digits(places)
     if 0 < number < 10**digits:
         units, rounded = to_units(number, places)
@@ -177,13 +178,13 @@ def parse_volume(text: str, places: int = 0, field: str = "volume") -> int:
 
 
 def _is_float_noise(text: str, units: int, places: int) -> bool:
-    """Whether `text` is how a float prints that lies a few bits from the volume, as 0.1 + 0.2 does."""
+    """Tell whether `text` is how a float prints that lies a few bits from the volume, as 0.1 + 0.2 does."""
     value = float(text)
     return repr(value) == text and abs(value - units / 10**places) <= min(4 * ulp(value), 10 ** (-3 - places))
 
 
 def cell_text(value: object) -> str:
-    """A Python value as a table would hold it. pandas has NaN, NA or NaT for a gap."""
+    """Spell a Python value as a table would hold it. pandas' NaN, NA and NaT are gaps."""
     if value.__class__ is str:
         return value
     if isinstance(value, float):
@@ -200,12 +201,12 @@ def cell_text(value: object) -> str:
 
 
 def _in_doubt_if_large(value: float) -> str:
-    """Past 2^53 a float has lost digits, and an id's rule knows that by the exponent."""
+    """Spell a float, with an exponent from 2^53, by which the rule for ids knows that it lost digits."""
     return f"{value:.16e}" if abs(value) >= 2**53 else float.__repr__(value)
 
 
 def duration_in_nanoseconds(value: Any) -> int | None:
-    """The length of a `timedelta`, pandas' or NumPy's too. None for any other value."""
+    """Measure a `timedelta`, pandas' or NumPy's too. Any other value gives None."""
     if type(value).__name__ == "timedelta64":
         return int(value.astype("timedelta64[ns]").astype("int64")) if value == value else None
     if not hasattr(value, "total_seconds") or value != value:

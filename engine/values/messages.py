@@ -38,7 +38,7 @@ def public_id(order_id: OrderId) -> int | str:
 
 
 def refusal(answer: int, order_id: OrderId) -> str:
-    """Why a book refused a message."""
+    """Say why a book refused a message."""
     if answer == LIVE_ID:
         return f"id {public_id(order_id)!r} is still live in this book"
     if answer == TOO_MANY_SLICES:

@@ -6,7 +6,7 @@ _split_at_numbers = re.compile("([0-9]+)").split
 
 
 def natural(text: str) -> tuple[list[str | int], str]:
-    """A sort key that puts book-2 before book-10."""
+    """Make a sort key that puts book-2 before book-10."""
     parts: list[str | int] = list(_split_at_numbers(text))
     parts[1::2] = map(int, parts[1::2])
     return parts, text

@@ -16,12 +16,12 @@ _STEPS = [Decimal(f"1e-{places}") for places in range(PLACES + 1)]
 
 
 def volume_digits(places: int) -> int:
-    """How many digits a volume may have before its point."""
+    """Count the digits that a volume may have before its point."""
     return min(18 - places, 15)
 
 
 def to_number(text: str) -> Decimal | None:
-    """The exact value of plain or scientific notation; None for anything else, `nan` and `1_0` included."""
+    """Read plain or scientific notation exactly. Anything else gives None, `nan` and `1_0` included."""
     if len(text) < 400 and re.fullmatch(_NUMBER, text):
         try:
             return Decimal(text, _CONTEXT)
@@ -31,13 +31,13 @@ def to_number(text: str) -> Decimal | None:
 
 
 def to_units(number: Decimal, places: int = PLACES) -> tuple[int, bool]:
-    """A number below 10^30 in units, rounded half-even, and whether rounding changed it."""
+    """Turn a number below 10^30 into units, rounded half-even, and tell whether that changed it."""
     rounded = number.quantize(_STEPS[places], context=_CONTEXT)
     return int(rounded.scaleb(places, _CONTEXT)), rounded != number
 
 
 def price_text(units: int, places: int = 2) -> str:
-    """The exact price with at least `places` places.
+    """Spell a price exactly, with at least `places` places.
 
     >>> price_text(9_980_000_000), price_text(9_980_000_000, 0), price_text(-12_345)
     ('99.80', '99.8', '-0.00012345')
@@ -48,12 +48,12 @@ def price_text(units: int, places: int = 2) -> str:
 
 
 def places_needed(prices: set[int]) -> int:
-    """The fewest places, but 2 at least, that spell each of the prices."""
+    """Count the fewest places, but 2 at least, that spell each of the prices."""
     return next(places for places in range(2, 9) if not any(p % 10 ** (PLACES - places) for p in prices))
 
 
 def volume_text(units: int, places: int) -> str:
-    """The shortest exact form.
+    """Spell a volume in its shortest exact form.
 
     >>> volume_text(150, 0), volume_text(150, 2)
     ('150', '1.5')
@@ -62,7 +62,7 @@ def volume_text(units: int, places: int) -> str:
 
 
 def public_volume(units: int, places: int) -> int | Decimal:
-    """A fraction keeps all its places, so that a column of them has one scale."""
+    """Give a volume as a caller sees it. A fraction keeps all its places, so that a column has one scale."""
     return Decimal(f"{units}e-{places}") if places else units
 
 

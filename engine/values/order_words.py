@@ -28,7 +28,7 @@ SKIPS, REDUCES, EXECUTES, PRINTS, CLEARS = range(UNSAID + 1, UNSAID + 6)
 
 
 def plain_word(text: str) -> str:
-    """An action or a type, without what does not count.
+    """Strip an action or a type of what does not count: case, spaces, `_`, `-` and "order".
 
     >>> [plain_word(text) for text in ("ADD_ORDER", "CancelOrder", "order deleted", "stop-limit", "-1.0")]
     ['ADD', 'CANCEL', 'DELETED', 'STOPLIMIT', '-1']
@@ -91,7 +91,7 @@ _KINDS = {
 
 
 def find_kind(action: int, order_type: int, time_in_force: int) -> int | None:
-    """What the three words say together; None if that has no meaning."""
+    """Find the kind that the three words give together; None if that has no meaning."""
     words = {action, order_type, time_in_force} - {UNSAID}
     commands = words & _COMMANDS
     if action in NEEDS_NO_TYPE:
@@ -113,14 +113,14 @@ def parse_kind(action: int, order_type: str, time_in_force: str, types: Vocabula
 
 
 def meaning_of(text: str) -> int | None:
-    """A meaning's name, or any word that has one of its own."""
+    """Find the code of a meaning's name, such as `reduce`, or of a known word, such as `LMT`."""
     return MEANINGS.get(text.strip().lower(), ACTION.find(text))
 
 
 def order_terms(
     kind: int, price: Callable[[], int], volume: int, trigger: int, peak: int
 ) -> tuple[int, int, int]:
-    """The kind, price and extra value that a book gets for a new order. `price` is asked only if it counts.
+    """Work out a new order's kind, price and extra value. `price` is called only if it counts.
 
     A stop's price is its trigger, and a stop-limit's extra value its limit. Raises ValueError for a mix that
     has no meaning.

@@ -6,7 +6,7 @@ from engine.values.fields import column_name
 
 
 class Names(NamedTuple):
-    """Each in the form that `column_name` gives."""
+    """The names of a field's column, each in the form that `column_name` gives."""
 
     own: str  # wins over all others
     usual: tuple[str, ...] = ()  # win over the further ones

@@ -30,7 +30,8 @@ _TIME_OF_DAY = rf"(?ai)()(?=\d\d?:){_CLOCK}{_ZONE}"
 
 
 def time_text(nanoseconds: int) -> str:
-    """
+    """Spell a time in ISO 8601, with all nine places.
+
     >>> time_text(1_704_187_800_000_250_000)
     '2024-01-02T09:30:00.000250000'
     """
@@ -51,7 +52,7 @@ class TimeReader:
         self._days = Memo(self._day_number)
 
     def any_time(self, text: str) -> int:
-        """A date and time, a time of day, or a bare number whose size shows its unit.
+        """Read a date and time, a time of day, or a bare number whose size shows its unit.
 
         >>> [TimeReader().any_time(text) for text in ("00:00:01.5", "1.5", "1970-01-01 01:00:01.5+01:00")]
         [1500000000, 1500000000, 1500000000]
@@ -66,19 +67,19 @@ class TimeReader:
         raise ValueError(f"time {quoted(text)} cannot be read: it is not from 1970 to 2261")
 
     def booking_time(self, text: str) -> int:
-        """It decides priority, so it must have a date."""
+        """Read the time of a booking. It decides priority, so it must have a date."""
         if not (text := text.strip()):
             raise ValueError("TradeTimeUTC is missing")
         return self._in_words("TradeTimeUTC", text, _DATED)
 
     def day_number(self, text: str) -> int | None:
-        """Days since 1970, for the compiled scanner. None unless the text is a date that can be read."""
+        """Count a date's days since 1970, for the compiled scanner; None if it cannot be read."""
         with suppress(ValueError):
             return self._days[text] if re.fullmatch(_DAY, text) else None
         return None
 
     def _in_words(self, field: str, text: str, pattern: str) -> int:
-        """A time with no zone is taken as it stands."""
+        """Read a time that is no bare number. One with no zone is taken as it stands."""
         try:
             if len(text) > 64 or (match := re.fullmatch(pattern, text.translate(_FIXED_SPACES))) is None:
                 raise ValueError("write it as 2010-01-01T09:25:34.894774")

@@ -23,7 +23,7 @@ class Ceiling(NamedTuple):
 
 
 class Check(NamedTuple):
-    """The speed-up on 2 cores."""
+    """The speed-up on 2 cores, measured and predicted, as a check of the forecast."""
 
     predicted: float  # from the same run held to 1 core, by the method of the ceilings
     measured: float
@@ -36,7 +36,7 @@ class Forecast(NamedTuple):
 
 
 def forecast_of(measured: Measured) -> Forecast | None:
-    """For the quickest parser and kernel. None if there is too little to go by."""
+    """Make the forecast for the quickest parser and kernel; None if there is too little to go by."""
     if (way := measured.basis) is None or measured.messages < FEWEST_MESSAGES:
         return None
     alone, ceilings, check = seconds_of(measured.runs[way.alone]), [], None
@@ -56,7 +56,7 @@ def forecast_of(measured: Measured) -> Forecast | None:
 
 
 def _break_even(measured: Measured, way: Way) -> int | None:
-    """Where the time that the workers lose is 0, on the line through the short runs and the whole ones."""
+    """Find the length at which workers lose no time, on the line through the short and whole runs."""
     short, whole = (
         seconds_of(runs[way]) - seconds_of(runs[way.alone]) for runs in (measured.short_runs, measured.runs)
     )
@@ -69,7 +69,7 @@ def _break_even(measured: Measured, way: Way) -> int | None:
 
 
 def _on(cores: int, workers: int, measured: Measured, way: Way, runs: Sequence[Run]) -> Prediction:
-    """The work that was measured with the way's workers, done by so many others on so many cores."""
+    """Predict the time of the measured work, if so many workers did it on so many cores."""
     stages = Stages(*map(median, zip(*(_stages(run.threads) for run in runs), strict=True)))
     start_alone, loads = _start(measured.runs[way.alone]), loads_of(measured, workers)
     start = start_alone + max(_start(runs) - start_alone, 0.0) * workers / way.workers
@@ -87,7 +87,7 @@ def _on(cores: int, workers: int, measured: Measured, way: Way, runs: Sequence[R
 
 
 def _stages(threads: ThreadTimes) -> Stages:
-    """By who can share the work: `route` is all that the dispatcher alone can do while the stream lasts."""
+    """Sum the stages by who can share them. `route` is all that only the dispatcher can do in the stream."""
     dispatcher, readers, workers, _ = threads
     own_parsing = _spent([dispatcher], "parse")
     return Stages(

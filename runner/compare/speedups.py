@@ -16,7 +16,7 @@ from engine.timing.model import Setup, predict
 from engine.timing.sizing import sizes_for
 from runner.compare.measuring import Measured, Run, Way
 
-_hash = cache(lambda name: fnv1a(name.encode()))  # that routes a book. It is asked for in every prediction
+_hash = cache(lambda name: fnv1a(name.encode()))  # routes a book. Every prediction asks for it
 
 
 class Row(NamedTuple):
@@ -44,7 +44,7 @@ class Comparison(NamedTuple):
     cores: int
 
     def families(self) -> list[list[Row]]:
-        """The rows that differ only in their number of workers, fewest first."""
+        """Group the rows that differ only in their number of workers, fewest first."""
         families: dict[Way, list[Row]] = {}
         for row in self.rows:
             families.setdefault(row.way.family, []).append(row)
@@ -74,7 +74,7 @@ def compare(name: str, ways: Sequence[Way], measured: Measured) -> Comparison:
 
 
 def predicted_speedup(measured: Measured, way: Way, cores: int) -> float:
-    """The calibration run's time, and then the model's for the work that the one-process run did after it."""
+    """Predict a speed-up from the calibration run's time, plus the model's for the rest of the work."""
     if not way.workers:
         return 1.0
     alone, short = measured.runs[way.alone], measured.short_runs[way]
@@ -101,7 +101,7 @@ def setup_of(measured: Measured, way: Way, cores: int) -> Setup:
 
 
 def loads_of(measured: Measured, workers: int) -> list[int]:
-    """Each worker's messages."""
+    """Count the messages that each of so many workers would get."""
     loads = [0] * workers
     for name, messages in measured.book_messages.items():
         loads[_hash(name) % workers] += messages
@@ -113,7 +113,7 @@ def seconds_of(runs: Iterable[Run]) -> float:
 
 
 def _spread(runs: Sequence[Run]) -> float:
-    """Without the quickest quarter of the runs and the slowest."""
+    """Measure how the runs' times spread, without the quickest quarter and the slowest."""
     times = sorted(run.report.seconds for run in runs)[len(runs) // 4 : len(runs) - len(runs) // 4]
     return (times[-1] - times[0]) / 2 / median(times)
 

@@ -12,7 +12,7 @@ _BUSY_CORES = 0.25
 
 
 def answer(comparison: Comparison) -> str:
-    """One sentence on the best that workers did with the fastest parser, kernel and backend."""
+    """Say in one sentence how well workers did with the fastest parser, kernel and backend."""
     rows, best = _best_family(comparison)
     subject = f"{best.way.who} {'are' if best.way.workers > 1 else 'is'}"
     if not best.way.workers:
@@ -28,7 +28,7 @@ def answer(comparison: Comparison) -> str:
 
 
 def pays_from(comparison: Comparison, forecast: Forecast) -> int | None:
-    """The predicted length from which workers pay, held to what was measured on this input."""
+    """Predict the length from which workers pay, held to what was measured on this input."""
     _, best = _best_family(comparison)
     predicted, messages = forecast.pays_from, comparison.measured.messages
     if best.speedup > 1 and differs_from_one_process(best):
@@ -37,13 +37,13 @@ def pays_from(comparison: Comparison, forecast: Forecast) -> int | None:
 
 
 def _best_family(comparison: Comparison) -> tuple[Sequence[Row], Row]:
-    """The rows of the fastest parser, kernel and backend, and the best of them that has workers."""
+    """Pick the rows of the fastest parser, kernel and backend, and the best of them that has workers."""
     rows = min(comparison.families(), key=lambda rows: min(row.seconds for row in rows))
     return rows, min(rows, key=lambda row: (not row.way.workers, row.seconds))
 
 
 def doubts(comparisons: Sequence[Comparison]) -> list[str]:
-    """Why the figures may not hold, and what to do about it."""
+    """Say why the figures may not hold, and what to do about it."""
     taken = max(each.measured.cores_taken for each in comparisons)
     spread = max(row.spread for each in comparisons for row in each.rows)
     found = []
@@ -63,7 +63,7 @@ def doubts(comparisons: Sequence[Comparison]) -> list[str]:
 
 
 def choice(comparison: Comparison) -> Row:
-    """Of the ways that the fastest does not clearly beat, the one with the fewest workers."""
+    """Choose the way with the fewest workers, of those that the fastest does not clearly beat."""
     fastest = min(comparison.rows, key=lambda row: row.seconds)
     equals = (row for row in comparison.rows if not _is_clearly_faster(fastest, row))
     return min(equals, key=lambda row: (row.way.workers, row.seconds))
@@ -86,5 +86,5 @@ def _is_clearly_faster(row: Row, other: Row) -> bool:
 
 
 def _is_clear(ratio: float, faster_spread: float, slower_spread: float) -> bool:
-    """Whether two times of this ratio are so far apart that their ranges do not meet."""
+    """Tell whether two times of this ratio are so far apart that their ranges do not meet."""
     return ratio > 1 + _NOISE and ratio * (1 - slower_spread) > 1 + faster_spread

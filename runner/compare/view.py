@@ -45,7 +45,7 @@ def _input(comparison: Comparison) -> str:
 
 
 def _table(page: Page, rows: Sequence[Row]) -> None:
-    """Each has its own scale, since the kernels differ thirtyfold."""
+    """Draw the rows as a table, on a scale of their own, since the kernels differ thirtyfold."""
     page.line(
         (f"{rows[0].way.title:<27}", "bold"), ("messages/s speed-up predicted  limited by", "bright_black")
     )

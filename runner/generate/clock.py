@@ -19,12 +19,12 @@ _DRAWS = 4096
 
 @cache
 def _spread() -> list[float]:
-    """Log-normal: bursts and lulls."""
+    """Make a table of log-normal gaps, which give bursts and lulls."""
     return list(map(exp, map(NormalDist(0, 2).inv_cdf, ((step + 0.5) / _DRAWS for step in range(_DRAWS)))))
 
 
 def clock(seed: int, messages: int) -> Iterator[int]:
-    """Endless rising nanoseconds since midnight. The gaps shrink if the messages would outlast a session."""
+    """Yield endless rising nanoseconds since midnight, closer if the messages would outlast a session."""
     random = Random(f"clock {seed}")  # not the flow's, so that times change no order
     spread = _spread()
     scale = min(_MEAN_GAP, _SESSION / max(messages, 1)) / fmean(spread)

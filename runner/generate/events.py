@@ -42,7 +42,7 @@ def symbol(book: int) -> str:
 
 
 def events(flow: Iterator[Message]) -> Iterator[Event]:
-    """They leave the books that the flow leaves. No book ever crosses, and every order named is live."""
+    """Yield events that give the flow's books. No book ever crosses, and every order named is live."""
     books: dict[str, _Book] = {}
     cents_of = _Cents()
     live: dict[int, Event] = {}  # each resting order, as the event that would delete it

@@ -29,7 +29,7 @@ def flow_file(
     resting: int | None = None,
     times: bool = False,
 ) -> Iterator[bytes]:
-    """A file of exactly `messages` messages, in pieces. `resting` is a fifth of them by default."""
+    """Yield a file of exactly `messages` messages, in pieces. `resting` is a fifth of them by default."""
     if resting is not None and shape != "market":
         raise OptionError("--resting needs --shape market")
     if resting is not None and resting > messages:

@@ -40,7 +40,7 @@ def _message(layout: Struct, kind: bytes, locate: int, time: int, *fields: int |
 
 
 def itch_file(events: Iterator[Event], times: Iterator[int], messages: int, books: int) -> Iterator[bytes]:
-    """A whole day. The messages that open and close it count in `messages`."""
+    """Yield a whole day of ITCH. The messages that open and close it count in `messages`."""
     if books > MAX_LOCATE:
         raise OptionError(f"itch has room for {MAX_LOCATE:,} books, not {books:,}")
     stocks = {locate: symbol(locate).ljust(8).encode() for locate in range(1, books + 1)}
@@ -98,7 +98,7 @@ def _session(events: Iterator[Event], times: Iterator[int], stocks: dict[int, by
 def _execution(
     fill: int, locate: int, time: int, stock: bytes, ref: int, side: int, price: int, shares: int
 ) -> Iterator[bytes]:
-    """Most fills are an E. The rarer kinds of trade take turns, by the fill's number."""
+    """Yield a fill's messages. Most are an E, and the rarer kinds take turns by the fill's number."""
     match = 2 * fill  # the odd number after it is for a second message
     better = price - _CENT // 2 if side else price + _CENT // 2
     if fill % 25 == 5:

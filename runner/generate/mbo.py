@@ -50,7 +50,7 @@ def dbn_file(events: Iterator[Event], times: Iterator[int], messages: int, books
 
 
 def csv_export(dbn: Iterator[bytes]) -> Iterator[bytes]:
-    """With ISO times, decimal prices and the symbol column."""
+    """Turn DBN into Databento's CSV, with ISO times, decimal prices and the symbol column."""
     metadata = next(dbn)  # first, because it explains a missing package
     from databento_dbn import Compression, Encoding, Transcoder
 
@@ -67,7 +67,7 @@ def csv_export(dbn: Iterator[bytes]) -> Iterator[bytes]:
 
 
 def parquet_export(dbn: Iterator[bytes]) -> Iterator[bytes]:
-    """With the columns and types of Databento's `to_parquet`."""
+    """Turn DBN into Parquet, with the columns and types of Databento's `to_parquet`."""
     try:
         import pyarrow as pa
         from pyarrow import csv, parquet
@@ -117,7 +117,7 @@ def _metadata(books: int) -> bytes:
 
 
 def _records(events: Iterator[Event], times: Iterator[int], room: int) -> Iterator[bytes]:
-    """Exactly `room` records, the last of which ends an event. An event's records share a time."""
+    """Yield exactly `room` records, the last of which ends an event. An event's records share a time."""
     pack = _RECORD.pack
     first_ids: dict[int, int] = {}  # a modified order keeps its id, where the flow gives it a new one
     time = sequence = 0

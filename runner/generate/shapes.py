@@ -42,7 +42,7 @@ def book_names(books: int) -> list[str]:
 
 
 def _cumulative_weights(books: int, skew: float) -> list[float]:
-    """Book number n gets orders in proportion to 1 / n ** skew."""
+    """Sum the books' weights: book number n gets orders in proportion to 1 / n ** skew."""
     return list(accumulate(number**-skew for number in range(1, books + 1)))
 
 
@@ -60,7 +60,7 @@ def _exercise_quotes() -> list[tuple[str, str]]:
 
 
 def exercise(seed: int, books: int, skew: float) -> Iterator[Message]:
-    """Buys and sells whose prices overlap widely, so that many trade. Every order is cancelled in time."""
+    """Yield buys and sells whose prices overlap widely, so that many trade. Each is cancelled in time."""
     random = Random(seed)
     names, weights = book_names(books), _cumulative_weights(books, skew)
     quotes = _exercise_quotes()
@@ -80,7 +80,7 @@ def exercise(seed: int, books: int, skew: float) -> Iterator[Message]:
 
 
 def touch(seed: int, books: int, skew: float) -> Iterator[Message]:
-    """Most orders improve the best price and are cancelled at once. A few stand behind a drifting mid."""
+    """Yield orders that mostly improve the best price and go at once. A few stand behind a drifting mid."""
     random = Random(seed)
     names, weights = book_names(books), _cumulative_weights(books, skew)
     prices = _price_texts(_HIGHEST_MID + 3 * _HALF_SPREAD)
@@ -117,7 +117,7 @@ def touch(seed: int, books: int, skew: float) -> Iterator[Message]:
 
 
 def market(seed: int, books: int, skew: float, resting: int) -> Iterator[Message]:
-    """`resting` orders build up. From then on, one is cancelled at random before each add."""
+    """Yield orders until `resting` have built up, and then a random cancel before each add."""
     random = Random(seed)
     names, weights = book_names(books), _cumulative_weights(books, skew)
     prices = _price_texts(_DEAREST + _DEEPEST)
@@ -150,5 +150,5 @@ def market(seed: int, books: int, skew: float, resting: int) -> Iterator[Message
 
 
 def _depths(steps: int) -> list[int]:
-    """Quantiles of an exponential distance from the mid."""
+    """List the quantiles of an exponential distance from the mid."""
     return [min(1 + int(-_MEAN_DEPTH * log((step + 0.5) / steps)), _DEEPEST) for step in range(steps)]

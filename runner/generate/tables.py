@@ -46,7 +46,7 @@ def _log_rows(events: Iterator[Event]) -> Iterator[str]:
 
 
 def _lobster_rows(events: Iterator[Event]) -> Iterator[str]:
-    """It has no replace, but a delete that repeats the old order's terms, and an add."""
+    """Yield LOBSTER's rows. A replace is a delete that repeats the old order's terms, and an add."""
     live: dict[int, tuple[int, int]] = {}
     for kind, _, order_id, side, cents, size, other in events:
         direction = 1 - 2 * side

@@ -46,7 +46,7 @@ def _numeric(messages: Iterator[Message]) -> Iterator[str]:
 
 
 def _booking(messages: Iterator[Message]) -> Iterator[str]:
-    """The flow is matched as it is written, to leave out the cancels that `booking` would refuse."""
+    """Yield `booking` rows. The flow is matched meanwhile, to leave out the cancels that it would refuse."""
     books: dict[str, OrderBook] = {}
     cancellable: dict[int | str, str] = {}
     for row, (book, order_id, terms) in enumerate(messages):

@@ -13,7 +13,7 @@ from runner.views.page import Page
 
 
 def print_aggregate(rows: Sequence[Mapping[str, str | int | Decimal]], keys: Sequence[str]) -> None:
-    """Not a rich Table, which cuts figures to fit the screen and takes a second for every thousand rows."""
+    """Print the aggregate by hand: a rich Table cuts figures, and takes a second for a thousand rows."""
     names = [*keys, *AGGREGATE_COLUMNS]
     columns = []
     for name in names:

@@ -8,8 +8,6 @@ from runner.text import plain_number
 
 
 class Desk:
-    """Answers each row typed at a terminal."""
-
     def __init__(self, out: TextIO) -> None:
         self._out = out
         self._answered = self._ignored = 0

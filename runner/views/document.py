@@ -18,7 +18,7 @@ def print_document(run: Replayed, with_aggregate: bool) -> None:
 
 
 def _pieces(run: Replayed, with_aggregate: bool) -> Iterator[str]:
-    """The workers have formatted the books."""
+    """Yield the document in pieces, with the books as the workers have formatted them."""
     report = run.result.report
     yield '{"books": {'
     for number, book in enumerate(run.books):
@@ -42,7 +42,7 @@ def _object(fields: dict[str, Any]) -> str:
 
 
 def _value(name: str, value: Any) -> str:
-    """A price is a string, and a volume an exact number, which `json` cannot write."""
+    """Spell a value as JSON: a price as a string, and a volume as an exact number, which `json` cannot."""
     if not isinstance(value, Decimal):
         return json.dumps(value)
     return plain_number(value) if name in ("volume", *AGGREGATE_COLUMNS) else f'"{value:f}"'

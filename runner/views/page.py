@@ -24,7 +24,7 @@ class Page:
         self._lines.append(spans)
 
     def paragraph(self, label: str, text: str, style: str = "") -> None:
-        """Text wrapped beside a label."""
+        """Add text that is wrapped beside a label."""
         indent = max(len(label) + 1, 13) if label else 0
         lines = [""]
         for word in visible(text).split():

@@ -14,7 +14,7 @@ _REFRESH_SECONDS = 0.1
 
 
 class ProgressBar:
-    """It has no thread of its own, so workers can be forked while it shows."""
+    """A progress bar with no thread of its own, so that workers can be forked while it shows."""
 
     def __init__(self, title: str, wanted: bool = True) -> None:
         self._title = title

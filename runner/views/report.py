@@ -98,7 +98,7 @@ def _lanes(page: Page, report: Report) -> None:
 
 
 def _lane(page: Page, report: Report, name: str, lanes: Sequence[Lane], worker: int | None = None) -> None:
-    """The mean of the lanes, as shares of the run."""
+    """Add a line with the mean of the lanes, as shares of the run."""
     shares = (
         sum(seconds) / len(lanes) / report.seconds
         for seconds in zip(*(lane[1:] for lane in lanes), strict=True)

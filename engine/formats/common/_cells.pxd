@@ -36,7 +36,7 @@ cdef enum:
     RECEIVED, FLAGS, PUBLISHER, INSTRUMENT, RTYPE
     FIELDS
 
-# As in meaning.py.
+# As in decide.py.
 cdef enum:
     ORDERS, EVENTS, MBO_RECORDS, ORDERS_AND_EVENTS
 
@@ -62,7 +62,7 @@ cdef struct Group:
     # Where each row starts, in the text and in lines; after the last, where the group ends.
     uint32_t starts[GROUP + 1]
     int32_t start_lines[GROUP + 1]
-    int32_t lines[GROUP]  # that a row is reported at
+    int32_t lines[GROUP]  # the line that each row is reported at
     int64_t values[FIELDS][GROUP]
     int64_t tags[GROUP]
     const uint8_t* bases[MAX_COLUMNS]  # what a column's cells count from
@@ -116,13 +116,13 @@ cdef inline size_t memo_place(uint64_t key) noexcept nogil:
 
 
 cdef inline void forget_cells(Memo* memo) noexcept nogil:
-    """A key is never looked for in a place other than its own."""
+    """Empty a memo, by giving each place a key that belongs elsewhere, and so is never found there."""
     memset(memo.keys, 0, sizeof(memo.keys))
     memo.keys[memo_place(0)] = 1
 
 
 cdef inline int word_shift(int field) noexcept nogil:
-    """The codes of action, type and time in force are kept shifted: their sum is a place in `kinds`."""
+    """Give the shift of a field's code. Those of action, type and time in force sum to a place in `kinds`."""
     return WORD_BITS * field if field < SIDE else 0
 
 
@@ -131,7 +131,7 @@ cdef inline Text cell_at(Group* group, size_t column, size_t row) noexcept nogil
 
 
 cdef inline void trim_column(Group* group, size_t column) noexcept nogil:
-    """The first space is taken with no branch, since prices are often aligned by one."""
+    """Trim the spaces round a column's cells: the first with no branch, since it often aligns prices."""
     cdef const uint8_t* base = group.bases[column]
     cdef Cell cell
     cdef size_t row

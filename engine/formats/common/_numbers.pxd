@@ -11,7 +11,7 @@ from engine.formats.common._words cimport joined, lowest_bit, non_digits, read_d
 
 
 cdef inline int64_t within(NumberForm* form, int64_t units, bint is_empty) noexcept nogil:
-    """With no branch, since whether a cell is empty follows the kind of its row."""
+    """Check a number's range with no branch, since whether a cell is empty follows its row's kind."""
     cdef int64_t is_gap = -<int64_t>(is_empty | form.zero_is_gap & (units == 0))
     cdef int64_t fits = -<int64_t>(<uint64_t>units - form.least < <uint64_t>(form.ceiling - form.least))
     return (units & fits | BAD & ~fits) & ~is_gap | EMPTY & is_gap
@@ -67,7 +67,7 @@ cdef inline cold read_any_number(Rules* rules, NumberForm* form, Text text, int6
 
 
 cdef inline int64_t read_number(Rules* rules, NumberForm* form, Text text) noexcept nogil:
-    """Up to 8 characters take no branch, whether they have a mark, and even if there are none."""
+    """Read a price or a volume. Up to 8 characters take no branch, with a decimal mark or without."""
     cdef uint64_t digits = right_aligned(text.data, min(text.size, <size_t>8))
     cdef uint64_t others = non_digits(digits), mark = others >> 7, before = mark - (mark != 0)
     cdef int places = 7 - (lowest_bit(others | 1ULL << 63) >> 3)
@@ -85,7 +85,7 @@ cdef inline int64_t read_number(Rules* rules, NumberForm* form, Text text) noexc
 
 
 cdef inline int64_t read_whole_number(Rules* rules, NumberForm* form, Text text) noexcept nogil:
-    """The same, and quicker where there is seldom a mark."""
+    """Read a number as `read_number` does, but more quickly where there is seldom a decimal mark."""
     cdef uint64_t digits = right_aligned(text.data, min(text.size, <size_t>8))
     cdef int64_t units = joined(digits) * POWERS_OF_TEN[form.places]
     if rarely((text.size > 8) | (non_digits(digits) != 0)):

@@ -21,7 +21,7 @@ cdef inline bint is_printable(Text text) noexcept with gil:
 
 
 cdef inline bint is_plain_text(Text text) noexcept nogil:
-    """Whether the Python reader would take these bytes as they are."""
+    """Tell whether the Python reader would take these bytes as they are."""
     cdef uint64_t odd = 0
     cdef size_t at = 0
     if not 0 < text.size <= MAX_TEXT or text.data[0] == c" " or text.data[text.size - 1] == c" ":
@@ -60,7 +60,7 @@ cdef inline cold check_and_add_book(Output* out, Text name, Key key, int64_t* bo
 
 
 cdef inline int64_t read_book(Output* out, Text name) noexcept nogil:
-    """Negative if Python must decide. A name is checked only when a batch first meets it."""
+    """Number a book in this batch; negative if Python must decide. Only a new name is checked."""
     cdef Key key = padded_key(name)
     cdef int64_t book = find_name(&out.books, name, key)
     if rarely(book < 0):
@@ -69,7 +69,7 @@ cdef inline int64_t read_book(Output* out, Text name) noexcept nogil:
 
 
 cdef inline cold read_text_id(Output* out, Text text, bint is_cell, int64_t* id) noexcept nogil:
-    """In a table, 12.0 is 12, and 1.2E+17 is for Python to reject."""
+    """Read an id that is no plain number. In a table 12.0 is 12, and 1.2E+17 is for Python to reject."""
     cdef size_t whole = count_digits(text.data)
     cdef uint64_t number, fraction
     id[0] = BAD
@@ -101,7 +101,7 @@ cdef inline int64_t read_id(Output* out, Text text, bint is_cell, bint may_be_te
 
 
 cdef inline int64_t read_tag(Output* out, Rules* rules, Group* group, size_t row) noexcept nogil:
-    """The number, in this batch, of a row's aggregate keys. Negative if Python must decide."""
+    """Number a row's aggregate keys in this batch; negative if Python must decide."""
     cdef uint8_t joined[MAX_TAGS * (MAX_TEXT + 1) + 16]
     cdef size_t index, size = 0
     cdef Text tag = cell_at(group, rules.tag_columns[0], row), cell

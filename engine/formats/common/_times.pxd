@@ -24,13 +24,13 @@ cdef inline int64_t time_within(uint64_t nanoseconds) noexcept nogil:
 
 
 cdef inline int two_digits(const uint8_t* p) noexcept nogil:
-    """Above 99 unless they are."""
+    """Read two digits. The result is above 99 if either is no digit."""
     cdef unsigned tens = p[0] - 0x30u, ones = p[1] - 0x30u
     return 10 * tens + ones if (tens < 10) & (ones < 10) else 100
 
 
 cdef inline int unit_digits(uint64_t number) noexcept nogil:
-    """How many digits a bare number lacks to be nanoseconds."""
+    """Count the digits that a bare number lacks to be nanoseconds."""
     cdef int64_t small = min(number, <uint64_t>TIME_CEILING)
     return 3 * (
         <int>(small < POWERS_OF_TEN[17]) + <int>(small < POWERS_OF_TEN[14]) + (small < POWERS_OF_TEN[11])

@@ -161,12 +161,12 @@ cdef enum:
 
 
 cdef inline uint64_t first_bytes(uint64_t word, size_t count) noexcept nogil:
-    """`count` is below 8."""
+    """Keep the first `count` bytes of a word, where `count` is below 8."""
     return word & ((1ULL << 8 * count) - 1)
 
 
 cdef inline Key padded_key(Text text) noexcept nogil:
-    """As `name_key`, but with no branch on the size of a short name."""
+    """Make a key as `name_key` does, but with no branch on the size of a short name."""
     if rarely(text.size > SHORT):
         return long_key(text)
     return Key(
@@ -176,7 +176,7 @@ cdef inline Key padded_key(Text text) noexcept nogil:
 
 
 cdef inline const uint8_t* after_line_end(const uint8_t* p) noexcept nogil:
-    """NULL unless a line ends here."""
+    """Step over the line end at `p`; NULL if there is none."""
     if p[0] == c"\n":
         return p + 1
     # A CR before the padding may yet be followed by an LF.
@@ -184,24 +184,24 @@ cdef inline const uint8_t* after_line_end(const uint8_t* p) noexcept nogil:
 
 
 cdef inline uint64_t right_aligned(const uint8_t* p, size_t size) noexcept nogil:
-    """Up to 8 characters as the digits that they would be, with zeros in front."""
+    """Load up to 8 characters as the digits that they would be, with zeros in front."""
     return (load_word(p) ^ every_byte(0x30)) << (32 - 4 * size) << (32 - 4 * size)  # one of 64 is undefined
 
 
 cdef inline uint64_t non_digits(uint64_t digits) noexcept nogil:
-    """Flags them. A flag after the first may be wrong."""
+    """Flag the bytes that are no digits. A flag after the first may be wrong."""
     return ((digits + every_byte(0x76)) | digits) & every_byte(0x80)
 
 
 cdef inline uint64_t joined(uint64_t digits) noexcept nogil:
-    """Three multiplications join 8 digits into pairs, fours and the whole."""
+    """Join 8 digits into a number, by three multiplications: pairs, fours and the whole."""
     digits = (digits * 2561 >> 8) & 0x00FF00FF00FF00FFULL
     digits = (digits * 6553601 >> 16) & 0x0000FFFF0000FFFFULL
     return digits * 42949672960001ULL >> 32
 
 
 cdef inline bint read_digits(const uint8_t* p, size_t size, uint64_t* value) noexcept nogil:
-    """Whether these bytes are all digits. Past 19 of them, the value is of no use."""
+    """Read digits into `value`, and tell whether all were digits. Past 19, the value is of no use."""
     cdef size_t step = min(size, <size_t>8)
     cdef uint64_t digits = right_aligned(p, step), others = non_digits(digits)
     value[0] = joined(digits)
@@ -215,7 +215,7 @@ cdef inline bint read_digits(const uint8_t* p, size_t size, uint64_t* value) noe
 
 
 cdef inline size_t count_digits(const uint8_t* p) noexcept nogil:
-    """How many there are in a row, up to 24."""
+    """Count the digits in a row, up to 24."""
     cdef size_t count = 0
     cdef uint64_t others
     while count < 24:

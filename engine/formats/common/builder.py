@@ -57,7 +57,9 @@ class BatchBuilder:
             number = self._books_as_given[book] = self._books.setdefault(parse_book(book), len(self._books))
         if not isinstance(order_id, str):
             key = store_id(order_id, self._text)
-        elif order_id.isdigit() and len(order_id) <= ID_DIGITS and order_id.isascii():  # the usual, inline
+        elif (
+            order_id.isdigit() and len(order_id) <= ID_DIGITS and order_id.isascii()
+        ):  # most ids: spare a call
             key = int(order_id)
         else:
             key = store_id(parse_id(order_id), self._text)
@@ -101,7 +103,7 @@ class BatchBuilder:
         self._clear()
 
     def drop_after(self, line: int) -> None:
-        """Forget those of them that are on later lines."""
+        """Forget the messages that are on lines after this one."""
         kept = bisect_right(self.lines, line)
         del self.lines[kept:], self._records[bytes_before(b"".join(self._records), kept) // RECORD.size :]
         self._rejects = [reject for reject in self._rejects if reject.position < kept]
@@ -111,7 +113,7 @@ class BatchBuilder:
         return warnings
 
     def take(self) -> Parsed | None:
-        """All since the last call; None if that is no message."""
+        """Take the messages since the last call as a batch; None if there are none."""
         if not self.lines:
             return None
         names, tag_names = (

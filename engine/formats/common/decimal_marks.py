@@ -20,9 +20,9 @@ def _pattern(mark: str) -> re.Pattern[str]:
 
 
 def _reading(text: str, mark: str) -> str | None:
-    """`text` in plain notation if `mark` is its decimal mark; None if it cannot be read so."""
+    """Spell `text` plainly, with `mark` as its decimal mark; None if it cannot be read so."""
     is_plain = text.replace(".", "", 1).isdigit() and text.isascii() and text[-4:-3] != "."
-    if is_plain:  # spares most the pattern
+    if is_plain:  # most numbers need no pattern
         return text if mark == "." or "." not in text else None
     match = _pattern(mark).fullmatch(text)
     if match is None:
@@ -31,7 +31,7 @@ def _reading(text: str, mark: str) -> str | None:
 
 
 def without_doubt(number: str) -> str:
-    """For the text of a value that was a number already: 1.250 could be read as a thousand and more.
+    """Add a 0 to the text of a number such as 1.250, so that it cannot be read as a thousand and more.
 
     >>> without_doubt("1.250"), without_doubt("1.25")
     ('1.2500', '1.25')
@@ -68,7 +68,7 @@ class NumberStyle:
         )
 
     def plain_for(self, reader: Reader, field: str, text: str) -> str:
-        """As `plain`. If the number is the first to show the other mark, the reader must think again."""
+        """Spell a number as `plain` does, and void the reader's memos if it first shows the other mark."""
         was_mixed, number = self.is_mixed, self.plain(field, text)
         if self.is_mixed and not was_mixed:
             if self.is_guess:  # numbers before this one may have been misread
@@ -79,7 +79,7 @@ class NumberStyle:
         return number
 
     def plain(self, field: str, text: str) -> str:
-        """`text` in plain notation. Raises ValueError if it has two readings and nothing decides.
+        """Spell `text` in plain notation. Raises ValueError if it has two readings and nothing decides.
 
         >>> NumberStyle(";", None).plain("price", "1.234,50")
         '1234.50'
@@ -109,7 +109,7 @@ class NumberStyle:
             self.is_mixed |= self._mark != shown
 
     def _decide(self, field: str, text: str) -> str | None:
-        """The decimal mark for a number such as 1,250 or 1.250."""
+        """Choose the decimal mark of a number such as 1,250 or 1.250; None if nothing decides."""
         if self.is_mixed:
             return "." if self._delimiter in ("", ",") and "." in text else None
         if self._mark is None or self.is_guess:

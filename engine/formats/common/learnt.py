@@ -6,7 +6,7 @@ from engine.layouts.position import LearntValues
 
 
 class Learnt:
-    """It remembers on which line it learnt what, since a run may end before the last line that was read."""
+    """Facts by key, each with the line that showed it, since a run may end before the last line read."""
 
     def __init__(self, earlier: LearntValues) -> None:
         self._earlier = earlier
@@ -14,7 +14,7 @@ class Learnt:
         self.now = dict(earlier)
 
     def note(self, line: int, key: str, *values: Any) -> None:
-        """With no values, it forgets."""
+        """Note a key's values as of a line. With no values, forget the key."""
         if self.now.get(key, ()) != values:
             self._changes.append((line, key, values))
             _change(self.now, key, values)

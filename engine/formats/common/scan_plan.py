@@ -22,12 +22,12 @@ TIMES_OF_DAY = 2 * 86_400 * 10**9  # a session may run past midnight
 
 
 class ScanPlan(NamedTuple):
-    """The scanner reads only the messages that it is sure of with this. The reader has the last word."""
+    """How the scanner is to read an input. It leaves each message that it is unsure of to the reader."""
 
     syntax: int
     columns: Sequence[int] = ()  # for each field its column, or -1
     tag_columns: Sequence[int] = ()
-    width: int = 0  # of a row
+    width: int = 0  # how many columns a row has
     widest: int = 0  # a row may have empty cells up to this width
     delimiter: str = ","
     words: Sequence[Vocabulary] = ()  # of each field that holds words
@@ -41,9 +41,9 @@ class ScanPlan(NamedTuple):
     signed_prices: bool = False
     volume_places: int = 0
     price_places: int = PLACES  # by which a price is shifted to give units
-    holds: int = 0  # what a table's rows are: see `meaning`
+    holds: int = 0  # what a table's rows are: see `decide`
     only_book: str = ONLY_BOOK
-    midnight: int = 0  # it is added to each time below TIMES_OF_DAY
+    midnight: int = 0  # added to each time below TIMES_OF_DAY
     feed: Any = None  # what a feed's reader and scanner share
 
 
@@ -52,7 +52,7 @@ def columns_of(columns: Mapping[str, int]) -> tuple[int, ...]:
 
 
 def words_of(action: Vocabulary, side: Vocabulary) -> tuple[Vocabulary, ...]:
-    """For a format that has no other words."""
+    """List the scanner's vocabularies for a format whose only words are actions and sides."""
     none = Vocabulary("", {})
     return action, none, none, side, none, none
 

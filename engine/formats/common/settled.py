@@ -10,7 +10,7 @@ from engine.values.table_fields import FIELDS
 
 
 class Settled(NamedTuple):
-    """Each is empty where the rows showed nothing. A later table uses it only where its own rows do not."""
+    """What opening rows showed, each part empty if they did not. A later table fills its gaps from it."""
 
     decimal_mark: str = ""
     first_in_date: str = ""  # "day" or "month"

@@ -48,10 +48,10 @@ class LineReader(TextReader):
         for raw in stretch.splitlines():
             if len(raw) > MAX_LINE_BYTES:
                 raise self.failure("the line is longer than the limit of 1 MiB")
-            self.take_line(line_text(raw))
+            self.read_line(line_text(raw))
             self.line += 1
 
-    def take_line(self, text: str) -> None:
+    def read_line(self, text: str) -> None:
         try:
             self.parse(text)
         except (InputError, OptionError):

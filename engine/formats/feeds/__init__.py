@@ -21,12 +21,12 @@ _MBO_NAMES = {
 
 
 def is_databento(keys: Collection[str]) -> bool:
-    """In any schema, by the names as `column_name` gives them."""
+    """Tell whether a header is Databento's, of any schema, by its names as `column_name` gives them."""
     return "rtype" in keys and all(key in keys for key in ("tsevent", "publisherid", "instrumentid"))
 
 
 def mbo_columns(names: Sequence[str]) -> dict[str, int] | None:
-    """None unless the table is Databento's. Raises ValueError if its schema is another."""
+    """Find the columns of Databento's MBO; None for another's table. Another schema raises ValueError."""
     if not is_databento(keys := list(map(column_name, names))):
         return None
     columns = {

@@ -33,7 +33,7 @@ cdef inline uint64_t big_64(const uint8_t* p) noexcept nogil:
 
 
 cdef inline cold name_locate(Itch* itch, size_t locate, const uint8_t* symbol, int64_t line) noexcept nogil:
-    """The reader does it, if it takes the symbol."""
+    """Ask the reader to give a locate this symbol, which it does if the symbol is sound."""
     if itch.out.is_ahead:
         return
     with gil:
@@ -50,14 +50,14 @@ cdef inline cold list_locate(Itch* itch, size_t locate) noexcept nogil:
 
 
 cdef inline bint is_named(Itch* itch, size_t locate, const uint8_t* symbol, int64_t line) noexcept nogil:
-    """Whether the locate stands for this symbol, or now does."""
+    """Tell whether the locate stands for this symbol, or now does."""
     if rarely(itch.symbols[8 * locate] == 0):
         name_locate(itch, locate, symbol, line)
     return (memcmp(itch.symbols + 8 * locate, symbol, 8) == 0) & (symbol[0] != 0)
 
 
-cdef inline bint take_message(Itch* itch, const uint8_t* m, int64_t line) noexcept nogil:
-    """For a message of a known type, with all its bytes."""
+cdef inline bint add_itch_message(Itch* itch, const uint8_t* m, int64_t line) noexcept nogil:
+    """Route a whole message of a known type. Returns False if the reader must see it."""
     cdef Output* out = itch.out
     cdef size_t locate = m[1] << 8 | m[2]
     cdef uint8_t type = m[0]
@@ -111,7 +111,7 @@ cdef inline bint take_message(Itch* itch, const uint8_t* m, int64_t line) noexce
 
 
 cdef inline hot scan_itch(Itch* itch, Text block, size_t* start, int* line) noexcept nogil:
-    """Take whole messages, and move `start` and `line` past them."""
+    """Scan whole messages, and move `start` and `line` past them."""
     cdef size_t at = start[0], length, needed
     while at + 3 <= block.size and not (itch.out.count % (SPARE_MESSAGES // 2) == 0 and is_full(itch.out)):
         length, needed = block.data[at] << 8 | block.data[at + 1], itch.lengths[block.data[at + 2]]
@@ -121,7 +121,7 @@ cdef inline hot scan_itch(Itch* itch, Text block, size_t* start, int* line) noex
             break
         if rarely(needed == 0):
             pass_over(itch.out, line[0])
-        elif rarely(not take_message(itch, block.data + at + 2, line[0])):
+        elif rarely(not add_itch_message(itch, block.data + at + 2, line[0])):
             break
         at += 2 + length
         line[0] += 1

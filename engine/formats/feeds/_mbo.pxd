@@ -62,7 +62,7 @@ cdef struct Mbo:
 cdef inline cold learn_instrument(
     Mbo* mbo, MboRecord* record, int64_t publisher, int64_t line, int64_t* number
 ) noexcept nogil:
-    """`number` is left negative if the reader must see this record."""
+    """Ask the reader for an instrument's book. `number` is left negative if it must see this record."""
     cdef Instrument new = Instrument(0, record.received - record.received % (86_400 * SECOND), 0, 0, 0, -1)
     cdef Key key = Key(record.instrument, 0)
     cdef int64_t known = number[0], name = -1, symbol = -1
@@ -98,7 +98,7 @@ cdef inline bint holds_for(Mbo* mbo, Instrument* known, MboRecord* record, int64
 
 
 cdef inline Instrument* instrument_of(Mbo* mbo, MboRecord* record, int kind, int64_t line) noexcept nogil:
-    """Only a record that changes a book needs the book's publisher."""
+    """Find a record's instrument. Only a record that changes a book must have the book's publisher."""
     cdef int64_t number = find_name(&mbo.numbers, Text(NULL, 0), Key(record.instrument, 0))
     cdef int64_t publisher = <int64_t>record.publisher if kind <= CLEAR else NO_PUBLISHER
     if rarely(
@@ -108,7 +108,7 @@ cdef inline Instrument* instrument_of(Mbo* mbo, MboRecord* record, int kind, int
     return <Instrument*>mbo.instruments.data + number if number >= 0 else NULL
 
 
-cdef inline bint take_record(Mbo* mbo, MboRecord* record, int64_t line) noexcept nogil:
+cdef inline bint add_mbo_record(Mbo* mbo, MboRecord* record, int64_t line) noexcept nogil:
     cdef Output* out = mbo.out
     cdef int64_t side = NO_SIDE, price = ABSENT
     cdef int kind = record.kind
@@ -147,7 +147,7 @@ cdef inline bint take_record(Mbo* mbo, MboRecord* record, int64_t line) noexcept
 
 
 cdef inline hot scan_dbn(Mbo* mbo, Text block, size_t* start, int* line) noexcept nogil:
-    """Take whole records, and move `start` and `line` past them."""
+    """Scan whole records, and move `start` and `line` past them."""
     cdef const uint8_t* r
     cdef size_t length
     cdef MboRecord record
@@ -171,7 +171,7 @@ cdef inline hot scan_dbn(Mbo* mbo, Text block, size_t* start, int* line) noexcep
             record.size = <uint32_t>load_word(r + 32)
             record.flags, record.kind, record.side = r[36], mbo.kinds[r[38]], mbo.sides[r[39]]
             record.received, record.symbol = time_within(load_word(r + 40)), Text(NULL, 0)
-            if rarely(not take_record(mbo, &record, line[0])):
+            if rarely(not add_mbo_record(mbo, &record, line[0])):
                 break
         start[0] += length
         line[0] += 1

@@ -18,7 +18,7 @@ from engine.sources.source import Source
 from engine.values.limits import MAX_TEXT_CHARACTERS
 from engine.values.times import DAY, EPOCH, TIME_CEILING
 
-_MAGIC = b"DBN"  # as a record's start it would have rtype 66, which there is not
+_MAGIC = b"DBN"  # no record starts so, since there is no rtype 66
 _PRELUDE_BYTES, _HEAD_BYTES = 8, 16
 _MAX_METADATA_BYTES = 1 << 29
 # publisher, instrument, ts_event, order id, price, size, flags, action, side, ts_recv
@@ -31,7 +31,7 @@ _MAPPINGS = Struct("<4xI81x71s16x"), Struct("<4xI30x22s20x")
 
 
 class DbnReader(FeedReader):
-    """Metadata may come at any point, as it does where files were joined with `cat`."""
+    """Reads DBN. Metadata may come at any point, as it does where files were joined with `cat`."""
 
     format = "mbo"
     source: Source
@@ -67,9 +67,9 @@ class DbnReader(FeedReader):
             if start + length > len(block):
                 break
             if is_metadata:
-                self._take_metadata(block[start : start + length])
+                self._read_metadata(block[start : start + length])
             else:
-                self._take_record(block[start : start + length])
+                self._read_record(block[start : start + length])
             start += length
         return start
 
@@ -89,7 +89,7 @@ class DbnReader(FeedReader):
             raise InputError(f"{self.name}: its DBN metadata is damaged")
         return length
 
-    def _take_metadata(self, data: bytes) -> None:
+    def _read_metadata(self, data: bytes) -> None:
         try:
             metadata = self._decode_metadata(data)
             schema, symbols = metadata.schema, _symbols_by_instrument(metadata)
@@ -103,17 +103,17 @@ class DbnReader(FeedReader):
         for number, dated in symbols.items():
             self._records.instruments.set_symbols(self.line, number, dated)
 
-    def _take_record(self, data: bytes) -> None:
+    def _read_record(self, data: bytes) -> None:
         if len(data) < _HEAD_BYTES:
             raise self._records.unusable(f"has a length of {len(data)} bytes: the file is damaged")
         if data[1] == MBO_RTYPE:
-            self._take_mbo(data)
+            self._read_mbo(data)
         else:
-            self._take_other(data)
+            self._read_other(data)
             self.builder.pass_over(self.line)
         self.line += 1
 
-    def _take_mbo(self, data: bytes) -> None:
+    def _read_mbo(self, data: bytes) -> None:
         self._has_mbo = True
         if len(data) < _MBO.size:
             self.reject(ValueError(f"{len(data)} bytes are too few for an MBO record, which has {_MBO.size}"))
@@ -126,9 +126,9 @@ class DbnReader(FeedReader):
         except ValueError as error:
             self.reject(error, self._records.book_of(record), may_change_an_order(record.action))
 
-    def _take_other(self, data: bytes) -> None:
+    def _read_other(self, data: bytes) -> None:
         if (rtype := data[1]) == _MAPPING_RTYPE:
-            self._take_mapping(data)
+            self._read_mapping(data)
         elif rtype == _ERROR_RTYPE:
             text = data[_HEAD_BYTES:].partition(b"\0")[0].decode(errors="replace")
             cause = f"is an error from the gateway, so the recording may lack orders: {text!r}"
@@ -136,8 +136,8 @@ class DbnReader(FeedReader):
         elif rtype != _SYSTEM_RTYPE and not self._is_mixed:
             self._other_rtype = rtype
 
-    def _take_mapping(self, data: bytes) -> None:
-        """A live recording has such records in place of the metadata's mappings."""
+    def _read_mapping(self, data: bytes) -> None:
+        """Read a symbol mapping, which a live recording has in place of those in the metadata."""
         if layout := next((layout for layout in _MAPPINGS if len(data) >= layout.size), None):
             number, padded = layout.unpack_from(data)
             if symbol := padded.partition(b"\0")[0].decode(errors="replace").strip():
@@ -154,7 +154,7 @@ def _mbo_record(data: bytes) -> MboRecord:
 
 
 def _symbols_by_instrument(metadata: Any) -> dict[int, list[DatedSymbol]]:
-    """A symbol that stands for several instruments at once names none of them."""
+    """Collect each instrument's dated symbols, without those that stand for several at once."""
     spans: dict[str, set[tuple[int, int, int]]] = defaultdict(set)
     is_inverse = str(metadata.stype_out) != "instrument_id"
     for asked, intervals in metadata.mappings.items():

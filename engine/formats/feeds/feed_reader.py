@@ -25,7 +25,7 @@ class FeedReader(Reader):
 
 
 def feed_id(number: int) -> OrderId:
-    """As everywhere, an id of more than 18 digits is text."""
+    """Turn a feed's number into an id, which as everywhere is text if it has more than 18 digits."""
     return number if number < 10**ID_DIGITS else b"%d" % number
 
 

@@ -15,7 +15,7 @@ NO_PUBLISHER = -1
 
 
 class DatedSymbol(NamedTuple):
-    """It holds for the times of receipt from `start` up to, not including, `end`."""
+    """A symbol that holds for the times of receipt from `start` up to, not including, `end`."""
 
     symbol: str
     start: int = 0
@@ -23,7 +23,7 @@ class DatedSymbol(NamedTuple):
 
 
 class Holder(NamedTuple):
-    """Who has a book."""
+    """The instrument that has a book's name."""
 
     instrument: int
     day: int  # the last on which it was seen
@@ -35,7 +35,7 @@ class Claim(NamedTuple):
     holder: Holder
     day: int
     takes_over: bool  # the book was another instrument's, whose orders must go
-    lost_symbol: str  # its own, if another instrument has that at the same time
+    lost_symbol: str  # the instrument's own symbol, if another has that at the same time
 
 
 class Instruments:
@@ -43,7 +43,7 @@ class Instruments:
         self._learnt = learnt
         self._seen: set[int] = set()
         self._day: int | None = None  # of the latest claim
-        self.changes = 0  # after each, a claim that was granted may come out otherwise
+        self.changes = 0  # counts the events after which a claim that was granted may come out otherwise
 
     @property
     def has_seen_any(self) -> bool:
@@ -51,7 +51,7 @@ class Instruments:
         return bool(self._seen)
 
     def latest_day(self) -> int | None:
-        """The latest day on which any instrument has been seen."""
+        """Find the latest day on which any instrument has been seen."""
         holders = (Holder(*values) for key, values in self._learnt.now.items() if key.startswith("book "))
         return max((holder.day for holder in holders), default=None)
 
@@ -61,7 +61,7 @@ class Instruments:
         self._learnt.note(line, key, *values)
 
     def claim(self, number: int, symbol: str, received: int) -> Claim:
-        """The book for a record, whose own `symbol` may be empty. It changes nothing.
+        """Work out the book for a record, whose own `symbol` may be empty. Only `grant` changes anything.
 
         A symbol passes to another instrument on a later day. Until then, the first keeps it.
         """
@@ -88,7 +88,7 @@ class Instruments:
             self._learnt.note(line, key, claim.lost_symbol)
 
     def has_granted(self, claim: Claim) -> bool:
-        """Then granting it again would change nothing."""
+        """Tell whether a claim has been granted, so that granting it again would change nothing."""
         known, number = self._learnt.now, claim.holder.instrument
         return (
             number in self._seen
@@ -98,7 +98,7 @@ class Instruments:
         )
 
     def _symbol_at(self, number: int, received: int) -> str:
-        """Of several, the first in the alphabet."""
+        """Find an instrument's symbol at a time of receipt: of several, the first in the alphabet."""
         values = self._learnt.now.get(f"symbols {number}", ())
         for index in range(0, len(values), 3):
             if values[index + 1] <= received < values[index + 2]:

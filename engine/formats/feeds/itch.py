@@ -41,12 +41,13 @@ class Day(NamedTuple):
 
     midnight: int
     locates: Locates
-    changes: int  # of those, so far
+    changes: int  # how often a locate has changed its symbol so far
     ask: Callable[[int, int, bytes], None]
 
 
 def date_in_name(path: str) -> date | None:
-    """
+    """Find the date in a file's name, as Nasdaq or a user writes it.
+
     >>> [str(date_in_name(name)) for name in ("01302019.NASDAQ_ITCH50.gz", "S081321-v50.txt.gz", "day")]
     ['2019-01-30', '2021-08-13', 'None']
     """
@@ -100,7 +101,7 @@ class ItchReader(FeedReader):
             if start + 2 + length > len(block):
                 break
             try:
-                self._take(block[start + 2 : start + 2 + length])
+                self._read_message(block[start + 2 : start + 2 + length])
             except ValueError as error:
                 self.reject(error, self._book_meant(block[start + 2 : start + 2 + length]))
             start += 2 + length
@@ -111,7 +112,7 @@ class ItchReader(FeedReader):
         if rest not in (b"", b"\0\0"):
             raise InputError(f"{self.name}: the file is cut off in message {self.line}")
 
-    def _take(self, message: bytes) -> None:
+    def _read_message(self, message: bytes) -> None:
         builder, kind = self.builder, chr(message[0])
         if message[0] not in ITCH_LENGTHS:
             builder.pass_over(self.line)
@@ -128,7 +129,7 @@ class ItchReader(FeedReader):
             terms = _SIDES[side], price * _TICK, self.units(shares)
             builder.add(self.line, self._book(locate, symbol), feed_id(reference), REST, *terms)
         elif kind in "DXECU":
-            self._take_change(kind, message, self._locates.symbol(locate))
+            self._read_change(kind, message, self._locates.symbol(locate))
         elif kind in "PQ":
             *_, shares, symbol, price = (_ADD if kind == "P" else _CROSS)(message, _HEAD_BYTES)
             if volume := self.units(shares):
@@ -144,8 +145,8 @@ class ItchReader(FeedReader):
         if self._times:
             builder.set_time(self.midnight + int.from_bytes(message[5:_HEAD_BYTES], "big"))
 
-    def _take_change(self, kind: str, message: bytes, book: str) -> None:
-        """A message about an order. It has no symbol, and no side."""
+    def _read_change(self, kind: str, message: bytes, book: str) -> None:
+        """Read a message that changes an order. It has no symbol and no side."""
         add, line = self.builder.add, self.line
         if not book:
             self.builder.pass_over(line, is_ignored=True)
@@ -165,12 +166,12 @@ class ItchReader(FeedReader):
             add(line, book, feed_id(reference), command, NO_SIDE, price, self.units(shares))
 
     def _book_meant(self, rejected: bytes) -> str:
-        """The symbol that an add gives, or else that of its locate; empty if there is neither."""
+        """Name a rejected message's book: an add's own symbol, or else its locate's, or else ""."""
         own = rejected[24:32].decode(errors="replace").strip(" \0") if rejected[:1] in b"AFP" else ""
         return own or self._locates.symbol(int.from_bytes(rejected[1:3], "big"))
 
     def _start_day(self) -> None:
-        """No order outlives its day, and a locate may stand for another symbol on the next."""
+        """Empty all books and forget all locates, since neither orders nor locates outlive their day."""
         self.builder.clear_every_book(self.line)
         self._locates.forget(self.line)
 
@@ -179,7 +180,7 @@ class ItchReader(FeedReader):
             self._locates.name(self.line + lines_ahead, locate, symbol)
 
     def _book(self, locate: int, symbol: bytes) -> str:
-        """Later messages have only the locate, so it must stand for one symbol."""
+        """Give the book of a message with a symbol. Its locate, all that later ones have, must agree."""
         if not (known := self._locates.symbol(locate)):
             return self._locates.name(self.line, locate, symbol)
         if (name := symbol_text(symbol)) and name != known:

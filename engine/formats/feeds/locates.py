@@ -9,7 +9,7 @@ class Locates:
     def __init__(self, learnt: Learnt) -> None:
         self._learnt = learnt
         self.table = bytearray(_SYMBOL_BYTES * _LOCATES)  # padded with spaces; zeros where there is no symbol
-        self.changes = 0  # of a symbol that a locate had. Each voids the scans that were made ahead
+        self.changes = 0  # counts changes of a locate's symbol. Each voids the scans made ahead
         self._copy = b""
         for key, locate in self._keys().items():
             self._show(locate, *learnt.now[key])
@@ -29,13 +29,13 @@ class Locates:
             self._show(locate, "")
 
     def copy(self) -> bytes:
-        """For a scan on another thread, which must not see a symbol half written."""
+        """Copy the table for a scan on another thread, which must not see a symbol half written."""
         if (copy := self._copy) != self.table:
             copy = self._copy = bytes(self.table)
         return copy
 
     def _keys(self) -> dict[str, int]:
-        """Those that have a symbol, by their key among what has been learnt."""
+        """Find the locates that have a symbol, by their key among what has been learnt."""
         return {key: int(key.split()[1]) % _LOCATES for key in self._learnt.now if key.startswith("locate ")}
 
     def _show(self, locate: int, symbol: str) -> None:

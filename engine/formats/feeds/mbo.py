@@ -52,8 +52,8 @@ AskBook = Callable[[int, int, str, int, int], tuple[bytes, int] | None]
 class ForScanner(NamedTuple):
     ask: AskBook
     ask_ahead: AskBook  # on another thread. It answers only with what is settled, and changes nothing
-    refused_flags: int  # it leaves a record with any of them to the reader
-    changes: int  # with each, it forgets what it was told
+    refused_flags: int  # the scanner leaves a record with any of them to the reader
+    changes: int  # when this count rises, the scanner forgets the answers that it has
     skips_other_records: bool = False  # in DBN, those of other schemas. The reader must see the first
     kinds: Mapping[str, int] = KINDS
     sides: Mapping[str, int] = SIDES
@@ -110,14 +110,14 @@ class MboRecords:
             self._builder.set_time(time if time < TIME_CEILING else ABSENT)
 
     def book_of(self, record: MboRecord) -> str:
-        """The book that a rejected record was meant for; empty if that cannot be told."""
+        """Name the book that a rejected record was meant for; "" if that cannot be told."""
         try:
             return self.instruments.claim(record.instrument, "", record.received).book
         except ValueError:
             return ""
 
     def _date_the_file(self, day: int, is_sure: bool) -> None:
-        """A snapshot with no time of receipt has only the times of its old orders, which prove nothing."""
+        """Check the file's day against earlier files. The times of a snapshot's old orders prove nothing."""
         assert self._day_reached is not None
         if is_sure or day >= self._day_reached:
             check_day_order(self._reader, day, self._day_reached)
@@ -132,7 +132,7 @@ class MboRecords:
             self._builder.warn("gap", str(self.unusable(cause)))
 
     def _book(self, record: MboRecord, symbol: str, received: int, changes_it: bool) -> Claim:
-        """Some venues report trades off the market under a second publisher."""
+        """Claim a record's book. A second publisher may report trades for it, but may not change it."""
         claim = self.instruments.claim(record.instrument, symbol, received)
         if changes_it and (first := claim.holder.publisher) != record.publisher:
             if first != NO_PUBLISHER:
@@ -150,7 +150,7 @@ class MboRecords:
     def _book_for_scanner(
         self, lines_ahead: int, number: int, symbol: str, received: int, publisher: int
     ) -> tuple[bytes, int] | None:
-        """The book for the rest of that day, and its publisher. None if there is more to be said or done."""
+        """Give the scanner a book and its publisher for that day; None if the reader must see the record."""
         try:
             book, holder, day, takes_over, lost_symbol = self.instruments.claim(number, symbol, received)
         except ValueError:

@@ -31,14 +31,14 @@ class TableReader(Reader):
 
     @property
     def opening(self) -> Opening:
-        """Of the latest table."""
+        """What the opening rows of the latest table settled."""
         assert self._opening
         return self._opening
 
     def open_table(
         self, names: Sequence[str], rows: Rows, line: int = 0, delimiter: str = ",", width: int = 0
     ) -> Meaning:
-        """The first table of an input also says what the input has. Rows under `width` may be cut off."""
+        """Settle a table's meaning from its names and opening rows. Rows under `width` may be cut off."""
         earlier, is_first = Settled.recalled(self.learnt, names), self._opening is None
         options = self.options
         if not names:  # there is no message, and so no column that the options could name
@@ -71,7 +71,7 @@ class TableReader(Reader):
         return meaning
 
     def rules_for(self, meaning: Meaning, keys: Sequence[int] | None = None) -> RowRules:
-        """`keys` are the columns of the aggregate's keys, if the names do not tell."""
+        """Make the rules for a table's rows. `keys` are the aggregate's columns, if the names do not tell."""
         if meaning.holds == MBO_RECORDS:
             from engine.formats.tables.rules.mbo_rules import MboRules
 

@@ -49,7 +49,7 @@ cdef inline bint is_letter(uint8_t byte) noexcept nogil:
 
 
 cdef inline size_t attribute_guess(const uint8_t* p) noexcept nogil:
-    """Tells the five fields apart by their first letters, in either case."""
+    """Tell the five fields apart by their first letters, in either case."""
     return (p[1] ^ p[0] >> 1) & 7
 
 
@@ -64,7 +64,7 @@ cdef inline bint is_named(const uint8_t* p, const Attribute* attribute) noexcept
 cdef inline const uint8_t* closing_quote(
     const uint8_t* p, uint8_t quote, bint is_checked_later
 ) noexcept nogil:
-    """NULL if the value is not plain text."""
+    """Find the end of an attribute's value; NULL if it is not plain text."""
     cdef const uint8_t* start = p
     cdef uint64_t marks
     cdef bint is_ascii = True
@@ -81,7 +81,7 @@ cdef inline const uint8_t* closing_quote(
 
 
 cdef inline const uint8_t* skip_other_name(const uint8_t* p, Text* others, size_t* count) noexcept nogil:
-    """Returns its `=`. NULL unless the name is plain, no field's, and new to this element."""
+    """Skip an extra attribute's name, up to its `=`; NULL unless it is plain, new here and no field's."""
     cdef Text name = Text(p, 0)
     cdef size_t index
     while is_letter(p[0]) or p[0] == c"_" or p > name.data and (c"0" <= p[0] <= c"9" or p[0] in b".-"):
@@ -103,7 +103,7 @@ cdef inline const uint8_t* skip_other_name(const uint8_t* p, Text* others, size_
 cdef inline const uint8_t* split_element(
     Group* group, size_t row, const uint8_t* base, const uint8_t* p, int* line
 ) noexcept nogil:
-    """Returns its end, or NULL if lxml must read it."""
+    """Find an element's cells. Returns its end, or NULL if lxml must read it."""
     cdef Text name = Text(p + 1, 8 if p[1] | 0x20 == c"a" else 11)  # of AddOrder or DeleteOrder
     cdef Text others[MAX_OTHERS]
     cdef size_t column, other_count = 0

@@ -41,7 +41,7 @@ cdef struct Value:
 
 
 cdef inline size_t size_within_8(const uint8_t* p) noexcept nogil:
-    """Of a value; 8 if it is at least that."""
+    """Measure a value up to its closing quote; 8 if it is at least that long."""
     return lowest_bit(find_in_16(p, c'"', c'"', c'"', NO_LIMIT) | 1 << 8)
 
 
@@ -59,7 +59,7 @@ cdef inline Value read_value(Output* out, Rules* rules, int field, const uint8_t
 cdef inline Value scan_value(
     Output* out, Rules* rules, Memo* memo, int field, const uint8_t* p
 ) noexcept nogil:
-    """Short values repeat, so each is remembered under its bytes, the closing quote included."""
+    """Scan a value through a memo, since short ones repeat. The key is its bytes and closing quote."""
     cdef size_t size = size_within_8(p)
     cdef uint64_t key = load_word(p) & FIRST_BYTES[size + 1]
     if not rarely(memo.keys[memo_place(key)] != key):
@@ -77,7 +77,7 @@ cdef inline cold read_long_id(Output* out, const uint8_t* p, Value* id) noexcept
 
 
 cdef inline Value scan_id(Output* out, const uint8_t* p) noexcept nogil:
-    """`p` is at the quote that ends the value before it."""
+    """Scan an order's id. `p` is at the quote that ends the value before it."""
     if rarely(not starts_with(p, b'" orderId="')) and not starts_with(p, b'" orderID="'):
         return Value(NULL, 0)
     p += 11
@@ -93,7 +93,7 @@ cdef inline Value scan_id(Output* out, const uint8_t* p) noexcept nogil:
 cdef inline const uint8_t* scan_add(
     Output* out, Rules* rules, Memo* memos, Elements* group, size_t at, const uint8_t* p
 ) noexcept nogil:
-    """Returns the quote that ends its last value, or NULL."""
+    """Scan an element's values. Returns the quote that ends the last, or NULL."""
     if rarely(not starts_with(p, b'<AddOrder book="')):
         return NULL
     cdef Value book = scan_value(out, rules, &memos[0], BOOK, p + 16)
@@ -137,7 +137,7 @@ cdef inline const uint8_t* scan_delete(
 cdef inline void end_element(
     Elements* group, size_t at, const uint8_t* base, const uint8_t* p
 ) noexcept nogil:
-    """`p` is at the quote that ends the last value, or is NULL."""
+    """Scan an element's end and the space after it. `p` is at its last value's closing quote, or NULL."""
     cdef int newlines = 0
     if rarely(p == NULL):
         group.ends[at] = 0
@@ -151,7 +151,7 @@ cdef inline void end_element(
 
 
 cdef inline size_t find_elements(uint32_t* starts, Text text, size_t offset) noexcept nogil:
-    """64 bytes hold the starts of two plain elements at most, so two are taken, with no branch."""
+    """Find where elements start. 64 bytes hold two plain ones at most, so two are noted with no branch."""
     cdef size_t count = 0
     cdef uint64_t found
     while count < GROUP and offset < text.size:
@@ -185,7 +185,7 @@ cdef inline void scan_group(
 cdef inline hot scan_plain(
     Output* out, Rules* rules, Memo* memos, Text text, size_t* start, int* first_line
 ) noexcept nogil:
-    """Take plain elements and the space between them, and move `start` and `first_line` past those.
+    """Scan plain elements and the space between them, and move `start` and `first_line` past those.
 
     `memos` are its own, for books, prices and volumes.
     """

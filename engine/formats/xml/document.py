@@ -45,7 +45,7 @@ def _new_parser(**callbacks: Callable[..., None]) -> Any:
 
 
 class XmlReader(ElementReader):
-    """One lxml parser sees the whole document, less the runs of messages that were read apart from it.
+    """Reads XML. One lxml parser sees the whole document, less the runs of messages read apart from it.
 
     It is fed a line at a time and lines are counted here: lxml's `sourceline` is not exact past 65,535.
     """
@@ -107,7 +107,7 @@ class XmlReader(ElementReader):
             return False
         if has_text_between_tags(text, line[3:], lines):
             return False
-        parser, is_read = self._apart_parser or _new_parser(start=self.take_element), False
+        parser, is_read = self._apart_parser or _new_parser(start=self.read_element), False
         parser.feed(b"<Orders>")
         self.builder.drop()  # the root is no message
         self.lines_per_element = 1
@@ -185,9 +185,9 @@ class XmlReader(ElementReader):
         self._depth += 1
         self._tags += 1
         if self._depth == 2:
-            self.take_element(element, attributes)
+            self.read_element(element, attributes)
         else:
-            self.take_stray(element)
+            self.read_stray(element)
 
     def _end(self, element: str) -> None:
         self._text.end(self.line)

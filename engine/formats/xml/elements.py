@@ -30,7 +30,7 @@ def _local(name: str) -> str:
 
 
 def _respelling(shape: tuple[str, ...]) -> tuple[str, dict[str, str]]:
-    """From an element's name and its attributes' names: its usual name, and the attribute of each field."""
+    """Find an element's usual name, and the attribute of each field, from the names as they are spelt."""
     element, *attributes = shape
     if (message := _MESSAGES.get(_local(element).lower())) is None:
         raise ValueError(f"unknown element {quoted(_local(element))}")
@@ -65,8 +65,8 @@ class ElementReader(TextReader):
     def price(self, text: str, field: str = "price") -> int:
         return super().price(self.style.plain_for(self, field, text))
 
-    def take_element(self, element: str, attributes: Attributes) -> None:
-        """A child of the root: a message, or a reject."""
+    def read_element(self, element: str, attributes: Attributes) -> None:
+        """Read a child of the root as a message, or reject it."""
         try:
             if element == "AddOrder" and len(attributes) == 5:
                 self.builder.add(
@@ -81,28 +81,28 @@ class ElementReader(TextReader):
             elif element == "DeleteOrder" and len(attributes) == 2:
                 self.builder.add(self.line, attributes["book"], attributes["orderId"], CANCEL)
             else:
-                self._take_respelt(element, attributes)
+                self._read_respelt(element, attributes)
         except KeyError:
-            self._take_respelt(element, attributes)
+            self._read_respelt(element, attributes)
         except InputError:
             raise
         except ValueError as error:
             self._reject(error, attributes)
         self.line += self.lines_per_element
 
-    def take_stray(self, element: str) -> None:
-        """The root, or an element inside a message. An order there is neither applied nor lost."""
+    def read_stray(self, element: str) -> None:
+        """Reject an order that is the root or is nested in a message, so that it is not lost silently."""
         if _local(element).lower() in _MESSAGES:
             self.builder.reject(self.line, f"{_local(element)} is not directly inside the root element")
 
-    def _take_respelt(self, element: str, attributes: Attributes) -> None:
-        """Take the element again, with the usual names and no others."""
+    def _read_respelt(self, element: str, attributes: Attributes) -> None:
+        """Read the element again, with the usual names and no others."""
         try:
             name, keys = self._respellings[(element, *attributes)]
         except ValueError as error:
             self._reject(error, attributes)
             return
-        self.take_element(name, {field: attributes[key] for field, key in keys.items()})
+        self.read_element(name, {field: attributes[key] for field, key in keys.items()})
         self.line -= self.lines_per_element
 
     def _reject(self, error: ValueError, attributes: Attributes) -> None:

@@ -18,7 +18,7 @@ class XmlGuard:
         self.has_doctype = False
 
     def check(self, text: bytes, line: int) -> None:
-        """`text` is the next part of the document, and starts on `line`."""
+        """Check the next part of the document, which starts on `line`."""
         if self._prolog is not None:
             self._check_prolog(self._prolog + text)
         self._check_tags(self._open_tag + text, line - self._open_tag.count(b"\n"))
@@ -40,7 +40,7 @@ class XmlGuard:
         self._prolog = prolog
 
     def _check_tags(self, text: bytes, line: int) -> None:
-        """A tag holds no `<`, so a long one is a long run without one."""
+        """Refuse a tag that is over the limit. It holds no `<`, so it is a long run without one."""
         for run in re.finditer(rb"<[^<!?][^<]*", text) if len(text) > MAX_LINE_BYTES else ():
             start, limit = run.start(), run.start() + MAX_LINE_BYTES
             if run.end() > limit and not re.match(_WHOLE_TAG, text[start:limit]):

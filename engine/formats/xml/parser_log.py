@@ -28,7 +28,8 @@ def first_fault(parser: Any) -> Fault | None:
 
 
 def with_valid_namespaces(text: bytes) -> bytes:
-    """
+    """Make each namespace name a valid URI.
+
     >>> with_valid_namespaces(b'<a xmlns="my orders" book="my book">')
     b'<a xmlns="my+20orders" book="my book">'
     """

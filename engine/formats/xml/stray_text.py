@@ -8,14 +8,14 @@ from engine.values.fields import quoted
 
 
 def has_text_between_tags(text: bytes, line_end: bytes, lines: int) -> bool:
-    """For lines that each have one `<` and one `>`."""
+    """Tell whether there is text outside the tags, in lines that each have one `<` and one `>`."""
     if text.startswith(b"<") and text.count(b">" + line_end + b"<") == lines - 1:
         return not text.endswith(b">" + line_end)
     return bool(re.search(rb">[ \t\r\n]*[^< \t\r\n]", b">" + text))
 
 
 class StrayText:
-    """Rejects each line of it once. A CDATA section is set aside on purpose, as a comment is."""
+    """Rejects each line of text between elements once. A CDATA section is skipped, as a comment is."""
 
     def __init__(self, builder: BatchBuilder) -> None:
         self._builder = builder
@@ -36,13 +36,13 @@ class StrayText:
         self._start = (self._start + last).lstrip(" \t\r")[:100]
 
     def end(self, line: int) -> None:
-        """The text ends here, and any more starts on `line`."""
+        """Reject the text that has been gathered, if any. More would start on `line`."""
         if text := self._start.strip(" \t\r"):
             self._builder.reject(self._line, f"text {quoted(text)} is outside any element: is a '<' missing?")
         self._line, self._start, self._is_in_cdata = line, "", False
 
     def around_cdata(self, text: bytes, line: int) -> Iterator[bytes]:
-        """A line in pieces for lxml, which reports a section as it does any text."""
+        """Cut a line at the ends of its CDATA sections, since lxml reports those as it does any text."""
         for piece in filter(None, re.split(rb"(<!\[CDATA\[|]]>)", text)):
             yield piece
             if piece == b"<![CDATA[" or (piece == b"]]>" and self._is_in_cdata):

@@ -33,7 +33,7 @@ Words = tuple[str, str, str]
 
 
 def given_codes(options: Options) -> dict[str, int]:
-    """A word that is not ASCII is taken in its usual cases."""
+    """Map the words of `--actions` to their codes, in each usual letter case for those beyond ASCII."""
     return {
         plain_word(spelt): code
         for word, meaning in options.given_actions.items()
@@ -43,7 +43,7 @@ def given_codes(options: Options) -> dict[str, int]:
 
 
 class Actions:
-    """The words under one header. `kind_of` raises ValueError with the reason to reject a row."""
+    """Reads the action words under one header. `kind_of` raises ValueError to reject a row."""
 
     def __init__(
         self,
@@ -58,13 +58,13 @@ class Actions:
         if "side" in columns and columns["side"] in (columns.get("action"), columns.get("type")):
             own = {**dict.fromkeys(map(plain_word, sides.codes), UNSAID), **own}
         self.action = ACTION._replace(codes={**own, **({} if must_say else {"": UNSAID}), **given})
-        if "action" in columns:  # then 2 may cancel there, and be something else here
+        if "action" in columns:  # a code such as 2 may then cancel as an action, and differ as a type
             given = {word: code for word, code in given.items() if code not in NEEDS_NO_TYPE | {AMEND}}
         self.type = TYPE._replace(codes={**own, "": UNSAID, **given})
         self.kind_of = Memo(self._kind).__getitem__
 
     def kinds(self, rows: Rows) -> list[int | None]:
-        """None for a row that would be rejected."""
+        """List what each row does, with None for a row that would be rejected."""
         words, kinds = self._words(rows), {}
         for each in set(words):
             with suppress(ValueError):
@@ -72,7 +72,7 @@ class Actions:
         return list(map(kinds.get, words))
 
     def may_change_an_order(self, action: str, order_type: str, order_id: str) -> bool:
-        """Whether a row with these words cancels, amends or the like, or does something that is not known."""
+        """Tell whether a row cancels, amends or the like, or may, since its action is unknown or missing."""
         codes = self.action.find(action), self.type.find(order_type)
         if codes[0] in NEEDS_NO_TYPE:
             return codes[0] in _CHANGES
@@ -80,7 +80,7 @@ class Actions:
         return is_unknown or not _CHANGES.isdisjoint(codes)
 
     def check_known(self, names: Sequence[str], rows: Rows) -> None:
-        """A stray word only rejects its row. Many mean that the table speaks another language."""
+        """Raise ValueError if too many words are unknown. A stray one only rejects its row."""
         words = self._words([row for row in rows if not row[0].startswith("#")])
         typed = [each for each in words if self.action.find(each[0]) not in (None, *NEEDS_NO_TYPE)]
         for field, known, cells in ("action", self.action, words), ("type", self.type, typed):
@@ -94,7 +94,7 @@ class Actions:
                 raise ValueError(self._unknown_words(field, name, unknown))
 
     def sign_of_events(self, rows: Rows) -> str:
-        """The word, if any, that shows that the rows are events."""
+        """Find the word, if any, that shows that the rows are events."""
         for word, meaning in self._options.given_actions.items():
             if (meaning_of(meaning) or 0) >= REDUCES:
                 return str(word)
@@ -147,7 +147,7 @@ class Actions:
         )
 
     def word_in(self, words: Words) -> str:
-        """The one that says what a row does."""
+        """Pick the word that says what a row does: its action, or else its type."""
         action, order_type, _ = words
         return (order_type if self.action.find(action) in (UNSAID, None) else action).strip()
 

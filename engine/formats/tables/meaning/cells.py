@@ -9,12 +9,12 @@ Rows = Sequence[Sequence[str]]
 
 
 def cell_of(row: Sequence[str], index: int) -> str:
-    """Empty for the index -1."""
+    """Get a cell without its outer spaces, or "" if the row has no such column, as with -1."""
     return row[index].strip() if 0 <= index < len(row) else ""
 
 
 def cells_of(rows: Rows, index: int) -> list[str]:
-    """Those of one column that are not empty."""
+    """Get the cells of one column that are not empty."""
     return [cell for row in rows if index < len(row) and (cell := row[index].strip())]
 
 

@@ -27,7 +27,7 @@ from engine.values.order_words import (
 )
 from engine.values.table_fields import FIELDS
 
-_BOOKING_NAMES = {"book": "bbgcode", "id": "tradeid", "time": "tradetimeutc"}  # there, a `Book` is a desk's
+_BOOKING_NAMES = {"book": "bbgcode", "id": "tradeid", "time": "tradetimeutc"}  # its `Book` is no instrument
 _NOT_KEYS = ("action", "type", "side", "id", "price", "volume")  # under their own or usual names
 _VAGUE_BOOK_NAMES = ("market", "security", "contract", "product")  # each may also be a kind of instrument
 # These make a column the action whatever its words, unless another column is plainly that.
@@ -77,7 +77,7 @@ def find_columns(
 
 
 def plain_sides(sides: Vocabulary, options: Options) -> Vocabulary:
-    """Those that show a side wherever they stand."""
+    """Keep the words that show a side in any column: all but `A`, unless `--sides` gives that."""
     weak = "" if WEAK_SIDE in options.side_codes else WEAK_SIDE
     return sides._replace(codes={word: side for word, side in sides.codes.items() if word != weak})
 
@@ -85,7 +85,7 @@ def plain_sides(sides: Vocabulary, options: Options) -> Vocabulary:
 def named_columns(
     names: Sequence[str], options: Options, is_booking: bool = False, taken: Mapping[str, int] | None = None
 ) -> dict[str, int]:
-    """The columns that are given, `taken` already, or known by their names."""
+    """Find the columns that are given, `taken` already, or known by their names."""
     given, keys = options.given_columns, list(map(column_name, names))
     found = {field: index_of(column, names) for field, column in given.items()}
     columns = {field: index for field, index in {**found, **(taken or {})}.items() if index is not None}
@@ -113,7 +113,7 @@ def named_columns(
 
 
 def key_columns(names: Sequence[str], columns: Mapping[str, int], tags: Sequence[str]) -> list[int]:
-    """The column of each key of the aggregate."""
+    """Find the column of each key of the aggregate."""
     keys = list(map(column_name, names))
     main = {
         columns[f]
@@ -137,7 +137,7 @@ def index_of(column: str | int, names: Sequence[str]) -> int | None:
 
 
 def _further_book_names(further: Sequence[str], keys: Sequence[str]) -> list[tuple[str, ...]]:
-    """In the order of their claims."""
+    """Group the further names of a book's column, the strongest claim first."""
     symbols = tuple(key for key in keys if "symbol" in key or "ticker" in key)
     clear = tuple(name for name in further if name not in _VAGUE_BOOK_NAMES)
     return [clear, symbols if len(symbols) == 1 else (), _VAGUE_BOOK_NAMES]
@@ -155,7 +155,7 @@ def _holds_sides(cells: Sequence[str], sides: Vocabulary) -> bool:
 def _by_words(
     rows: Rows, indexes: Sequence[int], sides: Vocabulary, options: Options
 ) -> list[tuple[str, int]]:
-    """Each field with each column that mostly holds its words, the likeliest first."""
+    """Pair each field with each column that mostly holds its words, the likeliest first."""
     candidates = []
     for index in indexes:
         cells = Counter(cells_of(rows, index))
@@ -169,7 +169,7 @@ def _by_words(
 def _fields_for(
     cells: Counter[str], sides: Vocabulary, given: set[str]
 ) -> Iterator[tuple[str, object, Callable[[str], bool]]]:
-    """Each field of words, whether the cells have one of its own, and what fits it."""
+    """Yield each field of words, the cells that show it, and a test of whether a cell fits it."""
     words = {cell: plain_word(cell) for cell in cells if cell[0].isalpha() or given}
     for field, own in ("side", sides), ("time_in_force", TIME_IN_FORCE):
         known = {cell for cell in cells if own.find(cell) is not None}

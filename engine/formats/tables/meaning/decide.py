@@ -17,7 +17,7 @@ from engine.values.messages import CANCEL, ONLY_BOOK
 from engine.values.order_words import CLEARS, PRINTS, SIDE, SKIPS
 from engine.values.table_fields import REQUIRED
 
-# What its rows are. `_cells.pxd` has the same codes.
+# What a table's rows are. `_cells.pxd` has the same codes.
 ORDERS, EVENTS, MBO_RECORDS, ORDERS_AND_EVENTS = range(4)
 _SIDELESS = (CANCEL, SKIPS, PRINTS, CLEARS)
 
@@ -30,11 +30,11 @@ class Meaning(NamedTuple):
     must_say: bool = False  # an empty action is a fault, and no new order
     sign: str = ""  # the word that showed that it holds events
     note: str = ""  # how the table was read, if the user did not say all of that
-    settled: Settled = Settled()  # what of that came from the rows
+    settled: Settled = Settled()  # the part of this that the opening rows showed
 
 
 def decide(names: Sequence[str], rows: Rows, options: Options, earlier: Settled, format: str) -> Meaning:
-    """From the columns' names and the opening rows. Raises ValueError with the cause and the cure."""
+    """Settle a table's meaning from its names and opening rows, or raise ValueError with a cure."""
     given, is_booking = options.given_columns, format == "booking"
     if not (given or options.actions) and (fixed := mbo_columns(names)):
         return Meaning(MBO_RECORDS, names, fixed)
@@ -58,7 +58,7 @@ def decide(names: Sequence[str], rows: Rows, options: Options, earlier: Settled,
         raise ValueError(
             "--actions gives words, but no column is the action: name it with --columns action=?"
         )
-    if "action" not in by_values:  # or it may be a status, of which there is more to say
+    if "action" not in by_values:  # one found by its words may be a status, so check for that first
         actions.check_known(names, rows)
     status = None if is_booking else refusals.status_column(table, by_values)
     if "action" in by_values:
@@ -89,7 +89,7 @@ def decide(names: Sequence[str], rows: Rows, options: Options, earlier: Settled,
 def _what_it_holds(
     actions: Actions, rows: Rows, options: Options, earlier: Settled, is_booking: bool
 ) -> tuple[int, str]:
-    """Also the word, if any, that showed that the rows are events."""
+    """Tell whether a table holds orders or events, and which word, if any, showed events."""
     sign = actions.sign_of_events(rows)
     if options.match and not is_booking:
         return ORDERS_AND_EVENTS, ""
@@ -102,7 +102,7 @@ def _what_it_holds(
 
 
 def advice(names: Sequence[str], rows: Rows, options: Options) -> str:
-    """The columns that a table has, and a `--columns` to try."""
+    """Describe a table's columns, and offer a `--columns` to try."""
     try:
         columns = find_columns(names, rows, options, SIDE, {}, False).columns
     except ValueError:

@@ -45,7 +45,7 @@ def listed(names: Sequence[str]) -> str:
 def columns_option(
     names: Sequence[str], columns: Mapping[str, int | str], options: Options | None = None
 ) -> str:
-    """As it would be typed, with those that were given already. A column is an index, "?" or ""."""
+    """Spell a `--columns` that adds to the one given. A column is an index, "?" or ""."""
     given = options.given_columns if options else {}
     # The option takes a number for a position, whatever the column's name.
     by_number = any(isinstance(index, int) and names[index].isdecimal() for index in columns.values())
@@ -57,7 +57,7 @@ def columns_option(
 
 
 def actions_option(options: Options, meanings: Mapping[str, str]) -> str:
-    """As it would be typed, with those that were given already."""
+    """Spell an `--actions` that adds these meanings to the ones given."""
     new = {plain_word(word): word for word in reversed(list(meanings))}
     kept = {word: meaning for word, meaning in options.given_actions.items() if plain_word(word) not in new}
     return _typed("--actions", kept | {word: meanings[word] for word in meanings if word in new.values()})
@@ -74,7 +74,7 @@ def has_bids_and_asks(keys: Sequence[str]) -> bool:
 
 
 def could_hold_orders(rows: Rows) -> bool:
-    """Whether some `--columns` could work: two columns have numbers, and a third has few values."""
+    """Tell whether some `--columns` could work: two columns have numbers, and a third has few values."""
     columns = [cells for index in range(max(map(len, rows), default=0)) if (cells := cells_of(rows, index))]
     numbers = {n for n, cells in enumerate(columns) if is_mostly(cells, partial(re.fullmatch, _NUMBER))}
     sides = [n for n, cells in enumerate(columns) if len(set(cells)) <= _MOST_SIDE_WORDS]
@@ -82,7 +82,7 @@ def could_hold_orders(rows: Rows) -> bool:
 
 
 def advice(names: Sequence[str], rows: Rows, columns: Mapping[str, int], options: Options) -> str:
-    """The columns that a table has, and a `--columns` to fill in. `columns` are those that were found."""
+    """Describe a table's columns, and offer a `--columns` to fill in. `columns` are those found."""
     if not names:
         return "it has no columns"
     if "side" not in columns and has_bids_and_asks(list(map(column_name, names))):
@@ -110,13 +110,13 @@ def advice(names: Sequence[str], rows: Rows, columns: Mapping[str, int], options
 
 
 def _sound(options: Options, names: Sequence[str]) -> dict[str, str | int]:
-    """The columns that were given, without those that the table lacks."""
+    """Keep those of the given columns that the table has."""
     keys = {"", *map(column_name, names), *map(str, range(1, len(names) + 1))}
     return {field: name for field, name in options.given_columns.items() if column_name(str(name)) in keys}
 
 
 def _settled_by_names(names: Sequence[str], rows: Rows, columns: Mapping[str, int]) -> dict[str, int | str]:
-    """For each required field that has no column: the only one that could be it, or else a question mark."""
+    """Propose for each required field with no column the only one that could be it, or else "?"."""
     free = {n: column_name(name) for n, name in enumerate(names) if name and n not in columns.values()}
     settled: dict[str, int | str] = {}
     for field in (field for field in REQUIRED if field not in columns):
@@ -135,7 +135,7 @@ def could_be(field: str, key: str, cells: Sequence[str]) -> bool:
 
 
 def doubts(names: Sequence[str], rows: Rows, columns: Mapping[str, int], sides: Vocabulary) -> Iterator[str]:
-    """Sentences about columns that do not hold what their names say."""
+    """Yield a sentence for each column that does not hold what its name says."""
     for field, words in ("side", sides), ("time_in_force", TIME_IN_FORCE):
         cells = cells_of(rows, columns[field]) if field in columns else []
         if len(cells) < 2 or count_found(cells, words.find):

@@ -50,7 +50,7 @@ def check_no_hidden_action(table: Table) -> None:
 
 
 def doubts(table: Table) -> Iterator[str]:
-    """A sentence for each left-over column that looks like a field, with the option that would read it."""
+    """Yield a sentence for each left-over column that looks like a field, with the option to read it."""
     actions = {found.column: found.said for found in _hidden_actions(table)}
     settled = {*table.columns, *table.options.given_columns}
     for index in table.left_over():
@@ -66,7 +66,7 @@ def doubts(table: Table) -> Iterator[str]:
 
 
 def _field_told_by(name: str, values: set[str], settled: set[str]) -> str | None:
-    """The field that a tag looks like; "" if it is something that no field takes."""
+    """Name the field that a tag looks like. Gives "" if it changes orders in a way that no field takes."""
     for field, pattern in _TELLING_NAMES.items():
         if field not in settled and re.fullmatch(pattern, column_name(name)) and any(map(_is_set, values)):
             return field
@@ -78,7 +78,7 @@ def _field_told_by(name: str, values: set[str], settled: set[str]) -> str | None
 
 
 def _term_named_by(table: Table, name: str, cells: Sequence[str]) -> str | None:
-    """Likewise for a column that is named like an id, a price or a volume."""
+    """Name the field of a column named like an id, a price or a volume; "" if no field takes it."""
     key, values = column_name(name), list(filter(_is_set, cells))
     if not values and len(table.rows) < OPENING_ROWS:  # in a longer table, values may yet come
         return None
@@ -97,7 +97,7 @@ def _term_named_by(table: Table, name: str, cells: Sequence[str]) -> str | None:
 
 
 def _unless_given(table: Table, field: str) -> str | None:
-    """A user who has named a field's column has seen the others, and needs no offer."""
+    """Offer a field only if `--columns` has not named its column: that user has seen the others."""
     return None if field in table.options.given_columns else field
 
 
@@ -106,7 +106,7 @@ def _is_set(cell: str) -> bool:
 
 
 def _hidden_actions(table: Table) -> Iterator[_HiddenAction]:
-    """A log's first row for an order has one word, and its later rows have others."""
+    """Find the left-over columns that have one word in an order's first row, and others in later ones."""
     if not table.lacks("action") or any(kind in (AMEND, *NEEDS_NO_TYPE) for kind in table.kinds):
         return
     words = {index: set(cells_of(table.rows, index)) for index in table.left_over()}
@@ -131,7 +131,7 @@ def _hidden_actions(table: Table) -> Iterator[_HiddenAction]:
 
 
 def _repeated_orders(table: Table) -> Iterator[tuple[int, Rows, Rows]]:
-    """For the id's column, or each that could be it: the first row of each order, and the other rows."""
+    """Yield each column that is or could be the id, with each order's first row and the other rows."""
     book, price, has_id = table.columns.get("book", -1), table.columns.get("price", -1), "id" in table.columns
     for key in [table.columns["id"]] if has_id else table.left_over():
         firsts: dict[tuple[str, str], Sequence[str]] = {}

@@ -23,8 +23,6 @@ PRICES, VOLUMES = ("price", "new_price", "stop_price"), ("volume", "new_volume",
 
 
 class Opening:
-    """What a table's opening rows settle about its values."""
-
     def __init__(
         self,
         meaning: Meaning,
@@ -46,7 +44,7 @@ class Opening:
         )
 
     def volume_places(self, count: int) -> int:
-        """All of them if a volume in the first so many rows has a fraction."""
+        """Choose the volumes' places: all 8 if one in the first `count` rows has a fraction, or else 0."""
         rows = self.rows[: max(count, 0)]
         doubtful = {text for text in self._values(rows, *VOLUMES) if not text.isdigit()} - {""}
         for text in self._values(list(filter(self._is_order, rows)), *VOLUMES) if doubtful else ():
@@ -63,7 +61,7 @@ class Opening:
         return TimeReader(self._values(self.rows, "time"), self._earlier.first_in_date)
 
     def _is_order(self, row: Sequence[str]) -> bool:
-        """A comment or a row of totals may have a fraction too."""
+        """Tell an order's row from a comment or a row of totals, which may have a fraction too."""
         cells = {field: row[index] for field, index in self._columns.items() if index < len(row)}
         if (
             self.meaning.holds in (EVENTS, ORDERS_AND_EVENTS)

@@ -40,7 +40,7 @@ STATUS = Vocabulary("status", {"": 0}, plain=_outcome_or_blank)
 
 
 class Table(NamedTuple):
-    """Its opening, as far as it is understood."""
+    """A table's names and opening rows, with what is known of them so far."""
 
     names: Sequence[str]
     rows: Rows
@@ -52,7 +52,7 @@ class Table(NamedTuple):
         return [index for index in range(len(self.names)) if index not in self.columns.values()]
 
     def lacks(self, field: str) -> bool:
-        """Unless the user has said so."""
+        """Tell whether a field has no column, though the user has not said that there is none."""
         return field not in self.columns and field not in self.options.given_columns
 
     def option(self, **columns: int | str) -> str:
@@ -73,14 +73,14 @@ def check_has_orders(table: Table) -> None:
 
 
 def _repeats_levels(table: Table, level: int) -> bool:
-    """One snapshot is a book that can be entered as orders. Several are not."""
+    """Tell whether the rows are several snapshots. A single one can be entered as orders."""
     indexes = [level, *(table.columns[field] for field in ("side", "book") if field in table.columns)]
     places = {tuple(cell_of(row, index) for index in indexes) for row in table.rows}
     return is_mostly(cells_of(table.rows, level), find_number) and 2 * len(places) <= len(table.rows)
 
 
 def status_column(table: Table, by_values: Sequence[str]) -> int | None:
-    """One that has shown no outcome so far, and must be watched."""
+    """Find a status column to watch. Raises ValueError if it shows an outcome, such as CANCELLED."""
     if "action" in table.options.given_columns:
         return None
     guessed = [table.columns["action"]] if "action" in by_values and not table.options.actions else []
@@ -120,7 +120,7 @@ def outcomes_refusal(table: Table, index: int, outcome: str, words: Sequence[str
 
 
 def check_one_book(table: Table, sides: Vocabulary) -> None:
-    """Two instruments in one book would trade with each other."""
+    """Raise ValueError if a left-over column seems to name instruments, which must not share a book."""
     if not table.lacks("book") or not {"side", "price"} <= table.columns.keys():
         return
     counts = {index: len(set(cells_of(table.rows, index))) for index in table.left_over()}
@@ -159,7 +159,7 @@ def sole_book_column(table: Table) -> tuple[int, str] | None:
 
 
 def _groups_far_apart(table: Table, index: int, sides: Vocabulary) -> tuple[str, str] | None:
-    """A dear one and a cheap one. High asks beside low bids would be one book with a wide spread."""
+    """Find a dear group of rows and a cheap one. High asks beside low bids are only a wide spread."""
     prices: dict[str, list[Decimal]] = defaultdict(list)
     their_sides = defaultdict(set)
     for row in table.rows:
@@ -180,7 +180,7 @@ def _groups_far_apart(table: Table, index: int, sides: Vocabulary) -> tuple[str,
 
 
 def _rough_price(cell: str) -> Decimal:
-    """Before the decimal mark is known. A comma is one unless three digits follow it."""
+    """Read a price before the decimal mark is known. A comma is that unless three digits follow."""
     if re.search(r",(?!\d{3}(?!\d))", cell):
         cell = cell.replace(".", "").replace(",", ".")
     number = find_number(cell)

@@ -11,7 +11,7 @@ from engine.values.order_words import SIDE
 
 
 def numbered_sides(cells: Sequence[str], earlier: Settled) -> tuple[str, str] | None:
-    """The codes of a buy and a sell, if the sides are numbers."""
+    """Find the codes of a buy and a sell, if the sides are numbers."""
     known = (earlier.buy, earlier.sell) if earlier.buy and earlier.sell else None
     if not is_mostly(cells, find_number):
         return known
@@ -27,7 +27,7 @@ def numbered_sides(cells: Sequence[str], earlier: Settled) -> tuple[str, str] | 
 
 
 def given_sides(codes: Sequence[str]) -> Vocabulary:
-    """A frame with gaps has 1.0 for 1. A vocabulary ignores the letter case of ASCII words only."""
+    """Make the vocabulary of two side codes, also spelt as floats (1.0) or in another letter case."""
     words = {
         spelt: side
         for code, side in zip(codes, (BUY, SELL), strict=True)

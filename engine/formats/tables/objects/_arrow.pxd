@@ -53,7 +53,7 @@ cdef inline int64_t scaled(int64_t value, int places, int wanted) noexcept nogil
 
 
 cdef inline int64_t float_units(Rules* rules, NumberForm* form, double value) noexcept nogil:
-    """What the float's shortest text would give."""
+    """Turn a float into the units that its shortest text would give."""
     cdef double scale = POWERS_OF_TEN[form.places], exact = value * scale
     if rarely(not fabs(exact) < 1e15):
         if fabs(value) < 1e15 and value == <int64_t>value:
@@ -69,7 +69,7 @@ cdef inline int64_t float_units(Rules* rules, NumberForm* form, double value) no
 
 
 cdef inline int64_t raw_price(Rules* rules, Column* column, const uint8_t* at) noexcept nogil:
-    """A frame with gaps holds whole numbers as floats."""
+    """Read a raw MBO price, which a frame with gaps holds as a float."""
     cdef int64_t value
     cdef double real
     memcpy(&value, at, 8)

@@ -43,7 +43,7 @@ class Rows:
 
 
 def simplified(array: Any, uses: Collection[str]) -> Any:
-    """The same values as int64, float64, decimal128, nanoseconds, text or a dictionary of text.
+    """Convert a column to int64, float64, decimal128, nanoseconds, text or a dictionary of text.
 
     `uses` holds "number", "id" or "time" where the column is read as one, and "word" where it is text.
     """
@@ -78,7 +78,7 @@ def simplified(array: Any, uses: Collection[str]) -> Any:
 
 
 def texts(array: Any, is_number: bool) -> list[str]:
-    """The cells of a simplified column, for the Python reader."""
+    """Spell the cells of a simplified column, for the Python reader."""
     if types.is_timestamp(array.type):
         from engine.values.times import time_text
 
@@ -96,7 +96,7 @@ def is_fractional(kind: Any) -> bool:
 
 
 def from_objects(values: Collection[object]) -> Any:
-    """A column of Python objects as text. Each is judged alone, so that an id is the same in every batch."""
+    """Turn Python objects into a column of text, one by one, so that an id is the same in every batch."""
     try:
         return pa.array((_as_utf8(number_text(value)) for value in values), pa.string())
     except NoMeaning as error:
@@ -104,12 +104,12 @@ def from_objects(values: Collection[object]) -> Any:
 
 
 def unknown(type_name: str, count: int) -> Any:
-    """A column that is refused if it is used."""
+    """Make a column that is refused if it is used."""
     return pa.ExtensionArray.from_storage(pa.opaque(pa.null(), type_name, ""), pa.nulls(count))
 
 
 def with_unknown_extensions_marked(batch: Any) -> Any:
-    """Arrow gives the bare storage of an extension type that no library has registered."""
+    """Mark each column of an unregistered extension type, of which Arrow gives the bare storage."""
     for index, field in enumerate(batch.schema):
         name = (field.metadata or {}).get(b"ARROW:extension:name")
         if name and not isinstance(field.type, pa.BaseExtensionType) and not _is_text(field.type):
@@ -137,7 +137,7 @@ def _text_without_unit(array: Any) -> Any:
 
 
 def _extension_text(array: Any) -> Any:
-    """Raises NoMeaning unless the type is stored as text, or tells Python what its values are."""
+    """Spell an extension type's values. Raises NoMeaning unless they are text or have a Python form."""
     kind = array.type
     is_opaque = isinstance(kind, pa.OpaqueType)
     if _is_text(kind.storage_type) and not is_opaque:
@@ -156,7 +156,7 @@ def _cast(array: Any, kind: Any) -> Any:
 
 
 def _without_runs(array: Any) -> Any:
-    """Arrow decodes runs of few types, so this decodes their numbers and takes the values by those."""
+    """Expand a run-end encoded column. Arrow does so for few types, so this expands the runs' numbers."""
     import pyarrow.compute as pc
 
     numbers = pc.indices_nonzero(pc.is_valid(array.run_ends))  # 0, 1, 2 and so on
@@ -188,7 +188,7 @@ def _text_by_python(array: Any) -> Any:
 
 
 def _narrow_float_ids(array: Any) -> Any:
-    """From 2^24 a float32 has lost digits, and an id's rule knows that by the exponent."""
+    """Widen float ids. One that has lost digits, as a float32 has from 2^24, gets an exponent to show it."""
     import pyarrow.compute as pc
 
     exact, values = 2**24 if types.is_float32(array.type) else 2**11, array.cast(pa.float64())
@@ -213,7 +213,7 @@ def _as_decimal(array: Any) -> Any:
 
 
 def _as_float(array: Any) -> Any:
-    """A float32 stands for the shortest number that prints as it does."""
+    """Widen floats to 64 bits, each to the shortest number that prints as it does."""
     return array if types.is_float64(array.type) else array.cast(pa.string()).cast(pa.float64())
 
 

@@ -57,7 +57,7 @@ def _in_slices(names: list[str], rows: int, arrays_of: Callable[[slice], list[An
 
 
 def _from_polars(frame: Any) -> Batches:
-    """Arrow lacks its widest integers, and would be given the addresses of its objects."""
+    """Convert a Polars frame. Arrow lacks its 128-bit integers, and would get its objects' addresses."""
     if not hasattr(frame, "columns"):
         if not str(frame.dtype).startswith("Struct"):
             raise OptionError(ONE_COLUMN)
@@ -77,7 +77,7 @@ def _from_polars(frame: Any) -> Batches:
 
 
 def _from_pandas(frame: Any) -> Batches:
-    """pandas would convert the whole frame at once, and fail on a column that mixes numbers and text."""
+    """Convert a pandas frame by slices and columns. Its own export fails on mixed numbers and text."""
     from pandas.api.types import infer_dtype  # type: ignore[import-untyped]
 
     if frame.ndim != 2:

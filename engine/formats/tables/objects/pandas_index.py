@@ -9,7 +9,7 @@ from engine.values.table_fields import field_named
 
 
 def level_names(columns: Sequence[str], levels: Sequence[tuple[object, bool]]) -> list[str | None]:
-    """From each level's name and whether it holds times: its name as a column, or None if it is none."""
+    """Name each level as a column, from its own name and whether it holds times; None if it is no column."""
     names: list[str | None] = []
     for own_name, holds_times in levels:
         taken = [*columns, *(str(name) for name, _ in levels), *filter(None, names)]
@@ -24,7 +24,7 @@ class StoredIndex:
     """The index that a schema's metadata describes. Its levels are stored columns, or just a range."""
 
     def __init__(self, schema: Any, rows: int | None) -> None:
-        """Like pandas, ignore a range that does not fit the number of `rows`, as after a slice."""
+        """Read the index. As pandas does, ignore a range that does not fit `rows`, as after a slice."""
         metadata = schema.pandas_metadata or {}
         described = metadata.get("index_columns", ())
         stored = [level for level in described if isinstance(level, str) and level in schema.names]
@@ -39,14 +39,14 @@ class StoredIndex:
                 self.ranges[name] = numbers
 
     def name_of(self, stored: str) -> str | None:
-        """None for a level that is no column."""
+        """Give a stored column's name in the frame; None for a level of the index that is no column."""
         return self._new_names.get(stored, stored)
 
     def names(self, stored: Sequence[str]) -> list[str]:
         return [*(new for name in stored if (new := self.name_of(name)) is not None), *self.ranges]
 
     def applied(self, batch: Any, first_row: int) -> Any:
-        """The batch with the columns that the frame would have had."""
+        """Give a batch the columns that the frame would have had."""
         if not (self._new_names or self.ranges):
             return batch
         kept = [n for n, name in enumerate(batch.schema.names) if self.name_of(name) is not None]

@@ -80,13 +80,13 @@ class ParquetReader(ArrowReader):
             yield batch
 
     def _is_delta_encoded(self, name: str) -> bool:
-        """pyarrow cannot read such a column as a dictionary."""
+        """Tell whether a column is delta-encoded, since pyarrow cannot then read it as a dictionary."""
         leaves = [number for number, column in enumerate(self._metadata.schema) if column.path == name]
         groups = map(self._metadata.row_group, range(self._metadata.num_row_groups))
         return any("DELTA" in str(group.column(leaf).encodings) for group in groups for leaf in leaves)
 
     def _with_far_dates(self, batches: Iterator[Any], name: str) -> Iterator[Any]:
-        """As nanoseconds, an INT96 outside 1678 to 2261 wraps round. So it is read in milliseconds too."""
+        """Mend the INT96 times outside 1678 to 2261, which wrap as nanoseconds, from a reading in ms."""
         import pyarrow.compute as pc
 
         parquet = self._open(coerce_int96_timestamp_unit="ms")
@@ -120,7 +120,7 @@ class ParquetReader(ArrowReader):
             ) from None
 
     def _cure_for_wide_integers(self) -> str:
-        """Only Polars writes them, and only it can tell which columns have them."""
+        """Name a column of 128-bit integers, if there is one. Only Polars writes them, or can find them."""
         with suppress(Exception):
             import polars
 
@@ -144,7 +144,7 @@ class ParquetReader(ArrowReader):
 
 
 def _folder_columns(path: str) -> dict[str, str]:
-    """A table that is split into folders such as symbol=ACME leaves that column out of its files."""
+    """Find the columns that a path gives by folders such as symbol=ACME, and its file leaves out."""
     pairs = (folder.partition("=") for folder in os.path.abspath(path).split(os.sep)[:-1])
     return {
         unquote(name): "" if value == "__HIVE_DEFAULT_PARTITION__" else unquote(value)

@@ -10,14 +10,14 @@ from engine.values.times import DAY, TIME_CEILING, time_text
 
 
 class NoMeaning(TypeError):
-    """A value shows only how or where it is stored. The argument names its type."""
+    """Raised for a value that shows only how or where it is stored. The argument names its type."""
 
     def naming(self, column: str) -> str:
         return f"column {column!r} holds {self}, whose meaning is not known: turn it into text or numbers"
 
 
 def value_text(value: object) -> str:
-    """The text of what a value means. Raises NoMeaning if it has none.
+    """Spell what a value means. Raises NoMeaning if it shows only how it is stored.
 
     >>> from datetime import timedelta
     >>> [value_text(each) for each in (12.0, b"A", b"\\xff", None, timedelta(hours=25))]
@@ -50,6 +50,6 @@ def value_text(value: object) -> str:
 
 
 def number_text(value: object) -> str:
-    """Likewise, where a number that was no text must not be taken for one with thousands."""
+    """Spell a price or a volume, so that a number such as 1.250 cannot be read as thousands."""
     value = value.value if isinstance(value, Enum) else value
     return without_doubt(value_text(value)) if isinstance(value, int | float | Number) else value_text(value)

@@ -16,7 +16,7 @@ from engine.formats.common._words cimport FIRST_BYTES, load_word
 
 
 cdef inline int64_t read_cell(Output* out, Rules* rules, int field, Text text) noexcept nogil:
-    """Of a field that has a memo."""
+    """Read one cell of a field that has a memo."""
     if field <= SOLE_BOOK:
         return answer_for(&rules.words[field], text)
     return read_book(out, text) if field == BOOK else read_number(rules, &rules.forms[field], text)

@@ -19,7 +19,7 @@ cdef struct Event:
 
 
 cdef inline bint read_event(Rules* rules, Group* group, size_t row, int meaning, Event* event) noexcept nogil:
-    """False if Python must decide. A value that the row lacks is left EMPTY."""
+    """Read an event's terms, with EMPTY for those that it lacks. Returns False if Python must decide."""
     cdef int64_t side = group.values[SIDE][row], price = group.values[PRICE][row]
     cdef int64_t volume = group.values[VOLUME][row]
     if meaning == LIMIT:
@@ -47,7 +47,7 @@ cdef inline bint read_event(Rules* rules, Group* group, size_t row, int meaning,
     return (event.side != BAD) & (event.price != BAD) & (event.volume != BAD)
 
 
-cdef inline bint take_event(Output* out, Rules* rules, Group* group, size_t row) noexcept nogil:
+cdef inline bint add_event_row(Output* out, Rules* rules, Group* group, size_t row) noexcept nogil:
     cdef size_t words = words_of(group, row), position = out.count + row
     cdef int64_t id = group.values[ID][row], book = group.values[BOOK][row], time = group.values[TIME][row]
     cdef Event event
@@ -73,13 +73,13 @@ cdef inline bint take_event(Output* out, Rules* rules, Group* group, size_t row)
 
 
 cdef inline hot settle_events(Output* out, Rules* rules, Group* group, size_t* taken) noexcept nogil:
-    """`taken` is set to how many rows became messages."""
+    """Route the group's rows until one needs Python, and set `taken` to how many became messages."""
     cdef size_t row
     for row in range(group.count if rules.midnight else 0):
         if 0 <= group.values[TIME][row] < 2 * 86_400 * SECOND:
             group.values[TIME][row] += rules.midnight
     row = 0
-    while row < group.count and take_event(out, rules, group, row):
+    while row < group.count and add_event_row(out, rules, group, row):
         row += 1
     count_routed(out, group.lines, row)
     taken[0] = row

@@ -12,7 +12,7 @@ from engine.formats.common._cells cimport (
 from engine.formats.common._numbers cimport from_billionths
 from engine.formats.common._times cimport TIME_CEILING, read_time, time_within
 from engine.formats.common._words cimport read_digits
-from engine.formats.feeds._mbo cimport MBO_RTYPE, Mbo, MboRecord, take_record
+from engine.formats.feeds._mbo cimport MBO_RTYPE, Mbo, MboRecord, add_mbo_record
 from engine.formats.tables.rules._columns cimport read_column
 from engine.routing._router cimport Output, id_of_number
 
@@ -33,7 +33,7 @@ cdef inline bint read_whole(Text text, uint64_t* value, int bits) noexcept nogil
 
 
 cdef inline int64_t time_in(Rules* rules, Text text) noexcept nogil:
-    """Negative if the reader must decide."""
+    """Read an MBO time; negative if the reader must decide."""
     cdef uint64_t number
     if read_whole(text, &number, 64):
         return time_within(number)
@@ -42,7 +42,7 @@ cdef inline int64_t time_in(Rules* rules, Text text) noexcept nogil:
 
 
 cdef inline void drop_last_zeros(const uint8_t* base, Cell* cell) noexcept nogil:
-    """Nine places become two or four, which the quick ways of reading a number can take."""
+    """Cut a price's nine places to two or four, which the quick ways of reading a number can take."""
     cdef const uint8_t* end = base + cell.start + cell.size
     cdef uint64_t dropped
     if cell.size > 10 and end[-10] == c"." and read_digits(end - 7, 7, &dropped):
@@ -50,7 +50,7 @@ cdef inline void drop_last_zeros(const uint8_t* base, Cell* cell) noexcept nogil
 
 
 cdef inline hot read_mbo_column(Output* out, Rules* rules, Group* group, int field) noexcept nogil:
-    """As `read_column`, which reads those that are like any table's. A symbol stays a cell."""
+    """Read an MBO column. `read_column` reads those that are like any table's, and a symbol stays a cell."""
     cdef size_t row, column = rules.columns[field]
     cdef int64_t* values = group.values[field]
     cdef uint64_t number
@@ -91,10 +91,10 @@ cdef inline bint read_row(Rules* rules, Group* group, size_t row, MboRecord* rec
 
 
 cdef inline hot settle_records(Mbo* mbo, Group* group, size_t* taken) noexcept nogil:
-    """`taken` is set to how many rows became messages."""
+    """Route the group's rows until one needs Python, and set `taken` to how many became messages."""
     cdef MboRecord record
     cdef size_t row = 0
-    while row < group.count and read_row(mbo.rules, group, row, &record) and take_record(
+    while row < group.count and read_row(mbo.rules, group, row, &record) and add_mbo_record(
         mbo, &record, group.lines[row]
     ):
         row += 1

@@ -12,7 +12,7 @@ from engine.formats.common._cells cimport (
     NO_MEANING, NUMERIC, ORDERS_AND_EVENTS, PEAK, POSITION_IDS, PRICE, SIDE, SKIPS, STATUS, STOP_LIMIT,
     STOP_PRICE, TIME, VOLUME, Group, Rules,
 )
-from engine.formats.tables.rules._events cimport take_event
+from engine.formats.tables.rules._events cimport add_event_row
 from engine.formats.tables.rules._row_kinds cimport ask_for_kind, skips, words_of
 from engine.routing._router cimport Output, count_routed, route, set_extra, set_tag, set_time
 
@@ -25,7 +25,7 @@ cdef struct Needs:
 
 
 cdef inline void work_out_needs(Needs* all_needs, Rules* rules, Group* group) noexcept nogil:
-    """By kind plus 1. Nothing meets the first, which is for words that Python has not been asked about."""
+    """Fill in each kind's needs, at kind plus 1. No row meets the first, which is for unasked words."""
     cdef Needs* needs
     cdef int kind
     cdef bint has_price
@@ -52,7 +52,7 @@ cdef struct SpecialRow:
 
 
 cdef inline cold settle_special(Group* group, size_t row, SpecialRow* special) noexcept nogil:
-    """A row with a trigger or a peak, or of a kind that a book knows by another name."""
+    """Settle a row with a trigger or a peak, or of a kind that a book knows by another name."""
     cdef size_t kind = special.kind
     cdef int64_t trigger = group.values[STOP_PRICE][row], peak = group.values[PEAK][row]
     if kind == CANCEL:
@@ -76,7 +76,7 @@ cdef inline cold settle_special(Group* group, size_t row, SpecialRow* special) n
 
 
 cdef inline void make_up_ids(Output* out, Rules* rules, Group* group) noexcept nogil:
-    """`renumber` makes them count from the start of the stream."""
+    """Give the rows ids by position or line. `renumber` later makes them count from the stream's start."""
     cdef size_t row
     for row in range(group.count):
         if rules.ids == POSITION_IDS:
@@ -88,7 +88,7 @@ cdef inline void make_up_ids(Output* out, Rules* rules, Group* group) noexcept n
 
 
 cdef inline void refuse_long_cancels(Group* group) noexcept nogil:
-    """In `numeric`, a cancel has two fields."""
+    """Leave to Python each `numeric` cancel that has more than its two fields."""
     cdef size_t row
     cdef bint has_more
     for row in range(group.count):
@@ -106,7 +106,7 @@ cdef inline void refuse_outcomes(Group* group) noexcept nogil:
 cdef inline size_t settle_rows(
     Output* out, Rules* rules, Group* group, Needs* all_needs, size_t first, bint is_plain
 ) noexcept nogil:
-    """Returns the first row from `first` that it could not take."""
+    """Route the rows from `first`, and return the first that could not be routed."""
     cdef size_t row, kind, count = group.count, start = out.count
     cdef Needs* needs
     cdef SpecialRow special
@@ -154,7 +154,7 @@ cdef inline size_t settle_rows(
 cdef inline hot settle_orders(
     Output* out, Rules* rules, Group* group, Needs* needs, size_t* taken
 ) noexcept nogil:
-    """`taken` is set to how many rows became messages."""
+    """Route the group's rows until one needs Python, and set `taken` to how many became messages."""
     if rules.ids != GIVEN_IDS:
         make_up_ids(out, rules, group)
     if rules.syntax == NUMERIC:
@@ -177,7 +177,7 @@ cdef inline hot settle_orders(
             ask_for_kind(rules, words)
             if rules.kinds[words] == 0:
                 break
-        elif takes_events and rules.kinds[words] > 1 + SKIPS and take_event(out, rules, group, row):
+        elif takes_events and rules.kinds[words] > 1 + SKIPS and add_event_row(out, rules, group, row):
             row += 1
         else:
             break

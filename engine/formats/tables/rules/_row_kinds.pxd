@@ -13,14 +13,14 @@ cdef inline size_t words_of(Group* group, size_t row) noexcept nogil:
 
 
 cdef inline cold ask_for_kind(Rules* rules, size_t words) noexcept nogil:
-    """It stays unknown if Python fails."""
+    """Ask Python what kind three words give. It stays unknown if Python fails."""
     with gil:
         kind = (<object>rules.ask_kind)(words)
         rules.kinds[words] = 0 if kind is None else 1 + kind
 
 
 cdef inline bint skips(Output* out, Rules* rules, Group* group, size_t row) noexcept nogil:
-    """For a row that does nothing, but has a time. False if Python must read that."""
+    """Keep the time of a row that does nothing. Returns False if Python must read that time."""
     cdef int64_t time = group.values[TIME][row]
     if rules.times and time != BAD:
         set_time(out, out.count + row, ABSENT if time == EMPTY else time)

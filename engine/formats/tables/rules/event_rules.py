@@ -63,7 +63,7 @@ class EventRules(RowRules):
             raise ValueError("an event can have no stop price and no peak")
 
     def _terms(self, meaning: int, side: str, price: str, volume: str) -> Terms:
-        """As in a feed, a volume of 0 is no fault: it does nothing."""
+        """Read the terms of any event but an amend. As in a feed, a volume of 0 does nothing."""
         if meaning in (CANCEL, CLEARS):
             return CANCEL if meaning == CANCEL else CLEAR, NO_SIDE, ABSENT, 0
         size = self._volume(volume)
@@ -86,7 +86,7 @@ class EventRules(RowRules):
         return REVISE, self._side_if_any(side), self._price_if_any(*given), size
 
     def _volume(self, text: str) -> int:
-        if text.isdigit() and text[0] != "0":  # the usual
+        if text.isdigit() and text[0] != "0":  # most volumes, so they skip the tests below
             return self._reader.volume_of(text)
         is_zero = self._is_gap("volume", text, False) and not self._is_gap("volume", text, True)
         return 0 if is_zero else self._reader.volume_of(text)

@@ -19,12 +19,12 @@ class PriceForm(NamedTuple):
 
 
 def whole_number(text: str) -> int | None:
-    """Of a price that could be raw."""
+    """Read a price that could be raw: a whole number, perhaps with `.0`. Any other gives None."""
     return int(text.removesuffix(".0")) if re.fullmatch(r"[+-]?[0-9]{1,20}(\.0)?", text) else None
 
 
 def form_of(prices: Iterable[str]) -> PriceForm | None:
-    """None if they show nothing.
+    """Judge whether prices are raw or formatted. Gives None if all are 0 or unreadable.
 
     >>> [tuple(form_of(prices)) for prices in (["100000", "1510000000"], ["100000"], ["4800", "4800.25"])]
     [(True, True), (True, False), (False, True)]

@@ -30,7 +30,7 @@ _READ = ("rtype", "publisher", "instrument", "id", "volume", "flags", "action", 
 
 
 def opening_form(opening: Opening) -> PriceForm | None:
-    """Up to the next header, since files that were joined may differ."""
+    """Judge the form of the opening prices, up to the next header, since joined files may differ."""
     columns = opening.meaning.columns
     rows = takewhile(lambda row: column_name(cell_of(row, columns["rtype"])) != "rtype", opening.rows)
     return form_of(cells_of(list(rows), columns["price"]))
@@ -38,7 +38,7 @@ def opening_form(opening: Opening) -> PriceForm | None:
 
 class MboRules(RowRules):
     def __init__(self, reader: Reader, meaning: Meaning, opening: Opening, has_fractions: bool) -> None:
-        """`has_fractions` says that the type of the price's column has."""
+        """Settle the prices' form. `has_fractions` says that their column's type is a float or a decimal."""
         super().__init__(reader, meaning, opening, ())
         self._records, self._has_fractions = MboRecords(reader), has_fractions
         self._fields = itemgetter(*(self._columns.get(field, -1) for field in (*_READ, "received", "time")))
@@ -81,7 +81,7 @@ class MboRules(RowRules):
         self._reader.builder.reject(self._reader.line, reason, book, may_change_an_order(action))
 
     def _settle_prices(self, form: PriceForm | None) -> None:
-        """What the prices leave in doubt, an earlier file may have shown."""
+        """Settle the prices' form. If they leave it in doubt, follow an earlier file, or else warn."""
         if self._reader.options.decimal or (self._has_fractions and form != PriceForm(True, is_sure=True)):
             form = PriceForm(is_raw=False, is_sure=True)
         if form and form.is_sure:
@@ -119,7 +119,7 @@ class MboRules(RowRules):
         return 10 * units
 
     def _time(self, text: str, is_shown: bool) -> int:
-        """A bare number is nanoseconds, however small."""
+        """Read a time, where a bare number is nanoseconds however small. A bad one gives TIME_CEILING."""
         if text.isdecimal() and len(text) < 21:
             return int(text)
         try:

@@ -65,7 +65,7 @@ class OrderRules(RowRules):
             builder.set_time(stamp if stamp != ABSENT else self._time_if_any(time))
 
     def _check_status(self, status: str) -> None:
-        """The opening rows had no outcome, but a later one may."""
+        """End the run if a row after the opening ones has an outcome, such as CANCELLED, as its status."""
         if refusals.STATUS.find(status) is None:
             table = self._opening_table()
             index = table.columns["status"]

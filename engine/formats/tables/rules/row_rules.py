@@ -58,7 +58,7 @@ class RowRules:
             reader.builder.warn("events", f"{reader.name}: {self._actions.taken_as_events(meaning.sign)}")
 
     def add(self, cells: Sequence[str]) -> None:
-        """The last cell is empty, and stands in for the columns that the table lacks."""
+        """Add a row's message. `cells` ends in an empty one, which stands in for each absent column."""
         raise NotImplementedError
 
     def reject(self, cells: Sequence[str], reason: str) -> None:
@@ -75,7 +75,7 @@ class RowRules:
         return sorted({*self._columns.values(), *self._key_columns})
 
     def scan_plan(self, syntax: ScanPlan, columns: Mapping[int, int] | None = None) -> ScanPlan | None:
-        """`columns` renumbers the table's, if the scanner sees only some."""
+        """Make the scanner's plan. `columns` renumbers the table's columns, if the scanner sees only some."""
         moved = (lambda index: index) if columns is None else columns.__getitem__
         plan = syntax._replace(
             holds=self._meaning.holds,
@@ -131,7 +131,7 @@ class RowRules:
         return self._reader.builder.earlier_messages + len(self._reader.builder.lines) + 1
 
     def _is_gap(self, field: str, text: str, zero_is_valid: bool) -> bool:
-        """Exports fill the cells that do not apply with 0, or with their word for nothing."""
+        """Tell whether a cell is empty, or has what exports fill unused cells with: 0, NA and the like."""
         if not (text := text.strip()) or is_gap_word(text):
             return True
         if zero_is_valid:
@@ -146,7 +146,7 @@ class RowRules:
         return 0 if self._is_gap(field, text, False) else self._reader.volume(text, field)
 
     def _time_if_any(self, text: str) -> int:
-        """A time that cannot be read never rejects a message."""
+        """Read a time. One that cannot be read gives ABSENT and a warning, and never rejects its message."""
         reader, times = self._reader, self._opening.times
         try:
             read = times.booking_time if self._times == BOOKING_TIMES else self._any_time
@@ -160,7 +160,7 @@ class RowRules:
             return ABSENT
 
     def _any_time(self, text: str) -> int:
-        """A bare number may be written in the table's own style, as with a decimal comma."""
+        """Read a time, which may be a number in the table's own style, as with a decimal comma."""
         try:
             return self._opening.times.any_time(text)
         except ValueError:

@@ -18,7 +18,7 @@ cdef struct Separators:
 
 
 cdef inline const uint8_t* next_separator(Separators* found) noexcept nogil:
-    """The padding is made of such bytes, so there always is one."""
+    """Find the next byte that may end a cell. The padding is made of such bytes, so there is one."""
     while rarely(found.bits == 0):
         found.window += 64
         found.bits = find_in_64(found.window, found.delimiter, found.limit & 0x7F)
@@ -28,7 +28,7 @@ cdef inline const uint8_t* next_separator(Separators* found) noexcept nogil:
 
 
 cdef inline const uint8_t* closing_quote(Separators* found) noexcept nogil:
-    """NULL if the cell does not close on this line. A doubled quote stays in it, and is never plain text."""
+    """Find a cell's closing quote, passing over doubled ones; NULL if it is not on this line."""
     cdef const uint8_t* at = next_separator(found)
     while rarely(at[0] != c'"' or at[1] == c'"'):
         if at[0] < 0x20:
@@ -48,7 +48,7 @@ cdef inline bint is_spaces(const uint8_t* start, const uint8_t* end) noexcept no
 cdef inline const uint8_t* split_row(
     Rules* rules, Group* group, size_t row, const uint8_t* base, const uint8_t* first, int syntax
 ) noexcept nogil:
-    """Returns the start of the next line, or NULL if Python must read this one."""
+    """Find a row's cells. Returns the start of the next line, or NULL if Python must read this one."""
     cdef uint8_t delimiter = rules.delimiter, limit = c"/" + 1 if syntax == NUMERIC else c'"' + 1
     cdef Separators found = Separators(first, find_in_64(first, delimiter, limit), delimiter, limit)
     cdef Cell* cell = &group.cells[0][row]
@@ -102,7 +102,7 @@ cdef inline const uint8_t* split_row(
 cdef inline const uint8_t* split_simple_row(
     Group* group, size_t row, const uint8_t* base, const uint8_t* first, uint8_t delimiter, size_t width
 ) noexcept nogil:
-    """The same, and quicker, for a row of ASCII with a cell for every column and no quote."""
+    """Split as `split_row` does, but more quickly, a row of ASCII with every cell and no quote."""
     cdef uint64_t ends = cell_ends_in_64(first, delimiter)
     cdef size_t start = first - base, end, offset = start
     cdef Cell* cell = &group.cells[0][row]

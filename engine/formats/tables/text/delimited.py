@@ -32,18 +32,17 @@ _WORDS = SIDE, ACTION, TIME_IN_FORCE
 
 
 class _Table(NamedTuple):
-    """How to read the rows under one header."""
+    """The rules and the syntax of the rows under one header."""
 
     rules: RowRules
     syntax: ScanPlan
     keys: set[str]  # the names of its columns, in their plain form
     tag_columns: list[int]
-    ends_in_field: bool  # the last column's place in a row that is one cell too long: see `complete`
-
+    ends_in_field: bool  # the last column is a field other than the time: see `complete`
     spans: Spans  # of its columns, where spaces are the delimiter
 
     def add(self, text: str) -> None:
-        """Raises ValueError with the reason to reject the row."""
+        """Add a row's message, or raise ValueError with the reason to reject it."""
         cells, width = split_cells(text, self.syntax.delimiter), self.syntax.width
         if self.spans and len(cells) < width and splitting.hides_an_empty_cell(text, self.spans):
             raise ValueError("a cell is empty, which spaces cannot show: use another delimiter, or fill it")
@@ -55,7 +54,7 @@ class _Table(NamedTuple):
             raise
 
     def complete(self, cells: list[str], is_long: bool) -> list[str]:
-        """Raises ValueError if there are too many cells, or a tag is too long."""
+        """Pad a row's cells to the table's width. Raises ValueError for too many, or for too long a tag."""
         count, width = len(cells), self.syntax.width
         # An unquoted 99,50 pushes every cell along, and the last one out unseen if it was empty.
         if (
@@ -73,7 +72,7 @@ class _Table(NamedTuple):
         return len(row.split(None if delimiter == SPACES else delimiter.encode())) >= self.syntax.width
 
     def is_comment(self, text: str, layout: Layout) -> bool:
-        """A header with a # in front has all the table's columns, or at least as many and a field first."""
+        """Tell a comment from a header with a # in front, which has these columns or starts with a field."""
         first, keys = layout.names[0], set(map(column_name, layout.names)) - {""}
         is_header = keys == self.keys or (field_named(first) and len(keys) >= len(self.keys))
         return text.lstrip(' "').startswith("#") and not is_header
@@ -174,12 +173,12 @@ class CsvReader(LineReader, TableReader):
             raise self.failure(f"the file is cut off in message {number}")
         super().feed(last)
 
-    def take_line(self, text: str) -> None:
-        if self._is_above_header and self._take_above_header(text):
+    def read_line(self, text: str) -> None:
+        if self._is_above_header and self._read_above_header(text):
             return
         assert self._table
         if not self._open_row and ('"' not in text or self._table.syntax.delimiter == SPACES):
-            super().take_line(text)
+            super().read_line(text)
             return
         self._open_row.append(text)
         row, lines = "\n".join(self._open_row), len(self._open_row)
@@ -187,7 +186,7 @@ class CsvReader(LineReader, TableReader):
         if quotes and not quotes["open"] and not (lines > 1 and row.startswith("#")):
             self._open_row = []
             self.line -= lines - 1
-            super().take_line(row)
+            super().read_line(row)
             self.line += lines - 1
         elif (
             not quotes or row.startswith("#") or self.source.is_terminal
@@ -205,7 +204,7 @@ class CsvReader(LineReader, TableReader):
         self._table.rules.reject(cells, reason)
 
     def _reject_open_row(self) -> None:
-        """A stray quote costs its own line, not the rows after it."""
+        """Reject the line that opened a quote and never closed it, and read the lines after it again."""
         first, *later = self._open_row
         self._open_row = []
         self.line -= len(later)
@@ -213,7 +212,7 @@ class CsvReader(LineReader, TableReader):
             self.reject_line(first, "a quote is not closed, or has text after it")
         for text in later:
             self.line += 1
-            self.take_line(text)
+            self.read_line(text)
 
     def end(self, rest: bytes) -> None:
         self.line -= 1
@@ -246,12 +245,12 @@ class CsvReader(LineReader, TableReader):
 
     @cached_property
     def _price_names(self) -> Callable[[str], object]:
-        """Finds what a header must have, at a fraction of the cost of looking for one in every bad row."""
+        """A search for a price's name. It spares most bad rows the costly test for a repeated header."""
         given = str(self.options.given_columns.get("price", ""))
         return re.compile("|".join(filter(None, ("price", "px", re.escape(given)))), re.IGNORECASE).search
 
-    def _take_above_header(self, text: str) -> bool:
-        """False if the line is the first row."""
+    def _read_above_header(self, text: str) -> bool:
+        """Read a title or the header. Returns False if the line is the first row instead."""
         if not self._table and (layout := self._late_layout(text)):
             self._header_lines = range(self.line, self.line + layout.is_header)
             self._adopt(layout, text, self.line, self._header_lines.stop)
@@ -266,7 +265,7 @@ class CsvReader(LineReader, TableReader):
         return True
 
     def _late_layout(self, text: str) -> Layout | None:
-        """For a header that had not come when the input was opened."""
+        """Find the layout in a line that had not yet come when the input was opened."""
         # Typed lines come one at a time. In a file, a line that is so late and has spaces is prose.
         layout = find_layout(text, self.options, delimiters_for([text], self.options))
         is_prose = layout and layout.delimiter == SPACES and not self.source.is_terminal
@@ -315,7 +314,7 @@ def _opening_cells(text: str, layout: Layout) -> list[str]:
 
 
 class BookingReader(CsvReader):
-    """Its header may be left out."""
+    """Reads a trading desk's table, whose header may be left out."""
 
     format = rules = "booking"
     has_times = True

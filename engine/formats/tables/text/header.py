@@ -32,7 +32,7 @@ class Layout(NamedTuple):
 
     @property
     def delimiters(self) -> str:
-        """Those that another header in the same file may have."""
+        """The delimiters that another header in the same file may have."""
         return SPACES if self.delimiter == SPACES else DELIMITERS
 
     @property
@@ -60,7 +60,7 @@ def delimiters_for(lines: Sequence[str], options: Options) -> str:
 
 
 def find_layout(line: str, options: Options, delimiters: str = DELIMITERS) -> Layout | None:
-    """The layout that a header shows, or a row of a table that has none. None for any other line."""
+    """Find the layout that a header shows, or a row of a table with none. Any other line gives None."""
     layout = _layout_shown(line, options, delimiters)
     if " #" in line and not (layout and layout.is_complete and delimiters != SPACES):
         bare = _layout_shown(without_comment(line), options, delimiters)
@@ -142,6 +142,6 @@ def has_a_digit(cell: str) -> bool:
 
 
 def _misfit(layout: Layout, row: str) -> tuple[int, int]:
-    """How far a header is from the row's width, and then how few of its names are known."""
+    """Rank a header by how far it is from the row's width, and then by how few of its names are known."""
     width = next((len(cells) for _, cells in splits(row, layout.delimiter)), 0)
     return abs(width - len(layout.names)), -sum(column_name(name) in FIELD_OF_NAME for name in layout.names)

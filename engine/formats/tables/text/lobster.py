@@ -38,7 +38,8 @@ _APPROXIMATE = "LOBSTER has only the messages near the best prices, so its books
 
 
 def book_and_day(path: str) -> tuple[str, int] | None:
-    """
+    """Read the book and the day, counted from 1970, from the name of a LOBSTER file.
+
     >>> book_and_day("data/AAPL_1970-01-03_34200000_37800000_message_50.csv.gz")
     ('AAPL', 2)
     """
@@ -109,7 +110,7 @@ class LobsterReader(CsvReader):
         return False
 
     def _goes_on_in_dollars(self) -> bool:
-        """An earlier part of the same day may have shown that."""
+        """Tell whether an earlier file of this book and day had its prices in dollars."""
         return self.learnt.now.get(f"dollars {self.only_book}") == (self._day,)
 
     def with_sample(self, sample: bytes) -> "LobsterReader":

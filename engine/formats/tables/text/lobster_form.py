@@ -31,7 +31,7 @@ class LobsterForm(NamedTuple):
 
     @property
     def decimal_mark(self) -> str:
-        """The mark in the time. It is empty unless that is seconds with a fraction."""
+        """The decimal mark in the time. It is empty unless the time is seconds with a fraction."""
         seconds = re.fullmatch(_SECONDS, self.cells[self.offset])
         return (seconds and seconds["mark"]) or ""
 

@@ -29,7 +29,7 @@ def split_cells(text: str, delimiter: str) -> list[str]:
 
 
 def splits(line: str, delimiters: str = DELIMITERS) -> Iterator[tuple[str, list[str]]]:
-    """Each delimiter that the line has, with the cells that it gives."""
+    """Yield each delimiter that the line has, with the cells that it gives."""
     for delimiter in delimiters:
         if delimiter in line:
             with suppress(ValueError):
@@ -47,7 +47,7 @@ def before_json(line: str) -> str:
 
 
 def spans_of(text: str) -> Spans:
-    """Where each cell starts and ends, in a row whose delimiter is spaces."""
+    """Find where each cell starts and ends, in a row whose delimiter is spaces."""
     return [cell.span() for cell in re.finditer(_SPACED_CELL, text)]
 
 
@@ -75,7 +75,7 @@ def _has_a_run(spans: Spans) -> bool:
 
 
 def joined_lines(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
-    """Each line with its number, but as one where a quoted cell runs over several, as a header's may."""
+    """Number the lines, joining those that one quoted cell runs over, as a header's may."""
     numbered, held = enumerate(lines, 1), list[tuple[int, str]]()
     while held := held or list(islice(numbered, 1)):
         count, text = 1, held[0][1]
@@ -97,7 +97,7 @@ def _closes_a_cell(lines: Iterable[str]) -> bool:
 
 
 def quoting(delimiter: str) -> str:
-    """Matches a row whose quotes are in order. The group `open` is a last cell that has yet to close."""
+    """Make the pattern of a row with sound quotes. The group `open` is a last cell that has yet to close."""
     stop, inside, pad = re.escape(delimiter), '[^"]*(?:""[^"]*)*', " *" if delimiter == "\t" else "[ \t]*"
     cell = rf'{pad}"{inside}"{pad}|(?!{pad}")[^{stop}\n]*'
     return rf'(?:(?:{cell}){stop})*(?:{cell}|(?P<open>{pad}"{inside}))'

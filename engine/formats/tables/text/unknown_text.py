@@ -31,14 +31,14 @@ def are_json(lines: Sequence[str]) -> bool:
 
 
 def kind_of_text(lines: Sequence[str]) -> str:
-    """Say what the lines are, if that is something which is not read. Otherwise this is empty."""
+    """Say that the lines are FIX or JSON, which are not read. Any other text gives ""."""
     if any(re.search(r"8=FIXT?\.\d\.\d.{1,2}9=\d", line) for line in lines):
         return "it is a log of FIX messages, which are not read: export its orders as a table"
     return JSON if are_json(lines) else ""
 
 
 def columns_to_try(lines: Sequence[str], options: Options) -> str:
-    """The columns that the lines seem to have, and a `--columns`. Empty if they can be no table of orders."""
+    """Describe the lines' columns, and offer a `--columns`. Gives "" if they cannot hold orders."""
     lines = [line for line in lines if not line.startswith("#")]
     return _advice_for(_table_in(lines, DELIMITERS), options) or _advice_for_spaces(lines, options)
 
@@ -53,7 +53,7 @@ def nothing_reads(lines: Sequence[str]) -> str:
 
 
 def _table_in(lines: Sequence[str], delimiters: str) -> list[list[str]]:
-    """The lines that have the commonest shape, as cells."""
+    """Split the lines that have the commonest delimiter and width into cells."""
     split = [(mark, cells) for line in lines for mark, cells in splits(line, delimiters) if len(cells) >= 3]
     if not split or not all(cell.replace("\n", " ").isprintable() for cell in split[0][1]):
         return []
@@ -100,5 +100,5 @@ def _advice_for(table: list[list[str]], options: Options) -> str:
 
 
 def _is_prose(names: Sequence[str]) -> bool:
-    """For a line with no rows below it: whether none of its words could name a side, a price or a volume."""
+    """Tell whether none of a lone line's words could name a side, a price or a volume."""
     return not re.search("|".join(hints.LIKELY_NAMES.values()), " ".join(map(column_name, names)))
