@@ -1,4 +1,7 @@
-"""Tells the format from the start of an input."""
+"""Tells the format from the start of an input.
+
+The code for tables and archives is imported inside the functions, to keep it out of an XML run's start-up.
+"""
 
 import re
 from collections.abc import Iterator

@@ -1,5 +1,6 @@
 """Unpacks an input as a stream: picks the reader for its packing, and words that reader's failures."""
 
+import tempfile
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from typing import IO
@@ -39,7 +40,7 @@ def seekable_file(name: str, chunks: Chunks, descriptor: int | None) -> Iterator
 def _extract(name: str, kind: str, chunks: Chunks, descriptor: int | None) -> Chunks:
     """Yield an archive's one file. Its index is at its end, so a pipe goes to disk first."""
     if kind == "7z":
-        from engine.sources.sevenzip import extract
+        from engine.sources.sevenzip import extract  # each is slow to import, and gzip needs neither
     else:
         from engine.sources.zip import extract
     with _open(name, descriptor) as file:
@@ -50,8 +51,6 @@ def _extract(name: str, kind: str, chunks: Chunks, descriptor: int | None) -> Ch
 def _open(name: str, descriptor: int | None) -> IO[bytes]:
     if descriptor is not None:
         return open(descriptor, "rb", buffering=0, closefd=False)
-    import tempfile
-
     with _spooling(name):
         return tempfile.TemporaryFile(buffering=0)  # or closing it would fail again on a full disk
 

@@ -1,6 +1,7 @@
-"""Compressed streams, unpacked in pieces of bounded size. Each library is imported on first use."""
+"""Compressed streams, unpacked in pieces of bounded size. A library that may be missing is imported late."""
 
 import sys
+import zlib
 from typing import Protocol
 
 from engine.errors import ReplayError
@@ -102,8 +103,6 @@ class _Zlib(_Wrapper):
     """Gives zlib its unused input again, which the other libraries keep for themselves."""
 
     def __init__(self, wbits: int) -> None:
-        import zlib
-
         self._stream = self._zlib = zlib.decompressobj(wbits)
 
     def decompress(self, data: bytes, max_length: int) -> bytes:

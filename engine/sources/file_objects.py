@@ -12,19 +12,9 @@ from engine.sources import arrivals
 from engine.sources.callers_code import SourceFailed
 
 _NOT_BINARY = "replay takes a binary file, such as open(path, 'rb') or sys.stdin.buffer"
-
 _UNPACKERS = (
-    "gzip",
-    "bz2",
-    "lzma",
-    "_lzma",
-    "zlib",
-    "zipfile",
-    "tarfile",
-    "compression",
-    "_zstd",
-    "backports",
-    "isal",
+    *("gzip", "bz2", "lzma", "_lzma", "zlib", "zipfile", "tarfile"),
+    *("compression", "_zstd", "backports", "isal"),
 )
 _RETRY_SECONDS = 0.005
 

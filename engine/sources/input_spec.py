@@ -6,6 +6,7 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from engine.errors import OptionError
+from engine.sources.arrow_streams import schema_and_batches
 from engine.sources.callers_code import calling_the_source
 from engine.sources.file_objects import FileObject, may_block
 
@@ -54,8 +55,6 @@ class InputSpec(NamedTuple):
         if _is_whole_frame(source):
             return cls([], source)
         if is_frame(source):
-            from engine.sources.arrow_streams import schema_and_batches
-
             return cls([], ArrowStream(batches := schema_and_batches(source, is_stream=True)), batches.close)
         if hasattr(source, "read"):
             return cls([], FileObject.of(source))

@@ -96,7 +96,7 @@ class Source:
 
     def seekable(self) -> IO[bytes]:
         """Open the whole input as a file that can seek. A pipe goes to disk first."""
-        from engine.sources.archives import seekable_file
+        from engine.sources.archives import seekable_file  # kept out of a plain file's start-up
 
         descriptor = self._descriptor if self._is_plain_file else None
         return self._cleanup.enter_context(seekable_file(self.name, self._chunks, descriptor))
@@ -126,7 +126,7 @@ class Source:
         for _ in range(_MAX_NESTING + 1):
             if (kind := packing(self.peek(lambda start: len(start) < 4))) is None:
                 return
-            from engine.sources.archives import unpack
+            from engine.sources.archives import unpack  # kept out of a plain file's start-up
 
             content = unpack(self.name, kind, self._chunks, self._descriptor if self._is_plain_file else None)
             self._chunks = self._cleanup.enter_context(closing(content))

@@ -157,7 +157,7 @@ def moment(value: Any) -> Moment:
     >>> moment("00:01-01:00"), moment(5)
     (Moment(nanoseconds=3660000000000, is_time_of_day=True), Moment(nanoseconds=5, is_time_of_day=False))
     """
-    from engine.values.times import TIME_CEILING, TimeReader
+    from engine.values.times import TIME_CEILING, TimeReader  # keeps `datetime` out of start-up
 
     if isinstance(value, Moment):
         return value

@@ -18,6 +18,7 @@ from engine.formats.tables.meaning.decide import (
 )
 from engine.formats.tables.meaning.opening import Opening
 from engine.formats.tables.rules.event_rules import EventRules
+from engine.formats.tables.rules.mbo_rules import MboRules, opening_form
 from engine.formats.tables.rules.order_rules import MixedRules, OrderRules
 from engine.formats.tables.rules.row_rules import RowRules
 from engine.options import Options
@@ -73,8 +74,6 @@ class TableReader(Reader):
     def rules_for(self, meaning: Meaning, keys: Sequence[int] | None = None) -> RowRules:
         """Make the rules for a table's rows. `keys` are the aggregate's columns, if the names do not tell."""
         if meaning.holds == MBO_RECORDS:
-            from engine.formats.tables.rules.mbo_rules import MboRules
-
             self.check_has_no_tags()
             return MboRules(self, meaning, self.opening, meaning.columns["price"] in self.fractional_columns)
         try:
@@ -87,8 +86,6 @@ class TableReader(Reader):
     def readings(self) -> dict[str, object]:
         settled = self.opening.settled
         if self.opening.meaning.holds == MBO_RECORDS:
-            from engine.formats.tables.rules.mbo_rules import opening_form
-
             return {"export its prices formatted": opening_form(self.opening)}
         return {
             "give --events to apply its rows, or --match to match them": settled.holds_events,

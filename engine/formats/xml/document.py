@@ -37,7 +37,7 @@ _SCAN_PLAN = ScanPlan(XML, _COLUMNS, width=6, widest=6, delimiter="", words=word
 
 
 def _new_parser(**callbacks: Callable[..., None]) -> Any:
-    from lxml import etree
+    from lxml import etree  # slow to import, and a plain file never needs it
 
     target: Any = SimpleNamespace(**callbacks, close=lambda: None)
     # The input is UTF-8 by now, whatever it declares. Without "internal", a target gets &amp; as &#38;.

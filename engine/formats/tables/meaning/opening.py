@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from copy import copy
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from engine.formats.common.decimal_marks import NumberStyle
 from engine.formats.common.settled import Settled
@@ -15,9 +14,7 @@ from engine.values.fields import parse_volume
 from engine.values.messages import AMEND
 from engine.values.numbers import PLACES
 from engine.values.order_words import ACTION
-
-if TYPE_CHECKING:
-    from engine.values.times import TimeReader
+from engine.values.times import TimeReader
 
 PRICES, VOLUMES = ("price", "new_price", "stop_price"), ("volume", "new_volume", "peak")
 
@@ -55,9 +52,7 @@ class Opening:
         return 0
 
     @cached_property
-    def times(self) -> "TimeReader":
-        from engine.values.times import TimeReader
-
+    def times(self) -> TimeReader:
         return TimeReader(self._values(self.rows, "time"), self._earlier.first_in_date)
 
     def _is_order(self, row: Sequence[str]) -> bool:

@@ -1,4 +1,7 @@
-"""Brings Arrow columns of any type into the few forms that the scanner reads, with no object for a row."""
+"""Brings Arrow columns of any type into the few forms that the scanner reads, with no object for a row.
+
+`pyarrow.compute` is slow to import, so only the functions that need it do.
+"""
 
 import struct
 from collections.abc import Collection
@@ -11,6 +14,7 @@ from pyarrow import types
 from engine.formats.common.decimal_marks import without_doubt
 from engine.formats.tables.objects.values import NoMeaning, number_text, value_text
 from engine.values.fields import cell_text
+from engine.values.times import time_text
 
 TEXT, WHOLE, FLOAT, DECIMAL, NANOSECONDS = range(5)  # `_arrow.pxd` has the same codes
 _NO_CAST = pa.ArrowInvalid, pa.ArrowNotImplementedError
@@ -80,8 +84,6 @@ def simplified(array: Any, uses: Collection[str]) -> Any:
 def texts(array: Any, is_number: bool) -> list[str]:
     """Spell the cells of a simplified column, for the Python reader."""
     if types.is_timestamp(array.type):
-        from engine.values.times import time_text
-
         return ["" if time is None else time_text(time) for time in array.view(pa.int64()).to_pylist()]
     values = array.to_pylist()
     if types.is_decimal(array.type):
