@@ -211,26 +211,6 @@ def test_an_interval_is_a_time_unless_it_has_months(parser):
     assert times == [None] and "'2 months" in warning
 
 
-@pytest.mark.parametrize(
-    ("first", "second", "kinds"),
-    [
-        (
-            datetime(2024, 3, 15),
-            datetime(2024, 3, 15, 1, 2, 3, 4000),
-            [pa.timestamp("ms"), pa.timestamp("ns")],
-        ),
-        (
-            *(datetime(2024, 3, d, tzinfo=ZoneInfo("Asia/Tokyo")) for d in (1, 2)),
-            [pa.timestamp("ns", "Asia/Tokyo")],
-        ),
-        (time(9), time(9, 0, 0, 4000), [pa.time32("ms"), pa.time64("ns")]),
-    ],
-)
-def test_a_time_as_a_book_or_an_id_is_spelt_the_same_in_any_unit(first, second, kinds):
-    columns = {**TWO, "book": [first, first], "id": [first, second]}
-    tables = [
-        pa.table({**columns, **{key: pa.array(columns[key], kind) for key in ("book", "id")}})
-        for kind in kinds
-    ]
-    for source in [*as_objects(columns), *tables, *map(as_parquet, tables)]:
-        assert outcome(source)[:2] == ([f"{first} {first} SELL 2@10.25"], [f"{second}x{first} 3@10.25"])
+def test_a_time_that_names_a_book_keeps_the_spelling_that_saved_books_have():
+    day = pa.array([datetime(2024, 3, 15)] * 2, pa.timestamp("ms"))
+    assert list(replay(pa.table({**TWO, "book": day})).books) == ["2024-03-15 00:00:00.000"]

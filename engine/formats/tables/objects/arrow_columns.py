@@ -59,8 +59,8 @@ def simplified(array: Any, uses: Collection[str]) -> Any:
         return simplified(values.take(array.indices), uses)
     if isinstance(kind, pa.BaseExtensionType):
         return _extension_text(array)
-    if _has_a_unit(kind) and set(uses) != {"time"}:
-        return _text_without_unit(array)
+    if types.is_duration(kind) and set(uses) != {"time"}:  # Arrow would spell its bare count
+        return _text_by_python(array)
     if "id" in uses and types.is_floating(kind) and not types.is_float64(kind):
         return _narrow_float_ids(array)
     if types.is_dictionary(kind) and "word" not in uses and not _is_text(kind.value_type):
@@ -120,22 +120,7 @@ def with_unknown_extensions_marked(batch: Any) -> Any:
 
 
 def _is_not_its_storage(kind: Any) -> bool:
-    return isinstance(kind, pa.BaseExtensionType) or _has_a_unit(kind)
-
-
-def _has_a_unit(kind: Any) -> bool:
-    return bool(types.is_duration(kind) or types.is_timestamp(kind) or types.is_time(kind))
-
-
-def _text_without_unit(array: Any) -> Any:
-    """Spell times as Python does. Arrow's spelling depends on the unit that they are stored in."""
-    if types.is_time(array.type):  # Python's own would drop nanoseconds
-        import pyarrow.compute as pc
-
-        text = array.cast(pa.time64("ns")).cast(pa.string())
-        return pc.replace_substring_regex(text, r"\.0{9}$|(\.\d{6})000$", r"\1")
-    distinct = array.dictionary_encode()
-    return _text_by_python(distinct.dictionary).take(distinct.indices)
+    return isinstance(kind, pa.BaseExtensionType) or bool(types.is_duration(kind))
 
 
 def _extension_text(array: Any) -> Any:
