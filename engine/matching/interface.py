@@ -31,6 +31,7 @@ class KernelPlan(NamedTuple):
     keep_place: bool = False
     returns_fills: bool = False
     logs_orders: bool = False
+    lists_ignored: bool = False  # among the refusals, as UNKNOWN_ID
     quoted_levels: int = 0  # 0: no quotes
     is_sampled: bool = False  # quotes are taken at a batch's marks, and not after each message
     aggregates: bool = False
@@ -62,8 +63,8 @@ class Log(Protocol):
 class Kernel(Protocol):
     """Any number of books, driven by batches."""
 
-    def apply(self, batch: Batch, take: Callable[[Outcome], object]) -> None:
-        """Apply the records in order, and give `take` the outcome, in parts if it has many rows.
+    def apply(self, batch: Batch, give: Callable[[Outcome], object]) -> None:
+        """Apply the records in order, and call `give` with the outcome, in parts if it has many rows.
 
         A part may end among the rows of one message, but never among those of several books at one position.
         """
@@ -76,14 +77,19 @@ class Kernel(Protocol):
     def check(self) -> None:
         """Raise an AssertionError that says which invariant of a book is broken, if any. For tests."""
 
+    def has(self, name: bytes) -> bool: ...
+
+    def depth(self, name: bytes, side: int, levels: int) -> list[tuple[int, int]]:
+        """List the price and shown volume of a book's best `levels` levels. Raises KeyError if it is unknown."""
+
     def pack(self, name: bytes) -> bytes:
-        """Return one book as bytes, in the form of `packed_books`."""
+        """Return one book as bytes, in the form of `packed_books`. Raises KeyError if it is unknown."""
 
     def load(self, name: bytes, packed: bytes) -> None:
         """Restore what either kernel packed. Raises ValueError if no kernel could have."""
 
     def sums(self) -> Sums:
-        """Return the open and traded volumes for the aggregate. Call this only once, after the last batch."""
+        """Return the open and traded volumes for the aggregate, as they stand."""
 
 
 class Book(Protocol):

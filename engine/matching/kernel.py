@@ -15,7 +15,7 @@ from engine.layouts.batch import (
 )
 from engine.layouts.hashing import hash_trade
 from engine.layouts.rows import FILL, LOGGED, NOTHING_AHEAD, Outcome, Refusal, Rows
-from engine.layouts.sums import Sums
+from engine.layouts.sums import Sums, add_sums
 from engine.matching.book import PythonBook, unlogged
 from engine.matching.feed_commands import apply_reported, clear, completes_a_pair, follow_snapshot
 from engine.matching.interface import PLAIN, FillRow, KernelPlan, Terms
@@ -68,10 +68,10 @@ class PythonKernel:
         self._gathered = _Gathered()
         # For a book's callbacks: the message being applied, and the function that takes its rows.
         self._book_name, self._book_number, self._position = b"", 0, 0
-        self._take: Callable[[Outcome], object] = lambda outcome: None
+        self._give: Callable[[Outcome], object] = lambda outcome: None
 
-    def apply(self, batch: Batch, take: Callable[[Outcome], object]) -> None:
-        self._take = take
+    def apply(self, batch: Batch, give: Callable[[Outcome], object]) -> None:
+        self._give = give
         self._start_outcome()
         names, tags = split_names(batch.names), split_names(batch.tag_names)
         records, start = memoryview(batch.records), 0
@@ -102,7 +102,7 @@ class PythonKernel:
             Rows(got.logged, len(got.logged) // LOGGED.size),
         )
         counts = got.trades, got.volume, got.ignored, got.new_books
-        self._take(Outcome(reached, got.text, rows, *counts, got.refusals, got.executions, got.paired))
+        self._give(Outcome(reached, got.text, rows, *counts, got.refusals, got.executions, got.paired))
         self._start_outcome()
 
     def _limit_empty_levels(self, messages: int) -> None:
@@ -149,10 +149,10 @@ class PythonKernel:
                 answer = apply_reported(book, order_id, kind, side, price, volume, new_id, terms.tag)
                 order_id = new_id
 
-            if answer == UNKNOWN_ID:
-                self._gathered.ignored += 1
-            elif answer:
-                self._gathered.refusals.append(Refusal(position, answer, order_id))
+            if answer:
+                self._gathered.ignored += answer == UNKNOWN_ID
+                if answer != UNKNOWN_ID or plan.lists_ignored:
+                    self._gathered.refusals.append(Refusal(position, answer, order_id))
             if is_quoted:
                 self._quoter.note(name, book)
                 if not plan.is_sampled:
@@ -183,8 +183,8 @@ class PythonKernel:
             book.trade_hash, fill.taker, fill.maker, fill.side, fill.price, fill.volume
         )
         if self._plan.aggregates:
-            self._row(name, fill.price, fill.taker_tag)[_EXECUTED + (fill.side == SELL)] += fill.volume
-            self._row(name, fill.price, fill.maker_tag)[_EXECUTED + (fill.side != SELL)] += fill.volume
+            for tag, sells in (fill.taker_tag, fill.side == SELL), (fill.maker_tag, fill.side != SELL):
+                self._sums[self._group(name, fill.price, tag)][_EXECUTED + sells] += fill.volume
         if self._plan.returns_fills:
             ids = store_id(fill.taker, got.text), store_id(fill.maker, got.text)
             amounts, no_tags = (fill.price, fill.volume, fill.taker_left, fill.maker_left), (0, 0)
@@ -208,8 +208,8 @@ class PythonKernel:
         if event != CLEARED:  # other books may be cleared at this position
             self._hand_over_if_full(position)
 
-    def _row(self, name: bytes, price: int, tag: bytes) -> list[int]:
-        return self._sums[name if self._plan.by_book else b"", price if self._plan.by_price else 0, tag]
+    def _group(self, name: bytes, price: int, tag: bytes) -> tuple[bytes, int, bytes]:
+        return name if self._plan.by_book else b"", price if self._plan.by_price else 0, tag
 
     def names(self) -> list[bytes]:
         return list(self._books)
@@ -220,6 +220,12 @@ class PythonKernel:
     def check(self) -> None:
         for book in self._books.values():
             book.check()
+
+    def has(self, name: bytes) -> bool:
+        return name in self._books
+
+    def depth(self, name: bytes, side: int, levels: int) -> list[tuple[int, int]]:
+        return self._books[name].depth(side, levels)
 
     def pack(self, name: bytes) -> bytes:
         book = self._books[name]
@@ -234,7 +240,9 @@ class PythonKernel:
             self._quoter.recall_last_row(name, book, last_quote)
 
     def sums(self) -> Sums:
+        resting: Sums = defaultdict(lambda: [0, 0, 0, 0])
         for name, book in self._books.items():
             for order in (*book.orders(BUY), *book.orders(SELL)):
-                self._row(name, order.price, order.tag)[_OPEN + order.side] += order.volume + order.hidden
-        return dict(self._sums)
+                row = resting[self._group(name, order.price, order.tag)]
+                row[_OPEN + order.side] += order.volume + order.hidden
+        return add_sums([self._sums, resting])

@@ -44,6 +44,7 @@ cdef struct Kernel:
     Coming coming[RUN + 3 * STEP]
     Vector named_books, tag_numbers, refusals
     uint64_t ignored
+    bint lists_ignored
     bint has_feed_kinds  # among the records that are prepared
     Book every_book  # an empty stand-in, for a message that addresses all books
 
@@ -142,7 +143,7 @@ cdef inline void apply_record(
 
     if answer != DONE:
         kernel.ignored += answer == UNKNOWN_ID
-        if rarely(answer != UNKNOWN_ID):
+        if rarely(answer != UNKNOWN_ID or kernel.lists_ignored):
             refuse(kernel, Refused(named, record.position, answer))
     if is_watched and (
         was_in_sight | book.is_changed | (matcher.trades != trades)

@@ -5,7 +5,7 @@ from cpython.long cimport PyLong_AsLongLongAndOverflow
 from libc.math cimport fabs, rint
 from libc.stdint cimport int64_t, uint8_t, uint32_t
 from libc.stdlib cimport free
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from engine.layouts._buffers cimport Text, append, text_of, vector_bytes
 from engine.layouts._hashing cimport scramble
@@ -43,11 +43,22 @@ from engine.values.messages import SIDE_NAMES, refusal
 from engine.values.order_words import SIDE, TYPE_WORDS
 from engine.layouts.packed_books import OrderState
 from engine.layouts.rows import Outcome, Refusal, Rows
+from engine.layouts.sums import add_sums
 from engine.matching.interface import FillRow
 
 
 cdef bytes bytes_of(Text text):
     return text.data[:text.size]
+
+
+cdef list depth_of(Matcher* matcher, Side* side, size_t levels):
+    cdef Walk walk = walk_side(&matcher.storage.levels, side)
+    cdef Level* level = next_level(&matcher.storage.levels, &walk)
+    cdef list depth = []
+    while level != NULL and <size_t>len(depth) < levels:
+        depth.append((level_price(level), whole_number(level.volume.low, level.volume.carry)))
+        level = next_level(&matcher.storage.levels, &walk)
+    return depth
 
 
 cdef void hand_over_rows(void* kernel, uint32_t reached) noexcept nogil:
@@ -62,7 +73,7 @@ cdef class NativeKernel:
     cdef Sums totals
     cdef bint returns_fills, aggregates
     cdef size_t counted_books, counted_trades  # in the outcomes so far
-    cdef object take, ids, error  # of the batch in hand
+    cdef object give, ids, error  # of the batch in hand
 
     def __cinit__(self):
         self.books, self.matcher = &self.kernel.books, &self.kernel.books.matcher
@@ -73,7 +84,7 @@ cdef class NativeKernel:
         self.matcher.storage.booking, self.matcher.keep_place = plan.booking, plan.keep_place
         self.returns_fills, self.aggregates = plan.returns_fills, plan.aggregates
         self.matcher.record_fills = self.returns_fills or self.aggregates
-        self.matcher.logs_orders = plan.logs_orders
+        self.matcher.logs_orders, self.kernel.lists_ignored = plan.logs_orders, plan.lists_ignored
         self.matcher.storage.levels.may_park = not (plan.booking or plan.logs_orders)
         self.matcher.row_bytes = plan.row_bytes
         self.matcher.hand_over, self.matcher.owner = hand_over_rows, <void*>self
@@ -92,14 +103,14 @@ cdef class NativeKernel:
         free(self.kernel.tag_numbers.data)
         free(self.kernel.refusals.data)
 
-    def apply(self, batch, take):
+    def apply(self, batch, give):
         cdef Text records = text_of(batch.records), marks = text_of(batch.marks)
         cdef Text names = text_of(batch.names), tag_names = text_of(batch.tag_names)
         self.kernel.columns = Columns(
             <const uint8_t*>column_of(batch.text), <const int64_t*>column_of(batch.extras),
             <const int64_t*>column_of(batch.times), <const uint32_t*>column_of(batch.tags),
         )
-        self.take, self.ids = take, batch.text
+        self.give, self.ids = give, batch.text
         self.start_outcome()
         with nogil:
             self.read_names(names, tag_names)
@@ -108,7 +119,7 @@ cdef class NativeKernel:
                 <const uint32_t*>marks.data, marks.size // sizeof(uint32_t),
             )
             self.hand_over(WHOLE_BATCH)
-        error, self.error, self.take = self.error, None, None
+        error, self.error, self.give = self.error, None, None
         if error is not None:
             raise error
 
@@ -120,13 +131,13 @@ cdef class NativeKernel:
         self.kernel.quoter.rows.size = self.kernel.quoter.count = self.kernel.refusals.size = 0
 
     cdef void hand_over(self, uint32_t reached) noexcept nogil:
-        """Give `take` the rows so far. After an error, drop them: a message cannot be left half done."""
+        """Call `give` with the rows so far. After an error, drop them: a message cannot be left half done."""
         if self.aggregates:
             self.add_fills()
         with gil:
             try:
                 if self.error is None:
-                    self.take(self.outcome(reached))
+                    self.give(self.outcome(reached))
             except BaseException as error:
                 self.error = error
         self.start_outcome()
@@ -187,11 +198,22 @@ cdef class NativeKernel:
     def check(self):
         check_books(self.books)
 
+    def has(self, bytes name):
+        return find_name(&self.books.names, text_of(name), name_key(text_of(name))) >= 0
+
+    cdef Book* known_book(self, bytes name) except NULL:
+        if not self.has(name):
+            raise KeyError(name)
+        return book_named(self.books, name)
+
+    def depth(self, bytes name, int side, size_t levels):
+        return depth_of(self.matcher, &self.known_book(name).sides[side], levels)
+
     def pack(self, bytes name):
-        return pack_book(self.books, book_named(self.books, name), self.kernel.quoter.levels)
+        return pack_book(self.books, self.known_book(name), self.kernel.quoter.levels)
 
     def load(self, bytes name, bytes packed):
-        if find_name(&self.books.names, text_of(name), name_key(text_of(name))) >= 0:
+        if self.has(name):
             raise ValueError("a book is there twice")
         cdef Book* book = book_named(self.books, name)
         cdef PackedBook opened
@@ -202,21 +224,33 @@ cdef class NativeKernel:
         check_memory(self.books)
 
     def sums(self):
+        cdef Sums resting
+        memset(&resting, 0, sizeof(Sums))
+        resting.by_book, resting.by_price = self.totals.by_book, self.totals.by_price
+        try:
+            if not size_names(&resting.groups, 256):
+                raise MemoryError
+            for number in range(self.books.count):
+                if not add_resting(&resting, &self.matcher.storage.levels, book_at(self.books, number)):
+                    raise MemoryError
+            return add_sums([self.rows_of(&self.totals), self.rows_of(&resting)])
+        finally:
+            free_names(&resting.groups)
+            free(resting.rows.data)
+
+    cdef dict rows_of(self, Sums* sums):
         cdef Group group
         cdef Total* row
         cdef size_t number
-        for number in range(self.books.count):
-            if not add_resting(&self.totals, &self.matcher.storage.levels, book_at(self.books, number)):
-                raise MemoryError
-        sums = {}
-        for number in range(self.totals.groups.count):
-            memcpy(&group, name_at(&self.totals.groups, number).data, sizeof(Group))
-            name = bytes_of(name_at(&self.books.names, group.book)) if self.totals.by_book else b""
-            row = <Total*>self.totals.rows.data + 4 * number
-            sums[name, group.price, bytes_of(name_at(&self.matcher.tags, group.tag))] = [
+        rows = {}
+        for number in range(sums.groups.count):
+            memcpy(&group, name_at(&sums.groups, number).data, sizeof(Group))
+            name = bytes_of(name_at(&self.books.names, group.book)) if sums.by_book else b""
+            row = <Total*>sums.rows.data + 4 * number
+            rows[name, group.price, bytes_of(name_at(&self.matcher.tags, group.tag))] = [
                 whole_number(row[column].low, row[column].carry) for column in range(4)
             ]
-        return sums
+        return rows
 
 
 include "_single_book.pxi"

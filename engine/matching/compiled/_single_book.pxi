@@ -90,13 +90,7 @@ cdef class NativeBook:
         return self.listed_states()
 
     def depth(self, int side, size_t levels):
-        cdef Walk walk = walk_side(&self.matcher.storage.levels, &self.book.sides[side])
-        cdef Level* level = next_level(&self.matcher.storage.levels, &walk)
-        cdef list depth = []
-        while level != NULL and <size_t>len(depth) < levels:
-            depth.append((level_price(level), whole_number(level.volume.low, level.volume.carry)))
-            level = next_level(&self.matcher.storage.levels, &walk)
-        return depth
+        return depth_of(self.matcher, &self.book.sides[side], levels)
 
     def check(self):
         check_books(&self.books)
