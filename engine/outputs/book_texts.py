@@ -1,7 +1,4 @@
-"""Formats a packed book for the digest, the screen, `--json` and the library.
-
-`compiled/_books.pxd` is the twin.
-"""
+"""Formats a packed book for the digest, the screen, JSON and the library. `_books.pxd` is the twin."""
 
 import json
 from collections.abc import Sequence
@@ -17,7 +14,7 @@ _BUY_WIDTH, _SELL_WIDTH, _RULE_WIDTH = 15, 9, 34
 
 
 def digest_text(name: bytes, packed: bytes) -> bytes:
-    """What the digest hashes. Every release must write it alike."""
+    """Return the text that the digest hashes for a book. Every release must write it alike."""
     book = unpack(packed)
     orders = [_hashed(order) for order in (*book.buys, *book.sells)], [_hashed(stop) for stop in book.stops]
     return repr((name, book.trade_hash, orders)).encode()
@@ -29,7 +26,7 @@ def _hashed(order: OrderState) -> tuple[object, ...]:
 
 
 def printed_text(packed: bytes, levels: int, volume_places: int) -> bytes:
-    """The lines below a book's name: a row for each of the best `levels`, or with 0 for each order."""
+    """Return the lines below a book's name: one for each of the best `levels`, or with 0 for each order."""
     book = unpack(packed)
     sides = [_rows(orders, levels) for orders in (book.buys, book.sells)]
     places = places_needed({price for rows in sides for price, _ in rows})

@@ -10,7 +10,7 @@ _STEP_BYTES = 1 << 20
 
 
 class Compressed:
-    """It compresses in equal steps, so that the file's bytes do not depend on where batches end."""
+    """This writer compresses in equal steps, so that the bytes do not depend on where batches end."""
 
     def __init__(self, file: Writer, compressor: Any) -> None:
         self._file, self._compressor, self._held = file, compressor, bytearray()
@@ -26,7 +26,7 @@ class Compressed:
 
 
 def compressed(file: Writer, path: str) -> Compressed | None:
-    """At the quickest levels, since one thread at a time does this."""
+    """Wrap a file in the compressor that its name asks for, at the quickest level: one thread runs it."""
     if path.lower().endswith(".gz"):
         try:
             from isal.isal_zlib import compressobj

@@ -19,7 +19,7 @@ def check_distinct(outputs: Iterable[str], inputs: Iterable[str]) -> None:
 
 
 def _identity(path: str | int) -> object:
-    """The same for every name of one file. None for a device or a pipe, which cannot be overwritten."""
+    """Return a key that all names of one file share, or None for a device or a pipe."""
     try:
         status = os.stat(path)
     except OSError:
@@ -33,7 +33,7 @@ def _inherited_descriptor(path: str) -> int | None:
 
 
 class OutputFile:
-    """Takes its name on `commit`. Until then it has none, on Linux, so even a kill leaves nothing."""
+    """The file gets its name on `commit`. Until then it has none, on Linux, so a kill leaves nothing."""
 
     def __init__(self, path: str) -> None:
         self._path, self._target = path, os.path.realpath(path)
@@ -54,7 +54,7 @@ class OutputFile:
             self._file.flush()
 
     def sync(self) -> None:
-        """Make sure that it is on the disk before it takes an older file's place."""
+        """Make sure that the file is on the disk before it replaces an older one."""
         self.flush()
         if not self.is_stream:
             with self._explained():
@@ -96,7 +96,7 @@ class OutputFile:
         return os.open(self._draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666)
 
     def _check_replaceable(self, old: os.stat_result) -> None:
-        """Renaming heeds the folder's rights and not the file's, and would fail only after the run."""
+        """Refuse a protected file now: a rename would ignore its rights, or fail only after the run."""
         if not old.st_mode & (stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH):  # which would not stop root
             raise OSError(errno.EACCES, "it is read-only")
         os.close(os.open(self._target, os.O_WRONLY))

@@ -29,7 +29,7 @@ _STYLE: Any = {
 
 
 class _Span(NamedTuple):
-    """What all books have along the bottom."""
+    """A span is the horizontal axis that all books share."""
 
     field: str  # "time" or "seq"
     start: int
@@ -42,7 +42,7 @@ class _Span(NamedTuple):
 
 
 def _span_of(tables: list[Any]) -> _Span:
-    """By time, unless most rows have none, or all lie closer together than matplotlib can show."""
+    """Span the rows by time, or by seq if most have no time or matplotlib could not tell them apart."""
     times, seqs = (np.concatenate([rows[field] for rows in tables]) for field in ("time", "seq"))
     times = times[times != NO_TIME]
     is_timed = 2 * len(times) > len(seqs) and int(times.max()) - int(times.min()) >= 10**5
@@ -90,7 +90,7 @@ class Picture:
 
 
 def _price_range(prices: Any, best: Any) -> tuple[float, float]:
-    """Without the rarest prices: a stub quote at an absurd one would flatten the rest."""
+    """Return the price axis's range, without outliers: an absurd stub quote would flatten the rest."""
     prices = np.append(prices, best)
     if not len(prices := np.sort(prices[~np.isnan(prices)])):
         return 0, 1
@@ -100,7 +100,7 @@ def _price_range(prices: Any, best: Any) -> tuple[float, float]:
 
 
 def _draw_history(axes: Any, span: _Span, quotes: Any, trades: Any, best: Any) -> None:
-    """The lines end at the final `best` prices, which the sample may lack."""
+    """Draw a book's quotes and trades. The lines end at the `best` prices, which the sample may lack."""
     quotes, trades = (rows[rows[span.field] != NO_TIME] for rows in (quotes, trades))
     is_sparse = max(len(quotes), len(trades)) < 100
     steps = np.append(quotes[span.field] if len(quotes) else span.start, (span.last, span.end))
@@ -117,7 +117,7 @@ def _draw_history(axes: Any, span: _Span, quotes: Any, trades: Any, best: Any) -
 
 
 def _draw_depth(axes: Any, sides: list[list[Level]]) -> None:
-    """Only as far as the prices in view, so that volume outside it does not set the scale."""
+    """Draw the depth at the prices in view only, so that other volume does not set the scale."""
     low, high = axes.get_ylim()
     for levels, edge, (_, _, colour) in zip(sides, (low, high), _SIDES, strict=True):
         totals = np.cumsum([float(level.volume) for level in levels])

@@ -18,7 +18,7 @@ decimal_prices = prices_with[2]
 
 
 def prices_for_column(column: Sequence[int]) -> Prices:
-    """Each with its own places, unless one further down has more than any at the top: then all have those."""
+    """Choose a column's Decimals: all get the most places if its first rows would show too few."""
     if len(column) <= SAMPLED_ROWS:
         return decimal_prices
     places = places_needed(set(column))
@@ -54,7 +54,7 @@ def public_orders(states: Iterable[OrderState], places: int, status: str = "rest
 
 
 def packed_from_public(book: Book, volume_places: int | None) -> tuple[bytes, int, bool]:
-    """A book that the library gave, packed again; its volumes' places; and whether a price is not above 0."""
+    """Pack a `Book` again. Also return its volumes' places, and whether any price is 0 or less."""
     volumes = [order.volume for order in (*book.buy, *book.sell, *book.stops)]
     exponents = (int(volume.as_tuple().exponent) for volume in volumes if isinstance(volume, Decimal))
     places = min(max(0, -min(exponents, default=0)), PLACES) if volume_places is None else volume_places

@@ -13,7 +13,7 @@ _GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)
 
 
 class Thinned:
-    """An even sample of a table's rows. Whenever it is full, it keeps half of what it has and will get.
+    """This keeps an even sample of a table's rows, and halves its rate whenever it is full.
 
     A row's number alone decides whether it stays, so the sample does not depend on where batches end.
     """

@@ -82,7 +82,7 @@ cdef inline int format_for_digest(Vector* out, bytes name, PackedBook* book) exc
 
 
 cdef inline size_t shown_end(PackedBook* book, int side, size_t levels) noexcept:
-    """Where the orders of the best `levels` end. 0 means all."""
+    """Return where the orders of a side's best `levels` end. 0 means all levels."""
     cdef size_t index, first = book.starts[side]
     for index in range(first + 1, book.starts[side + 1] if levels else 0):
         levels -= book.orders[index].price != book.orders[index - 1].price
@@ -170,9 +170,7 @@ cdef inline int format_json(Vector* out, PackedBook* book, size_t places, object
                 p = put(put_number(put(p, b'"'), order.id), b'"')
             else:
                 p = put_bytes(p, json_string(id_text(book, order.id).decode()).encode())
-            p = put_price(
-                put(p, b', "price": "'), order.price if details.limit == ABSENT else details.limit, 2
-            )
+            p = put_price(put(p, b', "price": "'), shown_price(book, index), 2)
             p = put_volume(put(p, b'", "volume": '), order.volume, 0, places)
             if details.peak:
                 p = put_volume(put(p, b', "hidden": '), details.hidden, 0, places)
@@ -190,7 +188,7 @@ cdef inline int64_t shown_price(PackedBook* book, size_t index) noexcept:
 
 
 cdef inline size_t places_for_column(PackedBook* book, size_t part, size_t sampled) noexcept:
-    """As `prices_for_column`."""
+    """Return the places that `prices_for_column` in public_values.py gives these orders' prices."""
     cdef size_t index, at_the_top = 2, places = 2
     for index in range(book.starts[part], book.starts[part + 1]):
         places = max(places, places_of(shown_price(book, index)))
