@@ -11,16 +11,17 @@ cdef extern from *:
     #include <stdint.h>
     #include <string.h>
     static uint8_t DIGITS[10000 * 4 + 8];  /* of each number below 10,000, with leading zeros */
+    static uint8_t SIZES[10000];  /* how many digits each has without those */
     #define PUT(p, literal) ((uint8_t*)memcpy(p, literal, strlen(literal)) + strlen(literal))
     """
     uint8_t DIGITS[40008]
+    uint8_t SIZES[10000]
     uint8_t* put "PUT"(uint8_t* p, const char* literal) nogil
 
 cdef enum:
     MAX_NUMBER = 48  # bytes that any one number or time needs
 
-# The last second that was written.
-cdef struct Clock:
+cdef struct Clock:  # the last second that was written, and its text
     int64_t second
     uint8_t text[24]
 
@@ -28,6 +29,7 @@ cdef struct Clock:
 cdef inline void fill_digits() noexcept:
     cdef size_t number, place
     for number in range(10000):
+        SIZES[number] = 1 + <int>(number > 9) + <int>(number > 99) + <int>(number > 999)
         for place in range(4):
             DIGITS[4 * number + place] = 0x30 + number // POWERS_OF_TEN[3 - place] % 10
 
@@ -42,7 +44,7 @@ cdef inline uint8_t* put_eight(uint8_t* p, uint32_t number) noexcept nogil:
 
 
 cdef inline uint8_t* put_small(uint8_t* p, size_t number) noexcept nogil:
-    cdef size_t size = 1 + <size_t>(number > 9) + <size_t>(number > 99) + <size_t>(number > 999)
+    cdef size_t size = SIZES[number]
     memcpy(p, &DIGITS[4 * number + 4 - size], 4)
     return p + size
 
@@ -65,7 +67,7 @@ cdef inline uint8_t* put_signed(uint8_t* p, int64_t number) noexcept nogil:
 
 
 cdef inline uint8_t* put_fraction(uint8_t* p, uint32_t fraction, size_t places) noexcept nogil:
-    """Eight places, less the zeros at their end, but at least `places`."""
+    """Write a point and eight places, less the zeros at their end, but at least `places`."""
     cdef uint8_t* least = p + places + 1
     p[0] = c"."
     if places == 2 and fraction % 1000000 == 0:
@@ -84,7 +86,7 @@ cdef inline uint8_t* put_price(uint8_t* p, int64_t units, size_t places) noexcep
 
 
 cdef inline size_t places_of(int64_t units) noexcept nogil:
-    """How many a price needs, and 2 at least."""
+    """Return how many decimal places a price needs, and 2 at least."""
     cdef size_t places = 2
     while rarely(units % 1000000) and units % POWERS_OF_TEN[PLACES - places]:
         places += 1
@@ -92,7 +94,7 @@ cdef inline size_t places_of(int64_t units) noexcept nogil:
 
 
 cdef inline uint8_t* put_volume(uint8_t* p, uint64_t units, uint64_t carry, size_t places) noexcept nogil:
-    """The shortest exact form of `carry` * 2^64 + `units`, where `carry` has at most 32 bits."""
+    """Write the shortest exact form of `carry` * 2^64 + `units`, where `carry` has at most 32 bits."""
     if not rarely(places | carry):
         return put_number(p, units)
     cdef uint64_t high = carry << 32 | units >> 32, low = units & 0xFFFFFFFFU
@@ -114,8 +116,8 @@ cdef inline uint64_t take_digits(uint64_t* high, uint64_t* low, uint64_t divisor
 
 
 cdef inline void set_clock(Clock* clock, int64_t second) noexcept nogil:
-    """Years are counted from March, in eras of 400, so that a leap day is the last of its year."""
-    cdef int64_t shifted = second + 719468LL * 86400  # from 1 March of the year 0
+    """Spell a second. Years count from March, in eras of 400, so that a leap day is the last of its year."""
+    cdef int64_t shifted = second + 719468LL * 86400  # from 1 March of the year 0, so never negative
     cdef size_t days = shifted // 86400, time = shifted % 86400, in_era = days % 146097
     cdef size_t year = (in_era - in_era // 1460 + in_era // 36524 - in_era // 146096) // 365
     cdef size_t in_year = in_era - (365 * year + year // 4 - year // 100), month = (5 * in_year + 2) // 153
@@ -132,11 +134,11 @@ cdef inline void set_clock(Clock* clock, int64_t second) noexcept nogil:
 
 
 cdef inline uint8_t* put_time(uint8_t* p, Clock* clock, int64_t nanoseconds) noexcept nogil:
-    cdef int64_t second = nanoseconds // 1000000000, fraction = nanoseconds % 1000000000
-    if rarely(fraction < 0):
-        second, fraction = second - 1, fraction + 1000000000
-    if rarely(second != clock.second):
-        set_clock(clock, second)
+    cdef uint64_t fraction = <uint64_t>nanoseconds - <uint64_t>clock.second * 1000000000
+    if rarely(fraction >= 1000000000 or nanoseconds | clock.second < 0):  # not surely in the clock's second
+        # Before 1970 the second must round down, whichever way `//` rounds a negative number.
+        set_clock(clock, nanoseconds // 1000000000 if nanoseconds >= 0 else ~(~nanoseconds // 1000000000))
+        fraction = <uint64_t>nanoseconds - <uint64_t>clock.second * 1000000000
     memcpy(p, clock.text, 24)
     p[20] = 0x30 + <uint32_t>fraction // UNIT
     return put_eight(p + 21, <uint32_t>fraction % UNIT)
