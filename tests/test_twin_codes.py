@@ -8,9 +8,8 @@ import pytest
 from engine.formats.common.scan_plan import columns_of
 from engine.layouts import batch, rows
 from engine.options import DECLARED, TABLE_NAMES, Options
-from engine.outputs.tables import TABLES
+from engine.outputs.tables import TABLES, csv_cell
 from engine.values.known_formats import FORMATS, IN_MEMORY
-from engine.values.messages import EVENT_NAMES
 from engine.values.order_words import TYPE, TYPE_WORDS
 from tests.commands import ROOT
 from tests.flows import VENUE_KINDS
@@ -24,6 +23,7 @@ TWINS = {
         "NO_MEANING WORD_BITS GROUP MAX_COLUMNS MAX_TAGS MEMO_BITS",
     ),
     "formats/tables/objects/_arrow.pxd": ("formats.tables.objects.arrow_columns", ""),
+    "outputs/compiled/_cells_out.pxd": ("outputs.tables", "MAX_CELL MAX_WORD"),
     "outputs/compiled/_rows.pxd": ("outputs.tables", ""),
 }
 FIELD_CODES = re.compile(r"cdef enum:\n    ACTION, .*?FIELDS\n", re.S)
@@ -40,7 +40,7 @@ def codes_in(text):
         value = -1
         for member in re.split(r"[,\n]", body.strip()):
             name, _, given = map(str.strip, member.partition("="))
-            codes[name] = value = eval(given, {}, codes) if given else value + 1
+            codes[name] = value = eval(given, {"MAX_NUMBER": 0}, codes) if given else value + 1
     return codes
 
 
@@ -70,10 +70,10 @@ def test_a_record_has_one_size(name, layout):
     assert sum(SIZES[kind] * (names.count(",") + 1) for kind, names in lines) == layout.size
 
 
-def test_the_compiled_writer_has_the_events_words():
-    text = source("outputs/compiled/_cells_out.pxd")
-    assert '"' + "".join(name.ljust(10) for name in EVENT_NAMES) + '"' in text
-    assert "0x" + "".join(f"{len(name):x}" for name in reversed(EVENT_NAMES)) in text
+def test_each_tables_words_fit_the_compiled_writer():
+    most = codes_in(source("outputs/compiled/_cells_out.pxd"))["MAX_WORD"]
+    words = [word for table in TABLES for field in table.columns.values() for word in field.words]
+    assert words and all(len(word.encode()) <= most and csv_cell(word) == word for word in words)
 
 
 def test_each_table_has_its_option_and_gets_times():

@@ -1,6 +1,7 @@
 """What a run gives out, as bytes or columns. Whatever grows with the input is formatted by compiled code."""
 
 from collections.abc import Callable
+from importlib import import_module
 from typing import TYPE_CHECKING, Protocol, cast
 
 from engine.layouts.batch import Buffer
@@ -9,11 +10,11 @@ from engine.support import native
 
 if TYPE_CHECKING:
     from engine.outputs.row_texts import RowWriter
-    from engine.outputs.tables import Layout
+    from engine.outputs.tables import Layout, Table
 
 
 class BookTexts(Protocol):
-    """What `book_texts` and its compiled twin offer."""
+    """Both `book_texts` and its compiled twin offer these."""
 
     digest_text: Callable[[bytes, bytes], bytes]
     printed_text: Callable[[bytes, int, int], bytes]
@@ -21,28 +22,20 @@ class BookTexts(Protocol):
     public_book: Callable[[bytes, int], Book]
 
 
-def fastest_book_texts() -> BookTexts:
-    if native.is_built():
-        from engine.outputs.compiled import _writers
-
-        return cast(BookTexts, _writers)
-    from engine.outputs import book_texts
-
-    return cast(BookTexts, book_texts)
-
-
 class RowTexts(Protocol):
-    """What `row_texts` and its compiled twin offer."""
+    """Both `row_texts` and its compiled twin offer these."""
 
     RowWriter: Callable[["Layout"], "RowWriter"]
-    rows_before: Callable[[Buffer, int, int], tuple[int, int]]
+    rows_before: Callable[[Buffer, "Table", int], tuple[int, int]]
+
+
+def _fastest(twin: str) -> object:
+    return import_module(f"engine.outputs.{'compiled._writers' if native.is_built() else twin}")
+
+
+def fastest_book_texts() -> BookTexts:
+    return cast(BookTexts, _fastest("book_texts"))
 
 
 def fastest_row_texts() -> RowTexts:
-    if native.is_built():
-        from engine.outputs.compiled import _writers
-
-        return cast(RowTexts, _writers)
-    from engine.outputs import row_texts
-
-    return cast(RowTexts, row_texts)
+    return cast(RowTexts, _fastest("row_texts"))

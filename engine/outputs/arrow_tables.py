@@ -9,17 +9,18 @@ from engine.outputs.tables import Columns, Layout, Table
 from engine.support.writer import Writer
 
 _GROUP_CELLS = 1 << 21  # of a Parquet row group, which is held until it is written
+_REPEATED = tables.BOOK, tables.WORD  # the kinds of column that have few values
 
 
 def _schema(table: Table, layout: Layout, form: int) -> Any:
     volume_places = layout.volume_places
     kinds = {
-        tables.WHOLE: pa.int64(),
-        tables.TEXT: pa.string(),
+        **dict.fromkeys(tables.TEXT_KINDS, pa.string()),
+        **dict.fromkeys((tables.MESSAGE_TIME, tables.TIME), pa.timestamp("ns")),
+        tables.SEQ: pa.int64(),
         tables.PRICE: pa.decimal128(18, 8),
         tables.VOLUME: pa.decimal128(18, volume_places) if volume_places else pa.int64(),
         tables.TOTAL: pa.decimal128(38, volume_places) if volume_places else pa.int64(),
-        tables.TIME: pa.timestamp("ns"),
     }
     if form == tables.FLOAT_COLUMNS:
         kinds |= {kind: pa.float64() for kind in kinds if layout.places_of(kind)}
@@ -34,10 +35,8 @@ class TableInMemory:
 
     def add(self, columns: Columns) -> None:
         arrays = [
-            pa.Array.from_buffers(
-                field.type, columns.rows, list(map(pa.py_buffer, column[: field.type.num_buffers]))
-            )
-            for field, column in zip(self._schema, columns.columns, strict=True)
+            pa.Array.from_buffers(kind, columns.rows, list(map(pa.py_buffer, column[: kind.num_buffers])))
+            for kind, column in zip(self._schema.types, columns.columns, strict=True)
         ]
         self._batches.append(pa.RecordBatch.from_arrays(arrays, schema=self._schema))
         self.rows += columns.rows
@@ -47,8 +46,8 @@ class TableInMemory:
         return pa.Table.from_batches(batches, self._schema)
 
 
-class _Sink:
-    """Just enough of a file for pyarrow, which would otherwise wrap our errors in its own."""
+class _Collector:
+    """This collects pyarrow's bytes. Given the real file, pyarrow would wrap our errors in its own."""
 
     closed = False
 
@@ -64,12 +63,12 @@ class ParquetTable(TableInMemory):
         from pyarrow.parquet import ParquetWriter
 
         super().__init__(table, layout, form)
-        self._file, self._sink = file, _Sink()
+        self._file, self._collector = file, _Collector()
         self._group_rows = max(_GROUP_CELLS // len(self._schema), 1)
         self._writer = ParquetWriter(
-            self._sink,
+            self._collector,
             self._schema,
-            use_dictionary=[name for name in ("book", "event", "side") if name in table.columns],
+            use_dictionary=[name for name, field in table.columns.items() if field.kind in _REPEATED],
             write_statistics=["seq", "time"],
             store_decimal_as_integer=True,
         )
@@ -86,7 +85,7 @@ class ParquetTable(TableInMemory):
         self._pass_on()
 
     def _write_group(self) -> None:
-        """Of one size and in one chunk, so that the file's bytes do not depend on where batches end."""
+        """Write a row group of a fixed size as one chunk, so the bytes do not depend on where batches end."""
         held = self.take()
         self._writer.write_table(held[: self._group_rows].combine_chunks())
         self._batches = held[self._group_rows :].to_batches()
@@ -94,6 +93,6 @@ class ParquetTable(TableInMemory):
         self._pass_on()
 
     def _pass_on(self) -> None:
-        pieces, self._sink.pieces = self._sink.pieces, []
+        pieces, self._collector.pieces = self._collector.pieces, []
         for piece in pieces:
             self._file.write(piece)

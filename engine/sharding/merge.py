@@ -49,7 +49,7 @@ def split(
         position = end + (is_midway and outcome.reached == end and not table.is_of_books)
         if marks is not None and table.is_of_books:
             position = bisect_right(memoryview(marks.positions).cast("I"), end)
-        size, count = fastest_row_texts().rows_before(records, table.number, position)
+        size, count = fastest_row_texts().rows_before(records, table, position)
         first.append(Rows(memoryview(records)[:size], count))
         rest.append(Rows(memoryview(records)[size:], length - count))
     return outcome._replace(rows=first), Outcome(outcome.reached, outcome.text, rest)

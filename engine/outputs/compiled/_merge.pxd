@@ -1,56 +1,62 @@
 # Puts the workers' rows of one batch into stream order.
 
-from libc.stdint cimport uint8_t, uint32_t
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport qsort
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from engine.layouts._buffers cimport Text, Vector, reserve
-from engine.support._compiler cimport prefetch
-from engine.values._messages cimport CLEARED
-from engine.layouts._records cimport ORDER_ROWS, QUOTE_ROWS, Fill, Logged, Quote, QuotedLevel, loaded_id
+from engine.support._compiler cimport prefetch, rarely
+from engine.layouts._records cimport QuotedLevel, loaded_id
+
+cdef extern from "Python.h":
+    const bint PY_LITTLE_ENDIAN
+
+cdef struct Shape:  # a `Record` of tables.py
+    ssize_t size, position, book_number, book_name, level_counts, marker, whole_book
 
 cdef struct Row:
     const uint8_t* record
     const uint8_t* text  # its worker's
-    uint32_t position
+    Text book
+    int position, turn  # `turn` is its place before the sort by book, which must be stable
 
 cdef struct Merge:
     Vector rows, sorted, starts
+    Vector books  # the batch's names, each a Text
     size_t count, workers, positions
-    bint has_ties  # one position may have rows of several books
 
 
-cdef inline size_t least_size(int table) noexcept nogil:
-    return sizeof(Quote) if table == QUOTE_ROWS else sizeof(Logged) if table == ORDER_ROWS else sizeof(Fill)
+cdef inline uint64_t read(const uint8_t* source, size_t size) noexcept nogil:
+    """Read a number of `size` bytes, which may lie at any address."""
+    cdef uint64_t number = 0
+    memcpy(<uint8_t*>&number + (0 if PY_LITTLE_ENDIAN else 8 - size), source, size)
+    return number
 
 
-cdef inline size_t size_of(const uint8_t* record, int table) noexcept nogil:
-    cdef const Quote* quote = <const Quote*>record
-    cdef size_t levels = quote.counts[0] + quote.counts[1] if table == QUOTE_ROWS else 0
-    return least_size(table) + levels * sizeof(QuotedLevel)
+cdef inline size_t size_of(const uint8_t* record, const Shape* shape) noexcept nogil:
+    cdef uint32_t counts = read(record + shape.level_counts, 4) if shape.level_counts >= 0 else 0
+    return shape.size + ((counts & 0xFFFF) + (counts >> 16)) * sizeof(QuotedLevel)
 
 
-cdef inline uint32_t position_of(const uint8_t* record, int table) noexcept nogil:
-    if table == ORDER_ROWS:
-        return (<const Logged*>record).position
-    return (<const Quote*>record).position if table == QUOTE_ROWS else (<const Fill*>record).position
+cdef inline bint is_whole_book(const uint8_t* record, const Shape* shape) noexcept nogil:
+    return shape.marker >= 0 and record[shape.marker] == shape.whole_book
 
 
-cdef inline bint is_of_a_whole_book(const uint8_t* record, int table) noexcept nogil:
-    return table == QUOTE_ROWS or table == ORDER_ROWS and (<const Logged*>record).event == CLEARED
-
-
-cdef inline bint list_rows(Merge* merge, Text records, const uint8_t* text, int table) noexcept nogil:
-    """Add one outcome's rows. False if memory ran out."""
+cdef inline bint list_rows(Merge* merge, Text records, const uint8_t* text, Shape shape) noexcept nogil:
+    """Add one outcome's rows to the merge. Return False if memory ran out."""
     cdef const uint8_t* record = records.data
-    cdef Row* row = <Row*>reserve(&merge.rows, records.size // least_size(table) * sizeof(Row))
+    cdef const Text* books = <const Text*>merge.books.data
+    cdef Row* row = <Row*>reserve(&merge.rows, records.size // shape.size * sizeof(Row))
     if row == NULL:
         return False
     while record < records.data + records.size:
-        row[0] = Row(record, text, position_of(record, table))
-        merge.has_ties |= is_of_a_whole_book(record, table)
+        row.record, row.text, row.position = record, text, read(record + shape.position, 4)
+        if shape.book_number < 0 or is_whole_book(record, &shape):
+            row.book = loaded_id(read(record + shape.book_name, 8), text)
+        else:
+            row.book = books[read(record + shape.book_number, 2)]
         prefetch(record, 1024)  # a worker's core wrote it
-        record += size_of(record, table)
+        record += size_of(record, &shape)
         row += 1
     if records.size:
         merge.workers, merge.positions = merge.workers + 1, max(merge.positions, <size_t>row[-1].position + 1)
@@ -60,7 +66,7 @@ cdef inline bint list_rows(Merge* merge, Text records, const uint8_t* text, int 
 
 
 cdef inline Row* by_position(Merge* merge) noexcept nogil:
-    """A counting sort. NULL if memory ran out."""
+    """Order the rows with a counting sort, which is stable. Return NULL if memory ran out."""
     cdef Row* rows = <Row*>merge.rows.data
     if merge.workers < 2:
         return rows
@@ -98,31 +104,31 @@ cdef inline int compare_bytes(Text first, Text second) noexcept nogil:
     return <int>first.size - <int>second.size
 
 
-cdef inline Text book_of(const Row* row) noexcept nogil:
-    """Of a quote or a cleared book, whose records both start with the name."""
-    return loaded_id((<const Quote*>row.record).name, row.text)
-
-
-cdef inline int in_natural_order(const void* first_row, const void* second_row) noexcept nogil:
-    """As natural_order.py: runs of digits compare as numbers."""
-    cdef Text first = book_of(<const Row*>first_row), second = book_of(<const Row*>second_row), one, other
-    cdef int order
+cdef inline int by_book(const void* first_row, const void* second_row) noexcept nogil:
+    """Order two rows by book as natural_order.py does, with runs of digits as numbers, and then by turn."""
+    cdef Text first = (<const Row*>first_row).book, second = (<const Row*>second_row).book, one, other
+    cdef int order, tie = compare_bytes(first, second) or (<Row*>first_row).turn - (<Row*>second_row).turn
     while True:
         order = compare_bytes(take_run(&first, False), take_run(&second, False))
         if order or not (first.size and second.size):
-            order = order or <int>(first.size > 0) - (second.size > 0)
-            return order or compare_bytes(book_of(<const Row*>first_row), book_of(<const Row*>second_row))
+            return order or <int>(first.size > 0) - (second.size > 0) or tie
         one, other = take_run(&first, True), take_run(&second, True)
         order = <int>one.size - <int>other.size or compare_bytes(one, other)
         if order:
             return order
 
 
-cdef inline void sort_each_position(Row* rows, size_t count, int table) noexcept nogil:
-    """Where one message, or one mark, gave a row for each of several books."""
-    cdef size_t start = 0, end
-    for end in range(1, count + 1):
-        if end == count or rows[end].position != rows[start].position:
-            if end - start > 1 and is_of_a_whole_book(rows[end - 1].record, table):
-                qsort(rows + start, end - start, sizeof(Row), in_natural_order)
-            start = end
+cdef inline void sort_each_position(Row* rows, size_t count) noexcept nogil:
+    """Sort by book wherever one position has rows of several books."""
+    cdef Row* start
+    cdef Row* row = rows + (count > 0)
+    while row < rows + count:
+        if rarely((row.position == row[-1].position) & (row.book.data != row[-1].book.data)):
+            while row > rows and row[-1].position == row.position:
+                row -= 1
+            start = row
+            while row < rows + count and row.position == start.position:
+                row.turn = row - start
+                row += 1
+            qsort(start, row - start, sizeof(Row), by_book)
+        row += 1

@@ -1,125 +1,116 @@
-# Formats merged rows. row_texts.py is the Python twin.
+# Formats merged rows, as their table's declaration says. row_texts.py is the Python twin.
 
 from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy
 
-from engine.layouts._buffers cimport Text, Vector, reserve
-from engine.support._compiler cimport hot, prefetch, rarely
-from engine.values._messages cimport ABSENT, CLEARED
-from engine.layouts._records cimport (
-    NOTHING_AHEAD, ORDER_ROWS, QUOTE_ROWS, TRADE_ROWS, Fill, Logged, Quote, QuotedLevel, loaded_id,
-)
+from engine.layouts._buffers cimport Vector, reserve
+from engine.support._compiler cimport assume, hot, prefetch, rarely
+from engine.values._messages cimport ABSENT
+from engine.layouts._records cimport NOTHING_AHEAD, Fill, QuotedLevel, loaded_id
 from engine.outputs.compiled._cells_out cimport (
-    MAX_CELL, Cells, Column, event_cell, id_cell, price_cell, side_cell, text_cell, time_cell, volume_cell,
-    whole_cell,
+    BOOK, ID, MAX_CELL, MESSAGE_TIME, PRICE, SEQ, TIME, TOTAL, VOLUME, WORD, Cells, Column, Word, empty_cell,
+    id_cell, number_cell, text_cell, word_cell,
 )
 from engine.outputs.compiled._digits cimport MAX_NUMBER, Clock, put, put_number, put_price, put_volume
-from engine.outputs.compiled._merge cimport Row, book_of
+from engine.outputs.compiled._merge cimport Row, Shape, is_whole_book, read
 
 cdef enum:
     COLUMNS, FLOAT_COLUMNS, CSV, MATCH_LINES, NUMERIC_LINES, NUMERIC_LINES_WITH_SIDE  # as in tables.py
 
+cdef struct Field:
+    size_t kind, offset, is_of_order
+    const Word* words
+
 cdef struct Table:
-    int number
+    Shape shape
+    const Field* fields
     const Row* rows
-    size_t count
+    size_t field_count, count, levels, volume_places
     uint64_t first_seq
-    const Text* books  # of the batch
     const int64_t* times  # NULL if there are none
-    const uint32_t* marks  # NULL unless quotes are sampled
-    size_t levels, volume_places
-    bint with_times
-    Vector csv
-    Column* columns
+    const uint32_t* marks  # NULL unless the rows are samples
+    Vector csv, columns
     Clock clock
     bint out_of_memory, is_too_large
 
 
-cdef inline void trade_row(Table* table, Cells* cells, const Row* row) noexcept nogil:
-    cdef const Fill* fill = <const Fill*>row.record
-    whole_cell(cells, table.first_seq + row.position)
-    text_cell(cells, table.books[fill.book])
-    id_cell(cells, fill.taker, row.text)
-    id_cell(cells, fill.maker, row.text)
-    side_cell(cells, fill.side)
-    price_cell(cells, fill.price, True)
-    volume_cell(cells, fill.volume, 0, True)
-    if table.with_times:
-        time_cell(cells, table.times[row.position] if table.times != NULL else ABSENT)
+cdef inline void write_cell(Table* table, Cells* cells, const Field* field, const Row* row) noexcept nogil:
+    """Write a cell. Each branch names its kind, so that `number_cell` is compiled for that kind alone."""
+    cdef const uint8_t* source = row.record + field.offset
+    cdef int64_t position
+    assume(field.kind <= TOTAL)
+    if field.kind == SEQ:
+        position = row.position if table.marks == NULL else table.marks[row.position] - 1LL
+        number_cell(cells, SEQ, table.first_seq + position, 0)
+    elif field.kind == MESSAGE_TIME:
+        number_cell(cells, TIME, table.times[row.position] if table.times != NULL else ABSENT, 0)
+    elif field.kind == BOOK:
+        text_cell(cells, row.book)
+    elif field.kind == ID:
+        id_cell(cells, read(source, 8), row.text)
+    elif field.kind == TIME:
+        number_cell(cells, TIME, read(source, 8), 0)
+    elif field.kind == PRICE:
+        number_cell(cells, PRICE, read(source, 8), 0)
+    elif field.kind == VOLUME:
+        number_cell(cells, VOLUME, read(source, 8), 0)
+    elif field.kind == WORD:
+        word_cell(cells, &field.words[source[0]])
+    elif field.kind == TOTAL:
+        number_cell(cells, TOTAL, read(source, 8), read(source + 8, 4))
 
 
-cdef inline void quote_row(Table* table, Cells* cells, const Row* row) noexcept nogil:
-    cdef const Quote* quote = <const Quote*>row.record
-    cdef const QuotedLevel* shown = <const QuotedLevel*>(quote + 1)
-    cdef QuotedLevel level
+cdef inline void write_levels(Table* table, Cells* cells, const uint8_t* record) noexcept nogil:
+    cdef const uint8_t* counts = record + table.shape.level_counts
+    cdef const QuotedLevel* shown = <const QuotedLevel*>(record + table.shape.size)
+    cdef QuotedLevel level, missing = QuotedLevel(ABSENT, 0, NOTHING_AHEAD)
     cdef size_t depth, side
-    cdef bint is_there
-    whole_cell(
-        cells, table.first_seq + (row.position if table.marks == NULL else table.marks[row.position] - 1LL)
-    )
-    time_cell(cells, table.times[row.position] if table.times != NULL else ABSENT)
-    text_cell(cells, book_of(row))
     for depth in range(table.levels):
         for side in range(2):
-            is_there = depth < quote.counts[side]
-            level = shown[side * quote.counts[0] + depth] if is_there else QuotedLevel(0, 0, 0)
-            price_cell(cells, level.price, is_there)
-            volume_cell(cells, level.volume, level.carry, is_there)
+            level = shown[side * read(counts, 2) + depth] if depth < read(counts + 2 * side, 2) else missing
+            number_cell(cells, PRICE, level.price, 0)
+            number_cell(cells, TOTAL, level.volume, level.carry)
 
 
-cdef inline void order_row(Table* table, Cells* cells, const Row* row) noexcept nogil:
-    cdef const Logged* logged = <const Logged*>row.record
-    cdef bint has_order = logged.event != CLEARED, has_place = logged.ahead.carry != NOTHING_AHEAD
-    whole_cell(cells, table.first_seq + row.position)
-    time_cell(cells, table.times[row.position] if table.times != NULL else ABSENT)
-    text_cell(cells, table.books[logged.book] if has_order else book_of(row))
-    id_cell(cells, logged.id if has_order else ABSENT, row.text)
-    event_cell(cells, logged.event)
-    side_cell(cells, logged.side)
-    price_cell(cells, logged.price if logged.price != ABSENT else 0, logged.price != ABSENT)
-    volume_cell(cells, logged.volume, 0, has_order)
-    volume_cell(cells, logged.left, 0, has_order)
-    volume_cell(cells, logged.ahead.low, logged.ahead.carry * has_place, has_place)
+cdef inline void write_row(Table* table, Cells* cells, const Row* row, bint lacks_order) noexcept nogil:
+    cdef const Field* field
+    for field in table.fields[:table.field_count]:
+        if lacks_order and field.is_of_order:
+            empty_cell(cells)
+        else:
+            write_cell(table, cells, field, row)
+    if table.shape.level_counts >= 0:
+        write_levels(table, cells, row.record)
 
 
-cdef inline void write_rows(Table* table, int number, bint is_csv) noexcept nogil:
+cdef inline void write_rows(Table* table, bint is_csv) noexcept nogil:
     cdef Cells cells = Cells(is_csv, NULL, NULL, 0, table.volume_places, &table.clock, False, False)
-    cdef size_t index, longest = 3 * MAX_CELL + (4 * table.levels + 8) * MAX_NUMBER
+    cdef size_t index, longest = table.field_count * MAX_CELL + 4 * table.levels * MAX_NUMBER
+    cdef Row row  # a copy, which can stay in registers
     for index in range(table.count):
-        prefetch(table.rows[index].record, 1024)  # a worker's core wrote it
-        cells.row, cells.column = index, table.columns
+        row, cells.row, cells.column = table.rows[index], index, <Column*>table.columns.data
+        prefetch(row.record, 1024)  # a worker's core wrote it
         if is_csv:
             cells.p = reserve(&table.csv, longest)
             if rarely(cells.p == NULL):
                 table.out_of_memory = True
                 return
-        if number == QUOTE_ROWS:
-            quote_row(table, &cells, &table.rows[index])
-        elif number == ORDER_ROWS:
-            order_row(table, &cells, &table.rows[index])
+        if rarely(is_whole_book(row.record, &table.shape)):  # so that the usual row tests for it only once
+            write_row(table, &cells, &row, True)
         else:
-            trade_row(table, &cells, &table.rows[index])
+            write_row(table, &cells, &row, False)
         if is_csv:
             cells.p[-1] = c"\n"
             table.csv.size = cells.p - table.csv.data
     table.out_of_memory, table.is_too_large = cells.out_of_memory, cells.is_too_large
 
 
-cdef inline void write_in_form(Table* table, bint is_csv) noexcept nogil:
-    if table.number == QUOTE_ROWS:
-        write_rows(table, QUOTE_ROWS, is_csv)
-    elif table.number == ORDER_ROWS:
-        write_rows(table, ORDER_ROWS, is_csv)
-    else:
-        write_rows(table, TRADE_ROWS, is_csv)
-
-
 cdef inline hot write_table(Table* table, int form) noexcept nogil:
-    """The loop is compiled anew for each table and form."""
+    """Write the rows, in a loop that is compiled once for CSV and once for columns."""
     if form == CSV:
-        write_in_form(table, True)
+        write_rows(table, True)
     else:
-        write_in_form(table, False)
+        write_rows(table, False)
 
 
 cdef inline uint8_t* put_id(uint8_t* p, int64_t id, const uint8_t* text) noexcept nogil:
@@ -132,7 +123,7 @@ cdef inline uint8_t* put_id(uint8_t* p, int64_t id, const uint8_t* text) noexcep
 cdef inline uint8_t* put_state(
     uint8_t* p, Table* table, int64_t id, const uint8_t* text, int side, int64_t left, int style
 ) noexcept nogil:
-    """With no branch on whether the order is filled: the end of the line is written either way."""
+    """Write an order's line after a trade. Its end is written even if the order is filled: no branch."""
     cdef uint8_t* name_end = put_id(put(p, b"3,"), id, text)
     cdef uint8_t* end = put(name_end, b",0")
     p[0] += left > 0

@@ -3,7 +3,7 @@
 
 cimport cython
 from libc.stdint cimport INT64_MIN, int32_t, int64_t, uint8_t, uint32_t
-from libc.stdlib cimport calloc, free
+from libc.stdlib cimport free
 from libc.string cimport memset
 
 from engine.layouts._buffers cimport Text, Vector, append, text_of, vector_bytes
@@ -15,14 +15,15 @@ from engine.outputs.compiled._books cimport (
     Rows, details_of, id_text, places_for_column, room, shown_price, format_for_digest, format_json,
     format_printed,
 )
-from engine.outputs.compiled._cells_out cimport MAX_CELL, Column, to_floats
+from engine.outputs.compiled._cells_out cimport MAX_CELL, MAX_WORD, Column, Word, to_floats
 from engine.outputs.compiled._digits cimport MAX_NUMBER, fill_digits, put_price
 from engine.outputs.compiled._merge cimport (
-    Merge, Row, by_position, list_rows, position_of, size_of, sort_each_position,
+    Merge, Row, Shape, by_position, list_rows, read, size_of, sort_each_position,
 )
-from engine.outputs.compiled._rows cimport COLUMNS, CSV, FLOAT_COLUMNS, Table, write_table, write_trade_lines
+from engine.outputs.compiled._rows cimport CSV, FLOAT_COLUMNS, Field, Table, write_table, write_trade_lines
 
 from decimal import Decimal
+from struct import pack
 
 from engine.values.messages import SIDE_NAMES
 from engine.values.numbers import public_volume
@@ -38,7 +39,7 @@ fill_digits()
 
 @cython.final
 cdef class BookText:
-    """A packed book, and room for its text."""
+    """This holds a packed book, and frees the memory in which its text is made."""
 
     cdef PackedBook book
     cdef Vector text
@@ -80,7 +81,7 @@ def public_book(bytes packed, size_t volume_places):
 
 
 cdef object decimal_price(dict known, int64_t units, size_t places):
-    """`known` remembers those with so many places, until so many differ that looking no longer pays."""
+    """Return a price as a Decimal, and cache it in `known` until that is too large for a look-up to pay."""
     cdef uint8_t text[MAX_NUMBER + 16]
     price = known.get(units) if len(known) < MOST_PRICES else None
     if price is None:
@@ -121,53 +122,50 @@ cdef list public_orders(PackedBook* book, size_t part, size_t places):
     return orders
 
 
-def rows_before(packed, int table, uint32_t position):
+def rows_before(packed, table, uint32_t position):
     cdef Text records = text_of(packed)
+    cdef Shape shape = table.record._asdict()
     cdef size_t start = 0, count = 0
-    while start < records.size and position_of(records.data + start, table) < position:
-        start += size_of(records.data + start, table)
+    while start < records.size and read(records.data + start + shape.position, 4) < position:
+        start += size_of(records.data + start, &shape)
         count += 1
     return start, count
 
 
 @cython.final
 cdef class RowWriter:
-    """Keeps its buffers from batch to batch."""
+    """The twin of `RowWriter` in row_texts.py keeps its buffers from batch to batch."""
 
     cdef Table table
     cdef Merge merged
     cdef Row* in_order
+    cdef Vector fields
     cdef object layout, declared
-    cdef object stretch  # whose memory the rows lie in
-    cdef Vector books
-    cdef size_t column_count
+    cdef object stretch, words  # whose memory the rows and the fields point into
 
     def __cinit__(self, layout):
-        cdef size_t widest = max([len(table.fields(layout)) for table in tables.TABLES])
         self.layout, self.table.levels, self.table.volume_places = layout, layout.levels, layout.volume_places
         self.table.clock.second = INT64_MIN
-        self.table.columns = <Column*>calloc(widest, sizeof(Column))
-        if self.table.columns == NULL:
-            raise MemoryError
-        self.column_count = widest
 
     def __dealloc__(self):
-        cdef size_t index
-        for index in range(self.column_count):
-            free(self.table.columns[index].validity.data)
-            free(self.table.columns[index].values.data)
-            free(self.table.columns[index].text.data)
-        free(self.table.columns)
+        cdef Column column
+        for column in (<Column*>self.table.columns.data)[:self.table.columns.size // sizeof(Column)]:
+            free(column.validity.data)
+            free(column.values.data)
+            free(column.text.data)
+        free(self.table.columns.data)
         free(self.table.csv.data)
         free(self.merged.rows.data)
         free(self.merged.sorted.data)
         free(self.merged.starts.data)
-        free(self.books.data)
+        free(self.merged.books.data)
+        free(self.fields.data)
 
     def merge(self, stretch, declared):
         if stretch is not self.stretch or declared is not self.declared:
-            self.stretch, self.declared, self.table.number = None, declared, declared.number
-            self.put_in_order(stretch, declared.is_of_books)
+            self.stretch, self.declared = None, declared
+            self.read_declaration(declared)
+            self.put_in_order(stretch)
             self.stretch = stretch
 
     def in_form(self, rows, int form):
@@ -181,34 +179,40 @@ cdef class RowWriter:
         start, stop, _ = rows.indices(self.merged.count)
         self.table.rows, self.table.count = self.in_order + start, max(start, stop) - start
         self.table.csv.size = self.table.out_of_memory = self.table.is_too_large = 0
-        self.table.with_times = form < CSV or self.layout.times
+        self.table.field_count = len(self.declared.fields(self.layout._replace(levels=0), form))
         if form < CSV:
-            return self.columns(list(self.declared.fields(self.layout).values()), form == FLOAT_COLUMNS)
+            return self.columns(list(self.declared.fields(self.layout).values()), form)
         self.write(form)
         return vector_bytes(&self.table.csv)
 
-    cdef int put_in_order(self, stretch, bint is_of_books) except -1:
+    cdef int read_declaration(self, declared) except -1:
+        cdef Field* fields = <Field*>room(&self.fields, len(declared.columns) * sizeof(Field))
+        self.table.shape, self.table.fields, self.words = declared.record._asdict(), fields, []
+        for index, (kind, offset, words, is_of_order) in enumerate(declared.columns.values()):
+            packed = b"".join([pack(f"{MAX_WORD}sB", word, len(word)) for word in map(str.encode, words)])
+            self.words.append(packed)
+            fields[index] = Field(kind, offset, is_of_order, <Word*><char*>packed)
+        return 0
+
+    cdef int put_in_order(self, stretch) except -1:
         cdef Table* table = &self.table
+        cdef Merge* merged = &self.merged
         cdef Text names = text_of(stretch.names), records, name
         cdef const unsigned char* text
-        cdef bint fitted = True, is_sampled = is_of_books and stretch.marks is not None
-        cdef Row* rows
-        self.merged.rows.size = self.merged.count = self.merged.workers = self.merged.positions = 0
-        self.books.size = self.merged.has_ties = 0
+        cdef bint fitted = True, is_sampled = self.declared.is_of_books and stretch.marks is not None
+        merged.rows.size = merged.books.size = merged.count = merged.workers = merged.positions = 0
+        while names.size:
+            name = next_name(&names)
+            fitted &= append(&merged.books, &name, sizeof(Text))
         for outcome in stretch.outcomes:
-            records, text = text_of(outcome.rows[table.number].records), text_of(outcome.text).data
+            records, text = text_of(outcome.rows[self.declared.number].records), text_of(outcome.text).data
             with nogil:
-                fitted &= list_rows(&self.merged, records, text, table.number)
+                fitted = fitted and list_rows(merged, records, text, table.shape)
         with nogil:
-            while names.size:
-                name = next_name(&names)
-                fitted &= append(&self.books, &name, sizeof(Text))
-            rows = by_position(&self.merged)
-            if rows != NULL and self.merged.has_ties:
-                sort_each_position(rows, self.merged.count, table.number)
-        if not fitted or rows == NULL and self.merged.count:
+            self.in_order = by_position(merged)
+            sort_each_position(self.in_order, merged.count if self.in_order != NULL else 0)
+        if not fitted or self.in_order == NULL and merged.count:
             raise MemoryError
-        self.in_order, table.books = rows, <Text*>self.books.data
         table.first_seq = stretch.first_seq
         table.times = <const int64_t*>column_of(stretch.marks.times if is_sampled else stretch.times)
         table.marks = <const uint32_t*>column_of(stretch.marks.positions) if is_sampled else NULL
@@ -226,29 +230,28 @@ cdef class RowWriter:
             raise OverflowError
         return 0
 
-    cdef object columns(self, list kinds, bint wants_floats):
-        cdef size_t rows = self.table.count, index, places
+    cdef object columns(self, list kinds, int form):
+        cdef size_t rows = self.table.count, index
         cdef Column* column
+        while self.table.columns.size < len(kinds) * sizeof(Column):
+            memset(room(&self.table.columns, sizeof(Column)), 0, sizeof(Column))
+            self.table.columns.size += sizeof(Column)
         for index, kind in enumerate(kinds):
-            column = &self.table.columns[index]
+            column = <Column*>self.table.columns.data + index
+            column.width = 4 if kind in tables.TEXT_KINDS else 16 if self.layout.places_of(kind) else 8
             column.validity.size = column.values.size = column.text.size = 0
             memset(room(&column.validity, rows // 8 + 1), 0xFF, rows // 8 + 1)
             (<int32_t*>room(&column.values, 16 * (rows + 1)))[0] = 0
-            room(&column.text, MAX_CELL if kind == tables.TEXT else 0)
-        self.write(COLUMNS)
+            room(&column.text, MAX_CELL if column.width == 4 else 0)
+        self.write(form)
         columns = []
         for index, kind in enumerate(kinds):
-            column = &self.table.columns[index]
-            places = self.layout.places_of(kind)
-            if places and wants_floats:
-                to_floats(column, rows, places)
-            is_wide = places and not wants_floats
-            column.values.size = 4 * (rows + 1) if kind == tables.TEXT else rows * (16 if is_wide else 8)
+            column = <Column*>self.table.columns.data + index
+            if column.width == 16 and form == FLOAT_COLUMNS:
+                to_floats(column, rows, self.layout.places_of(kind))
+            column.values.size = column.width * (rows + (column.width == 4))
             column.validity.data[rows // 8] &= (1 << rows % 8) - 1
             column.validity.size = (rows + 7) // 8
-            columns.append(
-                tables.Column(
-                    vector_bytes(&column.validity), vector_bytes(&column.values), vector_bytes(&column.text)
-                )
-            )
+            buffers = vector_bytes(&column.validity), vector_bytes(&column.values), vector_bytes(&column.text)
+            columns.append(tables.Column(*buffers))
         return tables.Columns(rows, columns)
