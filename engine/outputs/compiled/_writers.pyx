@@ -1,4 +1,3 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
 """The compiled twins of book_texts.py and row_texts.py. Rows are written with the GIL released."""
 
 cimport cython
