@@ -1,15 +1,47 @@
-"""Price-time matching: `OrderBook` for one order at a time, and `replay` and `stream` for whole streams."""
+"""Price-time matching: `OrderBook` for one book, `Engine` for many, `replay` and `stream` for inputs."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 from engine.errors import InputError, OptionError, ReplayError
 from engine.observer import Observer
 from engine.orderbook import OrderBook
 from engine.replaying import replay
-from engine.results import Book, Fill, Lane, Level, Order, Progress, Reject, Report, Result, TimedTrade, Trade
+from engine.results import (
+    Book,
+    Fill,
+    Lane,
+    Level,
+    Order,
+    OrderEvent,
+    Progress,
+    Reject,
+    Report,
+    Result,
+    TimedTrade,
+    Trade,
+)
 from engine.streaming import Stream, stream
 from engine.support.version import VERSION as __version__
 
+if TYPE_CHECKING:
+    from engine.live import Engine
+    from engine.replies import Pending, Reply
+else:
+    _LATE = {"Engine": "live", "Pending": "replies", "Reply": "replies"}  # they import most of the package
+
+    def __getattr__(name):
+        if name not in _LATE:
+            raise AttributeError(f"module 'engine' has no attribute {name!r}")
+        return getattr(import_module(f"engine.{_LATE[name]}"), name)
+
+    def __dir__():
+        return sorted([*globals(), *_LATE])
+
+
 __all__ = [
     "Book",
+    "Engine",
     "Fill",
     "InputError",
     "Lane",
@@ -18,9 +50,12 @@ __all__ = [
     "OptionError",
     "Order",
     "OrderBook",
+    "OrderEvent",
+    "Pending",
     "Progress",
     "Reject",
     "ReplayError",
+    "Reply",
     "Report",
     "Result",
     "Stream",

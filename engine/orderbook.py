@@ -16,6 +16,7 @@ from engine.outputs.public_values import (
     decimal_prices,
     packed_from_public,
     prices_for_column,
+    public_levels,
     public_order,
     public_orders,
 )
@@ -226,9 +227,7 @@ class OrderBook:
 
     def depth(self, side: str, levels: int | None = None) -> list[Level]:
         """The total volume that each price shows, best first: all prices, or the best `levels`. O(levels)."""
-        found = self._book.depth(_side(side), level_count(levels))
-        prices = prices_for_column([price for price, _ in found])
-        return [Level(prices[price], public_volume(volume, self._places)) for price, volume in found]
+        return public_levels(self._book.depth(_side(side), level_count(levels)), self._places)
 
     def __getstate__(self) -> dict[str, Any]:
         """The orders are in the form of saved books, which every later release opens."""

@@ -74,13 +74,29 @@ class Order(NamedTuple):
         return f"Order({', '.join(f'{name}={getattr(self, name)!r}' for name in shown)})"
 
 
+class OrderEvent(NamedTuple):
+    """A row of the order log. A cell that is empty there is None."""
+
+    seq: int
+    time: int | None  # nanoseconds since 1970
+    book: str
+    id: int | str | None
+    event: str
+    side: str | None
+    price: Decimal | None
+    volume: Volume
+    left: Volume
+    ahead: Volume | None
+
+
 class Level(NamedTuple):
     price: Decimal
     volume: Volume
 
 
 # Polars would take the annotations for a schema, and it refuses a Decimal of no stated scale.
-Trade.__annotations__ = TimedTrade.__annotations__ = Order.__annotations__ = Level.__annotations__ = {}
+for _row in Trade, TimedTrade, Order, OrderEvent, Level:
+    _row.__annotations__ = {}
 
 
 class Book(NamedTuple):

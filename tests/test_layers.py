@@ -26,8 +26,8 @@ LAYERS = (
     "reading",
     "sharding",
     "running",
-    "replaying",
-    "streaming",
+    "replaying replies",
+    "streaming live",
     "engine",
     "runner",
 )

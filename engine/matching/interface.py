@@ -80,7 +80,7 @@ class Kernel(Protocol):
     def has(self, name: bytes) -> bool: ...
 
     def depth(self, name: bytes, side: int, levels: int) -> list[tuple[int, int]]:
-        """List the price and shown volume of a book's best `levels` levels. Raises KeyError if it is unknown."""
+        """List the price and shown volume of a book's best levels. Raises KeyError if it is unknown."""
 
     def pack(self, name: bytes) -> bytes:
         """Return one book as bytes, in the form of `packed_books`. Raises KeyError if it is unknown."""

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
 from engine.layouts.packed_books import BookState, OrderState, pack
-from engine.results import Book, Order, Volume
+from engine.results import Book, Level, Order, Volume
 from engine.values.fields import Memo, cell_text, parse_id, parse_price, parse_volume
 from engine.values.messages import ABSENT, SIDE_NAMES, public_id
 from engine.values.numbers import PLACES, places_needed, price_text, public_volume
@@ -23,6 +23,11 @@ def prices_for_column(column: Sequence[int]) -> Prices:
         return decimal_prices
     places = places_needed(set(column))
     return decimal_prices if places == places_needed(set(column[:SAMPLED_ROWS])) else prices_with[places]
+
+
+def public_levels(levels: Sequence[tuple[int, int]], places: int) -> list[Level]:
+    prices = prices_for_column([price for price, _ in levels])
+    return [Level(prices[price], public_volume(volume, places)) for price, volume in levels]
 
 
 def shown_price(state: OrderState) -> int:

@@ -114,8 +114,7 @@ class Publisher:
     def publish_rows(self, stretch: Stretch) -> None:
         cells = 0  # since the consumer last had its turn
         for table in self._wanted:
-            count = sum(outcome.rows[table.number].length for outcome in stretch.outcomes)
-            if not (new := self._new_rows[table.name].new_among(count)):
+            if not (new := self._new_rows[table.name].new_among(stretch.length(table))):
                 continue
             if sinks := self._sinks.of_table[table.name]:
                 width = len(table.fields(self.layout))

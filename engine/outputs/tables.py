@@ -133,6 +133,9 @@ class Stretch(NamedTuple):
     marks: Marks | None  # None unless quotes are sampled. A quote's position then is the number of its mark
     outcomes: Sequence[Outcome]
 
+    def length(self, table: Table) -> int:
+        return sum(outcome.rows[table.number].length for outcome in self.outcomes)
+
 
 class Column(NamedTuple):
     """A column holds its cells in Arrow's buffers."""

@@ -1,7 +1,7 @@
 """Reads one input in turns: the compiled scanner takes what it is sure of, and the Python reader the rest."""
 
 import os
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import closing
 from typing import Any
 
@@ -37,7 +37,7 @@ class Batcher:
         self.thread_times: list[Times] = []
 
     def batches(self) -> Generator[Routed | None, None, None]:
-        """With None wherever the input waits."""
+        """Yield the input's batches, and None wherever it makes us wait."""
         opening = ShortOpening(self.reader) if self.reader.may_pause else None
         try:
             with closing(self._fetched()) as blocks:
@@ -46,7 +46,9 @@ class Batcher:
                     self.bytes_read, self.arrived = fetched.bytes_read, fetched.started
                     if opening and opening.is_short and fetched.block:
                         self.reader = opening.reader_for(fetched.block)
-                    yield from self._read_block(fetched) if fetched.block else [None]
+                    yield from (
+                        self._read_block(fetched.block, fetched.early_scan) if fetched.block else [None]
+                    )
             self.reader.builder.earlier_messages = self.messages
             self.reader.end(self._rest)
         except (InputError, OSError) as error:
@@ -56,13 +58,18 @@ class Batcher:
         yield from self._add_parsed()
         yield from self._flush()
 
+    def batches_of(self, blocks: Iterable[Any]) -> Iterator[Routed]:
+        """Read blocks that the caller has fetched, each of whole messages."""
+        for block in blocks:
+            yield from self._read_block(block)
+
     def position(self) -> Position:
-        """After the last batch."""
+        """Tell where the stream stands after the last batch."""
         reader = self.reader
         return Position(self.messages, reader.start.lines + reader.line - 1, None, reader.learnt.now)
 
     def position_at(self, messages: int, line: int) -> Position:
-        """For a stream that ends early, with so many messages, of which the last is on this line."""
+        """Tell where the stream stands if it ends early, after so many messages and with this line."""
         return Position(messages, self.reader.start.lines + line, None, self.reader.learnt.after(line))
 
     def _fetched(self) -> Generator[Fetched, None, None]:
@@ -79,9 +86,9 @@ class Batcher:
     def _scan_plan(self) -> ScanPlan | None:
         return self.reader.scan_plan() if self._scans else None
 
-    def _read_block(self, fetched: Fetched) -> Iterator[Routed]:
-        start = self._take_over(fetched.early_scan) if fetched.early_scan else 0
-        block = self._rest + self._bytes_of(fetched.block) if self._rest else fetched.block
+    def _read_block(self, block: Any, early_scan: EarlyScan | None = None) -> Iterator[Routed]:
+        start = self._take_over(early_scan) if early_scan else 0
+        block = self._rest + self._bytes_of(block) if self._rest else block
         self._rest = b""
         if not start:
             start = self._scan(block, 0)
@@ -111,7 +118,7 @@ class Batcher:
         return self._accept(early.plan, early.scan)
 
     def _parse(self, block: Any, start: int) -> Generator[Routed, None, int]:
-        """The Python reader's turn. Returns where it ended."""
+        """Give the Python reader its turn, and return where it ended."""
         self.reader.builder.earlier_messages = self.messages + (self._scanner.messages if self._slot else 0)
         end = self.reader.read(block, start, self._stretch())
         yield from self._add_parsed()
@@ -121,7 +128,7 @@ class Batcher:
         return end
 
     def _stretch(self) -> int:
-        """One message while the scanner does well, and ever more while it does not."""
+        """Choose how much Python reads: one message while the scanner does well, and ever more if not."""
         if not self._scans:
             return self.reader.longest_stretch
         self._misses = min(self._misses + 1, 16)

@@ -4,13 +4,13 @@ import os
 import stat
 from collections.abc import Callable, Generator
 from contextlib import closing, suppress
-from typing import TYPE_CHECKING
 
 from engine.errors import InputError, OptionError, ReplayError
 from engine.formats.common.reader import Reader
 from engine.layouts.position import Position
 from engine.layouts.slots import Routed
 from engine.options import Options
+from engine.reading.stopping import NO_TIMES, Stop
 from engine.reading.stream_info import StreamInfo, after_opening, check_same_stream
 from engine.routing.router import Destination
 from engine.sources.file_objects import FileObject
@@ -19,9 +19,6 @@ from engine.sources.source import STANDARD_INPUT, packing, unreadable
 from engine.timing.sizing import Sizes
 from engine.timing.stopwatch import Stopwatch, Times
 from engine.values.limits import OPENING_ROWS
-
-if TYPE_CHECKING:
-    from engine.reading.stopping import Stop
 
 _TYPICAL_PACKING = 6  # of a compressed or Parquet file
 
@@ -78,8 +75,6 @@ class Inputs:
         if self._first.is_table and all(self._fingerprints[:1]):
             self._look_ahead(self._first)
         if self._options.until and not self._first.has_times:
-            from engine.reading.stopping import NO_TIMES
-
             raise OptionError(NO_TIMES)
         stream = StreamInfo.of(self._first, sum(self._sizes) if all(self._sizes) else 0)
         return stream._replace(is_empty=not paths and in_memory is None)
@@ -118,7 +113,7 @@ class Inputs:
         assert self._first
         first, earlier_bytes, self.position, self.thread_times = self._first, 0, self._start, []
         options = self._options._replace(volume_places=first.volume_places or self._options.volume_places)
-        stop = self._stop()
+        stop = Stop.of(options, self._start)
         for number, size in enumerate(self._sizes or [0]):
             reader = first
             if number:
@@ -146,11 +141,3 @@ class Inputs:
             self.position, earlier_bytes = batcher.position(), earlier_bytes + size
         if stop:
             stop.check_had_times()
-
-    def _stop(self) -> "Stop | None":
-        limit, until = self._options.limit, self._options.last_moment
-        if limit is None and until is None:
-            return None
-        from engine.reading.stopping import Stop
-
-        return Stop(limit and self._start.messages + limit, until)

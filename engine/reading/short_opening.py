@@ -16,7 +16,7 @@ _SAMPLE_LINES = 800  # the opening rows, and titles above them
 
 
 def opening_lines(start: bytes) -> tuple[bytes, bool]:
-    """Its first whole lines, and whether they are enough."""
+    """Give a text's first whole lines, and tell whether they are enough for the opening rows."""
     size = 1 << 16
     while not (is_enough := _line_count(start[:size]) > _SAMPLE_LINES) and size < len(start):
         size *= 2
@@ -29,9 +29,9 @@ def _line_count(text: bytes) -> int:
 
 
 def _opening_of(start: Any) -> tuple[Any, bool]:
-    """Of text or of messages, and whether it is enough."""
+    """Give the opening of a text or of a list of messages, and tell whether it is enough."""
     if isinstance(start, list):
-        return start[:OPENING_ROWS], len(start) >= OPENING_ROWS
+        return (start, False) if len(start) < OPENING_ROWS else (start[:OPENING_ROWS], True)
     return opening_lines(start + b"\n" * (start[-1:] not in b"\r\n"))
 
 
@@ -41,11 +41,11 @@ class ShortOpening:
         self.is_short = reader.opening_rows < OPENING_ROWS
 
     def reader_for(self, block: Any) -> Reader:
-        """The reader to go on with, which has read all before this block."""
-        earlier, self._seen = self._seen, self._seen + block
-        sample, is_enough = _opening_of(self._seen)
+        """Judge the opening again with this block. Give the reader for it, which has read all before it."""
+        earlier = self._seen
+        sample, is_enough = _opening_of(earlier + block)
         if len(sample) <= len(self._reader.sample):
-            self.is_short = not is_enough
+            self.add_unjudged(block)
             return self._reader
         wiser = self._reader.with_sample(sample)
         if (readings := wiser.readings()) != self._readings:
@@ -54,7 +54,13 @@ class ShortOpening:
                 raise self._error(sample, readings)
             self._reader, self._readings = wiser, readings
         self._reader.sample, self.is_short = sample, wiser.opening_rows < OPENING_ROWS and not is_enough
+        self._seen = earlier + block
         return self._reader
+
+    def add_unjudged(self, block: Any) -> None:
+        """Count a block among the opening rows, when it is known to change nothing."""
+        self._seen += block
+        self.is_short = not _opening_of(self._seen)[1]
 
     def _error(self, sample: Any, readings: dict[str, object]) -> InputError:
         cure = next(cure for cure, value in readings.items() if value != self._readings.get(cure))

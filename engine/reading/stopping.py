@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 from engine.errors import OptionError
 from engine.layouts.batch import Origin, bytes_before
+from engine.layouts.position import Position
 from engine.layouts.slots import Routed
+from engine.options import Options
 from engine.reading import marks
 from engine.support import native
 from engine.values.checks import Moment
@@ -30,6 +32,12 @@ class Stop:
             from engine.reading import _marks
 
             self._first_later = _marks.first_later
+
+    @classmethod
+    def of(cls, options: Options, start: Position) -> "Stop | None":
+        """Give the stop that `limit` and `until` ask for, if they ask for one."""
+        limit, until = options.limit, options.last_moment
+        return cls(limit and start.messages + limit, until) if limit or until else None
 
     def end_in(self, routed: Routed, earlier: int) -> End | None:
         """For a batch that follows so many messages. None if the stream goes on after it."""

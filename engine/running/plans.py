@@ -52,14 +52,20 @@ def rules_for(options: Options, stream: StreamInfo, resumed: Saved | None) -> Ru
     return rules
 
 
-def shard_plan(options: Options, rules: Rules, forms: BookForms, wants: Callable[[Table], bool]) -> ShardPlan:
-    """Say what the workers must record, so that each table that somebody `wants` gets its rows."""
+def shard_plan(
+    options: Options, rules: Rules, forms: BookForms, wants: Callable[[Table], bool], is_live: bool
+) -> ShardPlan:
+    """Say what the workers must record, so that each table that somebody `wants` gets its rows.
+
+    An Engine's reply may be asked for any table, so it has them all recorded.
+    """
     kernel_plan = KernelPlan(
         booking=rules.matching == "booking",
         keep_place=options.keep_place,
-        returns_fills=wants(TRADES),
-        logs_orders=wants(ORDER_LOG),
-        quoted_levels=(options.levels or 1) if wants(QUOTES) else 0,
+        returns_fills=is_live or wants(TRADES),
+        logs_orders=is_live or wants(ORDER_LOG),
+        lists_ignored=is_live,
+        quoted_levels=(options.levels or 1) if is_live or wants(QUOTES) else 0,
         is_sampled=bool(options.every),
         aggregates=bool(options.keys),
         by_book=any(key in BOOK_KEYS for key in options.keys),

@@ -36,7 +36,7 @@ from engine.timing import stopwatch
 from engine.timing.limit import ThreadTimes
 from engine.timing.other_programs import CoreUsage
 from engine.timing.sizing import Sizes
-from engine.timing.stopwatch import Stopwatch, Times, by_lane
+from engine.timing.stopwatch import Stopwatch, Times, Untimed, by_lane
 
 
 class Caller(NamedTuple):
@@ -46,6 +46,7 @@ class Caller(NamedTuple):
     trade_lines: TradeLines | None = None
     consumer: Consumer | None = None
     check_is_wanted: Callable[[], None] | None = None  # for a run on another thread: raises to end it
+    is_live: bool = False  # it is an Engine, whose replies may be asked for any table
 
 
 class Replayed(NamedTuple):
@@ -63,9 +64,10 @@ class Run:
             kernel=native.choose("kernel", asked.kernel), parser=native.choose("parser", asked.parser)
         )
         with ExitStack() as stack:
-            self.watch = stack.enter_context(
-                closing(Stopwatch("dispatcher", stopwatch.START, bool(asked.timeline)))
-            )
+            # An Engine's thread also runs its caller's code, and may change from call to call.
+            timer = Untimed if caller.is_live and not asked.timeline else Stopwatch
+            self.watch = timer("dispatcher", stopwatch.START, bool(asked.timeline))
+            stack.callback(self.watch.close)
             self._sinks = stack.enter_context(
                 closing(Sinks(options, input_names, caller.consumer, caller.trade_lines))
             )
@@ -79,7 +81,7 @@ class Run:
         self.options, self.recoveries = options, 0
         self.start = resumed.position if resumed else Position()
         self.resumed_books: Sequence[PackedBook] = resumed.books if resumed else ()
-        self.stream: StreamInfo | None = None
+        self._has_begun = False
 
     def __enter__(self) -> "Run":
         return self
@@ -101,24 +103,32 @@ class Run:
 
         return Processes(workers, sizes.slots, self.options.kernel, self.caller.check_is_wanted)
 
+    def destination_for(self, backend: Backend, sizes: Sizes) -> Destination:
+        routes = plans.routes_for(self.options, len(backend.links))
+        return Destination(routes, FreeSlots(backend.slots), plans.batch_messages(self.options, sizes))
+
+    def settle_rules(self, stream: StreamInfo) -> None:
+        self.stream, self.rules = stream, plans.rules_for(self.options, stream, self.resumed)
+
     def begin(self, stream: StreamInfo) -> None:
         """Settle the rules and start the outputs, once the input has shown what it is."""
-        if self.stream is None:  # and not again after a recovery
+        if not self._has_begun:  # and not again after a recovery
+            self._has_begun, caller = True, self.caller
             self.watch.turn(stopwatch.START)
-            self.stream, self.rules = stream, plans.rules_for(self.options, stream, self.resumed)
+            self.settle_rules(stream)
             self.publisher.begin(stream.format, stream.volume_places, stream.size)
-            self.plan = plans.shard_plan(self.options, self.rules, self.caller.forms, self.publisher.wants)
+            self.plan = plans.shard_plan(
+                self.options, self.rules, caller.forms, self.publisher.wants, caller.is_live
+            )
 
     @contextmanager
-    def pipeline(self, backend: Backend, sizes: Sizes) -> Iterator[Dispatcher]:
+    def pipeline(self, backend: Backend, destination: Destination, sizes: Sizes) -> Iterator[Dispatcher]:
         """Wire up one pass over the stream: dispatcher, workers, coordinator and publisher."""
-        options, slots = self.options, FreeSlots(backend.slots)
-        routes = plans.routes_for(options, len(backend.links))
-        destination = Destination(routes, slots, plans.batch_messages(options, sizes))
-        sampler = options.interval and Sampler(options.interval, self.start.messages, self.start.clock)
-        with self.publisher.one_pass(sizes, slots):
+        interval = self.options.interval
+        sampler = interval and Sampler(interval, self.start.messages, self.start.clock)
+        with self.publisher.one_pass(sizes, destination.slots):
             coordinator = self.coordinator_of(backend.links)
-            dispatcher = Dispatcher(backend, coordinator, destination, sizes.depth, sampler, self.watch)
+            dispatcher = Dispatcher(backend, coordinator, destination.slots, sizes.depth, sampler, self.watch)
             dispatcher.start(self.plan, self.resumed_books)
             yield dispatcher
 
@@ -128,13 +138,8 @@ class Run:
 
     def finish(self, gathered: Gathered, end: Position, reader_times: Sequence[Times] = ()) -> Replayed:
         """End the outputs, and make the result."""
-        assert self.stream
-        options, sinks, publisher, places = (
-            self.options,
-            self._sinks,
-            self.publisher,
-            self.rules.volume_places,
-        )
+        options, sinks, publisher = self.options, self._sinks, self.publisher
+        places, public_book = self.rules.volume_places, fastest_book_texts().public_book
         finished = Finished(options, self.stream, self.resumed, gathered, publisher, self.recoveries)
         for warning in last_warnings(finished):
             publisher.warn(warning)
@@ -149,10 +154,7 @@ class Run:
             if options.save:
                 packed = [PackedBook(book.name.encode(), book.packed) for book in gathered.books]
                 self.write_saved(sinks.files["save"], end, sums, packed)
-            wanted, public_book = (
-                gathered.books if self.caller.forms.is_packed else (),
-                fastest_book_texts().public_book,
-            )
+            wanted = gathered.books if self.caller.forms.is_packed else ()
             books = {book.name: public_book(book.packed, places) for book in wanted}
             aggregate = aggregate_of(options, sums, places)
         threads = ThreadTimes(
@@ -183,9 +185,7 @@ class Run:
         if picture := self._sinks.picture:
             from engine.outputs.picture import SHOWN_BOOKS  # it needs an extra
 
-            busiest, texts = (
-                sorted(books, key=lambda book: -book.messages)[:SHOWN_BOOKS],
-                fastest_book_texts(),
-            )
+            texts = fastest_book_texts()
+            busiest = sorted(books, key=lambda book: -book.messages)[:SHOWN_BOOKS]
             drawn = {book.name: texts.public_book(book.packed, self.rules.volume_places) for book in busiest}
             self._sinks.files["plot"].write(picture.draw(drawn, str(self.options.plot)))

@@ -47,11 +47,8 @@ def _one_pass(run: Run, inputs: Inputs) -> Replayed:
         check_is_wanted()
         backend.check()
 
-    options, cores, check_is_wanted = (
-        run.options,
-        available_cores(),
-        run.caller.check_is_wanted or (lambda: None),
-    )
+    options, cores = run.options, available_cores()
+    check_is_wanted = run.caller.check_is_wanted or (lambda: None)
     if (workers := options.workers) is None:
         saved_bytes = sum(len(book.packed) for book in run.resumed_books)
         workers = default_workers(options, inputs.unpacked_size() + saved_bytes, cores)
@@ -60,9 +57,10 @@ def _one_pass(run: Run, inputs: Inputs) -> Replayed:
     with closing(run.start_workers(workers, sizes)) as backend, closing(inputs):
         run.watch.turn(stopwatch.OPEN)
         run.begin(inputs.open(check))
-        with run.pipeline(backend, sizes) as dispatcher:
+        destination = run.destination_for(backend, sizes)
+        with run.pipeline(backend, destination, sizes) as dispatcher:
             try:
-                with closing(inputs.batches(dispatcher.destination, sizes, run.watch)) as batches:
+                with closing(inputs.batches(destination, sizes, run.watch)) as batches:
                     for batch in batches:
                         if batch is None:
                             dispatcher.pause()

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from hashlib import sha256
 from heapq import merge
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, cast
 
 from engine.errors import InputError
 from engine.layouts.batch import Marks, Origin, Rejected
@@ -15,19 +15,30 @@ from engine.outputs.publisher import BatchEnd, Publisher
 from engine.outputs.tables import Stretch
 from engine.results import Reject
 from engine.sharding.merge import InStep, split
-from engine.sharding.protocol import Answer, Applied, Failed, FinalBooks, GivePart, Summary
+from engine.sharding.protocol import Answer, Applied, Failed, FinalBooks, GivePart, Shown, Summary
 from engine.sharding.shard import FinalBook
 from engine.timing import stopwatch
 from engine.timing.stopwatch import Stopwatch, Times
 from engine.values.limits import MAX_BOOKS
-from engine.values.messages import TOO_MANY_SLICES, refusal
+from engine.values.messages import TOO_MANY_SLICES, UNKNOWN_ID, refusal
 from engine.values.natural_order import natural
 
 
 class Answering(Protocol):
     """The half of a `Link` that the coordinator uses."""
 
+    def has_answer(self) -> bool: ...
+
     def receive(self, give_part: GivePart) -> Answer: ...
+
+
+class Receipt:
+    """Collects what became of the messages of some batches, for a reply. None of it lies in a slot."""
+
+    def __init__(self) -> None:
+        self.stretches: list[Stretch] = []
+        self.rejects: list[Reject] = []
+        self.ignored: list[int] = []  # their positions in the stream
 
 
 class Sent(NamedTuple):
@@ -39,6 +50,7 @@ class Sent(NamedTuple):
     slot: Slot | None  # None on Dask
     bytes_read: int
     arrived: float
+    receipt: Receipt | None = None
 
 
 class Counts:
@@ -73,24 +85,24 @@ class Coordinator:
     ) -> None:
         self.publisher, self.counts = publisher, Counts()
         self.counts.books = earlier_books
-        self._links, self._watch, self._first_seq, self._is_strict = (
-            links,
-            watch,
-            earlier_messages + 1,
-            is_strict,
-        )
+        self.expected = 0  # batches, answered or not
+        self._links, self._watch, self._is_strict = links, watch, is_strict
+        self._first_seq = earlier_messages + 1  # of the oldest batch
         self._unanswered: deque[tuple[Sent, InStep]] = deque()
         self._refused: list[Rejected] = []  # by the books, in the oldest batch
 
     def expect(self, sent: Sent) -> None:
         self._unanswered.append((sent, InStep(sent.owners, sent.marks)))
+        self.expected += 1
 
-    def settle(self, keep: int = 0) -> None:
-        """Wait for the oldest batches and pass them on, until no more than `keep` are with the workers."""
+    def settle(self, keep: int = 0, waits: bool = True) -> None:
+        """Pass on the oldest batches, until no more than `keep` are left, or else until that needs a wait."""
         try:
             while len(self._unanswered) > keep:
                 sent, in_step = self._unanswered[0]
                 while in_step.awaited:
+                    if not (waits or self._links[in_step.awaited[-1]].has_answer()):
+                        return
                     self._watch.turn(stopwatch.AWAIT_ROOM)
                     self._add_answer(self._receive(in_step.awaited[-1]))
                 self._unanswered.popleft()
@@ -98,6 +110,11 @@ class Coordinator:
         except BaseException:  # the run ends here, so no later batch may be passed on
             self._unanswered.clear()
             raise
+
+    def answers(self) -> list[Shown]:
+        """Settle all batches, and then receive each worker's answer to the question that followed them."""
+        self.settle()
+        return [cast(Shown, self._receive(worker)) for worker in range(len(self._links))]
 
     def gather(self) -> Gathered:
         """Settle the last batches. Then hash the final books as they come, in the order of their names."""
@@ -126,12 +143,12 @@ class Coordinator:
         (sent, in_step), (outcome, in_slot) = self._unanswered[0], answer
         if in_slot and sent.slot:
             part = sent.slot.part(in_step.awaited[-1])
-            outcome = outcome.with_buffers([part[place] for place in in_slot])
+            outcome = outcome.with_buffers([bytes(part[at]) if sent.receipt else part[at] for at in in_slot])
         if outcomes := in_step.add(outcome):
             self._pass_on_rows(sent, outcomes)
 
     def _pass_on_rows(self, sent: Sent, outcomes: Sequence[Outcome]) -> None:
-        counts, origin = self.counts, sent.origin
+        counts, origin, receipt = self.counts, sent.origin, sent.receipt
         for outcome in outcomes:
             counts.trades += outcome.trades
             counts.volume += outcome.volume
@@ -140,13 +157,19 @@ class Coordinator:
             counts.executions += outcome.executions
             counts.paired += outcome.paired
             for position, answer, order_id in outcome.refusals:
+                if answer == UNKNOWN_ID and receipt:
+                    receipt.ignored.append(self._first_seq + position)
+                    continue
                 is_an_amend = answer == TOO_MANY_SLICES  # a new order with so many never reaches a book
                 self._refused.append(Rejected(position, refusal(answer, order_id), is_change=is_an_amend))
         if self._is_strict and (self._refused or origin.rejects):
             end = min([*self._refused, *origin.rejects]).position
             outcomes = [split(outcome, end, sent.marks)[0] for outcome in outcomes]
-        first_seq = self._first_seq + counts.messages
-        self.publisher.publish_rows(Stretch(first_seq, origin.names, origin.times, sent.marks, outcomes))
+        times = bytes(origin.times) if receipt else origin.times
+        stretch = Stretch(self._first_seq, origin.names, times, sent.marks, outcomes)
+        if receipt:
+            receipt.stretches.append(stretch)
+        self.publisher.publish_rows(stretch)
 
     def _end_batch(self, sent: Sent) -> None:
         counts, origin = self.counts, sent.origin
@@ -159,7 +182,11 @@ class Coordinator:
             raise InputError(f"{rejects[0][0]} (strict: the first rejected message ends the run)")
         if counts.books > MAX_BOOKS:
             raise InputError(f"{origin.file}: there are more books than the limit of {MAX_BOOKS:,}")
+        if sent.receipt and (rejects or origin.ignored):
+            sent.receipt.rejects += (reject for reject, _ in rejects)
+            sent.receipt.ignored += (self._first_seq + position for position in origin.ignored)
         self._refused = []
+        self._first_seq += origin.messages
         counts.messages += origin.messages
         counts.scanned += origin.scanned
         counts.rejected += len(rejects)

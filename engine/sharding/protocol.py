@@ -2,10 +2,11 @@
 
 A worker handles its requests in order, and its answers come in that order:
 
-    request   answers
-    Start     none
-    Apply     Applied: one, or several if the batch gives many rows
-    Finish    any number of FinalBooks, and then a Summary
+    request                answers
+    Start                  none
+    Apply                  Applied: one, or several if the batch gives many rows
+    ShowBooks, ShowDepth   Shown
+    Finish                 any number of FinalBooks, and then a Summary
 
 In place of any answer it may give Failed, and then it answers no more.
 """
@@ -20,7 +21,7 @@ from engine.layouts.packed_books import PackedBook
 from engine.layouts.rows import Outcome
 from engine.layouts.slots import Slot
 from engine.layouts.sums import Sums
-from engine.sharding.shard import FinalBook, ShardPlan
+from engine.sharding.shard import Depth, FinalBook, ShardPlan
 from engine.timing.stopwatch import Times
 
 
@@ -44,6 +45,18 @@ class Apply(NamedTuple):
     common_bytes: int
 
 
+class ShowBooks(NamedTuple):
+    """Asks a worker for one book as it stands. With no name, it asks for all of them and for its sums."""
+
+    name: bytes | None = None
+
+
+class ShowDepth(NamedTuple):
+    """Asks a worker for the best levels of each of its books."""
+
+    levels: int
+
+
 class Finish(NamedTuple):
     """Asks a worker for its final books."""
 
@@ -51,6 +64,12 @@ class Finish(NamedTuple):
 class Applied(NamedTuple):
     outcome: Outcome
     in_slot: Sequence[slice] = ()  # where its text and rows lie in the worker's part of the slot, if they do
+
+
+class Shown(NamedTuple):
+    books: Sequence[PackedBook] = ()
+    sums: Sums | None = None
+    depths: Sequence[Depth] = ()
 
 
 class FinalBooks(NamedTuple):
@@ -86,8 +105,9 @@ class Failed(NamedTuple):
         return self.error
 
 
-Request = Start | Apply | Finish
-Answer = Applied | FinalBooks | Summary | Failed
+Question = ShowBooks | ShowDepth
+Request = Start | Apply | Question | Finish
+Answer = Applied | Shown | FinalBooks | Summary | Failed
 GivePart = Callable[[Applied], None]
 
 
@@ -95,6 +115,9 @@ class Link(Protocol):
     """The dispatcher's and the coordinator's way to one worker. It raises WorkerLost if that has died."""
 
     def send(self, request: Request) -> None: ...
+
+    def has_answer(self) -> bool:
+        """Tell whether `receive` has something to give, or to raise, without a wait for the worker."""
 
     def receive(self, give_part: GivePart) -> Answer:
         """Wait for the worker's next answer.

@@ -1,4 +1,4 @@
-"""Some books and their one owner. It is all that a worker, or a Dask task, runs."""
+"""A shard is the books of one owner, in a kernel. A worker has one, and so has a Dask task."""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext
@@ -13,6 +13,7 @@ from engine.matching import new_kernel
 from engine.matching.interface import KernelPlan
 from engine.outputs import fastest_book_texts
 from engine.support.collector import collector_paused
+from engine.values.messages import BUY, SELL
 from engine.values.natural_order import natural
 
 
@@ -41,6 +42,14 @@ class FinalBook(NamedTuple):
     packed: bytes
 
 
+class Depth(NamedTuple):
+    """A book's best levels, each a price and the volume that it shows."""
+
+    name: bytes
+    bids: list[tuple[int, int]]
+    asks: list[tuple[int, int]]
+
+
 class Shard:
     def __init__(self, plan: ShardPlan, books: Iterable[PackedBook] = ()) -> None:
         self._plan = plan
@@ -52,15 +61,23 @@ class Shard:
         except ValueError as error:
             raise InputError(f"{plan.resumed_from}: the saved books are damaged: {error}") from None
 
-    def apply(self, batch: Batch, take: Callable[[Outcome], object]) -> None:
+    def apply(self, batch: Batch, give: Callable[[Outcome], object]) -> None:
         with nullcontext() if self._plan.kernel == "native" else collector_paused():
-            self._kernel.apply(batch, take)
+            self._kernel.apply(batch, give)
 
-    def packed_books(self) -> list[PackedBook]:
-        return [PackedBook(name, self._kernel.pack(name)) for name in self._kernel.names()]
+    def packed_books(self, only: bytes | None = None) -> list[PackedBook]:
+        """Pack all the books, or `only` the one with that name, if there is one."""
+        names = self._kernel.names() if only is None else filter(self._kernel.has, [only])
+        return [PackedBook(name, self._kernel.pack(name)) for name in names]
+
+    def depths(self, levels: int) -> list[Depth]:
+        depth = self._kernel.depth
+        return [
+            Depth(name, depth(name, BUY, levels), depth(name, SELL, levels)) for name in self._kernel.names()
+        ]
 
     def final_books(self) -> Iterator[FinalBook]:
-        """In natural order, and one at a time, so that only what is wanted of each is kept."""
+        """Yield the books in natural order, one at a time, so that only what is wanted of each is kept."""
         plan, texts = self._plan, fastest_book_texts()
         for name in sorted((name.decode() for name in self._kernel.names()), key=natural):
             packed, shown = self._kernel.pack(name.encode()), b""
@@ -73,5 +90,4 @@ class Shard:
             yield FinalBook(name, messages_of(packed), is_crossed(packed), hashed, shown, kept)
 
     def sums(self) -> Sums:
-        """The aggregate. The shard takes no batch after this."""
         return self._kernel.sums() if self._plan.rules.aggregates else {}

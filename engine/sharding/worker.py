@@ -16,6 +16,9 @@ from engine.sharding.protocol import (
     FinalBooks,
     GivePart,
     Request,
+    ShowBooks,
+    ShowDepth,
+    Shown,
     Start,
     Summary,
 )
@@ -44,6 +47,11 @@ class Worker:
             self._watch.keeps_spans = request.keeps_spans
             self._watch.turn(stopwatch.START)
             self._shard = Shard(request.plan, request.books)
+        elif isinstance(request, ShowBooks):
+            books = self._shard.packed_books(request.name)
+            yield Shown(books, self._shard.sums()) if request.name is None else Shown(books)
+        elif isinstance(request, ShowDepth):
+            yield Shown(depths=self._shard.depths(request.levels))
         else:
             yield from self._final_books()
             yield Summary(self._shard.sums())

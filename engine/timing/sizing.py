@@ -10,7 +10,7 @@ _MOST_THREADS = 32
 
 
 def default_workers(options: Options, size: int, cores: int) -> int:
-    """0 unless the input, of `size` bytes unpacked, is long enough to earn back the workers' start."""
+    """Choose no workers, unless the input's unpacked `size` is enough to earn back their start."""
     if cores < 2:
         return 0
     if options.kernel == "python":
@@ -23,7 +23,7 @@ def default_workers(options: Options, size: int, cores: int) -> int:
 
 
 def is_long_frame(options: Options, rows: int) -> bool:
-    """It gets reading threads unasked, but no workers: a fork would leave its library's threads behind."""
+    """Tell whether a frame gets reading threads unasked. It gets no workers: a fork leaves threads behind."""
     return options.workers is None and options.parser == "native" and rows >= 500_000
 
 
@@ -39,17 +39,22 @@ class Sizes(NamedTuple):
 
     @property
     def pieces_behind(self) -> int:
-        """Of tables, on their way out."""
+        """The most pieces of tables that may be with the writers."""
         return 2 * self.writers
 
     @property
     def slots(self) -> int:
-        """One for each of those, and one that the dispatcher fills. A slot takes memory only once used."""
+        """One for each block, batch and piece that can be under way, and one that is being filled."""
         return self.blocks_ahead + self.depth + self.pieces_behind + 1
 
 
+# For an Engine. Many submissions may be on their way, so a long one is cut small to keep the slots small.
+LIVE_SIZES = Sizes(depth=64, batch_scale=1 / 8)
+
+
 def sizes_for(workers: int, cores: int, wants_threads: bool = False) -> Sizes:
-    """
+    """Choose how many threads a replay gets, and how far each stage may run ahead.
+
     >>> sizes_for(4, cores=2)
     Sizes(readers=2, writers=2, depth=4, batch_scale=1.7)
     >>> sizes_for(16, cores=32)

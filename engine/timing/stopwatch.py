@@ -106,6 +106,16 @@ class Stopwatch:
         return int(os.pread(self.descriptor, 64, 0).split()[1]) / 1e9 if self.descriptor is not None else 0.0
 
 
+class Untimed(Stopwatch):
+    """Stands in for the stopwatch of a thread whose time is not the engine's to account for."""
+
+    def turn(self, activity: Activity) -> None:
+        """Do nothing."""
+
+    def _account(self) -> None:
+        self._sums[self._activity] = 0.0, 0.0, 0.0
+
+
 def by_lane(all_times: Iterable[Times]) -> list[Times]:
     """Join the times of one name into one lane, since each file has threads or tasks of its own."""
     lanes: dict[str, Times] = {}

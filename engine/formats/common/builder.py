@@ -86,6 +86,11 @@ class BatchBuilder:
             self.warned.add(topic)
             self._warnings.append(ReaderWarning(topic, text, self.earlier_messages + len(self.lines)))
 
+    @property
+    def complaints(self) -> int:
+        """The warnings so far, and the rejects since the last `take`."""
+        return len(self.warned) + len(self._rejects)
+
     # Each of the next three gives the last message a value beside its record.
 
     def set_extra(self, value: OrderId) -> None:

@@ -58,7 +58,7 @@ class Reader:
             raise OptionError(f"{self.name}: --match is for tables of orders, and {feed} is matched already")
 
     def blocks(self, messages: int) -> Iterator[Any]:
-        """Blocks of about so many messages. An empty one says that the input is waiting."""
+        """Yield blocks of about so many messages. An empty one says that the input is waiting."""
         raise NotImplementedError
 
     def read(self, block: Any, start: int, size: int) -> int:
@@ -69,7 +69,7 @@ class Reader:
         raise NotImplementedError
 
     def end(self, rest: bytes) -> None:
-        """The input has ended, with `rest` unread."""
+        """Deal with the end of the input, at which `rest` is still unread."""
 
     def close(self) -> None:
         if self.source:
@@ -79,19 +79,19 @@ class Reader:
         return self.source.bytes_read(block) if self.source else 0
 
     def feed(self, stretch: Any) -> None:
-        """Read all of it. This and `with_sample` are needed only if the input may pause."""
+        """Read a whole stretch. This and `with_sample` are needed only if the input may pause."""
         raise NotImplementedError
 
     def with_sample(self, sample: Any) -> "Reader":
-        """A new reader of the same input, which has seen this much of its start."""
+        """Make a new reader of the same input, which has seen this much of its start."""
         raise NotImplementedError
 
     def readings(self) -> dict[str, object]:
-        """What the opening rows have settled, by what a user could do to settle it without them."""
+        """List what the opening rows have settled, each by how a user could settle it without them."""
         return {}
 
     def scan_plan(self) -> ScanPlan | None:
-        """Not None at a point where the compiled scanner may take over."""
+        """Tell the compiled scanner how to read on from here, or give None if it may not."""
         return None
 
     def with_number_rules(self, plan: ScanPlan) -> ScanPlan:
@@ -102,7 +102,7 @@ class Reader:
         )
 
     def skip(self, lines: int) -> None:
-        """The compiled scanner has read this many lines."""
+        """Pass over lines that the compiled scanner has read."""
         self.line += lines
 
     def forget_values(self) -> None:

@@ -29,6 +29,7 @@ class TableReader(Reader):
     is_table = True
     _opening: Opening | None = None  # until a header has come
     fractional_columns: Collection[int] = ()  # those whose type holds fractions, whatever their values
+    rejects_faults = False  # a row that would end a replay is only rejected, as in an Engine
 
     @property
     def opening(self) -> Opening:
@@ -82,6 +83,13 @@ class TableReader(Reader):
             raise OptionError(f"{self.name}: {error}") from None
         rules = {ORDERS: OrderRules, EVENTS: EventRules, ORDERS_AND_EVENTS: MixedRules}[meaning.holds]
         return rules(self, meaning, self.opening, keys)
+
+    def reject_row(self, rules: RowRules | None, cells: Sequence[str], error: ValueError) -> None:
+        """Reject the row that raised this error. Raise it again if it is a fault of the whole input."""
+        if isinstance(error, InputError | OptionError) and not self.rejects_faults:
+            raise error from None
+        reason = str(error).removeprefix(at_line(self.name, self.line, ""))
+        rules.reject(cells, reason) if rules else self.builder.reject(self.line, reason)
 
     def readings(self) -> dict[str, object]:
         settled = self.opening.settled

@@ -32,6 +32,9 @@ from engine.values.limits import MAX_WORKERS
 class _Fetched(deque[Answer]):
     """A shard's answers that have come back from the cluster. To the coordinator it is a worker's link."""
 
+    def has_answer(self) -> bool:
+        return True
+
     def receive(self, give_part: GivePart) -> Answer:
         return self.popleft()
 

@@ -25,6 +25,9 @@ class Inline:
     def send(self, request: Request) -> None:
         self._requests.append(request)
 
+    def has_answer(self) -> bool:
+        return True
+
     def receive(self, give_part: GivePart) -> Answer:
         while (answer := next(self._answers, None)) is None:
             self._answers = self._worker.handle(self._requests.popleft(), give_part)

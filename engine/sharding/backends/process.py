@@ -36,6 +36,9 @@ class ProcessLink:
         except Closed:
             raise self.lost() from None
 
+    def has_answer(self) -> bool:
+        return self.end.is_readable()
+
     def receive(self, give_part: GivePart) -> Answer:
         try:
             answer: Answer = self.end.receive()

@@ -36,7 +36,8 @@ class SocketEnd:
 
     def __init__(self, end: socket.socket, check: Callable[[], None] | None = None) -> None:
         end.settimeout(_CHECK_SECONDS if check else None)  # whatever default the program has set
-        self._end, self._check = end, check
+        self._end, self._check, self._poll = end, check, select.poll()
+        self._poll.register(end.fileno(), select.POLLIN)
 
     @classmethod
     def with_other_end(cls, check: Callable[[], None] | None) -> tuple["SocketEnd", socket.socket]:
@@ -62,9 +63,10 @@ class SocketEnd:
 
     def is_broken(self) -> bool:
         """Whether the other end has gone, even if some of its messages are still unread."""
-        poll = select.poll()
-        poll.register(self._end, select.POLLHUP)
-        return bool(poll.poll(0))
+        return any(events != select.POLLIN for _, events in self._poll.poll(0))
+
+    def is_readable(self) -> bool:
+        return bool(self._poll.poll(0))
 
     def close(self) -> None:
         self._end.close()

@@ -22,6 +22,9 @@ class _End(NamedTuple):
     def send(self, message: object) -> None:
         self.outgoing.put(message)
 
+    def has_answer(self) -> bool:
+        return self.incoming.has_item()
+
     def receive(self, give_part: object = None) -> Any:
         return self.incoming.get()
 

@@ -71,7 +71,7 @@ class ArrowReader(TableReader):
         return opening
 
     def used_batches(self, rows: int) -> Iterator[tuple[Any, int]]:
-        """Record batches of the columns in `used`, each with how many bytes have been read.
+        """Yield record batches of the columns in `used`, each with how many bytes have been read.
 
         None in place of a batch says that the source is waiting.
         """
@@ -116,10 +116,8 @@ class ArrowReader(TableReader):
                 cells[index] = cell
             try:
                 self._rules.add(cells)
-            except InputError:
-                raise
             except ValueError as error:
-                self._rules.reject(cells, str(error))
+                self.reject_row(self._rules, cells, error)
             self.line += 1
         return start + count
 
@@ -134,7 +132,7 @@ class FrameReader(ArrowReader):
         self._batches = chain(self.open_columns(names, batches), batches)
 
     def used_batches(self, rows: int) -> Iterator[tuple[Any, int]]:
-        """A frame that was put together from many small ones is joined up again."""
+        """Yield the frame's batches. Small ones, as from a frame put together of many, are joined."""
         held: list[Any] = []
         count = 0
         for batch in self._batches:
@@ -157,7 +155,7 @@ def one_line(error: Exception) -> str:
 
 
 def repeated_text(text: str, count: int) -> Any:
-    """Not `pa.array`, which would import pandas."""
+    """Make a column of one text, without `pa.array`, which would import pandas."""
     data = text.encode(errors="backslashreplace")
     one = pa.StringArray.from_buffers(1, pa.py_buffer(struct.pack("=ii", 0, len(data))), pa.py_buffer(data))
     zeros = pa.Array.from_buffers(pa.int32(), count, [None, pa.py_buffer(bytes(4 * count))])
@@ -173,7 +171,7 @@ def _joined(batches: list[Any]) -> Iterator[tuple[Any, int]]:
 
 
 def _opening_texts(array: Any) -> list[str]:
-    """Before it is known what the column means."""
+    """Spell a column of the opening rows, before it is known what that column means."""
     kind = array.type.value_type if pa.types.is_run_end_encoded(array.type) else array.type
     if pa.types.is_nested(kind):
         return [""] * len(array)

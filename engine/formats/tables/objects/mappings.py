@@ -40,7 +40,7 @@ def _take(messages: Iterator[Any], most: int) -> list[Any] | None:
 
 
 class ObjectReader(TableReader):
-    """Messages may differ in their keys. The opening ones, taken together, are the table."""
+    """Reads messages, which may differ in their keys. The opening ones, taken together, are the table."""
 
     format = "messages"
 
@@ -82,7 +82,14 @@ class ObjectReader(TableReader):
         self.read(messages, 0, 0)
 
     def with_sample(self, sample: list[Any]) -> "ObjectReader":
-        return ObjectReader(sample, self.options, self.start)
+        reader = ObjectReader(sample, self.options, self.start)
+        reader.rejects_faults = self.rejects_faults
+        return reader
+
+    @property
+    def surprises(self) -> int:
+        """A count that rises whenever a message has new keys, is rejected or causes a warning."""
+        return len(self._shapes) + self.builder.complaints
 
     def read(self, block: list[Any], start: int, size: int) -> int:
         for message in block[start:]:
@@ -97,11 +104,9 @@ class ObjectReader(TableReader):
                     cells[index] = number_text(values[index])
                 rules.add(cells)
             except NoMeaning as error:
-                raise self.failure(error.naming(str(keys[index]))) from None
-            except (InputError, OptionError):
-                raise
+                self.reject_row(rules, cells, self.failure(error.naming(str(keys[index]))))
             except ValueError as error:
-                rules.reject(cells, str(error)) if rules else self.builder.reject(self.line, str(error))
+                self.reject_row(rules, cells if rules else (), error)
             self.line += 1
         return len(block)
 
@@ -110,7 +115,7 @@ class ObjectReader(TableReader):
             raise OptionError(f"no message has a {min(self._unseen_tags)!r} to aggregate by")
 
     def _table_names(self, keys: Keys) -> list[str]:
-        """One message's `symbol` and another's `book` are the same column."""
+        """Name each key's column, so that one message's `symbol` and another's `book` are the same."""
         names = list(map(str, keys))
         with suppress(ValueError):
             for field, index in named_columns(names, self.options).items():
@@ -118,7 +123,7 @@ class ObjectReader(TableReader):
         return names
 
     def _shape(self, keys: Keys) -> tuple[RowRules, list[int], list[int]]:
-        """The rules for messages with these keys, and which of their values are text and numbers."""
+        """Find the rules for messages with these keys, and which of their values are text and numbers."""
         names, table, alike = list(map(str, keys)), self._meaning.columns, self._table_names(keys)
         taken = {field: alike.index(self._names[n]) for field, n in table.items() if self._names[n] in alike}
         is_fixed = self._meaning.holds == MBO_RECORDS
@@ -142,7 +147,7 @@ class ObjectReader(TableReader):
 
 
 def _opening_text(value: object) -> str:
-    """Before it is known whether its column is used."""
+    """Spell a value of the opening rows. Its column may be unused, so it need not have a meaning."""
     try:
         return number_text(value)
     except NoMeaning:
