@@ -166,11 +166,12 @@ class Engine:
         coordinator = self._dispatcher.coordinator
         if coordinator.counts.batches < batches:
             self._check_is_running()
-        elif not self._release.alive:
+        elif not (self._run.has_streams and self._release.alive):
             return True
         try:
             coordinator.settle(keep=coordinator.expected - batches, waits=waits)
-            coordinator.publisher.flush()
+            if self._run.has_streams:
+                coordinator.publisher.flush()
         except BaseException as error:
             self._fail(error)
         return coordinator.counts.batches >= batches

@@ -2,7 +2,7 @@
 
 import mmap
 import pickle
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from engine.layouts.batch import MAX_BATCH_MESSAGES, RECORD, Batch, Origin
@@ -11,17 +11,19 @@ from engine.layouts.batch import MAX_BATCH_MESSAGES, RECORD, Batch, Origin
 PART_BYTES = MAX_BATCH_MESSAGES * RECORD.size + 4096 + 576
 _COLUMN_BYTES = MAX_BATCH_MESSAGES * 8
 _COMMON_START = 3 * _COLUMN_BYTES
-_COMMON_BYTES = 10 << 20  # the most that a batch's names, ids, tags and marks take
+_PARTS_START = _COMMON_START + (10 << 20)  # the most that a batch's names, ids, tags and marks take
 
 
-class Slot(NamedTuple):
+class Slot:
     """Memory for one batch: its three columns, what else all workers need, and each worker's records."""
 
-    number: int
-    memory: memoryview
+    def __init__(self, number: int, memory: memoryview) -> None:
+        self.number, self.memory = number, memory
+        self.whole_columns = [memory[n * _COLUMN_BYTES : (n + 1) * _COLUMN_BYTES] for n in range(3)]
 
-    def columns(self, sizes: Iterable[int] = (_COLUMN_BYTES,) * 3) -> list[memoryview]:
-        return [self.memory[n * _COLUMN_BYTES : n * _COLUMN_BYTES + size] for n, size in enumerate(sizes)]
+    def columns(self, sizes: Sequence[int]) -> tuple[memoryview, memoryview, memoryview]:
+        extras, times, tags = self.whole_columns
+        return extras[: sizes[0]], times[: sizes[1]], tags[: sizes[2]]
 
     def store_common(self, common: Batch, marks: bytes, with_times: bool) -> int:
         """Store what all workers need of the batch, beside its columns. Returns how many bytes that takes."""
@@ -38,21 +40,17 @@ class Slot(NamedTuple):
         return Batch(self.part(worker, record_bytes), names, text, extras, times, tags, tag_names, marks)
 
     def part(self, worker: int, size: int = PART_BYTES) -> memoryview:
-        start = _bytes_before_part(worker)
+        start = _PARTS_START + worker * PART_BYTES
         return self.memory[start : start + size]
 
 
-def _bytes_before_part(worker: int) -> int:
-    return _COMMON_START + _COMMON_BYTES + worker * PART_BYTES
-
-
 def slot_bytes(workers: int) -> int:
-    """In whole pages, of any size."""
-    return (_bytes_before_part(workers) | 0xFFFF) + 1
+    """Give a slot's size, rounded up to whole pages on any system."""
+    return ((_PARTS_START + workers * PART_BYTES) | 0xFFFF) + 1
 
 
 def private_slots(count: int, workers: int = 1) -> list[Slot]:
-    """For one process."""
+    """Make slots that only the threads of this process share."""
     size = slot_bytes(workers)
     return [Slot(number, memoryview(mmap.mmap(-1, size, mmap.MAP_PRIVATE))) for number in range(count)]
 

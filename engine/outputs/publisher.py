@@ -134,10 +134,13 @@ class Publisher:
             self._after_the_rows(warning)
 
     def publish_end(self, end: BatchEnd) -> None:
-        if end.slot and not self._batch_has_pieces:  # it need not wait for earlier batches' writers
+        has_pieces, self._batch_has_pieces = self._batch_has_pieces, False
+        if not self._writers:
+            self._deliver_end(end)
+            return
+        if end.slot and not has_pieces:  # it need not wait for earlier batches' writers
             self._slots.give_back(end.slot)
-            end = BatchEnd(*end[:-1], None)
-        self._batch_has_pieces = False
+            end = end._replace(slot=None)
         self._after_the_rows(end)
 
     def flush(self) -> None:
@@ -194,14 +197,15 @@ class Publisher:
     def _deliver_end(self, end: BatchEnd) -> None:
         if end.slot:
             self._slots.give_back(end.slot)
-        for reject, details in end.rejects[self._new_rejects.new_among(len(end.rejects)).start :]:
+        first_new = self._new_rejects.new_among(len(end.rejects)).start if end.rejects else 0
+        for reject, details in end.rejects[first_new:]:
             if len(self.rejects) < KEPT_REJECTS:
                 self.rejects.append(reject)
             self.reasons.count(reject, details)
             self._sinks.write_reject(reject)
             self._observer.rejected(reject)
         self.waited += end.messages * (perf_counter() - end.arrived)
-        if self._new_messages.new_among(end.messages):
+        if self._new_messages.new_among(end.messages) and self._options.observer:
             self._observer.progressed(Progress(*end.so_far, self._input_bytes))
 
     def _publish_trade_objects(self, stretch: Stretch, first_new: int) -> None:

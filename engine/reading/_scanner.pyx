@@ -185,7 +185,7 @@ cdef class NativeScanner:
             raise ValueError("there is no room for a whole batch")
         for worker in range(out.workers):
             out.next[worker] = <Record*>(memory + worker * part_bytes)
-        extras, times, tags = slot.columns()
+        extras, times, tags = slot.whole_columns
         out.extras, out.times = <int64_t*>text_of(extras).data, <int64_t*>text_of(times).data
         out.tags = <uint32_t*>text_of(tags).data
         out.next[out.workers] = self.state.skipped
@@ -442,9 +442,10 @@ cdef class NativeScanner:
         names, (extras, times, tags) = vector_bytes(&out.books.text), self.slot.columns(sizes)
         tag_names = vector_bytes(&out.tag_names.text) if out.tags_filled else b""
         common = Batch(b"", names, vector_bytes(&out.text), extras, times, tags, tag_names, b"")
+        lines = Lines(vector_bytes(&out.drifts))
+        ignored = [each for each in (<uint32_t*>out.ignored.data)[:out.ignored.size // sizeof(uint32_t)]]
         origin = Origin(
-            file, out.count, names, Lines(vector_bytes(&out.drifts)), first_line, self.rejects, times=times,
-            scanned=self.scanned, ignored=memoryview(vector_bytes(&out.ignored)).cast("I").tolist(),
+            file, out.count, names, lines, first_line, self.rejects, (), times, self.scanned, ignored
         )
         sizes = [<uint8_t*>out.next[worker] - memory - worker * part_bytes for worker in range(out.workers)]
         return Routed(self.slot, sizes, common, origin)

@@ -24,6 +24,8 @@ from engine.values.limits import OPENING_ROWS
 # A reader, and the blocks that it is to read: lists of messages, or columns of a frame.
 Opened = tuple[TableReader, list[Any]]
 
+_MAPPINGS = dict, Mapping  # the first is far quicker to check
+
 
 class Submissions:
     """`open` looks at a submission and changes nothing, so a refused one leaves no trace. `batches` reads it.
@@ -58,7 +60,7 @@ class Submissions:
         """Find the reader for a submission. Gives None if there is nothing to read."""
         if self._has_stopped:
             return None
-        if isinstance(submitted, dict | Mapping) or hasattr(submitted, "_asdict"):
+        if isinstance(submitted, _MAPPINGS) or hasattr(submitted, "_asdict"):
             messages = [submitted]
         elif is_frame(submitted):
             return self._open_frame(submitted)
@@ -75,7 +77,8 @@ class Submissions:
         reader = self._reader or self._checked(
             ObjectReader(self._sample or _copies(messages[:OPENING_ROWS]), self._options, self.position)
         )
-        most = reader.longest_stretch
+        if len(messages) <= (most := reader.longest_stretch):
+            return reader, [messages]
         return reader, [messages[start : start + most] for start in range(0, len(messages), most)]
 
     def batches(self, reader: TableReader, blocks: list[Any]) -> Iterator[Routed]:
@@ -172,4 +175,4 @@ class Submissions:
 
 def _copies(messages: Iterable[Any]) -> list[Any]:
     """Copy messages, since a program may fill one mapping again and again."""
-    return [dict(message) if isinstance(message, dict | Mapping) else message for message in messages]
+    return [dict(message) if isinstance(message, _MAPPINGS) else message for message in messages]

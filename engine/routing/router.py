@@ -69,7 +69,7 @@ class PythonRouter:
                 part += batch.records[number * RECORD.size : (number + 1) * RECORD.size]
         for worker, part in enumerate(parts):
             self._slot.part(worker, len(part))[:] = part
-        columns = self._slot.columns(map(len, batch.columns))
+        columns = self._slot.columns([len(column) for column in batch.columns])
         for place, column in zip(columns, batch.columns, strict=True):
             place[:] = column
         return Routed(

@@ -82,6 +82,7 @@ class Run:
         self.start = resumed.position if resumed else Position()
         self.resumed_books: Sequence[PackedBook] = resumed.books if resumed else ()
         self._has_begun = False
+        self.has_streams = any(file.is_stream for file in self._sinks.files.values())  # pipes or terminals
 
     def __enter__(self) -> "Run":
         return self

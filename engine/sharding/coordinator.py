@@ -173,11 +173,9 @@ class Coordinator:
 
     def _end_batch(self, sent: Sent) -> None:
         counts, origin = self.counts, sent.origin
-        rejects = [
-            (Reject(origin.file, origin.first_line + origin.lines[each.position], each.reason), each)
-            for each in sorted([*self._refused, *origin.rejects])
-        ]
-        self.publisher.publish_warnings(origin.warnings)
+        rejects = self._rejects_of(origin) if self._refused or origin.rejects else ()
+        if origin.warnings:
+            self.publisher.publish_warnings(origin.warnings)
         if rejects and self._is_strict:
             raise InputError(f"{rejects[0][0]} (strict: the first rejected message ends the run)")
         if counts.books > MAX_BOOKS:
@@ -194,6 +192,13 @@ class Coordinator:
         counts.batches += 1
         so_far = counts.messages, counts.ignored, sent.bytes_read
         self.publisher.publish_end(BatchEnd(rejects, origin.messages, so_far, sent.arrived, sent.slot))
+
+    def _rejects_of(self, origin: Origin) -> list[tuple[Reject, Rejected]]:
+        """List the batch's rejects, the reader's and the books', in stream order and with their lines."""
+        return [
+            (Reject(origin.file, origin.first_line + origin.lines[each.position], each.reason), each)
+            for each in sorted([*self._refused, *origin.rejects])
+        ]
 
     def _final_books(self, worker: int, summaries: dict[int, Summary]) -> Iterator[tuple[FinalBook, int]]:
         while worker not in summaries:

@@ -1,7 +1,6 @@
 """A shard is the books of one owner, in a kernel. A worker has one, and so has a Dask task."""
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import nullcontext
 from typing import NamedTuple
 
 from engine.errors import InputError
@@ -62,8 +61,11 @@ class Shard:
             raise InputError(f"{plan.resumed_from}: the saved books are damaged: {error}") from None
 
     def apply(self, batch: Batch, give: Callable[[Outcome], object]) -> None:
-        with nullcontext() if self._plan.kernel == "native" else collector_paused():
+        if self._plan.kernel == "native":
             self._kernel.apply(batch, give)
+        else:
+            with collector_paused():
+                self._kernel.apply(batch, give)
 
     def packed_books(self, only: bytes | None = None) -> list[PackedBook]:
         """Pack all the books, or `only` the one with that name, if there is one."""

@@ -28,6 +28,7 @@ from engine.timing import stopwatch
 from engine.timing.stopwatch import Stopwatch
 
 _CHUNK_BYTES = 1 << 17  # of final books in one answer
+_FEW_BYTES = 1 << 10  # of rows; 64 answers with so many fit a socket's buffer
 
 
 class Worker:
@@ -65,7 +66,8 @@ class Worker:
                 self._watch.turn(stopwatch.MATCH)
 
         self._watch.turn(stopwatch.MATCH)
-        slot, last = self._slots[request.slot], list[Outcome]()
+        slot = self._slots[request.slot]
+        last: list[Outcome] = []
         self._shard.apply(slot.batch_for(self._number, request.record_bytes, request.common_bytes), give)
         return _in_slot(last[0], slot.part(self._number)) if self._is_in_own_process else Applied(last[0])
 
@@ -84,9 +86,9 @@ class Worker:
 
 
 def _in_slot(outcome: Outcome, part: memoryview) -> Applied:
-    """Put a batch's last rows where its records were, if they fit. That is quicker than the link."""
+    """Put a batch's last rows where its records were, if they fit and are too many for a quick message."""
     buffers = outcome.buffers
-    if not 0 < sum(map(len, buffers)) <= len(part):
+    if not _FEW_BYTES < sum(map(len, buffers)) <= len(part):
         return Applied(outcome)
     places = [slice(*ends) for ends in pairwise(accumulate(map(len, buffers), initial=0))]
     for place, buffer in zip(places, buffers, strict=True):

@@ -16,7 +16,7 @@ AFRESH = 0x40
 
 BUY, SELL, NO_SIDE = range(3)
 DONE, UNKNOWN_ID, LIVE_ID, EXECUTED, TOO_MANY_SLICES = range(5)
-# What can become of an order. `event_cell`, in outputs/compiled/_cells_out.pxd, has these words too.
+# What can become of an order.
 EVENT_NAMES = ("rested", "traded", "cancelled", "dropped", "waiting", "triggered", "cleared")
 RESTED, TRADED, CANCELLED, DROPPED, WAITING, TRIGGERED, CLEARED = range(7)
 

@@ -121,25 +121,15 @@ class BatchBuilder:
         """Take the messages since the last call as a batch; None if there are none."""
         if not self.lines:
             return None
-        names, tag_names = (
-            b"".join(name + NAME_END for name in each) for each in (self._books, self._tag_numbers)
-        )
-        extras, times = self._column("q", self._extras, ABSENT), self._column("q", self._times, ABSENT)
-        tags = self._column("I", self._tags, 0)
+        names, tag_names = NAME_END.join([*self._books, b""]), NAME_END.join([*self._tag_numbers, b""])
+        extras = self._column("q", self._extras, ABSENT) if self._extras else b""
+        times = self._column("q", self._times, ABSENT) if self._times else b""
+        tags = self._column("I", self._tags, 0) if self._tags else b""
         batch = Batch(b"".join(self._records), names, bytes(self._text), extras, times, tags, tag_names)
-        origin = Origin(
-            self._file,
-            len(self.lines),
-            names,
-            self.lines,
-            rejects=self._rejects,
-            times=times,
-            ignored=self._ignored,
-        )
+        count, rejects = len(self.lines), self._rejects
+        origin = Origin(self._file, count, names, self.lines, 0, rejects, (), times, 0, self._ignored)
         self._clear()
         return Parsed(batch, origin)
 
     def _column(self, code: str, values: dict[int, int], default: int) -> bytes:
-        return (
-            array(code, [values.get(n, default) for n in range(len(self.lines))]).tobytes() if values else b""
-        )
+        return array(code, [values.get(n, default) for n in range(len(self.lines))]).tobytes()

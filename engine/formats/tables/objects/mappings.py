@@ -27,6 +27,8 @@ Keys = tuple[object, ...]
 
 
 def _keys_and_values(message: Any) -> tuple[Keys, Sequence[object]]:
+    if message.__class__ is dict:
+        return tuple(message), list(message.values())
     if isinstance(message, tuple) and hasattr(message, "_fields"):
         return message._fields, message
     row = message._asdict() if hasattr(message, "_asdict") else message

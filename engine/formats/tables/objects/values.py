@@ -23,7 +23,9 @@ def value_text(value: object) -> str:
     >>> [value_text(each) for each in (12.0, b"A", b"\\xff", None, timedelta(hours=25))]
     ['12', 'A', 'ff', '', '1970-01-02T01:00:00.000000000']
     """
-    if (kind := value.__class__) is str or kind is int or kind is float or value is None:
+    if (kind := value.__class__) is str or kind is int:
+        return str(value)
+    if kind is float or value is None:
         return cell_text(value)
     if isinstance(value, Enum):
         return value_text(value.value)
@@ -51,5 +53,7 @@ def value_text(value: object) -> str:
 
 def number_text(value: object) -> str:
     """Spell a price or a volume, so that a number such as 1.250 cannot be read as thousands."""
+    if (kind := value.__class__) is str or kind is int:
+        return str(value)
     value = value.value if isinstance(value, Enum) else value
     return without_doubt(value_text(value)) if isinstance(value, int | float | Number) else value_text(value)
