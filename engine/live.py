@@ -5,7 +5,7 @@ import weakref
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack, closing
 from time import perf_counter
-from typing import Any, NoReturn, Self
+from typing import Any, NoReturn
 
 from engine.errors import OptionError, ReplayError
 from engine.layouts.position import Position
@@ -16,7 +16,7 @@ from engine.outputs.public_values import public_levels
 from engine.outputs.tables import Layout
 from engine.reading.stream_info import StreamInfo
 from engine.reading.submissions import Submissions
-from engine.replaying import Frame, options_for, warn_if_all_were_rejected
+from engine.replaying import Frame, options_for, takes_options, warn_if_all_were_rejected
 from engine.replies import Pending, Reply
 from engine.results import Book, Level, Result, level_count
 from engine.running.run import Caller, Run
@@ -42,6 +42,7 @@ class Engine:
     It takes the options of `replay`, except those about a file's bytes or about Dask: see docs/library.md.
     """
 
+    @takes_options(Options)
     def __init__(self, **options: Any) -> None:
         asked = _checked(options_for("Engine", options))
         self._dispatcher: Dispatcher | None = None  # there from the first message, which settles the rules
@@ -55,16 +56,14 @@ class Engine:
             self._backend = run.start_workers(asked.workers or 0, LIVE_SIZES)
             self._opened.callback(self._backend.close)
             self._destination = run.destination_for(self._backend, LIVE_SIZES)
-            places = run.resumed.rules.volume_places if run.resumed else None
-            reading = run.options if asked.volume_places else run.options._replace(volume_places=places)
-            self._submissions = Submissions(reading, run.start, self._destination, run.watch)
+            self._submissions = Submissions(_for_reading(run), run.start, self._destination, run.watch)
             if run.resumed:  # saved books settle the rules, and may be looked at before any message
                 self._ask_all(self._begin(self._submissions.empty_stream()), ShowBooks(b""))
         except BaseException:
             self._release()
             raise
 
-    def __enter__(self) -> Self:
+    def __enter__(self) -> "Engine":
         return self
 
     def __exit__(self, kind: object, *_: object) -> None:
@@ -202,6 +201,16 @@ def _checked(asked: Options) -> Options:
             "an Engine runs on this machine, and not on Dask: use the process or thread backend"
         )
     return asked.checked()
+
+
+def _for_reading(run: Run) -> Options:
+    """Give the options for reading messages. Saved books settle what a first submission otherwise would."""
+    options = run.options
+    if not run.resumed:
+        return options
+    saved = run.resumed.rules
+    is_events = options.events or (saved.matching == "feed" and not options.match)
+    return options._replace(volume_places=options.volume_places or saved.volume_places, events=is_events)
 
 
 def _close_in_own_process(opened: ExitStack, pid: int) -> None:

@@ -2,13 +2,15 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, Concatenate, ParamSpec, Protocol
+from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar
 
 from engine.options import Options, Path
 from engine.results import Report, Result
 from engine.support.system import check_system
 
 Declared = ParamSpec("Declared")
+First = TypeVar("First")
+Returned = TypeVar("Returned")
 
 
 class BinaryFile(Protocol):
@@ -38,12 +40,14 @@ def warn_if_all_were_rejected(report: Report, stacklevel: int) -> None:
 
 def takes_options(
     declared: Callable[Declared, Options],
-) -> Callable[[Callable[..., Result]], Callable[Concatenate[Source, Declared], Result]]:
+) -> Callable[
+    [Callable[Concatenate[First, ...], Returned]], Callable[Concatenate[First, Declared], Returned]
+]:
     """Show the fields of `Options` as a function's keyword arguments, to type checkers and to `help`."""
 
-    def decorate(function: Callable[..., Result]) -> Callable[Concatenate[Source, Declared], Result]:
+    def decorate(function: Callable[..., Returned]) -> Callable[Concatenate[First, Declared], Returned]:
         defaults = ", ".join(f"{name}={value!r}" for name, value in Options._field_defaults.items())
-        vars(function)["__text_signature__"] = f"(source, *, {defaults})"
+        vars(function)["__text_signature__"] = f"({function.__code__.co_varnames[0]}, *, {defaults})"
         return function
 
     return decorate
