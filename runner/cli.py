@@ -22,7 +22,7 @@ def _terminate(*_: object) -> NoReturn:
 
 
 def main(arguments: list[str]) -> int:
-    from engine import OptionError, ReplayError
+    from engine import OptionError, ReplayError  # slow, so only once `run` can catch Ctrl-C
     from engine.support.system import check_system
     from runner.text import say
 

@@ -33,7 +33,7 @@ _PRINTING_FLAGS = {
 
 
 def _number_or_text(text: str) -> int | str:
-    """What is no number is left for the engine to refuse."""
+    """Read a whole number. Any other text is passed on, for the engine to refuse."""
     try:
         return int(text)
     except ValueError:
@@ -67,7 +67,7 @@ def parser() -> ArgumentParser:
 
 
 def _with_codes_attached(arguments: list[str]) -> list[str]:
-    """argparse would take the -1,1 of `--sides -1,1` for an option."""
+    """Join `--sides -1,1` and the like into one word, or argparse would take the -1,1 for an option."""
     for flag in ("--sides", "--actions"):
         if flag in arguments[:-1]:
             at = arguments.index(flag)

@@ -44,7 +44,7 @@ def main(arguments: list[str]) -> None:
             run._replace(books=[]) if given.no_books else run, with_aggregate=bool(options.aggregate)
         )
     elif options.aggregate:
-        from runner.views.aggregate import print_aggregate
+        from runner.views.aggregate import print_aggregate  # it needs rich, which is slow to import
 
         print_aggregate(run.result.aggregate, options.aggregate)
     elif not (given.no_books or FORMATS[run.result.report.format].is_one_book):
@@ -59,7 +59,7 @@ def main(arguments: list[str]) -> None:
 
 
 def _refuse_if_a_command(word: str) -> None:
-    from difflib import get_close_matches
+    from difflib import get_close_matches  # only a mistyped command needs it
 
     meant = {name: name for name in COMMANDS} | {"help": "--help", "version": "--version"}
     meant |= dict.fromkeys(("replay", "run"), "FILE") | {"gen": "generate", "benchmark": "compare"}

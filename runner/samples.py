@@ -17,7 +17,7 @@ def check_rereadable(files: list[str]) -> None:
 
 @contextmanager
 def generated(shape: str, messages: int, books: int) -> Iterator[str]:
-    """The path of a flow as `generate` writes it."""
+    """Write a flow to a temporary file, as `generate` would, and yield its path."""
     with tempfile.TemporaryDirectory() as folder:
         path = os.path.join(folder, "orders.xml")
         with open(path, "wb") as file:

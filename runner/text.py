@@ -8,7 +8,7 @@ from engine.values.fields import visible
 
 
 def say(line: str) -> None:
-    """One line on standard error. A log that cannot be written does not end the run."""
+    """Print one line on standard error. A log that cannot be written does not end the run."""
     with suppress(OSError):
         print(visible(line), file=sys.stderr, flush=True)
 
@@ -18,7 +18,7 @@ def counted(number: int, noun: str) -> str:
 
 
 def plain_number(number: int | Decimal, grouping: str = "") -> str:
-    """A volume in its shortest exact form."""
+    """Spell a volume in its shortest exact form."""
     if isinstance(number, int):
         return f"{number:{grouping}}"
     text = f"{number:{grouping}f}"

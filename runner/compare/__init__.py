@@ -105,7 +105,7 @@ def main(arguments: list[str]) -> None:
 
 
 def _comparisons(options: argparse.Namespace, bar: ProgressBar) -> dict[str, Comparison]:
-    """Of the user's files, or else by shape."""
+    """Compare the ways on the user's files, or else on a generated flow of each shape."""
     kernels = options.kernel or native.IMPLEMENTATIONS
     ways = [Way(*choice) for choice in product(options.parser, kernels, options.backend, options.workers)]
     optional = [way for way in ways if way.kernel == "python" and not options.kernel]

@@ -42,7 +42,7 @@ class Way(NamedTuple):
 
     @property
     def family(self) -> "Way":
-        """The same for the ways that differ only in their number of workers."""
+        """A key that is the same for the ways that differ only in their number of workers."""
         return self._replace(workers=0)
 
     @property
@@ -113,7 +113,7 @@ def _short_run(paths: list[str], way: Way, messages: int) -> Run:
 
 @contextmanager
 def _held_to(cores: int) -> Iterator[None]:
-    """Threads and workers that start meanwhile inherit it."""
+    """Hold this process to so many cores. Threads and workers that start meanwhile inherit the limit."""
     allowed = os.sched_getaffinity(0)
     os.sched_setaffinity(0, sorted(allowed)[:cores])
     try:
@@ -123,7 +123,7 @@ def _held_to(cores: int) -> Iterator[None]:
 
 
 def _seconds_a_message(paths: list[str], ways: Sequence[Way], bar: ProgressBar) -> dict[Way, float]:
-    """Roughly, for each of the ways with no workers. This also pays for the imports."""
+    """Estimate a message's cost in each way that has no workers, and warm up the imports of every way."""
     costs = {}
     for number, way in enumerate(ways):
         bar.update(number, len(ways), "warming up")
@@ -142,7 +142,7 @@ def measure(
     budget: float,
     optional: Sequence[Way] = (),
 ) -> Measured:
-    """With no `repeats`, fit `budget` seconds by fewer. The `optional` ways run only if they fit too.
+    """Time each way `repeats` times, or as often as fits `budget` seconds. `optional` ways must fit too.
 
     Only an input that is too long even for the compiled engine is cut short, to fit about a minute.
     """

@@ -56,7 +56,7 @@ def judge(messages: Sequence[Message], expected: Run, got: Run) -> Verdict:
 
 
 def broken_invariants(book: PythonBook, entered: Counter[OrderId]) -> Iterator[str]:
-    """What holds for a book after any order of messages, however wrong that order is."""
+    """Name each breach of the rules that a book keeps after any order of messages, however wrong."""
     held: Counter[OrderId] = Counter()
     for fill in book.fills:
         held[fill.taker] += fill.volume
@@ -82,7 +82,7 @@ def broken_invariants(book: PythonBook, entered: Counter[OrderId]) -> Iterator[s
 
 
 def _trades(book: PythonBook) -> list[FillRow]:
-    """Without the volumes left, so that one wrong trade does not make an order's later ones differ too."""
+    """List a book's trades without the volumes left, or one wrong trade would make later ones differ too."""
     return [fill._replace(taker_left=0, maker_left=0) for fill in book.fills]
 
 
