@@ -48,7 +48,7 @@ class Batch(NamedTuple):
 class Marks(NamedTuple):
     """The points of a batch at which all books are looked at."""
 
-    positions: bytes = b""  # uint32: so many of its messages come before each
+    positions: bytes = b""  # uint32: how many of the batch's messages come before each mark
     times: bytes = b""  # int64
 
 
@@ -91,8 +91,8 @@ class Origin(NamedTuple):
     rejects: Sequence[Rejected] = ()
     warnings: Sequence[ReaderWarning] = ()
     times: Buffer = b""
-    scanned: int = 0  # of the messages, those that the compiled scanner read
-    ignored: Sequence[int] = ()  # the positions of those that can name no order in any book
+    scanned: int = 0  # how many of the messages the compiled scanner read
+    ignored: Sequence[int] = ()  # the positions of the messages that can name no order in any book
 
 
 class Parsed(NamedTuple):

@@ -24,7 +24,7 @@ _TYPICAL_PACKING = 6  # of a compressed or Parquet file
 
 
 def _fingerprint(path: str) -> tuple[int, int] | None:
-    """The size and time of a file that can be read again; None for a pipe or a terminal."""
+    """Give the size and time of a file that can be read again; None for a pipe or a terminal."""
     if path == STANDARD_INPUT or path.startswith(("/dev/stdin", "/dev/fd/")):
         return None
     try:
@@ -35,7 +35,7 @@ def _fingerprint(path: str) -> tuple[int, int] | None:
 
 
 class Inputs:
-    """Making one opens nothing and imports little: the workers are forked first, and start meanwhile."""
+    """A run's inputs as one stream. It opens and imports late, so that the workers can start meanwhile."""
 
     def __init__(self, given: InputSpec, options: Options, start: Position) -> None:
         self._given, self._options, self._start = given, options, start
@@ -48,7 +48,7 @@ class Inputs:
         self.thread_times: list[Times] = []
 
     def unpacked_size(self) -> int:
-        """About how many bytes of text the stream amounts to; 0 if that is unknown."""
+        """Estimate how many bytes of text the stream amounts to; 0 if that is unknown."""
         if not self._sizes or not all(self._sizes):
             return 0
         with suppress(OSError), open(self._given.paths[0], "rb", buffering=0) as file:
@@ -57,14 +57,14 @@ class Inputs:
         return sum(self._sizes)
 
     def can_replay(self) -> bool:
-        """Whether reading again would give the same stream."""
+        """Tell whether reading the inputs again would give the same stream."""
         paths = self._given.paths
         return (
             bool(paths) and all(self._fingerprints) and self._fingerprints == list(map(_fingerprint, paths))
         )
 
     def open(self, check: Callable[[], None] | None = None) -> StreamInfo:
-        """`check` is called while a pipe is opened, which may take until it ends."""
+        """Open the first input. `check` is called now and then while a pipe keeps that waiting."""
         from engine.reading.opening import open_file, open_in_memory
 
         paths, in_memory, self._check = self._given.paths, self._given.in_memory, check
@@ -106,7 +106,7 @@ class Inputs:
     def batches(
         self, destination: Destination, sizes: Sizes, watch: Stopwatch
     ) -> Generator[Routed | None, None, None]:
-        """After `open`, and as far as `limit` and `until` allow. With None the input waits."""
+        """Yield the opened stream's batches, up to `limit` or `until`, and None whenever the input waits."""
         from engine.reading.batcher import Batcher
         from engine.reading.opening import open_file
 

@@ -20,7 +20,7 @@ FindMarks = Callable[[Buffer, int, int, int, int, int], tuple[bytes, bytes, int]
 def find_marks(
     times: Buffer, count: int, earlier: int, clock: int, messages: int, nanoseconds: int
 ) -> tuple[bytes, bytes, int]:
-    """`_marks.pyx` is the compiled twin."""
+    """Find a batch's marks, as `FindMarks` describes. `_marks.pyx` has the compiled twin."""
     positions, stamps = array("I"), array("q")
     for position, time in enumerate(memoryview(times).cast("q")[:count] if times else [ABSENT] * count):
         if nanoseconds and clock != ABSENT and time >= _end_of_interval(clock, nanoseconds):
@@ -34,7 +34,7 @@ def find_marks(
 
 
 def first_later(times: Buffer, count: int, bound: int) -> int:
-    """The first position whose time is after `bound`, or else `count`. `_marks.pyx` has the twin."""
+    """Find the first position whose time is after `bound`, or else `count`. `_marks.pyx` has the twin."""
     return next((at for at, time in enumerate(memoryview(times).cast("q")[:count]) if time > bound), count)
 
 
@@ -64,7 +64,7 @@ class Sampler:
         return Marks(positions, times)
 
     def last_mark(self) -> Marks:
-        """For an empty batch after the last message."""
+        """Make the mark that ends the stream. It travels in an empty batch after the last message."""
         time, length = self._clock, self.interval.nanoseconds
         time = _end_of_interval(time, length) if length and time != ABSENT else time
         return Marks(array("I", [0]).tobytes(), array("q", [time]).tobytes())

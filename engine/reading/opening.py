@@ -24,7 +24,7 @@ def open_file(
     name: str = "",
     check: Callable[[], None] | None = None,
 ) -> Reader:
-    """It waits for no more than the first message, and calls `check` meanwhile.
+    """Open a file and make its reader. Wait for no more than the first message, calling `check` meanwhile.
 
     Closing the reader closes the file.
     """
@@ -45,7 +45,7 @@ def open_file(
 
 
 def open_in_memory(given: Any, options: Options, start: Position) -> Reader:
-    """A data frame, or an iterable of messages."""
+    """Make the reader for a data frame, or for an iterable of messages."""
     if options.format or options.decimal:
         raise OptionError("format and decimal are for text files: frames and messages follow the csv rules")
     has_columns = isinstance(given, ArrowStream) or is_frame(given)

@@ -10,11 +10,11 @@ from engine.support import native
 
 
 class Scanner(Protocol):
-    """Fills one batch at a time, with what it scans itself and what a Python reader has parsed."""
+    """A builder of one batch at a time, from what it scans itself and what a Python reader has parsed."""
 
     @property
     def messages(self) -> int:
-        """In the batch so far."""
+        """The number of messages in the batch so far."""
 
     @property
     def is_full(self) -> bool: ...
@@ -24,11 +24,11 @@ class Scanner(Protocol):
     def scan(self, plan: ScanPlan, block: Any, start: int, line: int, is_ahead: bool = False) -> Scan:
         """Add the messages from `start` as far as each is plainly valid. `line` counts from the batch's.
 
-        Ahead of the reader it changes nothing there, and stops at a feed's message that would.
+        With `is_ahead` it changes nothing in the reader, and stops at a feed's message that would.
         """
 
     def renumber(self, base: int) -> None:
-        """The last scan's new orders had no ids, and got their position or line. Add `base` to those."""
+        """Add `base` to the ids that the last scan made up, from positions or lines, for orders with none."""
 
     def add(self, parsed: Parsed, first_line: int) -> bool:
         """Add what a Python reader has parsed. False if there is no room for it."""
@@ -41,12 +41,12 @@ class _ScansNothing(PythonRouter):
         return Scan(start, 0, 0)
 
     def renumber(self, base: int) -> None:
-        """Nothing was scanned."""
+        """Do nothing, since no scan has made up an id."""
 
 
 def new_scanner(routes: Routes) -> Scanner:
     if not native.is_built():
         return _ScansNothing(routes)
-    from engine.reading._scanner import NativeScanner
+    from engine.reading._scanner import NativeScanner  # it may not be built
 
     return NativeScanner(routes)

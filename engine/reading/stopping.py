@@ -40,7 +40,7 @@ class Stop:
         return cls(limit and start.messages + limit, until) if limit or until else None
 
     def end_in(self, routed: Routed, earlier: int) -> End | None:
-        """For a batch that follows so many messages. None if the stream goes on after it."""
+        """Find the stream's end in a batch that follows `earlier` messages; None if it is not there."""
         origin = routed.origin
         in_time = self._in_time(origin, self._until) if self._until else origin.messages
         if self._last_message is not None and (kept := self._last_message - earlier) <= in_time:

@@ -27,12 +27,12 @@ class StreamInfo(NamedTuple):
 
 
 def after_opening(reader: Reader) -> Position:
-    """Enough to open the next file with, before this one is read."""
+    """Give the position after a file's opening rows, which is enough to open the next file with."""
     return Position(reader.start.messages + reader.opening_rows, learnt=reader.learnt.now)
 
 
 def check_same_stream(first: StreamInfo, name: str, later: StreamInfo) -> None:
-    """The other formats have rules or output of their own, which would not fit the rest of the stream."""
+    """Raise InputError if a later file's format or rules cannot follow those of the first."""
     if later.format != first.format and not (
         format_named(later.format).mixes and format_named(first.format).mixes
     ):

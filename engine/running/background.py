@@ -27,7 +27,7 @@ _CHUNKS_AT_A_TIME = 16
 
 
 class Background:
-    """Starts and ends such a run. A source that may wait is pulled by the caller's thread, or by a third."""
+    """A run on its own thread. A source that may wait is pulled by the caller's thread, or by a third."""
 
     def __init__(self, caller_pulls: bool) -> None:
         self.calls = CallQueue()  # for the caller's thread
@@ -85,7 +85,7 @@ class Background:
 
     def _run(self, given: InputSpec, options: Options, consumer: Consumer | None) -> None:
         def wait_for_consumer(_: object) -> None:
-            """No file takes its name until the consumer has asked for what follows the last piece."""
+            """Wait until the consumer asks for more after the last piece. Only then are the files named."""
             self.calls.call(lambda: None)
 
         try:
@@ -98,7 +98,7 @@ class Background:
         self.calls.close()
 
     def _call(self, method: Callable[..., object], *arguments: object) -> object:
-        """Call on the caller's thread, unless that waits for the source, which may wait for this call."""
+        """Call a method on the caller's thread, or here if that is in the source, which may wait for us."""
         future = self.calls.post(partial(method, *arguments))
         paced = self._paced if self._puller is self.calls else None
         while not (paced and paced.is_stalled and future.cancel()):

@@ -7,7 +7,7 @@ from engine.errors import InputError
 
 
 class SourceFailed(InputError):
-    """Carries a source's own exception past the code that would word it as damage or as bad input."""
+    """A carrier of a source's own exception, past the code that would word it as damage or bad input."""
 
     def __init__(self, error: Exception) -> None:
         super().__init__(error)

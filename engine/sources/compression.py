@@ -86,7 +86,7 @@ def _missing(name: str, method: str, package: str) -> ReplayError:
 
 
 class _Wrapper:
-    """A library's decompressor, with one habit mended."""
+    """A base for the wrappers that each make one library's decompressor behave as `_Decompressor` says."""
 
     _stream: _Decompressor
 
@@ -100,7 +100,7 @@ class _Wrapper:
 
 
 class _Zlib(_Wrapper):
-    """Gives zlib its unused input again, which the other libraries keep for themselves."""
+    """zlib's decompressor, which must be given its unused input again. The other libraries keep theirs."""
 
     def __init__(self, wbits: int) -> None:
         self._stream = self._zlib = zlib.decompressobj(wbits)
@@ -110,7 +110,7 @@ class _Zlib(_Wrapper):
 
 
 class _WholeHeader(_Wrapper):
-    """Holds a gzip header back until it is whole, since ISA-L misreads optional fields that come in parts."""
+    """ISA-L's decompressor, given a gzip header only when whole: it misreads fields that come in parts."""
 
     def __init__(self, stream: _Decompressor) -> None:
         self._stream = stream
@@ -143,7 +143,7 @@ def _ends_in_gzip_header(data: bytes) -> bool:
 
 
 class _Zstd(_Wrapper):
-    """Unpacks zstd with any window, as `zstd --long` needs. A lack of memory is not called damage."""
+    """A zstd decompressor for any window, as `zstd --long` needs. A lack of memory is not called damage."""
 
     def __init__(self, name: str) -> None:
         try:

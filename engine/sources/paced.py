@@ -14,8 +14,8 @@ from engine.threads.call_queue import CallQueue
 
 Item = TypeVar("Item")
 
-GATHERING_SECONDS = 0.02  # for which an item may wait for others
-STALL_SECONDS = 0.01  # more, after which the iterator counts as waiting
+GATHERING_SECONDS = 0.02  # how long an item may wait for others to join it
+STALL_SECONDS = 0.01  # after this much longer, the iterator counts as waiting
 _IDLE_SECONDS = 0.25
 
 
@@ -29,11 +29,11 @@ class Paced(Generic[Item]):
 
     @property
     def is_stalled(self) -> bool:
-        """The pulling thread is waiting in the iterator."""
+        """Whether the pulling thread is waiting in the iterator."""
         return bool((pulling := self._stalled) and not pulling.done())
 
     def take(self, most: int) -> list[Item] | None:
-        """Up to so many. No items say that the iterator is waiting, and None that it has ended."""
+        """Take up to `most` items. An empty list says that the iterator waits, and None that it has ended."""
         if self._has_paused:  # what was taken last is answered before more is waited for
             self._has_paused = False
             return []
@@ -62,7 +62,7 @@ class Paced(Generic[Item]):
         return False
 
     def _pull(self, most: int) -> bool:
-        """Whether the iterator has ended."""
+        """Pull up to `most` items, on the pulling thread, and tell whether the iterator has ended."""
         count = 0
         for count, item in enumerate(islice(self._items, most), 1):  # noqa: B007
             self._arrived.append(item)

@@ -21,7 +21,7 @@ _METHOD_NAMES = {"0303011b": "BCJ2", "0a": "ARM64", "0b": "RISCV", "04f71104": "
 
 
 def extract(name: str, file: IO[bytes], size: int) -> Chunks:
-    """The archive's one file, in pieces of at most `size` bytes."""
+    """Yield the archive's one file, in pieces of at most `size` bytes."""
     try:
         import py7zr  # noqa: F401
     except ImportError:
@@ -32,7 +32,7 @@ def extract(name: str, file: IO[bytes], size: int) -> Chunks:
 
 
 def _check_extent(name: str, file: IO[bytes]) -> None:
-    """py7zr ignores whatever follows an archive."""
+    """Refuse an archive that is cut off, or followed by other data, which py7zr would ignore."""
     header = file.read(_START_HEADER.size)
     if len(header) < _START_HEADER.size:
         raise EOFError("it ends in its first header")
@@ -48,7 +48,7 @@ def _check_extent(name: str, file: IO[bytes]) -> None:
 
 
 class _Archive(io.FileIO):
-    """py7zr holds all that one read unpacks to, so its reads are kept short once it extracts."""
+    """The file that py7zr reads. Its reads can be kept short, since py7zr holds all that one unpacks to."""
 
     longest_read = sys.maxsize
     is_abandoned = False
@@ -139,15 +139,15 @@ class _Writer:
         return len(data)
 
     def seek(self, offset: int, whence: int = 0) -> int:
-        """py7zr rewinds a file that it has written."""
+        """Ignore py7zr's rewinding of a file that it has written."""
         return 0
 
     def close(self) -> None:
-        """The end is sent later, once py7zr has checked the checksum."""
+        """Do nothing: the end is sent later, once py7zr has checked the checksum."""
 
 
 def _method_name(culprit: object) -> str:
-    """py7zr blames a method's id, a coder or a chain of coders."""
+    """Name the method that py7zr blames, which it gives as an id, a coder or a chain of coders."""
     if isinstance(culprit, bytes):
         return _METHOD_NAMES.get(culprit.hex(), f"0x{culprit.hex()}")
     if isinstance(culprit, dict):

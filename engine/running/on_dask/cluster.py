@@ -28,7 +28,7 @@ LOST = "the Dask scheduler was lost, or cancelled the run"
 
 @contextmanager
 def connected(options: Options) -> Iterator[Any]:
-    """A client. A client or cluster that the caller gave is left running; what is started here is stopped."""
+    """Yield a client. What is started here is stopped afterwards, and what the caller gave keeps running."""
     try:
         import distributed
     except ImportError:
@@ -104,7 +104,7 @@ def thread_count(client: Any) -> int:
 
 
 def _watched(client: Any, call: Callable[[], Awaitable[Any]]) -> Any:
-    """Left alone, Dask would wait for ever on a frozen scheduler, or on one that has no worker.
+    """Make a call, but give up on a scheduler that is frozen or has no worker, where Dask would wait on.
 
     The call is made on the client's event loop, where its methods return awaitables.
     """
@@ -124,7 +124,7 @@ def _watched(client: Any, call: Callable[[], Awaitable[Any]]) -> Any:
 
 
 async def _watch(client: Any) -> None:
-    """Raises once the cluster can no longer finish anything."""
+    """Raise ReplayError once the cluster can no longer finish anything."""
     had_a_worker = monotonic()
     while monotonic() - had_a_worker < WORKER_WAIT_SECONDS:
         await asyncio.sleep(_POLL_SECONDS)
@@ -149,7 +149,7 @@ def _check_usable(kind: str, given: Any, status: str) -> None:
 
 @contextmanager
 def _joined(target: Any, address: str) -> Iterator[Any]:
-    """A client of our own, for a scheduler that is not."""
+    """Yield a client of our own for someone else's scheduler, and close only the client."""
     import distributed
 
     base: Any = distributed.Client  # its methods are untyped
@@ -175,7 +175,7 @@ def _joined(target: Any, address: str) -> Iterator[Any]:
 
 @contextmanager
 def _quiet_logs() -> Iterator[None]:
-    """Every fault that matters comes back as an error of ours."""
+    """Silence Dask's logs, since every fault that matters comes back as an error of ours."""
     levels = {(logger := logging.getLogger(name)): logger.level for name in _LOGGERS}
     for logger in levels:
         logger.setLevel(logging.CRITICAL)

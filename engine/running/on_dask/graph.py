@@ -97,7 +97,7 @@ def _probed(client: Any, names: list[str], run: Run) -> list[tasks.Probe]:
 
 
 class _Graph:
-    """Does the dispatcher's job on Dask. The coordinator is the usual one."""
+    """The dispatcher's counterpart on Dask. It works with the usual coordinator."""
 
     def __init__(self, client: Any, probes: list[tasks.Probe], run: Run) -> None:
         self._client, self._probes, self._run, self._watch = client, probes, run, run.watch

@@ -47,7 +47,7 @@ class Index(NamedTuple):
     """What the coordinator needs of a parsed file."""
 
     origins: list[Origin]
-    start: Position  # that it was parsed from, which is the true one if that matters to it
+    start: Position  # where its parsing began. That is exact only if the file needs it to be
     end: Position
     times: Times
     fault: ReplayError | None  # what ended the file early. The messages before it still count
@@ -68,14 +68,14 @@ def shifted(times: Times, seconds: float) -> Times:
 
 
 def _stop(watch: Stopwatch) -> Times:
-    """The spans leave by the time of day, the only clock that machines share."""
+    """Stop a task's stopwatch, and give its spans by the time of day, the only clock that machines share."""
     return shifted(watch.stop(), time() - perf_counter())
 
 
 def probe(
     path: str, name: str, options: Options, earlier: Probe | Position | ReplayError
 ) -> Probe | ReplayError:
-    """Faults are returned, not raised, so that Dask neither logs nor retries them."""
+    """Open a file to see what it holds. A fault is returned, so that Dask neither logs nor retries it."""
     if isinstance(earlier, ReplayError):
         return earlier
     start = earlier if isinstance(earlier, Position) else earlier.end
@@ -120,7 +120,7 @@ def parse(path: str, name: str, parsing: Parsing, earlier: Index | Position) -> 
 
 
 def state_of(rules: Rules, books: list[PackedBook], sums: Sums) -> bytes:
-    """A shard travels as saved books do. It is bytes, so no task can change the one that it was given."""
+    """Encode a shard as saved books. They are bytes, so no task can change the state that it was given."""
     return b"".join(saved_books.encode(Saved(rules, Position(), sums, books)))
 
 
