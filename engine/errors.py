@@ -18,7 +18,7 @@ class WorkerLost(ReplayError):
 
 
 def missing_extra(purpose: str, package: str, extra: str) -> ReplayError:
-    """The error for an optional dependency that is not installed."""
+    """Make the error for an optional dependency that is not installed."""
     return ReplayError(
         f"{purpose} needs {package}: run pip install -e '.[{extra}]' in the shardbook checkout, "
         f"or pip install '{package}'"

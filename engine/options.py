@@ -53,7 +53,7 @@ def _file(help: str, check: Callable[[Any], Any] = checks.path, group: str = OUT
 
 
 class Options(NamedTuple):
-    """The fields take what a caller may give. Once `checked`, the properties give each in its one form."""
+    """A replay's options, as a caller gives them. The properties hold only once they are `checked`."""
 
     format: Annotated[
         str | None,
@@ -190,7 +190,7 @@ class Options(NamedTuple):
 
     @property
     def wants_times(self) -> bool:
-        """Times are read only when something needs them."""
+        """Whether any option needs the messages' times. If none does, they are not read."""
         is_parquet = isinstance(self.trades, str) and self.trades.lower().endswith(".parquet")
         has_time_column = self.wants_quotes or self.wants_order_log or bool(self.tables) or is_parquet
         return self.times or has_time_column or self.until is not None
@@ -216,7 +216,7 @@ class Options(NamedTuple):
         return {"point": ".", "comma": ","}.get(self.decimal or "")
 
     def checked(self) -> "Options":
-        """Each value in its one form. Raises OptionError for a wrong one, or for two that do not fit."""
+        """Bring each value into its one form. Raises OptionError for a wrong one, or for two that clash."""
         values = self._asdict()
         for name, value in values.items():
             if value is not self._field_defaults[name]:
@@ -234,7 +234,7 @@ class Options(NamedTuple):
         return options._replace(backend=backend)
 
     def portable(self) -> "Options":
-        """All that reading needs, without the caller's own objects, so that it can be pickled."""
+        """Keep all that reading needs, but not the caller's own objects, so that it can be pickled."""
         local = {name: self._field_defaults[name] for name, option in DECLARED.items() if option.is_local}
         return self._replace(**local)._replace(times=self.wants_times, every=None)
 

@@ -61,7 +61,7 @@ def _engine_id(value: object) -> OrderId:
 
 
 def _is_gap(text: str, zero_is_valid: bool = False) -> bool:
-    """As in a table, where the cells that do not apply are empty, NaN or 0."""
+    """Tell whether a value is left out. As in a table, it may then be empty, NaN or 0."""
     return not (text := text.strip()) or (not zero_is_valid and is_zero(text))
 
 
@@ -110,7 +110,7 @@ class OrderBook:
         volume_places: int | None = None,
         signed_prices: bool = False,
     ) -> "OrderBook":
-        """Go on from a replayed book. It allows fractions, or prices from 0 down, if that book has any."""
+        """Go on from a replayed book, allowing fractions or prices from 0 down if that book has any."""
         packed, places, is_signed = packed_from_public(book, check_option("volume_places", volume_places))
         made = cls(name, kernel=kernel, volume_places=places, signed_prices=signed_prices or is_signed)
         made._book.load(packed)
@@ -122,7 +122,7 @@ class OrderBook:
 
         Raises InputError if the file is not sound, or has no such book.
         """
-        from engine.layouts import saved_books
+        from engine.layouts import saved_books  # keeps `json` out of start-up
 
         file = check_option("resume", path)
         stored = saved_books.read(file)
@@ -199,7 +199,7 @@ class OrderBook:
         return self._book.cancel(key) == DONE
 
     def get(self, id: Id) -> Order | None:
-        """A resting order or a waiting stop, as it is now; None if the id is not in the book. O(1)."""
+        """Look up a resting order or a waiting stop; None if the id is not in the book. O(1)."""
         return self._find(_engine_id(id))
 
     def __contains__(self, id: object) -> bool:
@@ -209,29 +209,29 @@ class OrderBook:
             return False
 
     def ahead(self, id: Id) -> Volume | None:
-        """The volume shown before a resting order at its price; None for any other id. O(orders ahead)."""
+        """Sum the volume shown before a resting order at its price; None for other ids. O(orders ahead)."""
         units = self._book.ahead(_engine_id(id))
         return None if units is None else public_volume(units, self._places)
 
     def orders(self, side: str) -> list[Order]:
-        """The resting orders of one side, in the order in which they would trade."""
+        """List the resting orders of one side, in the order in which they would trade."""
         return public_orders(self._book.orders(_side(side)), self._places)
 
     def stops(self) -> list[Order]:
-        """The waiting stops, oldest first."""
+        """List the waiting stops, oldest first."""
         return public_orders(self._book.stops(), self._places, "waiting")
 
     def best(self, side: str) -> Decimal | None:
-        """The best price of one side; None if it is empty."""
+        """Give the best price of one side; None if that side is empty."""
         return next((decimal_prices[price] for price, _ in self._book.depth(_side(side), 1)), None)
 
     def depth(self, side: str, levels: int | None = None) -> list[Level]:
-        """The total volume that each price shows, best first: all prices, or the best `levels`. O(levels)."""
+        """List the volume that each price shows, best first: all prices, or the best `levels`. O(levels)."""
         return public_levels(self._book.depth(_side(side), level_count(levels)), self._places)
 
     def __getstate__(self) -> dict[str, Any]:
-        """The orders are in the form of saved books, which every later release opens."""
-        from engine.layouts.saved_books import Rules, Saved, encode
+        """Pickle the orders in the form of saved books, which every later release opens."""
+        from engine.layouts.saved_books import Rules, Saved, encode  # keeps `json` out of start-up
 
         rules, book = Rules("orders", False, self._is_signed, self._places, ()), self._book
         stored = Saved(rules, Position(book.messages), {}, [PackedBook(ONLY_BOOK.encode(), book.pack())])
@@ -248,7 +248,7 @@ class OrderBook:
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        from engine.layouts.saved_books import decode
+        from engine.layouts.saved_books import decode  # keeps `json` out of start-up
 
         stored = decode("a pickled OrderBook", state["books"])
         settings = {
@@ -283,7 +283,7 @@ class OrderBook:
         )
 
     def _outcome(self, key: OrderId, side: int, price: int) -> Order:
-        """The order as it is now, with the trades of the call."""
+        """Describe an order after the call that entered or amended it, with the trades of that call."""
         fills = self._book.take_fills()
         trades = self._trades(fills)
         if order := self._find(key):
@@ -314,7 +314,7 @@ class OrderBook:
 
 
 def _compile_the_usual_calls() -> None:
-    from engine.matching.compiled._kernel import shortcuts
+    from engine.matching.compiled._kernel import shortcuts  # it may not be built
 
     plain = dict(vars(OrderBook))
     for name, method in shortcuts(plain, _engine_id, decimal_prices, Order, Trade, SAMPLED_ROWS).items():

@@ -27,7 +27,7 @@ class Stream:
 
     @property
     def result(self) -> Result | None:
-        """None until the run has ended well."""
+        """The run's result, or None until it has ended well."""
         return self._results[0] if self._results else None
 
     def __iter__(self) -> "Self":
@@ -43,7 +43,7 @@ class Stream:
         self.close()
 
     def close(self) -> None:
-        """If the run has not ended, this stops its workers and leaves no output file."""
+        """Stop the run's workers and drop its output files, unless it has ended already."""
         self._pieces.close()
 
 
@@ -56,7 +56,7 @@ def stream(source: Source, tables: str | Sequence[str] = "trades", **options: ob
 
     The run starts when the first piece is asked for. A wrong option or a missing extra is found at once.
     """
-    from engine.outputs.sinks import check_extras
+    from engine.outputs.sinks import check_extras  # slow to import, and OrderBook needs none of it
 
     checked = options_for("stream", {**options, "tables": tables}).checked()
     if not checked.tables:
@@ -68,15 +68,15 @@ def stream(source: Source, tables: str | Sequence[str] = "trades", **options: ob
 def _pieces(
     source: Source, options: Options, ended: Callable[[Result], None]
 ) -> Generator[Piece, None, None]:
-    from engine.running.background import Background
+    from engine.running.background import Background  # slow to import, and OrderBook needs none of it
 
     ready: deque[Piece] = deque()
 
-    def take(piece: Piece) -> None:
+    def hand_over(piece: Piece) -> None:
         run.calls.call(partial(ready.append, piece))
 
     with closing(Background(caller_pulls=False)) as run:
-        run.start(source, options, take)
+        run.start(source, options, hand_over)
         while run.calls.make_next_call():
             if ready:
                 yield ready.popleft()

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """Left on, it would search a large book again and again, and take most of the time."""
+    """Turn the collector off for a while, or it would spend most of the time searching a large book."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

@@ -33,7 +33,7 @@ def is_built() -> bool:
 
 
 def choose(part: str, wanted: str) -> str:
-    """The implementation of the kernel or the parser that will run."""
+    """Choose the kernel or the parser that will run: the one wanted, or Python's if nothing is built."""
     if wanted not in IMPLEMENTATIONS:
         raise OptionError(f"{part} must be native or python, not {wanted!r}")
     return "native" if wanted == "native" and is_built() else "python"

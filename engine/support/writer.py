@@ -12,7 +12,7 @@ class Writer(Protocol):
 
 
 class WholeWriter:
-    """Writes all that it is given, to a file that may take only a part, or nothing yet."""
+    """A wrapper that writes all that it is given, although its file may take only a part, or nothing yet."""
 
     def __init__(self, file: Writer) -> None:
         self._file = file

@@ -12,11 +12,11 @@ Value = TypeVar("Value")
 
 
 class Abandoned(BaseException):
-    """Nobody wants the run any more. It is raised wherever the run waits."""
+    """Raised wherever a run waits, once nobody wants its result any more."""
 
 
 class CallQueue:
-    """Any thread posts calls, and one thread makes them in order."""
+    """A queue to which any thread posts calls, and from which one thread makes them in order."""
 
     def __init__(self) -> None:
         self._calls: Channel[tuple[Future[Any], Callable[[], object]]] = Channel()

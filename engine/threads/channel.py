@@ -11,7 +11,7 @@ class Closed(Exception):
 
 
 class Channel(Generic[Item]):
-    """Passes items on in order. If it has `room` for only so many, a sender that is that far ahead waits."""
+    """A queue of items, in order. If `room` limits their number, a sender waits while it is full."""
 
     def __init__(self, room: int | None = None) -> None:
         self._items: SimpleQueue[Any] = SimpleQueue()

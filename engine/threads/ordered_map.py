@@ -1,4 +1,4 @@
-"""A parallel map whose results come in the order of its items. The readers and the writers are each one."""
+"""A parallel map whose results come in the order of its items. Reader and writer threads use it."""
 
 from collections import deque
 from collections.abc import Callable, Hashable, Iterator
@@ -36,7 +36,7 @@ class _Job:
 
 
 class OrderedMap(Generic[Item, Value]):
-    """One thread submits items and takes their results. It bounds the work by how many it leaves untaken.
+    """A pool to which one thread submits items, and from which it takes their results in the same order.
 
     `new_work` is called once on each thread, with that thread's stopwatch. With no threads, the work is done
     at once, on the thread that submits it.

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def signals_held(*signals: int) -> Iterator[None]:
-    """Threads and processes that start meanwhile keep the signals blocked until they say otherwise."""
+    """Block signals for a while. Threads and processes that start meanwhile inherit the block."""
     before = signal.pthread_sigmask(signal.SIG_BLOCK, signals)
     try:
         yield

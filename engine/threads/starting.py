@@ -7,7 +7,7 @@ from engine.errors import ReplayError
 
 
 def start_thread(name: str, work: Callable[[], object]) -> Thread:
-    """It is a daemon, so that one which waits in a caller's source cannot keep the program alive."""
+    """Start a thread as a daemon, so that a wait in a caller's source cannot keep the program alive."""
     thread = Thread(target=work, name=f"shardbook {name}", daemon=True)
     try:
         thread.start()
