@@ -15,6 +15,8 @@ from engine.values.known_formats import FORMATS
 from runner import flags
 from runner.cli import COMMANDS
 from runner.views import books
+from runner.views.document import print_document
+from runner.views.report import print_report
 from runner.watcher import Watcher
 
 
@@ -32,17 +34,12 @@ def main(arguments: list[str]) -> None:
             raise InputError(
                 f"{path}: cannot be read: there is no such file. To make one: {_command()} generate -o {path}"
             )
-    options = Options(
-        **{name: getattr(given, name) for name, option in DECLARED.items() if option.group}
-    ).checked()
+    values = {name: getattr(given, name) for name, option in DECLARED.items() if option.group}
+    options = Options(**values).checked()
     started = time.time()
     run = _replay(given, options)
     if given.json:
-        from runner.views.document import print_document
-
-        print_document(
-            run._replace(books=[]) if given.no_books else run, with_aggregate=bool(options.aggregate)
-        )
+        print_document(run._replace(books=[]) if given.no_books else run, bool(options.aggregate))
     elif options.aggregate:
         from runner.views.aggregate import print_aggregate  # it needs rich, which is slow to import
 
@@ -53,8 +50,6 @@ def main(arguments: list[str]) -> None:
         books.print_books(run.books)
     sys.stdout.flush()
     if not given.quiet:
-        from runner.views.report import print_report
-
         print_report(run.result.report)
 
 
@@ -75,10 +70,8 @@ def _replay(given: Namespace, options: Options) -> Replayed:
     shown = "json" if given.json else "" if options.aggregate else "printed"
     forms = BookForms("" if given.no_books else shown, is_packed=False)
     with closing(Watcher(given, options.prints_a_table)) as watcher:
-        caller = Caller(forms, watcher.trade_lines)
-        return replay_input(
-            given.files, options._replace(observer=watcher), caller, _refuse_if_all_were_rejected
-        )
+        watched, caller = options._replace(observer=watcher), Caller(forms, watcher.trade_lines)
+        return replay_input(given.files, watched, caller, _refuse_if_all_were_rejected)
 
 
 def _refuse_if_all_were_rejected(run: Replayed) -> None:

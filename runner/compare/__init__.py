@@ -11,6 +11,7 @@ from engine.outputs.files import OutputFile, check_distinct
 from engine.support import native
 from engine.values.limits import MAX_WORKERS
 from runner.arguments import list_of, new_parser, one_of, whole
+from runner.compare import plot
 from runner.compare.forecast import forecast_of
 from runner.compare.measuring import BUDGET_SECONDS, Way, measure
 from runner.compare.speedups import Comparison, compare
@@ -87,8 +88,6 @@ def main(arguments: list[str]) -> None:
         options.kernel = options.parser = ["python"]
     with ExitStack() as stack:
         if options.plot:  # a missing extra or a bad path should not cost a minute to find
-            from runner.compare import plot
-
             plot.check(options.plot)
             check_distinct([options.plot], options.files)
             picture = stack.enter_context(closing(OutputFile(options.plot)))
