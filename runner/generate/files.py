@@ -53,11 +53,8 @@ def flow_file(
 
 
 def _flow(shape: str, seed: int, books: int, skew: float, resting: int) -> Iterator[Message]:
-    match shape:
-        case "exercise":
-            return exercise(seed, books, skew)
-        case "touch":
-            return touch(seed, books, skew)
-        case "market":
-            return market(seed, books, skew, resting)
-    raise OptionError(f"the shape {shape!r} is not one of {', '.join(SHAPES)}")
+    if shape not in SHAPES:
+        raise OptionError(f"the shape {shape!r} is not one of {', '.join(SHAPES)}")
+    if shape == "market":
+        return market(seed, books, skew, resting)
+    return (touch if shape == "touch" else exercise)(seed, books, skew)

@@ -1,19 +1,15 @@
 """Events written as Databento's market-by-order records, in DBN or as its CSV or Parquet export."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
 from datetime import date, timedelta
 from io import BytesIO
 from itertools import chain, islice
 from struct import Struct
-from typing import TYPE_CHECKING
+from types import SimpleNamespace
 
 from engine.errors import missing_extra
 from runner.generate.clock import DAY, HOUR
 from runner.generate.events import ADD, DELETE, LAST_FILL, OPEN, REPLACE, TRIM, Event, symbol
-
-if TYPE_CHECKING:
-    from databento_dbn.metadata import MappingInterval
 
 # length / 4, rtype, publisher, instrument, ts_event, order id, price, size, flags, channel, action, side,
 # ts_recv, ts_in_delta, sequence
@@ -27,19 +23,6 @@ _SIDES = (b"B", b"A")
 _LATENCY = 150_000  # nanoseconds from the exchange to the capture
 _MIDNIGHT = (DAY - date(1970, 1, 1)).days * 24 * HOUR
 _FILL_RECORDS = 3  # T, F and C
-
-
-@dataclass
-class _Interval:
-    start_date: date
-    end_date: date
-    symbol: str
-
-
-@dataclass
-class _Mapping:
-    raw_symbol: str
-    intervals: "Sequence[MappingInterval]"
 
 
 def dbn_file(events: Iterator[Event], times: Iterator[int], messages: int, books: int) -> Iterator[bytes]:
@@ -79,12 +62,10 @@ def parquet_export(dbn: Iterator[bytes]) -> Iterator[bytes]:
         **dict.fromkeys(("instrument_id", "size", "sequence"), pa.uint32()),
         **dict.fromkeys(("ts_event", "ts_recv"), pa.timestamp("ns", "UTC")),
         **dict.fromkeys(("action", "side", "symbol"), pa.large_string()),
-        **{
-            "publisher_id": pa.uint16(),
-            "price": pa.float64(),
-            "order_id": pa.uint64(),
-            "ts_in_delta": pa.int32(),
-        },
+        "publisher_id": pa.uint16(),
+        "price": pa.float64(),
+        "order_id": pa.uint64(),
+        "ts_in_delta": pa.int32(),
     }
     text, file = BytesIO(b"".join(csv_export(dbn))), BytesIO()
     table = csv.read_csv(text, convert_options=csv.ConvertOptions(column_types=kinds))
@@ -98,8 +79,9 @@ def _metadata(books: int) -> bytes:
     except ImportError:
         raise missing_extra("writing mbo", "databento-dbn", "dbn") from None
 
+    days = {"start_date": DAY, "end_date": DAY + timedelta(days=1)}
     mappings = [
-        _Mapping(symbol(book), [_Interval(DAY, DAY + timedelta(days=1), str(book))])
+        SimpleNamespace(raw_symbol=symbol(book), intervals=[SimpleNamespace(symbol=str(book), **days)])
         for book in range(1, books + 1)
     ]
     metadata = Metadata(

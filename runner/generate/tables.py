@@ -1,10 +1,10 @@
 """Events written as tables: a venue's log in words, and LOBSTER's message file."""
 
 from collections.abc import Iterator
-from itertools import islice
 
 from runner.generate.clock import SECOND, iso_times
 from runner.generate.events import ADD, DELETE, FILL, LAST_FILL, REPLACE, TRIM, Event, symbol
+from runner.generate.text import in_pieces
 
 _SIDES = ("BUY", "SELL")
 _LOBSTER_TYPES = {ADD: 1, TRIM: 2, DELETE: 3, FILL: 4, LAST_FILL: 4}
@@ -13,18 +13,12 @@ _LOBSTER_TYPES = {ADD: 1, TRIM: 2, DELETE: 3, FILL: 4, LAST_FILL: 4}
 def event_log(events: Iterator[Event], times: Iterator[int], messages: int) -> Iterator[bytes]:
     yield b"time,event,symbol,order_id,side,price,quantity\n"
     rows = zip(iso_times(times), _log_rows(events), strict=False)
-    yield from _in_pieces((f"{time},{row}\n" for time, row in rows), messages)
+    yield from in_pieces((f"{time},{row}\n" for time, row in rows), messages)
 
 
 def lobster_file(events: Iterator[Event], times: Iterator[int], messages: int) -> Iterator[bytes]:
     rows = zip(times, _lobster_rows(events), strict=False)
-    return _in_pieces((f"{time // SECOND}.{time % SECOND:09},{row}\n" for time, row in rows), messages)
-
-
-def _in_pieces(lines: Iterator[str], count: int) -> Iterator[bytes]:
-    lines = islice(lines, count)
-    while piece := "".join(islice(lines, 4096)):
-        yield piece.encode()
+    return in_pieces((f"{time // SECOND}.{time % SECOND:09},{row}\n" for time, row in rows), messages)
 
 
 def _log_rows(events: Iterator[Event]) -> Iterator[str]:

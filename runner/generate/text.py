@@ -94,8 +94,12 @@ def timed_csv(times: Iterator[str]) -> TextFormat:
 
 
 def text_file(text_format: TextFormat, flow: Iterator[Message], messages: int) -> Iterator[bytes]:
-    lines = islice(text_format.lines(flow), messages)
     yield text_format.head.encode()
+    yield from in_pieces(text_format.lines(flow), messages)
+    yield text_format.tail.encode()
+
+
+def in_pieces(lines: Iterator[str], count: int) -> Iterator[bytes]:
+    lines = islice(lines, count)
     while piece := "".join(islice(lines, 4096)):
         yield piece.encode()
-    yield text_format.tail.encode()
