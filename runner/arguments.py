@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -18,9 +19,7 @@ def new_parser(
         epilog=epilog,
         add_help=adds_help,
         allow_abbrev=False,
-        formatter_class=lambda prog: argparse.RawDescriptionHelpFormatter(
-            prog, max_help_position=26, width=80
-        ),
+        formatter_class=partial(argparse.RawDescriptionHelpFormatter, max_help_position=26, width=80),
     )
 
 

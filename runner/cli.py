@@ -26,9 +26,7 @@ def main(arguments: list[str]) -> int:
     from engine.support.system import check_system
     from runner.text import say
 
-    command, rest = (
-        (arguments[0], arguments[1:]) if arguments and arguments[0] in COMMANDS else ("replay", arguments)
-    )
+    command, *rest = arguments if arguments and arguments[0] in COMMANDS else ["replay", *arguments]
     try:
         check_system()
         import_module(f"runner.{command}").main(rest)

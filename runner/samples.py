@@ -20,8 +20,7 @@ def generated(shape: str, messages: int, books: int) -> Iterator[str]:
     """Write a flow to a temporary file, as `generate` would, and yield its path."""
     with tempfile.TemporaryDirectory() as folder:
         path = os.path.join(folder, "orders.xml")
+        skew = MARKET_SKEW if shape == "market" else 0.0
         with open(path, "wb") as file:
-            file.writelines(
-                flow_file("xml", messages, books, MARKET_SKEW if shape == "market" else 0.0, shape=shape)
-            )
+            file.writelines(flow_file("xml", messages, books, skew, shape=shape))
         yield path

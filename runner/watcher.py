@@ -22,9 +22,8 @@ class Watcher(Observer):
         self._rejected = 0
         numeric = tables.NUMERIC_LINES_WITH_SIDE if flags.fill_side else tables.NUMERIC_LINES
         is_alone = flags.json or (flags.no_books and prints_a_table)
-        self.trade_lines = TradeLines(
-            {} if is_alone else {"lines": tables.MATCH_LINES, "numeric": numeric}, _print_now
-        )
+        forms = {} if is_alone else {"lines": tables.MATCH_LINES, "numeric": numeric}
+        self.trade_lines = TradeLines(forms, _print_now)
         if self._is_typed and not flags.quiet:
             say("Type one order a line. Ctrl-D ends the input.")
 

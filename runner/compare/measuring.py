@@ -90,9 +90,7 @@ class Measured(NamedTuple):
 
 
 def _replay(paths: list[str], way: Way, limit: int | None) -> Replayed:
-    options = Options(
-        parser=way.parser, kernel=way.kernel, backend=way.backend, workers=way.workers, limit=limit
-    )
+    options = Options(**way._asdict(), limit=limit)
     return replay_input(paths, options.checked(), Caller(BookForms(is_packed=False)))
 
 
@@ -183,9 +181,8 @@ def measure(
             for cores in held if way == basis else ():
                 is_the_same = cores == len(os.sched_getaffinity(0))
                 with _held_to(cores):
-                    held[cores].append(
-                        runs[way][-1] if is_the_same else _run(paths, way, limit, expected.digest)
-                    )
+                    run = runs[way][-1] if is_the_same else _run(paths, way, limit, expected.digest)
+                held[cores].append(run)
         done, now = done + 1, perf_counter()
         if not repeats:
             more = int((started + budget - now) / (now - round_started))

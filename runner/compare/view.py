@@ -74,14 +74,11 @@ def _predictions(page: Page, comparison: Comparison) -> None:
     else:
         page.paragraph("Predicted", "no length at which workers pay: these runs show no clear gain")
     for cores, workers, speedup, limit in found.ceilings:
-        page.paragraph(
-            " ", f"{cores} cores: at most {speedup:.1f}x, with {counted(workers, 'worker')}; limit: {limit}"
-        )
+        ceiling = f"at most {speedup:.1f}x, with {counted(workers, 'worker')}"
+        page.paragraph(" ", f"{cores} cores: {ceiling}; limit: {limit}")
     if check := found.check:
-        page.paragraph(
-            " ",
-            f"check: 2 cores from a run held to 1: {check.predicted:.2f}x; measured {check.measured:.2f}x",
-        )
+        speedups = f"{check.predicted:.2f}x; measured {check.measured:.2f}x"
+        page.paragraph(" ", f"check: 2 cores from a run held to 1: {speedups}")
 
 
 def _thousands(number: float) -> str:

@@ -53,18 +53,13 @@ def main(arguments: list[str]) -> None:
         verdicts["one thread, in order"] = judge(messages, expected, expected)
         for number, (title, discipline) in enumerate(DISCIPLINES.items()):
             bar.update(number, len(DISCIPLINES), title)
-            verdicts[title] = judge(
-                messages, expected, run(discipline, messages, options.threads, options.switch_interval)
-            )
+            got = run(discipline, messages, options.threads, options.switch_interval)
+            verdicts[title] = judge(messages, expected, got)
 
     if options.json:
         runs = [{"discipline": title, **verdict._asdict()} for title, verdict in verdicts.items()]
-        settings = {
-            "messages": len(messages),
-            "threads": options.threads,
-            "switch_interval": options.switch_interval,
-        }
-        print(json.dumps({**settings, "runs": runs}))
+        settings = {"threads": options.threads, "switch_interval": options.switch_interval}
+        print(json.dumps({"messages": len(messages), **settings, "runs": runs}))
         return
     page = Page()
     trades = sum(len(book.fills) for book in expected.books.values())
@@ -74,11 +69,8 @@ def main(arguments: list[str]) -> None:
         f"{counted(len(expected.books), 'book')}, "
         f"{counted(trades, 'trade')} when run in order",
     )
-    page.paragraph(
-        "Method",
-        f"{counted(options.threads, 'thread')}, Python kernel. "
-        f"{_interval(options.switch_interval, usual_interval)}",
-    )
+    interval = _interval(options.switch_interval, usual_interval)
+    page.paragraph("Method", f"{counted(options.threads, 'thread')}, Python kernel. {interval}")
     _table(page, verdicts)
     page.print(sys.stdout)
 
@@ -98,22 +90,16 @@ def _table(page: Page, verdicts: dict[str, Verdict]) -> None:
     )
     for title, verdict in verdicts.items():
         counts = sum(verdict.broken_invariants.values()), verdict.trades_differing, verdict.books_differing
-        page.line(
-            f"{title:<33}{verdict.messages_per_second:>12,.0f}",
-            *(
-                (f"{count:>{width},}", "red" if count else "green")
-                for count, width in zip(counts, (12, 11, 11), strict=True)
-            ),
-        )
+        columns = zip(counts, (12, 11, 11), strict=True)
+        cells = ((f"{count:>{width},}", "red" if count else "green") for count, width in columns)
+        page.line(f"{title:<33}{verdict.messages_per_second:>12,.0f}", *cells)
     for title, verdict in verdicts.items():
         if verdict.broken_invariants or verdict.first_difference:
             page.line()
             page.line((title, "bold"))
         if verdict.broken_invariants:
-            page.paragraph(
-                "  broken",
-                "; ".join(f"{what}: {count:,}" for what, count in verdict.broken_invariants.items()),
-            )
+            broken = (f"{what}: {count:,}" for what, count in verdict.broken_invariants.items())
+            page.paragraph("  broken", "; ".join(broken))
         if verdict.first_difference:
             page.paragraph("  first", verdict.first_difference)
     page.line()

@@ -125,10 +125,8 @@ DISCIPLINES: dict[str, Discipline] = {
 
 
 def run(discipline: Discipline, messages: list[Message], threads: int, switch_interval: float) -> Run:
-    books = {
-        book: PythonBook(messages[0].is_booking)
-        for book in dict.fromkeys(message.book for message in messages)
-    }
+    names = dict.fromkeys(message.book for message in messages)
+    books = {name: PythonBook(messages[0].is_booking) for name in names}
     exceptions = []
 
     def apply(message: Message) -> None:

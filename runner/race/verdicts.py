@@ -20,12 +20,6 @@ class Verdict(NamedTuple):
     first_difference: str
 
 
-class _Open(NamedTuple):
-    id: OrderId
-    price: int
-    volume: int
-
-
 def judge(messages: Sequence[Message], expected: Run, got: Run) -> Verdict:
     broken = Counter(
         {"exceptions inside a book": got.exceptions, "threads that never ended": got.stuck_threads}
@@ -37,20 +31,17 @@ def judge(messages: Sequence[Message], expected: Run, got: Run) -> Verdict:
     for name, book in got.books.items():
         broken.update(broken_invariants(book, entered[name]))
         right, found = _trades(expected.books[name]), _trades(book)
-        trades_differing += max(
-            (Counter(right) - Counter(found)).total(), (Counter(found) - Counter(right)).total()
-        )
+        missing, extra = Counter(right) - Counter(found), Counter(found) - Counter(right)
+        trades_differing += max(missing.total(), extra.total())
         if right != found:
-            number, pair = next(
-                (n, pair) for n, pair in enumerate(zip_longest(right, found), 1) if pair[0] != pair[1]
-            )
+            pairs = enumerate(zip_longest(right, found), 1)
+            number, pair = next((n, pair) for n, pair in pairs if pair[0] != pair[1])
             should_be, was = map(_in_words, pair)
             text = f"trade {number:,} of {name.decode()} should be {should_be}, but was {was}"
             differences.append((number / (len(right) + 1), text))
         elif _resting(book) != _resting(expected.books[name]):
-            differences.append(
-                (1.0, f"{name.decode()} has the right trades, but other resting orders or queue places")
-            )
+            text = f"{name.decode()} has the right trades, but other resting orders or queue places"
+            differences.append((1.0, text))
     first = min(differences)[1] if differences else ""
     return Verdict(len(messages) / got.seconds, dict(+broken), trades_differing, len(differences), first)
 
@@ -74,9 +65,9 @@ def broken_invariants(book: PythonBook, entered: Counter[OrderId]) -> Iterator[s
     if (sides := _resting(book)) is None:
         yield "books that cannot be listed"
         return
-    listed = {order.id for orders in sides for order in orders}
+    listed = {order_id for orders in sides for order_id, _, _ in orders}
     yield from ("orders lost from their queue or index" for _ in listed ^ book.live.keys())
-    bids, asks = ([order.price for order in sides[side]] for side in (BUY, SELL))
+    bids, asks = ([price for _, price, _ in sides[side]] for side in (BUY, SELL))
     if bids and asks and max(bids) >= min(asks):
         yield "crossed books"
 
@@ -86,10 +77,10 @@ def _trades(book: PythonBook) -> list[FillRow]:
     return [fill._replace(taker_left=0, maker_left=0) for fill in book.fills]
 
 
-def _resting(book: PythonBook) -> list[list[_Open]] | None:
+def _resting(book: PythonBook) -> list[list[tuple[OrderId, int, int]]] | None:
     try:
         return [
-            [_Open(order.id, order.price, order.volume) for order in orders]
+            [(order.id, order.price, order.volume) for order in orders]
             for orders in (book.orders(BUY), book.orders(SELL), book.stops())
         ]
     except Exception:  # a torn book can fail in any way

@@ -36,9 +36,8 @@ def _pieces(run: Replayed, with_aggregate: bool) -> Iterator[str]:
 
 
 def _object(fields: dict[str, Any]) -> str:
-    return (
-        "{" + ", ".join(f"{json.dumps(name)}: {_value(name, value)}" for name, value in fields.items()) + "}"
-    )
+    members = (f"{json.dumps(name)}: {_value(name, value)}" for name, value in fields.items())
+    return "{" + ", ".join(members) + "}"
 
 
 def _value(name: str, value: Any) -> str:

@@ -12,10 +12,6 @@ WIDTH = 80
 Span = str | tuple[str, str]  # text, or text and a rich style
 
 
-def _plain(span: Span) -> str:
-    return span if isinstance(span, str) else span[0]
-
-
 class Page:
     def __init__(self) -> None:
         self._lines: list[Sequence[Span]] = []
@@ -49,4 +45,4 @@ class Page:
 
 
 def _joined(spans: Iterable[Span]) -> str:
-    return "".join(map(_plain, spans)).rstrip()
+    return "".join(span if isinstance(span, str) else span[0] for span in spans).rstrip()

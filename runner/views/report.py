@@ -47,9 +47,8 @@ def print_report(report: Report) -> None:
         page.paragraph("Recovered", f"a worker died, and the run recovered by replay {times}", "yellow")
     stages = report.stages._asdict()
     order = ("start", "unpack", "parse", "route", "match", "gather", "write", "finish")
-    page.paragraph(
-        "Seconds", ", ".join(f"{name} {stages[name]:.3f}" for name in order if stages[name] >= 0.0005)
-    )
+    spent = (f"{name} {stages[name]:.3f}" for name in order if stages[name] >= 0.0005)
+    page.paragraph("Seconds", ", ".join(spent))
     _lanes(page, report)
     page.paragraph("Limited by", f"{report.limit}: {LIMITS[report.limit]}")
     page.line(
@@ -64,18 +63,15 @@ def print_report(report: Report) -> None:
 def _engine(report: Report) -> str:
     where = counted(report.workers, f"{report.backend} worker") if report.workers else "one process"
     text = f"{report.format}, {report.parser} parser, {report.kernel} kernel, {where}"
-    if (
-        report.parser == "native"
-        and (slow := report.messages - report.scanned) > 100 + report.messages // 100
-    ):
+    slow = report.messages - report.scanned
+    if report.parser == "native" and slow > 100 + report.messages // 100:
         text += f". The slower Python parser had to read {counted(slow, 'message')}"
     return text
 
 
 def _lanes(page: Page, report: Report) -> None:
-    page.line(
-        (f"{'Share of time':<13}{'books':>10}{'messages':>16}" + "".join(f"{s:>8}" for s in _SHARES), "bold")
-    )
+    shares = "".join(f"{share:>8}" for share in _SHARES)
+    page.line((f"{'Share of time':<13}{'books':>10}{'messages':>16}{shares}", "bold"))
     dispatcher, *others = report.lanes
     if not report.workers:
         _lane(page, report, "one process", [dispatcher], 0)
@@ -99,9 +95,7 @@ def _lanes(page: Page, report: Report) -> None:
 
 def _lane(page: Page, report: Report, name: str, lanes: Sequence[Lane], worker: int | None = None) -> None:
     """Add a line with the mean of the lanes, as shares of the run."""
-    shares = (
-        sum(seconds) / len(lanes) / report.seconds
-        for seconds in zip(*(lane[1:] for lane in lanes), strict=True)
-    )
+    columns = zip(*(lane[1:] for lane in lanes), strict=True)
+    shares = (sum(seconds) / len(lanes) / report.seconds for seconds in columns)
     load = "" if worker is None else f"{report.loads[worker].books:>10,}{report.loads[worker].messages:>16,}"
     page.line(f"  {name:<11}{load:>26}" + "".join(f"{share:>8.0%}" for share in shares))
