@@ -181,16 +181,14 @@ class OrderBook:
         key, code = _engine_id(id), NO_SIDE if side is None else _side(side)
         units, trigger = ABSENT if price is None else self._units(price), self._trigger(stop_price)
         size = 0 if volume is None else parse_volume(cell_text(volume), self._places)
-        if (old := self._book.find(key)) and (
-            answer := self._book.amend(key, code, units, size, trigger, keep_place)
-        ):
+        old = self._book.find(key)
+        if old and (answer := self._book.amend(key, code, units, size, trigger, keep_place)):
             raise ValueError(refusal(answer, key))
         self._book.messages += 1
         if old is None:
             return None
-        return self._outcome(
-            key, old.side if code == NO_SIDE else code, old.price if units == ABSENT else units
-        )
+        code = old.side if code == NO_SIDE else code
+        return self._outcome(key, code, old.price if units == ABSENT else units)
 
     def cancel(self, id: Id) -> bool:
         """Remove the rest of an order, or a waiting stop. False if the id is not in the book."""
@@ -251,12 +249,9 @@ class OrderBook:
         from engine.layouts.saved_books import decode  # keeps `json` out of start-up
 
         stored = decode("a pickled OrderBook", state["books"])
-        settings = {
-            "kernel": state["kernel"],
-            "volume_places": stored.rules.volume_places,
-            "signed_prices": stored.rules.signed_prices,
-        }
-        OrderBook.__init__(self, state["name"], **settings)
+        name, kernel = state["name"], state["kernel"]
+        places, is_signed = stored.rules.volume_places, stored.rules.signed_prices
+        OrderBook.__init__(self, name, kernel=kernel, volume_places=places, signed_prices=is_signed)
         self._book.load(stored.books[0].packed)
         self._last_id, self._book.messages = state["last_id"], stored.position.messages
         for name, value in state["own"].items():

@@ -134,11 +134,10 @@ def unpack(packed: bytes) -> BookState:
     if has_midway:
         snapshot, last_quote, text_start = _unpacked_midway(packed, text_start)
     text = packed[text_start:]
+    plain = ORDER.iter_unpack(packed[HEAD.size : details_start])
     orders = [
         OrderState(load_id(key, text), BUY if number < buys else SELL, price, volume, arrival)
-        for number, (key, price, volume, arrival) in enumerate(
-            ORDER.iter_unpack(packed[HEAD.size : details_start])
-        )
+        for number, (key, price, volume, arrival) in enumerate(plain)
     ]
     for number, details in enumerate(DETAILS.iter_unpack(packed_details)):
         hidden, peak, limit, time, tag, side, executed = details

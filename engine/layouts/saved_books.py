@@ -54,11 +54,9 @@ def encode(saved: Saved) -> Iterator[bytes]:
     ]
     position = saved.position._replace(learnt=dict(sorted(saved.position.learnt.items())))
     header = json.dumps({**saved.rules._asdict(), **position._asdict(), "traded": traded}).encode()
-    size = sum(_BOOK.size + len(name) + len(packed) for name, packed in saved.books)
-    pieces = [
-        _START.pack(MAGIC, VERSION, len(header), _START.size + len(header) + size + _CHECKSUM.size),
-        header,
-    ]
+    books_size = sum(_BOOK.size + len(name) + len(packed) for name, packed in saved.books)
+    size = _START.size + len(header) + books_size + _CHECKSUM.size
+    pieces = [_START.pack(MAGIC, VERSION, len(header), size), header]
     for name, packed in saved.books:
         pieces += _BOOK.pack(len(name), len(packed)) + name, packed
     checksum = 0
@@ -111,9 +109,8 @@ def one_book(file: str, saved: Saved, name: str | None) -> tuple[str, bytes]:
         return books.popitem()
     if name is not None and name in books:
         return name, books[name]
-    listed = ", ".join(map(repr, list(books)[:5])) + (
-        f" and {len(books) - 5:,} more" if len(books) > 5 else ""
-    )
+    more = f" and {len(books) - 5:,} more" if len(books) > 5 else ""
+    listed = ", ".join(map(repr, list(books)[:5])) + more
     if not books:
         raise InputError(f"{file}: it holds no book")
     if name is None:

@@ -129,12 +129,8 @@ class PythonBook(Storage):
         price = level.price if price == ABSENT else price
         tag = given.tag if self.booking else merged_tag(tag, given.tag)
 
-        if (
-            keep_place
-            and not level.is_stop
-            and (side, price) == (level.side, level.price)
-            and volume <= was_open
-        ):
+        may_stay = keep_place and not level.is_stop and volume <= was_open
+        if may_stay and (side, price) == (level.side, level.price):
             shown = min(old.volume, volume)  # hidden volume goes first
             self.resize(old, shown, volume - shown)
             old.terms = old.terms._replace(tag=tag)

@@ -58,10 +58,8 @@ class Inputs:
 
     def can_replay(self) -> bool:
         """Tell whether reading the inputs again would give the same stream."""
-        paths = self._given.paths
-        return (
-            bool(paths) and all(self._fingerprints) and self._fingerprints == list(map(_fingerprint, paths))
-        )
+        paths, before = self._given.paths, self._fingerprints
+        return bool(paths) and all(before) and before == list(map(_fingerprint, paths))
 
     def open(self, check: Callable[[], None] | None = None) -> StreamInfo:
         """Open the first input. `check` is called now and then while a pipe keeps that waiting."""

@@ -38,9 +38,8 @@ def open_file(
         if source:
             source.close()
         if isinstance(error, OSError):
-            raise unreadable(
-                source.name if source else name or (path if isinstance(path, str) else path.name), error
-            ) from None
+            name = name or (path if isinstance(path, str) else path.name)
+            raise unreadable(source.name if source else name, error) from None
         raise
 
 

@@ -33,16 +33,11 @@ def after_opening(reader: Reader) -> Position:
 
 def check_same_stream(first: StreamInfo, name: str, later: StreamInfo) -> None:
     """Raise InputError if a later file's format or rules cannot follow those of the first."""
-    if later.format != first.format and not (
-        format_named(later.format).mixes and format_named(first.format).mixes
-    ):
+    if later.format != first.format and not all(format_named(each.format).mixes for each in (first, later)):
         raise InputError(f"{name}: it is {later.format}, which cannot follow {first.format} in one stream")
     if later.rules != first.rules:
-        held = (
-            "orders, and those before it events"
-            if first.rules == "feed"
-            else "events, and those before it orders"
-        )
+        its, earlier = ("orders", "events") if first.rules == "feed" else ("events", "orders")
         raise InputError(
-            f"{name}: its rows are {held}: give --events to apply them all, or --match to match them"
+            f"{name}: its rows are {its}, and those before it {earlier}: "
+            "give --events to apply them all, or --match to match them"
         )

@@ -90,9 +90,8 @@ class Background:
 
         try:
             caller = Caller(BookForms(is_packed=options.books), None, consumer, self.calls.check)
-            self._result.set_result(
-                replay_input(given, options, caller, wait_for_consumer if consumer else None).result
-            )
+            replayed = replay_input(given, options, caller, wait_for_consumer if consumer else None)
+            self._result.set_result(replayed.result)
         except BaseException as error:
             self._result.set_exception(error)
         self.calls.close()

@@ -15,11 +15,8 @@ def last_warnings(finished: Finished) -> Iterator[str]:
         yield f"--only names {_listed(rejected)}, and every message of such a book was rejected"
     if counts.ignored and stream.rules == "feed":
         yield _unknown_orders(finished)
-    if (
-        stream.is_own_table
-        and stream.rules == "feed"
-        and (crossed := [b.name for b in books if b.is_crossed])
-    ):
+    is_own_log = stream.is_own_table and stream.rules == "feed"
+    if is_own_log and (crossed := [book.name for book in books if book.is_crossed]):
         others = f" (as do {len(crossed) - 1:,} more)" * (len(crossed) > 1)
         yield (
             f"book {crossed[0]!r} ends crossed or locked{others}, since events are applied and not matched. "

@@ -79,9 +79,7 @@ def stream_blocks(chunks: Chunks, size: int, is_xml: bool) -> Iterator[bytes]:
         cut = cut or max(data.rfind(b"\r"), data.rfind(b">") if is_xml else -1) + 1
         if is_xml and chunk:
             tail = max(cut - 512, 0)
-            cut = tail + max(
-                (end.end() for end in re.finditer(_ELEMENT_END, data[tail:])), default=cut - tail
-            )
+            cut = max((tail + end.end() for end in re.finditer(_ELEMENT_END, data[tail:])), default=cut)
         if not cut and length > MAX_LINE_BYTES:
             cut = length
         held, length = [data[cut:]], len(data) - cut

@@ -19,9 +19,8 @@ _WINDOWS_1252 = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for
 
 def needs_more(start: bytes) -> bool:
     """Tell whether `sniff` could say something else after more bytes."""
-    return len(start) < 4 or (
-        start.startswith(b"<?xml"[: len(start)]) and b">" not in start and len(start) < 512
-    )
+    is_in_declaration = start.startswith(b"<?xml"[: len(start)]) and b">" not in start
+    return len(start) < 4 or (is_in_declaration and len(start) < 512)
 
 
 def sniff(name: str, start: bytes) -> tuple[str | None, int]:
@@ -29,11 +28,8 @@ def sniff(name: str, start: bytes) -> tuple[str | None, int]:
     for mark, encoding in _MARKS:
         if start.startswith(mark):
             return encoding, len(mark)
-    if (
-        len(start) >= 4
-        and start[:4].count(0) == 2
-        and (start[0] == start[2] == 0 or start[1] == start[3] == 0)
-    ):
+    zeros = [byte == 0 for byte in start[:4]]
+    if zeros in ([True, False] * 2, [False, True] * 2):  # as ASCII characters have in UTF-16
         return "utf-16-le" if start[0] else "utf-16-be", 0
     if not start.startswith(b"<?xml") or not (match := re.match(rb"[^>]*encoding\s*=\s*.([\w.:-]+)", start)):
         return None, 0

@@ -14,12 +14,7 @@ NOT_BUILT = (
 )
 if IS_WINDOWS:  # where no compiler would help
     NOT_BUILT = "on Windows this runs on the much slower Python modules. The compiled ones need WSL"
-_MODULES = (
-    "matching.compiled._kernel",
-    "reading._scanner",
-    "outputs.compiled._writers",
-    "reading._marks",
-)
+_MODULES = ("matching.compiled._kernel", "reading._scanner", "outputs.compiled._writers", "reading._marks")
 
 
 @cache

@@ -38,10 +38,9 @@ def connected(options: Options) -> Iterator[Any]:
         if client is None:
             stack.enter_context(_quiet_logs())
             resource_tracker.ensure_running()  # started later, it would unblock the signal
+            processes = min(options.workers or MAX_WORKERS, available_cores())
             with signals_held(signal.SIGINT):
-                cluster = stack.enter_context(
-                    local_cluster(min(options.workers or MAX_WORKERS, available_cores()))
-                )
+                cluster = stack.enter_context(local_cluster(processes))
                 client = stack.enter_context(distributed.Client(cluster, set_as_default=False))
         elif isinstance(client, str):
             stack.enter_context(_quiet_logs())
@@ -195,8 +194,7 @@ def _check_workers(client: Any, options: Options) -> None:
         return engine.__version__, engine.__version__ == VERSION and engine.support.native.is_built()
 
     answers = _watched(client, lambda: client.run(installed, on_error="ignore"))
-    for address, answer in answers.items():
-        version, is_built = answer
+    for address, (version, is_built) in answers.items():
         if version != VERSION:
             has = f"has shardbook {version}" if version else "does not have shardbook"
             raise ReplayError(

@@ -103,10 +103,8 @@ class _Graph:
         self._client, self._probes, self._run, self._watch = client, probes, run, run.watch
         self._threads = thread_count(client)
         self._links = [_Fetched() for _ in range(run.options.workers or min(self._threads, MAX_WORKERS))]
-        places, size = (
-            max(each.stream.volume_places for each in probes),
-            sum(each.stream.size for each in probes),
-        )
+        places = max(each.stream.volume_places for each in probes)
+        size = sum(each.stream.size for each in probes)
         run.begin(probes[0].stream._replace(volume_places=places, size=size))
         self._coordinator = run.coordinator_of(self._links)
         self._in_flight: deque[_InFlight] = deque()
@@ -134,18 +132,16 @@ class _Graph:
         run, plan, shards = self._run, self._run.plan, len(self._links)
         submit, spans = partial(_submit, self._client), self._watch.keeps_spans
         options = run.options.portable()._replace(volume_places=plan.volume_places)
-        parsing = tasks.Parsing(
-            options, routes_for(options, shards), batch_messages(run.options, Sizes()), spans
-        )
+        routes = routes_for(options, shards)
+        parsing = tasks.Parsing(options, routes, batch_messages(run.options, Sizes()), spans)
         # In a feed, and where ids are positions or line numbers, a file must know what came before it.
         is_chained = any(probe.needs_start for probe in self._probes)
         states = [tasks.state_of(run.rules, books, {}) for books in by_owner(run.resumed_books, shards)]
         index, bytes_read = run.start, 0
         for name, probe in zip(names, self._probes, strict=True):
             self._watch.turn(stopwatch.ROUTE)
-            parsed = submit(
-                tasks.parse, os.path.abspath(name), name, parsing, index if is_chained else probe.start
-            )
+            earlier = index if is_chained else probe.start
+            parsed = submit(tasks.parse, os.path.abspath(name), name, parsing, earlier)
             index = submit(getitem, parsed, shards)
             steps = [
                 submit(tasks.apply, plan, shard, state, submit(getitem, parsed, shard), spans)
@@ -154,7 +150,7 @@ class _Graph:
             states, applied = ([submit(getitem, step, part) for step in steps] for part in (0, 1))
             bytes_read += probe.stream.size
             self._in_flight.append(_InFlight(index, applied, bytes_read, perf_counter()))
-            del parsed, steps, applied  # Dask frees a result once nothing refers to it
+            del earlier, parsed, steps, applied  # Dask frees a result once nothing refers to it
             self._settle(keep=self._threads)
         self._settle(keep=0)
         return states
