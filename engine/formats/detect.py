@@ -25,13 +25,8 @@ _SURE = {
 # Enough when nothing better has come, so that bad lines are rejected for what is wrong with them.
 _LIKELY = {"lines": r"(?i)(limit|market|stop|cancel)(\s.*)?", "numeric": r"[01]\s*,[^,]*(,[^,]*){0,3}"}
 _CAPTURE = "it is a packet capture, which is not read: extract its messages into a file first"
-_NOT_READ = {
-    **dict.fromkeys(
-        (b"\xa1\xb2\xc3\xd4", b"\xd4\xc3\xb2\xa1", b"\xa1\xb2\x3c\x4d", b"\x4d\x3c\xb2\xa1"), _CAPTURE
-    ),
-    b"\x0a\x0d\x0d\x0a": _CAPTURE,
-    b"\0\5T": "it is ITCH 4.1, and only ITCH 5.0 is read",
-}
+_PCAP_MAGIC = b"\xa1\xb2\xc3\xd4", b"\xd4\xc3\xb2\xa1", b"\xa1\xb2\x3c\x4d", b"\x4d\x3c\xb2\xa1"
+_PCAPNG_MAGIC = b"\x0a\x0d\x0d\x0a"
 
 
 def binary_format(name: str, start: bytes) -> str | None:
@@ -39,15 +34,14 @@ def binary_format(name: str, start: bytes) -> str | None:
         from engine.sources.members import workbook
 
         raise workbook(name)
-    if cause := next((cause for magic, cause in _NOT_READ.items() if start.startswith(magic)), ""):
-        raise InputError(f"{name}: {cause}")
+    if start.startswith((*_PCAP_MAGIC, _PCAPNG_MAGIC)):
+        raise InputError(f"{name}: {_CAPTURE}")
+    if start.startswith(b"\0\5T"):
+        raise InputError(f"{name}: it is ITCH 4.1, and only ITCH 5.0 is read")
     if start[:3] == b"DBN" and b"\0" < start[3:4] < b"\t":
         return "mbo"
-    if (
-        len(start) > 2
-        and start[2] in ITCH_LENGTHS
-        and start[:2] in (b"\0\0", b"\0%c" % ITCH_LENGTHS[start[2]])
-    ):
+    itch_length = ITCH_LENGTHS.get(start[2]) if len(start) > 2 else None
+    if itch_length and start[:2] in (b"\0\0", b"\0%c" % itch_length):
         return "itch"
     return "parquet" if start.startswith((b"PAR1\x15", b"PAR1\x16")) or start == b"PAR1" else None
 

@@ -25,15 +25,10 @@ class Settled(NamedTuple):
         mark, first_in_date, buy, sell, *pairs = learnt.now.get(f"table {_key(names)}", ("",) * 4)
         columns = zip(pairs[::2], pairs[1::2], strict=True)
         sound = {field: index for field, index in columns if field in FIELDS and 0 <= index < len(names)}
-        return cls(
-            mark if mark in (".", ",") else "",
-            first_in_date,
-            buy,
-            sell,
-            sound,
-            f"events {_key(names)}" in learnt.now,
-            *learnt.now.get(f"sole {_key(names)}", ()),
-        )
+        holds_events = f"events {_key(names)}" in learnt.now
+        sole_book = learnt.now.get(f"sole {_key(names)}", ())
+        mark = mark if mark in (".", ",") else ""
+        return cls(mark, first_in_date, buy, sell, sound, holds_events, *sole_book)
 
     def note(self, learnt: Learnt, line: int, names: Sequence[str]) -> None:
         if self.holds_events:

@@ -94,7 +94,8 @@ class DbnReader(FeedReader):
             metadata = self._decode_metadata(data)
             schema, symbols = metadata.schema, _symbols_by_instrument(metadata)
         except BaseException as error:  # the library's panics are no Exception
-            if isinstance(error, MemoryError) or not _is_failure(error):
+            is_failure = isinstance(error, Exception) or type(error).__name__ == "PanicException"
+            if isinstance(error, MemoryError) or not is_failure:
                 raise
             raise InputError(f"{self.name}: its DBN metadata cannot be read: {str(error)[:200]}") from None
         if schema is not None and str(schema) != "mbo":
@@ -142,10 +143,6 @@ class DbnReader(FeedReader):
             number, padded = layout.unpack_from(data)
             if symbol := padded.partition(b"\0")[0].decode(errors="replace").strip():
                 self._records.instruments.set_symbols(self.line, number, [DatedSymbol(symbol)])
-
-
-def _is_failure(error: BaseException) -> bool:
-    return isinstance(error, Exception) or type(error).__name__ == "PanicException"
 
 
 def _mbo_record(data: bytes) -> MboRecord:

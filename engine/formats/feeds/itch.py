@@ -57,12 +57,9 @@ def date_in_name(path: str) -> date | None:
         r"(?<![A-Za-z])S(?P<month>\d\d)(?P<day>\d\d)(?P<year>\d\d)(?!\d)",
     ):
         for match in re.finditer(pattern, os.path.basename(path), re.ASCII):
+            year = int(match["year"]) + 2000 * (len(match["year"]) == 2)
             with suppress(ValueError):
-                return date(
-                    int(match["year"]) + 2000 * (len(match["year"]) == 2),
-                    int(match["month"]),
-                    int(match["day"]),
-                )
+                return date(year, int(match["month"]), int(match["day"]))
     return None
 
 

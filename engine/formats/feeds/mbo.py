@@ -96,9 +96,8 @@ class MboRecords:
         claim = self._book(record, symbol, received, changes_it=kind <= CLEAR)
         is_snapshot = bool(record.flags & _SNAPSHOT)
         if self._day_reached is not None:
-            self._date_the_file(
-                claim.day, is_sure=bool(received) and not (is_snapshot and received == record.time)
-            )
+            is_sure = bool(received) and not (is_snapshot and received == record.time)
+            self._date_the_file(claim.day, is_sure)
         marks = UNFINISHED * (not record.flags & _LAST) | AFRESH * (is_snapshot or claim.takes_over)
         key = feed_id(record.id) if kind < CLEAR or kind == FILLED else 0
         volume = record.size * 10**self._reader.volume_places

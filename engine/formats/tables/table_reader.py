@@ -52,9 +52,8 @@ class TableReader(Reader):
                     "orders and events cannot be one stream: give --events if all are events, or --match"
                 )
         except ValueError as error:
-            raise InputError(
-                at_line(self.name, line, str(error)) if line else f"{self.name}: {error}"
-            ) from None
+            message = at_line(self.name, line, str(error)) if line else f"{self.name}: {error}"
+            raise InputError(message) from None
         self._opening = Opening(meaning, rows, delimiter, options.decimal_mark, width, earlier)
         self.forget_values()
         if is_first:

@@ -135,10 +135,8 @@ class XmlReader(ElementReader):
             self._held_tail, self._between_messages = tail, False
             return True
         head = self._held_head + stretch
-        if (
-            len(head) > 256
-            or head.rstrip(_SPACE).removesuffix(b"<Orders>").rstrip(_SPACE) not in _PLAIN_DECLARATIONS
-        ):
+        declaration = head.rstrip(_SPACE).removesuffix(b"<Orders>").rstrip(_SPACE)
+        if len(head) > 256 or declaration not in _PLAIN_DECLARATIONS:
             return False
         self._held_head, self._between_messages = head, b"<Orders>" in head
         return True

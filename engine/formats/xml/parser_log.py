@@ -5,25 +5,21 @@ us, so such names are mended before it sees them: they would use up the log.
 """
 
 import re
-from typing import Any, NamedTuple
+from typing import Any
 
 _LOG_SIZE = 100
 _ATTRIBUTE = rb"""(\s[^\s<>="']+\s*=\s*.)((?<=")[^"<]*"|(?<=')[^'<]*')"""
 _NOT_IN_A_URI = rb"""[ \t"'%\[\\^`{|}\x80-\xff](?!\Z)"""
 
 
-class Fault(NamedTuple):
-    line: int
-    cause: str
-
-
-def first_fault(parser: Any) -> Fault | None:
+def first_fault(parser: Any) -> tuple[int, str] | None:
+    """Find the line and the cause of the first error that counts."""
     errors = list(parser.feed_error_log.filter_from_errors())
     for error in errors:
         if error.type_name != "WAR_NS_URI":
-            return Fault(error.line, error.message)
+            return error.line, error.message
     if len(errors) >= _LOG_SIZE:
-        return Fault(errors[-1].line, f"{_LOG_SIZE} namespace names are no valid URI")
+        return errors[-1].line, f"{_LOG_SIZE} namespace names are no valid URI"
     return None
 
 

@@ -7,6 +7,7 @@ from operator import itemgetter
 
 from engine.formats.tables.meaning import hints
 from engine.formats.tables.meaning.cells import Rows
+from engine.formats.tables.meaning.columns import plain_sides
 from engine.options import Options
 from engine.values.fields import Memo, Vocabulary, quoted
 from engine.values.messages import AMEND, CANCEL, LIMIT
@@ -56,7 +57,7 @@ class Actions:
         self._columns, self._options, given = columns, options, given_codes(options)
         own = {word: code for word, code in ACTION.codes.items() if code != EXECUTES or not is_booking}
         if "side" in columns and columns["side"] in (columns.get("action"), columns.get("type")):
-            own = {**dict.fromkeys(map(plain_word, sides.codes), UNSAID), **own}
+            own = {**dict.fromkeys(map(plain_word, plain_sides(sides, options).codes), UNSAID), **own}
         self.action = ACTION._replace(codes={**own, **({} if must_say else {"": UNSAID}), **given})
         if "action" in columns:  # a code such as 2 may then cancel as an action, and differ as a type
             given = {word: code for word, code in given.items() if code not in NEEDS_NO_TYPE | {AMEND}}

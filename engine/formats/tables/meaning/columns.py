@@ -115,11 +115,7 @@ def named_columns(
 def key_columns(names: Sequence[str], columns: Mapping[str, int], tags: Sequence[str]) -> list[int]:
     """Find the column of each key of the aggregate."""
     keys = list(map(column_name, names))
-    main = {
-        columns[f]
-        for f in _NOT_KEYS
-        if f in columns and keys[columns[f]] in (FIELDS[f].own, *FIELDS[f].usual)
-    }
+    main = {n for f, n in columns.items() if f in _NOT_KEYS and keys[n] in (FIELDS[f].own, *FIELDS[f].usual)}
     indexes = {key: index for index, key in enumerate(keys) if index not in main}
     if unknown := [tag for tag in tags if tag not in indexes]:
         choices = ", ".join(filter(None, dict.fromkeys(["book", "price", *indexes])))

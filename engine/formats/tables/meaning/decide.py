@@ -8,7 +8,7 @@ from engine.formats.feeds import mbo_columns
 from engine.formats.tables.meaning import hints, left_over, refusals
 from engine.formats.tables.meaning.actions import Actions
 from engine.formats.tables.meaning.cells import Rows, cells_of
-from engine.formats.tables.meaning.columns import find_columns, index_of, named_columns, plain_sides
+from engine.formats.tables.meaning.columns import find_columns, index_of, named_columns
 from engine.formats.tables.meaning.hints import listed
 from engine.formats.tables.meaning.sides import given_sides, numbered_sides
 from engine.options import Options
@@ -43,11 +43,9 @@ def decide(names: Sequence[str], rows: Rows, options: Options, earlier: Settled,
     sides = given_sides(options.side_codes) if options.sides else SIDE
     columns, by_values = find_columns(names, rows, options, sides, earlier.columns, is_booking)
     # In a column that is named so, a gap is more likely a fault than a new order.
-    is_named = "action" in given or (
-        "action" in columns and column_name(names[columns["action"]]) == "action"
-    )
-    must_say = is_named and "action" in columns and format != "messages"
-    actions = Actions(columns, plain_sides(sides, options), options, must_say, is_booking)
+    has_action = "action" in columns and format != "messages"
+    must_say = has_action and ("action" in given or column_name(names[columns["action"]]) == "action")
+    actions = Actions(columns, sides, options, must_say, is_booking)
     table = refusals.Table(names, rows, columns, actions.kinds(rows), options)
 
     refusals.check_has_orders(table)
@@ -75,9 +73,8 @@ def decide(names: Sequence[str], rows: Rows, options: Options, earlier: Settled,
             guesses.append(f"side {codes[0]} as a buy and {codes[1]} as a sell")
     refusals.check_one_book(table, sides)
     buy, sell = codes or ("", "")
-    settled = Settled(
-        buy=buy, sell=sell, columns=_shown_by_rows(table, is_booking), holds_events=holds_events
-    )
+    shown = _shown_by_rows(table, is_booking)
+    settled = Settled(buy=buy, sell=sell, columns=shown, holds_events=holds_events)
     watched = {} if status is None or holds_events else {"status": status}
     if sole := refusals.sole_book_column(table):
         watched["sole_book"] = sole[0]

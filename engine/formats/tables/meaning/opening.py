@@ -58,11 +58,8 @@ class Opening:
     def _is_order(self, row: Sequence[str]) -> bool:
         """Tell an order's row from a comment or a row of totals, which may have a fraction too."""
         cells = {field: row[index] for field, index in self._columns.items() if index < len(row)}
-        if (
-            self.meaning.holds in (EVENTS, ORDERS_AND_EVENTS)
-            and cells.get("id", "").strip()
-            and not row[0].startswith("#")
-        ):
+        has_events = self.meaning.holds in (EVENTS, ORDERS_AND_EVENTS)
+        if has_events and cells.get("id", "").strip() and not row[0].startswith("#"):
             return True
         return self._sides.find(cells.get("side", "")) is not None or any(
             ACTION.find(cells.get(field, "")) == AMEND for field in ("action", "type")

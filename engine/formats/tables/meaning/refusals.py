@@ -124,13 +124,10 @@ def check_one_book(table: Table, sides: Vocabulary) -> None:
     if not table.lacks("book") or not {"side", "price"} <= table.columns.keys():
         return
     counts = {index: len(set(cells_of(table.rows, index))) for index in table.left_over()}
-    for index in sorted(
-        (n for n, count in counts.items() if 1 < count <= len(table.rows) / 2), key=counts.__getitem__
-    ):
-        name = table.names[index]
-        has_names = not is_mostly(cells_of(table.rows, index), find_number) or re.search(
-            _CODE_NAMES, name.lower()
-        )
+    repeating = [index for index, count in counts.items() if 1 < count <= len(table.rows) / 2]
+    for index in sorted(repeating, key=counts.__getitem__):
+        name, cells = table.names[index], cells_of(table.rows, index)
+        has_names = not is_mostly(cells, find_number) or re.search(_CODE_NAMES, name.lower())
         if re.fullmatch(_INSTRUMENT_NAMES, column_name(name)):
             cause = f"it has {counts[index]:,} different values"
         elif has_names and (apart := _groups_far_apart(table, index, sides)):

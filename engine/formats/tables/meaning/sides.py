@@ -28,13 +28,9 @@ def numbered_sides(cells: Sequence[str], earlier: Settled) -> tuple[str, str] | 
 
 def given_sides(codes: Sequence[str]) -> Vocabulary:
     """Make the vocabulary of two side codes, also spelt as floats (1.0) or in another letter case."""
-    words = {
-        spelt: side
-        for code, side in zip(codes, (BUY, SELL), strict=True)
-        for spelt in (
-            [code, f"{code}.0", f"+{code}"]
-            if code.lstrip("-").isdecimal()
-            else [code, code.upper(), code.lower(), code.title()]
-        )
-    }
-    return Vocabulary("side", {**SIDE.codes, **words}, ", ".join(codes))
+    words = dict(SIDE.codes)
+    for code, side in zip(codes, (BUY, SELL), strict=True):
+        is_number = code.lstrip("-").isdecimal()
+        others = [f"{code}.0", f"+{code}"] if is_number else [code.upper(), code.lower(), code.title()]
+        words |= dict.fromkeys([code, *others], side)
+    return Vocabulary("side", words, ", ".join(codes))

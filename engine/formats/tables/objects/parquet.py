@@ -40,9 +40,8 @@ class ParquetReader(ArrowReader):
             self._index = StoredIndex(schema, self._metadata.num_rows)
             self._stored = {self._index.name_of(name): name for name in schema.names}
             names = self._index.names(schema.names)
-            self._constants = {
-                name: value for name, value in _folder_columns(source.path).items() if name not in names
-            }
+            of_folders = _folder_columns(source.path)
+            self._constants = {name: value for name, value in of_folders.items() if name not in names}
             opening = self._completed(parquet.iter_batches(OPENING_ROWS, use_threads=False))
             self.open_columns([*names, *self._constants], opening)
 
@@ -50,11 +49,8 @@ class ParquetReader(ArrowReader):
         names, done = [self.names[index] for index in self.used], 0
         if repeated := [name for name in names if self.names.count(name) > 1]:
             raise InputError(f"{self.name}: it has two columns named {repeated[0]!r}")
-        stored = {
-            self._stored[name]: uses
-            for name, uses in zip(names, self.uses, strict=True)
-            if name in self._stored
-        }
+        used = zip(names, self.uses, strict=True)
+        stored = {self._stored[name]: uses for name, uses in used if name in self._stored}
         with self._explained():
             # Words repeat, so they stay as the file has them: indexes into a dictionary.
             words = [
@@ -125,9 +121,8 @@ class ParquetReader(ArrowReader):
             import polars
 
             self._file.seek(0)
-            wide = [
-                name for name, kind in polars.read_parquet_schema(self._file).items() if "Int128" in str(kind)
-            ]
+            schema = polars.read_parquet_schema(self._file)
+            wide = [name for name, kind in schema.items() if "Int128" in str(kind)]
             return f": column {wide[0]!r} has 128 bits, so read the file with Polars and replay that frame"
         return ""
 

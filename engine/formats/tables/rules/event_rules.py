@@ -57,9 +57,8 @@ class EventRules(RowRules):
             reader.builder.set_time(self._time_if_any(time))
 
     def _check_is_plain(self, stop_price: str, peak: str) -> None:
-        if self._price_if_any(stop_price, "stop_price") not in (ABSENT, 0) or self._volume_if_any(
-            peak, "peak"
-        ):
+        has_trigger = self._price_if_any(stop_price, "stop_price") not in (ABSENT, 0)
+        if has_trigger or self._volume_if_any(peak, "peak"):
             raise ValueError("an event can have no stop price and no peak")
 
     def _terms(self, meaning: int, side: str, price: str, volume: str) -> Terms:
@@ -71,10 +70,10 @@ class EventRules(RowRules):
             return REDUCE, NO_SIDE, ABSENT, size
         if meaning == EXECUTES:
             return TRADE, self._side_if_any(side), self._price_if_any(price, "price"), size
+        if meaning == PRINTS and size:
+            return PRINT, NO_SIDE, self._reader.price_of(price), size
         if meaning == PRINTS:
-            return (
-                (PRINT, NO_SIDE, self._reader.price_of(price), size) if size else (NOTE, NO_SIDE, ABSENT, 0)
-            )
+            return NOTE, NO_SIDE, ABSENT, 0
         return REST, self._side_of(side), self._reader.price_of(price), size
 
     def _amended(self, side: str, price: str, new_price: str, volume: str, new_volume: str) -> Terms:

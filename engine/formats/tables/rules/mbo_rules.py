@@ -63,17 +63,14 @@ class MboRules(RowRules):
         if rtype.lower() != "mbo" and (number := _whole("rtype", rtype, 8)) != MBO_RTYPE:
             raise self._records.unusable(f"has rtype {number}, so its schema is not mbo")
         origin = _whole("publisher_id", publisher, 16), _whole("instrument_id", instrument, 32)
-        key, shares, marks = (
-            _whole("order_id", order_id, 64),
-            _whole("size", size, 32) if size else NO_SIZE,
-            _whole("flags", flags, 8),
-        )
+        key = _whole("order_id", order_id, 64)
+        shares = _whole("size", size, 32) if size else NO_SIZE
+        marks = _whole("flags", flags, 8)
         has_price = action in ("A", "M") or (action in ("T", "F") and shares not in (0, NO_SIZE))
         billionths = self._billionths(price) if has_price else NO_PRICE
         times = self._time(time, is_shown=True), self._time(received, is_shown=False)
-        self._records.add(
-            MboRecord(*origin, times[0], key, billionths, shares, marks, action, side, times[1]), symbol
-        )
+        record = MboRecord(*origin, times[0], key, billionths, shares, marks, action, side, times[1])
+        self._records.add(record, symbol)
 
     def reject(self, cells: Sequence[str], reason: str) -> None:
         action, symbol = (cell_of(cells, self._columns.get(field, -1)) for field in ("action", "book"))
@@ -85,9 +82,8 @@ class MboRules(RowRules):
         if self._reader.options.decimal or (self._has_fractions and form != PriceForm(True, is_sure=True)):
             form = PriceForm(is_raw=False, is_sure=True)
         if form and form.is_sure:
-            self._reader.learnt.note(
-                self._reader.line, "table mbo", "raw" if form.is_raw else ".", "", "", ""
-            )
+            mark = "raw" if form.is_raw else "."
+            self._reader.learnt.note(self._reader.line, "table mbo", mark, "", "", "")
         elif form and (earlier := self._reader.learnt.now.get("table mbo")):
             form = PriceForm(earlier[0] == "raw", is_sure=True)
         elif form:
@@ -126,9 +122,8 @@ class MboRules(RowRules):
             return self._opening.times.any_time(text) if text else TIME_CEILING
         except ValueError as error:
             if is_shown:
-                self._reader.builder.warn(
-                    "times", str(self._reader.failure(f"{error}. Such times are left empty"))
-                )
+                warning = self._reader.failure(f"{error}. Such times are left empty")
+                self._reader.builder.warn("times", str(warning))
             return TIME_CEILING
 
 

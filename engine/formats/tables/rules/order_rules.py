@@ -47,11 +47,8 @@ class OrderRules(RowRules):
             kind, units, extra = order_terms(kind, partial(reader.price_of, price), size, trigger, shown)
             terms = code, units, size
         else:
-            terms = (
-                self._side_of(side),
-                ABSENT if kind == MARKET else reader.price_of(price),
-                reader.volume_of(volume),
-            )
+            code, units = self._side_of(side), ABSENT if kind == MARKET else reader.price_of(price)
+            terms = code, units, reader.volume_of(volume)
 
         tag = self._tag(cells) if self._key_columns else b""
         key = order_id if order_id.isdigit() else self._id(order_id, kind < AMEND)

@@ -20,7 +20,6 @@ from engine.formats.common.scan_plan import (
 from engine.formats.common.settled import Settled
 from engine.formats.tables.meaning.actions import Actions
 from engine.formats.tables.meaning.cells import cell_of
-from engine.formats.tables.meaning.columns import plain_sides
 from engine.formats.tables.meaning.decide import Meaning
 from engine.formats.tables.meaning.opening import Opening
 from engine.formats.tables.meaning.refusals import STATUS, Table, book_refusal
@@ -47,9 +46,7 @@ class RowRules:
         self._times = BOOKING_TIMES if is_booking else ANY_TIMES if "time" in columns else NO_TIMES
         self._fields = itemgetter(*(columns.get(field, -1) for field in FIELDS))
         self._has_book, self._has_id = "book" in columns, "id" in columns
-        self._actions = Actions(
-            columns, plain_sides(meaning.sides, options), options, meaning.must_say, is_booking
-        )
+        self._actions = Actions(columns, meaning.sides, options, meaning.must_say, is_booking)
         self._sole_book = Vocabulary("book", {meaning.settled.sole_book: 0, "": 0}, plain=str.strip)
         self._side_of = Memo(meaning.sides.parse).__getitem__
         if meaning.note:
@@ -64,12 +61,9 @@ class RowRules:
     def reject(self, cells: Sequence[str], reason: str) -> None:
         """Reject a row, noting its book and whether it may have been meant to change an order."""
         cell = {field: cell_of(cells, index) for field, index in self._columns.items()}
-        is_change = self._actions.may_change_an_order(
-            cell.get("action", ""), cell.get("type", ""), cell.get("id", "")
-        )
-        self._reader.builder.reject(
-            self._reader.line, reason, cell.get("book", self._reader.only_book), is_change
-        )
+        is_change = self._actions.may_change_an_order(*(cell.get(f, "") for f in ("action", "type", "id")))
+        book = cell.get("book", self._reader.only_book)
+        self._reader.builder.reject(self._reader.line, reason, book, is_change)
 
     def used_columns(self) -> list[int]:
         return sorted({*self._columns.values(), *self._key_columns})
@@ -77,18 +71,12 @@ class RowRules:
     def scan_plan(self, syntax: ScanPlan, columns: Mapping[int, int] | None = None) -> ScanPlan | None:
         """Make the scanner's plan. `columns` renumbers the table's columns, if the scanner sees only some."""
         moved = (lambda index: index) if columns is None else columns.__getitem__
+        actions, sides = self._actions, self._meaning.sides
         plan = syntax._replace(
             holds=self._meaning.holds,
             columns=columns_of({field: moved(index) for field, index in self._columns.items()}),
             tag_columns=tuple(map(moved, self._key_columns)),
-            words=(
-                self._actions.action,
-                self._actions.type,
-                TIME_IN_FORCE,
-                self._meaning.sides,
-                STATUS,
-                self._sole_book,
-            ),
+            words=(actions.action, actions.type, TIME_IN_FORCE, sides, STATUS, self._sole_book),
             ids=GIVEN_IDS if self._has_id else POSITION_IDS,
             times=self._times,
             day_number=self._opening.times.day_number if self._times else None,
@@ -154,9 +142,8 @@ class RowRules:
             return time + reader.midnight if 0 <= time < TIMES_OF_DAY else time
         except ValueError as error:
             if reader.options.wants_times:
-                reader.builder.warn(
-                    "times", at_line(reader.name, reader.line, f"{error}. Such times are left empty")
-                )
+                warning = at_line(reader.name, reader.line, f"{error}. Such times are left empty")
+                reader.builder.warn("times", warning)
             return ABSENT
 
     def _any_time(self, text: str) -> int:

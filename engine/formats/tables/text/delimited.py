@@ -56,12 +56,11 @@ class _Table(NamedTuple):
     def complete(self, cells: list[str], is_long: bool) -> list[str]:
         """Pad a row's cells to the table's width. Raises ValueError for too many, or for too long a tag."""
         count, width = len(cells), self.syntax.width
-        # An unquoted 99,50 pushes every cell along, and the last one out unseen if it was empty.
-        if (
-            count > width
-            and "".join(cells[width - (count > self.syntax.widest and not self.ends_in_field) :]).strip()
-        ):
-            raise ValueError(f"too many fields: {count} for {width} columns")
+        if count > width:
+            # An unquoted 99,50 pushes every cell along, and the last one out unseen if it was empty.
+            first_extra = width - (count > self.syntax.widest and not self.ends_in_field)
+            if "".join(cells[first_extra:]).strip():
+                raise ValueError(f"too many fields: {count} for {width} columns")
         cells = cells + [""] * max(width - count + 1, 1)
         for index in self.tag_columns if is_long else ():
             parse_text("a tag", cells[index])
@@ -91,13 +90,8 @@ class CsvReader(LineReader, TableReader):
         self.opening_rows = 0
         self._is_above_header = True
         # The header is read first, since the run must know what the volumes are like before it starts.
-        lines = [
-            (number, text)
-            for number, text in islice(
-                splitting.joined_lines(map(line_text, sample.splitlines())), MAX_TITLE_LINES
-            )
-            if text.strip()
-        ]
+        numbered = splitting.joined_lines(map(line_text, sample.splitlines()))
+        lines = [(number, text) for number, text in islice(numbered, MAX_TITLE_LINES) if text.strip()]
         self._lines_judged = lines[-1][0] if lines else 0
         if found := self._first_layout(lines):
             number, text, layout = found
@@ -162,13 +156,8 @@ class CsvReader(LineReader, TableReader):
         whole = max(stretch.rfind(b"\n"), stretch.rfind(b"\r")) + 1
         super().feed(stretch[:whole])
         last = stretch[whole:]
-        # Rows of other tables may leave off their last cells.
-        if (
-            self.format in ("mbo", "lobster")
-            and last.strip()
-            and self._table
-            and not self._table.is_whole(last)
-        ):
+        has_full_rows = self.format in ("mbo", "lobster")  # other tables may leave off a row's last cells
+        if has_full_rows and last.strip() and self._table and not self._table.is_whole(last):
             number = self.builder.earlier_messages + len(self.builder.lines) + 1
             raise self.failure(f"the file is cut off in message {number}")
         super().feed(last)

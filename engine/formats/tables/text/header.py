@@ -88,12 +88,7 @@ def _layout_shown(line: str, options: Options, delimiters: str) -> Layout | None
             return Layout(delimiter, tuple(cell.strip() for cell in cells), True, is_complete)
         empty_columns = next((index for index, name in enumerate(names) if name), 0)
         row = [name.upper() for name in names[empty_columns:]]
-        if (
-            not is_spaced
-            and len(row) >= 12
-            and row[7] in ACTION_WORDS
-            and (row[3] in SIDE.codes or not row[3])
-        ):
+        if not is_spaced and len(row) >= 12 and row[7] in ACTION_WORDS and row[3] in ("", *SIDE.codes):
             return booking_layout(delimiter, empty_columns)
     return None
 

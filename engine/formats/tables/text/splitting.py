@@ -81,19 +81,15 @@ def joined_lines(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
         count, text = 1, held[0][1]
         if text.count('"') % 2:
             held += islice(numbered, MAX_HEADER_LINES - len(held))
-            closer = next(
-                (n for n in range(1, len(held)) if _closes_a_cell(line for _, line in held[: n + 1])), 0
-            )
-            count, text = closer + 1, "\n".join(line for _, line in held[: closer + 1])
+            texts = [line for _, line in held]
+            count = next((n for n in range(2, len(held) + 1) if _closes_a_cell("\n".join(texts[:n]))), 1)
+            text = "\n".join(texts[:count])
         yield held[0][0], text
         del held[:count]
 
 
-def _closes_a_cell(lines: Iterable[str]) -> bool:
-    text = "\n".join(lines)
-    return any(
-        re.fullmatch(quoting(delimiter), text) and text.count('"') % 2 == 0 for delimiter in DELIMITERS
-    )
+def _closes_a_cell(text: str) -> bool:
+    return text.count('"') % 2 == 0 and any(re.fullmatch(quoting(each), text) for each in DELIMITERS)
 
 
 def quoting(delimiter: str) -> str:

@@ -87,9 +87,8 @@ def _advice_for(table: list[list[str]], options: Options) -> str:
         return ""
     first, *rows = table
     has_header = not any(cell.strip().replace(".", "", 1).isdigit() for cell in first)
-    if not hints.could_hold_orders(rows if has_header else table) or (
-        has_header and not rows and _is_prose(first)
-    ):
+    is_prose = has_header and not rows and _is_prose(first)
+    if is_prose or not hints.could_hold_orders(rows if has_header else table):
         return ""
     if not has_header:
         return advice([str(number) for number in range(1, len(first) + 1)], table, options)
