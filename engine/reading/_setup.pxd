@@ -12,7 +12,7 @@ from engine.formats.common._cells cimport (
 
 
 cdef inline void consult(Answers* answers, PyObject* ask) noexcept:
-    """The caller keeps `ask` alive."""
+    """Forget the answers so far, and get new ones from `ask`, which the caller must keep alive."""
     forget_names(&answers.asked)
     answers.ask = ask
 

@@ -45,5 +45,5 @@ cdef extern from *:
 
 
 cdef inline int64_t choose(bint condition, int64_t if_so, int64_t if_not) noexcept nogil:
-    """With no branch, for a condition that no predictor can guess. A compiler may make one of an `if`."""
+    """Pick a value with no branch, as an `if` might have, for a condition that no predictor can guess."""
     return if_not ^ (if_so ^ if_not) & -<int64_t>condition
