@@ -41,7 +41,7 @@ def warn_if_all_were_rejected(report: Report, stacklevel: int) -> None:
 def takes_options(
     declared: Callable[Declared, Options],
 ) -> Callable[
-    [Callable[Concatenate[First, ...], Returned]], Callable[Concatenate[First, Declared], Returned]
+    ["Callable[Concatenate[First, ...], Returned]"], Callable[Concatenate[First, Declared], Returned]
 ]:
     """Show the fields of `Options` as a function's keyword arguments, to type checkers and to `help`."""
 

@@ -36,6 +36,9 @@ class Channel(Generic[Item]):
             self._room.put(None)
         return item
 
+    def has_item(self) -> bool:
+        return not self._items.empty()
+
     def close(self) -> None:
         """Drop the items that are left. Whoever waits, now or later, gets Closed."""
         self.is_closed = True
