@@ -8,7 +8,8 @@ from engine.support._compiler cimport cold, rarely
 from engine.values._messages cimport MAX_TEXT
 from engine.layouts._names cimport Key, add_name, find_name, forget_names, name_key
 from engine.layouts._records cimport TAG_SEPARATOR
-from engine.formats.common._cells cimport BAD, MAX_TAGS, Answers, Group, Rules, cell_at
+from engine.formats.common._cells cimport BAD, BOOK, MAX_TAGS, SOLE_BOOK, Answers, Group, Rules, cell_at
+from engine.formats.common._numbers cimport read_number
 from engine.routing._router cimport Output, add_book, store_text
 from engine.formats.common._words cimport count_digits, find_in_16, padded_key, read_digits
 
@@ -127,3 +128,10 @@ cdef inline int64_t read_tag(Output* out, Rules* rules, Group* group, size_t row
         if cell.size and not is_plain_text(cell):
             return BAD
     return add_name(&out.tag_names, tag, key)
+
+
+cdef inline int64_t read_cell(Output* out, Rules* rules, int field, Text text) noexcept nogil:
+    """Read one cell of a field that has a memo."""
+    if field <= SOLE_BOOK:
+        return answer_for(&rules.words[field], text)
+    return read_book(out, text) if field == BOOK else read_number(rules, &rules.forms[field], text)

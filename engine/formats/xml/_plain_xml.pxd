@@ -10,9 +10,8 @@ from engine.layouts._buffers cimport Text
 from engine.support._compiler cimport cold, hot, rarely
 from engine.values._messages cimport ABSENT, CANCEL, LIMIT, NO_SIDE
 from engine.formats.common._cells cimport BAD, BOOK, EMPTY, PRICE, VOLUME, Memo, Rules, memo_place
-from engine.formats.tables.rules._columns cimport read_cell
 from engine.routing._router cimport Output, count_routed, is_full, route
-from engine.formats.common._texts cimport read_id
+from engine.formats.common._texts cimport read_cell, read_id
 from engine.formats.common._words cimport (
     FIRST_BYTES, LAST_BYTES, NO_LIMIT, every_byte, find_in_16, find_in_64, first_bytes, joined, load_word,
     lowest_bit, non_digits, starts_with,

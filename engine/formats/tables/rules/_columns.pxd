@@ -10,16 +10,9 @@ from engine.formats.common._cells cimport (
 )
 from engine.formats.common._numbers cimport read_number, read_whole_number
 from engine.routing._router cimport Output
-from engine.formats.common._texts cimport answer_for, read_book, read_id, read_tag
+from engine.formats.common._texts cimport answer_for, read_book, read_cell, read_id, read_tag
 from engine.formats.common._times cimport read_time
 from engine.formats.common._words cimport FIRST_BYTES, load_word
-
-
-cdef inline int64_t read_cell(Output* out, Rules* rules, int field, Text text) noexcept nogil:
-    """Read one cell of a field that has a memo."""
-    if field <= SOLE_BOOK:
-        return answer_for(&rules.words[field], text)
-    return read_book(out, text) if field == BOOK else read_number(rules, &rules.forms[field], text)
 
 
 cdef inline cold learn_cell(Output* out, Rules* rules, int field, Text text, uint64_t key) noexcept nogil:
