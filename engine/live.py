@@ -13,7 +13,6 @@ from engine.options import Options, Path, check_option
 from engine.outputs import fastest_book_texts
 from engine.outputs.files import OutputFile
 from engine.outputs.public_values import public_levels
-from engine.outputs.tables import Layout
 from engine.reading.stream_info import StreamInfo
 from engine.reading.submissions import Submissions
 from engine.replaying import Frame, options_for, takes_options, warn_if_all_were_rejected
@@ -58,7 +57,8 @@ class Engine:
             self._destination = run.destination_for(self._backend, LIVE_SIZES)
             self._submissions = Submissions(_for_reading(run), run.start, self._destination, run.watch)
             if run.resumed:  # saved books settle the rules, and may be looked at before any message
-                self._ask_all(self._begin(self._submissions.empty_stream()), ShowBooks(b""))
+                self._begin(self._submissions.empty_stream())
+                self.book("")  # waits for the workers to load them, so that damage shows now
         except BaseException:
             self._release()
             raise
@@ -86,10 +86,8 @@ class Engine:
                     dispatcher.push(routed, arrived, receipt)
         except BaseException as error:
             self._fail(error)
-        if not self._dispatcher:
-            return Pending(Reply(receipt, Layout(), self._run.options.floats), 0, self._settle)
         reply = Reply(receipt, self._run.publisher.layout, self._run.options.floats)
-        return Pending(reply, self._dispatcher.coordinator.expected, self._settle)
+        return Pending(reply, self._dispatcher.coordinator.expected if self._dispatcher else 0, self._settle)
 
     def book(self, name: str) -> Book | None:
         """Give a book as it stands after all that has been submitted, or None if no message has named it."""
@@ -150,11 +148,8 @@ class Engine:
 
     def _ask(self, question: Question) -> list[Shown]:
         self._check_is_running()
-        return self._ask_all(self._dispatcher, question) if self._dispatcher else []
-
-    def _ask_all(self, dispatcher: Dispatcher, question: Question) -> list[Shown]:
         try:
-            return dispatcher.ask(question)
+            return self._dispatcher.ask(question) if self._dispatcher else []
         except BaseException as error:
             self._fail(error)
 

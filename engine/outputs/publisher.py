@@ -63,7 +63,6 @@ class Publisher:
     """There is one for a run, however often its stream starts again because a worker has died."""
 
     _writers: OrderedMap[Piece, _Outgoing]
-    layout: Layout
 
     def __init__(self, options: Options, sinks: Sinks, watch: Stopwatch) -> None:
         self._options, self._sinks, self._watch = options, sinks, watch
@@ -71,6 +70,7 @@ class Publisher:
         self._new_rows = {table.name: _Once() for table in TABLES}
         self._new_rejects, self._new_messages = _Once(), _Once()
         self._topics: set[str] = set()
+        self.layout = Layout(options.levels or 1, options.volume_places or 0, options.times)
         self.warnings: list[str] = []
         self.trade_rows: list[TradeRow] = []
         self.rejects: list[Reject] = []
@@ -83,7 +83,7 @@ class Publisher:
 
     def begin(self, format: str, volume_places: int, input_bytes: int) -> None:
         """Start the outputs, now that the input has shown what it is."""
-        self.layout = Layout(self._options.levels or 1, volume_places, self._options.times)
+        self.layout = self.layout._replace(volume_places=volume_places)
         self._input_bytes = input_bytes
         self._observer.started(format)
         self._sinks.begin(self.layout, format)
