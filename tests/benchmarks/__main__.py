@@ -46,6 +46,7 @@ SECTIONS = {
         outputs.saving,
         library.streams,
         library.calls,
+        library.round_trips,
         memory.memory,
         cliffs.cliffs,
         pictures.examples,

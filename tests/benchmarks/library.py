@@ -1,4 +1,4 @@
-"""`OrderBook`, the final orders of `replay`, and `stream`."""
+"""`OrderBook`, `Engine`, the final orders of `replay`, and `stream`."""
 
 from functools import partial
 
@@ -41,6 +41,29 @@ else:
 print(time.perf_counter() - started)
 """
 
+ROUND_TRIPS = """
+import csv, multiprocessing, statistics, sys, time
+from engine import Engine
+orders = list(csv.DictReader(open(sys.argv[1])))
+def echo(pipe):
+    while (order := pipe.recv()) is not None:
+        pipe.send(order)
+def report(there_and_back):
+    seconds = []
+    for order in orders:
+        started = time.perf_counter()
+        there_and_back(order)
+        seconds.append(time.perf_counter() - started)
+    print(statistics.median(seconds), statistics.median(seconds[:500]))
+ours, theirs = multiprocessing.Pipe()
+multiprocessing.get_context("fork").Process(target=echo, args=[theirs]).start()
+report(lambda order: (ours.send(order), ours.recv()))
+ours.send(None)
+for options in {}, {"workers": 2}, {"workers": 2, "backend": "thread"}:
+    with Engine(**options) as engine:
+        report(lambda order: engine.submit(order).result())
+"""
+
 
 def nanoseconds_a_call(checkout):
     names = "add or cancel, int", "add or cancel, float", "add or cancel, Decimal", "best"
@@ -66,6 +89,25 @@ def calls(bench):
     show("OrderBook, with 1,000 resting", ["call", "ns"], [(name, round(ns)) for name, ns in found.items()])
     found = bench.figures(partial(final_orders, many_prices(bench), bench.this))
     show("A million orders at different prices", ["part", "seconds"], found.items())
+
+
+def round_trips(bench):
+    ways = "a bare pipe", "no workers", "2 processes", "2 threads"
+
+    def figures():
+        lines = (
+            bench.this.python("-c", ROUND_TRIPS, bench.inputs.flow(5000, format="csv")).output().splitlines()
+        )
+        medians = [list(map(float, line.split())) for line in lines]
+        return {
+            (way, column): value
+            for way, (whole, first) in zip(ways, medians, strict=True)
+            for column, value in enumerate((whole * 1e6, whole / medians[0][0], first / medians[0][1]))
+        }
+
+    found = bench.figures(figures)
+    rows = [(way, *(found[way, column] for column in range(3))) for way in ways]
+    show("One order there and back", ["way", "microseconds", "in pipes", "the first 500, in pipes"], rows)
 
 
 def streams(bench):
