@@ -48,6 +48,18 @@ def test_every_page_that_the_code_names_exists(folder):
     assert sources and missing == []
 
 
+def test_the_walk_names_only_files_and_functions_that_exist():
+    walk = (ROOT / "docs/architecture.md").read_text("utf-8").partition("## Folders")[0]
+    source = "".join(
+        path.read_text("utf-8") for path in (ROOT / "engine").rglob("*.py*") if ".pyc" not in path.name
+    )
+    defined = set(re.findall(r"\b(?:def|class) (\w+)", source))
+    paths = re.findall(r"\(`([\w/]+\.pyx?)`\)", walk)
+    names = [part for name in re.findall(r"`([A-Z_][\w.]*)`", walk) for part in name.split(".")]
+    assert len(paths) > 20 and [path for path in paths if not (ROOT / "engine" / path).exists()] == []
+    assert len(names) > 50 and set(names) - defined == set()
+
+
 @pytest.mark.parametrize("command", [(), *zip(COMMANDS)], ids=["replay", *COMMANDS])
 def test_every_flag_is_in_the_manual(command):
     flags = set(FLAG.findall(call(*command, "--help")[0])) - {"-h"}
