@@ -229,7 +229,7 @@ class OrderBook:
 
     def __getstate__(self) -> dict[str, Any]:
         """Pickle the orders in the form of saved books, which every later release opens."""
-        from engine.layouts.saved_books import Rules, Saved, encode  # keeps `json` out of start-up
+        from engine.layouts.saved_books import Rules, Saved, encode  # few programs need it
 
         rules, book = Rules("orders", False, self._is_signed, self._places, ()), self._book
         stored = Saved(rules, Position(book.messages), {}, [PackedBook(ONLY_BOOK.encode(), book.pack())])

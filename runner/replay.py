@@ -15,7 +15,6 @@ from engine.values.known_formats import FORMATS
 from runner import flags
 from runner.cli import COMMANDS
 from runner.views import books
-from runner.views.document import print_document
 from runner.views.report import print_report
 from runner.watcher import Watcher
 
@@ -39,6 +38,8 @@ def main(arguments: list[str]) -> None:
     started = time.time()
     run = _replay(given, options)
     if given.json:
+        from runner.views.document import print_document  # keeps `json` out of start-up
+
         print_document(run._replace(books=[]) if given.no_books else run, bool(options.aggregate))
     elif options.aggregate:
         from runner.views.aggregate import print_aggregate  # it needs rich, which is slow to import

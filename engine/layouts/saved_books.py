@@ -3,7 +3,6 @@
 docs/reference.md states the layout. Every later release must open every version.
 """
 
-import json
 import sys
 from collections.abc import Iterator, Sequence
 from struct import Struct
@@ -46,6 +45,8 @@ class Saved(NamedTuple):
 
 def encode(saved: Saved) -> Iterator[bytes]:
     """Yield the bytes of a file of saved books, in pieces."""
+    import json  # it is slow to import, and most runs have no saved books
+
     _check_machine()
     traded = [
         [book.decode(), price, [value.decode() for value in tag.split(TAG_SEPARATOR)], bought, sold]
@@ -68,6 +69,8 @@ def encode(saved: Saved) -> Iterator[bytes]:
 
 def decode(file: str, data: bytes) -> Saved:
     """Read saved books, or raise InputError. Each book is checked only as a kernel loads it."""
+    import json
+
     _check_machine()
     if not data or not MAGIC.startswith(data[: len(MAGIC)]):
         raise InputError(f"{file}: it is not a file of saved books")

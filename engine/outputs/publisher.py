@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from time import perf_counter
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from engine.errors import InputError, WorkerLost
 from engine.layouts.batch import ReaderWarning, Rejected
@@ -12,7 +12,6 @@ from engine.layouts.slots import FreeSlots, Slot
 from engine.observer import Observer
 from engine.options import Options
 from engine.outputs.reasons import Reasons
-from engine.outputs.row_texts import TradeRow, trade_rows
 from engine.outputs.sinks import Sinks
 from engine.outputs.tables import TABLES, TRADES, Layout, Stretch, Table
 from engine.outputs.trade_objects import fills_of
@@ -22,6 +21,9 @@ from engine.threads.ordered_map import OrderedMap
 from engine.timing import stopwatch
 from engine.timing.sizing import Sizes
 from engine.timing.stopwatch import Stopwatch, Times
+
+if TYPE_CHECKING:
+    from engine.outputs.row_texts import TradeRow
 
 KEPT_REJECTS = 100
 # One message can make millions of rows, and one row has up to 403 cells. These bound every output.
@@ -209,6 +211,8 @@ class Publisher:
             self._observer.progressed(Progress(*end.so_far, self._input_bytes))
 
     def _publish_trade_objects(self, stretch: Stretch, first_new: int) -> None:
+        from engine.outputs.row_texts import trade_rows  # keeps `datetime` out of start-up
+
         self._pass_on(keep=0)
         rows = trade_rows(stretch)[first_new:]
         if self._options.trades is True:

@@ -1,16 +1,18 @@
 """What a writer thread does: it merges and formats a piece of a table, and then writes it in its turn."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from engine.errors import ReplayError
 from engine.outputs import fastest_row_texts
-from engine.outputs.row_texts import RowWriter
 from engine.outputs.sinks import Sink
 from engine.outputs.tables import Layout, Stretch, Table
 from engine.threads.ordered_map import Role, Turn
 from engine.timing import stopwatch
 from engine.timing.stopwatch import Stopwatch
+
+if TYPE_CHECKING:
+    from engine.outputs.row_texts import RowWriter
 
 WRITERS = Role("writer", idle=stopwatch.AWAIT_INPUT, held=stopwatch.AWAIT_ROOM)
 
@@ -29,7 +31,7 @@ class Written(NamedTuple):
 
 
 def formatted(
-    writer: RowWriter, stretch: Stretch, table: Table, rows: slice, forms: Iterable[int]
+    writer: "RowWriter", stretch: Stretch, table: Table, rows: slice, forms: Iterable[int]
 ) -> dict[int, Any]:
     """Merge a table's rows of a stretch, and give some of them in each of the forms."""
     try:

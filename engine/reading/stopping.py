@@ -12,7 +12,6 @@ from engine.reading import marks
 from engine.support import native
 from engine.values.checks import Moment
 from engine.values.messages import ABSENT
-from engine.values.times import DAY, time_text
 
 NO_TIMES = "until needs times, and the input has none: limit stops after a number of messages"
 
@@ -59,6 +58,8 @@ class Stop:
         if self._last_time is None:
             if (first := self._first_later(origin.times, origin.messages, ABSENT)) == origin.messages:
                 return origin.messages
+            from engine.values.times import DAY, time_text  # keeps `datetime` out of start-up
+
             start = memoryview(origin.times).cast("q")[first]
             self._last_time = until.nanoseconds + (start - start % DAY if until.is_time_of_day else 0)
             if start > self._last_time:

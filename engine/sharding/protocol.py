@@ -12,7 +12,6 @@ In place of any answer it may give Failed, and then it answers no more.
 """
 
 import pickle
-import traceback
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
@@ -93,8 +92,11 @@ class Failed(NamedTuple):
 
     @classmethod
     def of(cls, error: BaseException) -> "Failed":
-        is_expected = isinstance(error, ReplayError | MemoryError)
-        text = "" if is_expected else "".join(traceback.format_exception(error))
+        text = ""
+        if not isinstance(error, ReplayError | MemoryError):
+            import traceback  # it is slow to import
+
+            text = "".join(traceback.format_exception(error))
         try:
             return cls(pickle.loads(pickle.dumps(error)), text)  # a copy holds no frames, and so no books
         except Exception:
