@@ -5,8 +5,6 @@ from typing import TYPE_CHECKING
 
 from engine.errors import InputError, OptionError, ReplayError
 from engine.observer import Observer
-from engine.orderbook import OrderBook
-from engine.replaying import replay
 from engine.results import (
     Book,
     Fill,
@@ -21,22 +19,31 @@ from engine.results import (
     TimedTrade,
     Trade,
 )
-from engine.streaming import Stream, stream
 from engine.support.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from engine.live import Engine
+    from engine.orderbook import OrderBook
+    from engine.replaying import replay
     from engine.replies import Pending, Reply
+    from engine.streaming import Stream, stream
 else:
-    _LATE = {"Engine": "live", "Pending": "replies", "Reply": "replies"}  # they import most of the package
+    # Each of these is imported on first use, so that a program starts without those that it does not need.
+    _LATE = {
+        "Engine": "live",
+        "OrderBook": "orderbook",
+        "replay": "replaying",
+        **dict.fromkeys(("Pending", "Reply"), "replies"),
+        **dict.fromkeys(("Stream", "stream"), "streaming"),
+    }
 
     def __getattr__(name):
         if name not in _LATE:
             raise AttributeError(f"module 'engine' has no attribute {name!r}")
-        return getattr(import_module(f"engine.{_LATE[name]}"), name)
+        return globals().setdefault(name, getattr(import_module(f"engine.{_LATE[name]}"), name))
 
     def __dir__():
-        return sorted([*globals(), *_LATE])
+        return sorted({*globals(), *_LATE})
 
 
 __all__ = [

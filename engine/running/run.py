@@ -25,7 +25,6 @@ from engine.running import plans
 from engine.running.last_warnings import last_warnings
 from engine.running.summary import Finished, aggregate_of, report_of
 from engine.sharding.backends.inline import Inline
-from engine.sharding.backends.thread import Threads
 from engine.sharding.coordinator import Answering, Coordinator, Gathered
 from engine.sharding.dispatcher import Dispatcher
 from engine.sharding.protocol import Backend
@@ -99,6 +98,8 @@ class Run:
         if not workers:
             return Inline(sizes.slots, self.watch)
         if self.options.backend == "thread":
+            from engine.sharding.backends.thread import Threads  # few runs need it
+
             return Threads(workers, sizes)
         from engine.sharding.backends.process import Processes  # `multiprocess` is slow to import
 

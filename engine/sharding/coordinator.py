@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Iterator, Sequence
-from hashlib import sha256
 from heapq import merge
 from typing import NamedTuple, Protocol, cast
 
@@ -118,6 +117,8 @@ class Coordinator:
 
     def gather(self) -> Gathered:
         """Settle the last batches. Then hash the final books as they come, in the order of their names."""
+        from hashlib import sha256  # it is slow to import, and by now the workers are busy with their books
+
         self.settle()
         self.publisher.end_stream()
         summaries: dict[int, Summary] = {}
