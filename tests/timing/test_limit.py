@@ -99,7 +99,8 @@ def test_a_slow_7z_archive_is_named_though_its_library_unpacks_on_a_thread_of_it
 
 @pytest.mark.parametrize(("workers", "limit"), [(0, "output"), (2, "routing and output")])
 def test_a_slow_taker_of_the_results_is_named(write, workers, limit):
-    assert with_slow(Observer, "progressed", write(orders("XYZ")), workers=workers).limit == limit
+    path = write(orders("XYZ"))
+    assert with_slow(Observer, "progressed", path, workers=workers, observer=Observer()).limit == limit
 
 
 @pytest.mark.parametrize("workers", [0, 1])
