@@ -118,9 +118,9 @@ class PythonKernel:
         plan, books = self._plan, self._books
         has_terms, is_quoted = bool(batch.extras or batch.times or batch.tags), plan.quoted_levels > 0
         extra, terms = ABSENT, PLAIN
-        for order_id, price, volume, position, number, kind, side in RECORD.iter_unpack(records):
-            name = names[number]
-            self._book_name, self._book_number, self._position = name, number, position
+        for order_id, price, volume, position, book_number, kind, side in RECORD.iter_unpack(records):
+            name = names[book_number]
+            self._book_name, self._book_number, self._position = name, book_number, position
             if (book := books.get(name)) is None:
                 if name == EVERY_BOOK:
                     self._clear_every_book(position)

@@ -24,6 +24,8 @@ _WORTH_SCANNING = 8  # a shorter run of plain messages saves less than the chang
 
 
 class Batcher:
+    """Turns the blocks of one input into routed batches."""
+
     def __init__(self, reader: Reader, destination: Destination, sizes: Sizes, watch: Stopwatch) -> None:
         self.reader, self._destination, self._sizes, self._watch = reader, destination, sizes, watch
         self._scans = reader.options.parser == "native"
@@ -120,14 +122,14 @@ class Batcher:
     def _parse(self, block: Any, start: int) -> Generator[Routed, None, int]:
         """Give the Python reader its turn, and return where it ended."""
         self.reader.builder.earlier_messages = self.messages + (self._scanner.messages if self._slot else 0)
-        end = self.reader.read(block, start, self._stretch())
+        end = self.reader.read(block, start, self._size_to_parse())
         yield from self._add_parsed()
         if end == start:
             self._rest = block[start:]
             return len(block)
         return end
 
-    def _stretch(self) -> int:
+    def _size_to_parse(self) -> int:
         """Choose how much Python reads: one message while the scanner does well, and ever more if not."""
         if not self._scans:
             return self.reader.longest_stretch

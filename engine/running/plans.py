@@ -74,7 +74,7 @@ def shard_plan(
     )
     return ShardPlan(
         kernel=options.kernel,
-        rules=kernel_plan,
+        kernel_plan=kernel_plan,
         forms=forms._replace(is_packed=forms.is_packed or bool(options.save or options.plot)),
         printed_levels=options.levels or 0,
         volume_places=rules.volume_places,

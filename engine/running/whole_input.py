@@ -43,6 +43,8 @@ def replay_input(
 
 
 def _one_pass(run: Run, inputs: Inputs) -> Replayed:
+    """Start the workers, push them the whole input, and make the result."""
+
     def check() -> None:
         check_is_wanted()
         backend.check()

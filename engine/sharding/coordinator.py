@@ -71,7 +71,10 @@ class Gathered(NamedTuple):
 
 
 class Coordinator:
-    """A resumed run starts with `earlier_messages` before its first, and with `earlier_books`."""
+    """Owns the batches that are with the workers, and the counts of the run.
+
+    A resumed run starts with `earlier_messages` before its first, and with `earlier_books`.
+    """
 
     def __init__(
         self,

@@ -33,7 +33,7 @@ class Dispatcher:
         self._books_need_times = False
 
     def start(self, plan: ShardPlan, saved_books: Sequence[PackedBook]) -> None:
-        self._books_need_times = plan.rules.booking  # only there do times decide an order's place
+        self._books_need_times = plan.kernel_plan.booking  # only there do times decide an order's place
         for link, books in zip(self._links, by_owner(saved_books, len(self._links)), strict=True):
             link.send(Start(plan, books, self._watch.keeps_spans))
 

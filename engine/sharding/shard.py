@@ -25,7 +25,7 @@ class BookForms(NamedTuple):
 
 class ShardPlan(NamedTuple):
     kernel: str
-    rules: KernelPlan
+    kernel_plan: KernelPlan
     forms: BookForms = BookForms()
     printed_levels: int = 0  # 0: every order
     volume_places: int = 0
@@ -52,7 +52,7 @@ class Depth(NamedTuple):
 class Shard:
     def __init__(self, plan: ShardPlan, books: Iterable[PackedBook] = ()) -> None:
         self._plan = plan
-        self._kernel = new_kernel(plan.kernel, plan.rules)
+        self._kernel = new_kernel(plan.kernel, plan.kernel_plan)
         try:
             with collector_paused():
                 for name, packed in books:
@@ -92,4 +92,4 @@ class Shard:
             yield FinalBook(name, messages_of(packed), is_crossed(packed), hashed, shown, kept)
 
     def sums(self) -> Sums:
-        return self._kernel.sums() if self._plan.rules.aggregates else {}
+        return self._kernel.sums() if self._plan.kernel_plan.aggregates else {}
