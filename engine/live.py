@@ -2,20 +2,20 @@
 
 import os
 import weakref
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack, closing
 from time import perf_counter
-from typing import Any, NoReturn
+from typing import Any
 
 from engine.errors import OptionError, ReplayError
 from engine.layouts.position import Position
-from engine.options import Options, Path, check_option
+from engine.options import Options, Path
 from engine.outputs import fastest_book_texts
 from engine.outputs.files import OutputFile
 from engine.outputs.public_values import public_levels
 from engine.reading.stream_info import StreamInfo
-from engine.reading.submissions import Submissions
-from engine.replaying import Frame, options_for, takes_options, warn_if_all_were_rejected
+from engine.reading.submissions import Opened, Submissions
+from engine.replaying import Frame, Returned, options_for, takes_options, warn_if_all_were_rejected
 from engine.replies import Pending, Reply
 from engine.results import Book, Level, Result, level_count
 from engine.running.run import Caller, Run
@@ -47,6 +47,7 @@ class Engine:
         self._dispatcher: Dispatcher | None = None  # there from the first message, which settles the rules
         self._result: Result | None = None
         self._failure: BaseException | None = None
+        self._is_working = False
         self._opened = ExitStack()
         self._release = weakref.finalize(self, _close_in_own_process, self._opened, os.getpid())
         try:
@@ -55,7 +56,9 @@ class Engine:
             self._backend = run.start_workers(asked.workers or 0, LIVE_SIZES)
             self._opened.callback(self._backend.close)
             self._destination = run.destination_for(self._backend, LIVE_SIZES)
-            self._submissions = Submissions(_for_reading(run), run.start, self._destination, run.watch)
+            self._submissions = Submissions(
+                _for_reading(run), run.start, self._destination, run.watch, run.settle_rules
+            )
             if run.resumed:  # saved books settle the rules, and may be looked at before any message
                 self._begin(self._submissions.empty_stream())
                 self.book("")  # waits for the workers to load them, so that damage shows now
@@ -76,16 +79,9 @@ class Engine:
     def submit(self, messages: Messages) -> Pending:
         """Send one message, a list of them or a frame to the workers. Wait only if they are far behind."""
         self._check_is_running()
-        arrived, receipt, submissions = perf_counter(), Receipt(), self._submissions
-        if (opened := submissions.open(messages)) and not submissions.stream:
-            self._run.settle_rules(StreamInfo.of(opened[0], 0))
-        try:
-            if opened:
-                dispatcher = self._dispatcher or self._begin(StreamInfo.of(opened[0], 0))
-                for routed in submissions.batches(*opened):
-                    dispatcher.push(routed, arrived, receipt)
-        except BaseException as error:
-            self._fail(error)
+        arrived, receipt = perf_counter(), Receipt()
+        if opened := self._submissions.open(messages):
+            self._work(self._push, opened, arrived, receipt)
         reply = Reply(receipt, self._run.publisher.layout, self._run.options.floats)
         return Pending(reply, self._dispatcher.coordinator.expected if self._dispatcher else 0, self._settle)
 
@@ -107,13 +103,15 @@ class Engine:
 
     def save(self, path: Path) -> None:
         """Save the books as they stand after all that has been submitted, for `resume`, and go on."""
-        run, answers = self._run, self._ask(ShowBooks())
+        run, name = self._run, os.fsdecode(path)
+        run.check_is_no_output(name)
+        answers = self._ask(ShowBooks())
         if not self._dispatcher:
             run.settle_rules(self._submissions.empty_stream())
         books = sorted(
             (book for shown in answers for book in shown.books), key=lambda b: natural(b.name.decode())
         )
-        with closing(OutputFile(check_option("save", path) or "")) as file:
+        with closing(OutputFile(name)) as file:
             run.write_saved(
                 file, self._position(), run.sums_with_saved(shown.sums or {} for shown in answers), books
             )
@@ -124,17 +122,24 @@ class Engine:
         """End the workers and give what a replay of the same messages gives. A second call gives it again."""
         if self._result is None:
             self._check_is_running()
-            try:
-                self._submissions.end()
-                gathered = (self._dispatcher or self._begin(self._submissions.empty_stream())).finish()
-                result = self._run.finish(gathered, self._position()).result
-                self._run.commit()
-            except BaseException as error:
-                self._fail(error)
-            self._result = result
+            self._result = result = self._work(self._finish)
             self._release()
             warn_if_all_were_rejected(result.report, stacklevel=3)
         return self._result
+
+    def _push(self, opened: Opened, arrived: float, receipt: Receipt) -> None:
+        dispatcher = self._dispatcher or self._begin(self._run.stream)
+        for routed in self._submissions.batches(opened):
+            dispatcher.push(routed, arrived, receipt)
+
+    def _finish(self) -> Result:
+        dispatcher = self._dispatcher or self._begin(self._submissions.empty_stream())
+        dispatcher.coordinator.settle()
+        for warning in self._submissions.end():
+            self._run.publisher.warn(warning)
+        result = self._run.finish(dispatcher.finish(), self._position()).result
+        self._run.commit()
+        return result
 
     def _begin(self, stream: StreamInfo) -> Dispatcher:
         self._run.begin(stream)
@@ -148,10 +153,7 @@ class Engine:
 
     def _ask(self, question: Question) -> list[Shown]:
         self._check_is_running()
-        try:
-            return self._dispatcher.ask(question) if self._dispatcher else []
-        except BaseException as error:
-            self._fail(error)
+        return self._work(self._dispatcher.ask, question) if self._dispatcher else []
 
     def _settle(self, batches: int, waits: bool) -> bool:
         """Gather the workers' answers to the first so many batches, and tell whether all those have come."""
@@ -160,14 +162,9 @@ class Engine:
         coordinator = self._dispatcher.coordinator
         if coordinator.counts.batches < batches:
             self._check_is_running()
-        elif not (self._run.has_streams and self._release.alive):
-            return True
-        try:
-            coordinator.settle(keep=coordinator.expected - batches, waits=waits)
-            if self._run.has_streams:
-                coordinator.publisher.flush()
-        except BaseException as error:
-            self._fail(error)
+            self._work(coordinator.settle, coordinator.expected - batches, waits)
+        if self._run.has_streams and self._release.alive and not self._is_working:
+            self._work(coordinator.publisher.flush)
         return coordinator.counts.batches >= batches
 
     def _check_is_running(self) -> None:
@@ -176,16 +173,23 @@ class Engine:
             raise ReplayError(f"the engine has stopped: {cause}") from self._failure
         if not self._release.alive:
             raise ReplayError("the engine is closed")
-        try:
-            self._backend.check()
-        except BaseException as error:
-            self._fail(error)
+        if self._is_working:
+            raise ReplayError(
+                "the engine is in another call: use it from one thread, and not from its observer"
+            )
+        self._work(self._backend.check)
 
-    def _fail(self, error: BaseException) -> NoReturn:
-        """Stop for good: some books may have missed a batch, so no later answer could be trusted."""
-        self._failure = error
-        self._release()
-        raise error
+    def _work(self, step: Callable[..., Returned], *arguments: object) -> Returned:
+        """Do a step that must not be left half done. If it raises, stop: a book may have missed a batch."""
+        self._is_working = True
+        try:
+            return step(*arguments)
+        except BaseException as error:
+            self._failure = error
+            self._release()
+            raise
+        finally:
+            self._is_working = False
 
 
 def _checked(asked: Options) -> Options:

@@ -54,7 +54,7 @@ def cut_anyhow(messages, random):
     """Yield each submission, and how many messages there are up to its end."""
     start = 0
     while start < len(messages):
-        some = messages[start : start + random.choice((0, 1, 1, 2, 9, 70))]
+        some = messages[start : start + random.choice((0, 1, 1, 2, 9, 70, 70 if start < 500 else 600))]
         start += len(some)
         forms = [some, iter(some), as_frame(some)]
         yield some[0] if len(some) == 1 else random.choice(forms), start
@@ -80,7 +80,7 @@ def ask_something(engine, random, so_far, options, path):
 @pytest.mark.parametrize("seed", range(6))
 def test_any_cuts_and_questions_give_the_result_of_a_replay(seed, way, kernel, tmp_path):
     random, places = Random(seed), seed % 2 * 2
-    messages = venue_flow(seed, 700, places)
+    messages = venue_flow(seed, 1300, places)
     options = {"volume_places": places, "aggregate": "book,price", "keep_place": seed > 3, "levels": 2}
     expected, pending = replay(messages, tables=TABLES, trades=True, **options), []
     with (
@@ -176,14 +176,62 @@ def test_a_bad_message_is_a_reject_and_the_engine_goes_on(bad, reason, as_submit
 @pytest.mark.parametrize(
     "refused", ["orders.csv", 42, pa.table({"what": [1]}), pl.DataFrame([order(object())], strict=False)]
 )
-@pytest.mark.parametrize("earlier", [[], [order(1, price=1)]])
-def test_a_submission_that_cannot_be_read_leaves_no_trace(refused, earlier):
+def test_a_first_submission_that_cannot_be_read_leaves_no_trace(refused):
     with Engine() as engine:
-        engine.submit(earlier)
         with pytest.raises((InputError, OptionError)):
             engine.submit(refused)
         engine.submit(order(2))
-    assert engine.close().report.digest == replay([*earlier, order(2)]).report.digest
+    assert engine.close().report.digest == replay([order(2)]).report.digest
+
+
+def without(key, message):
+    return {name: value for name, value in message.items() if name != key}
+
+
+@pytest.mark.parametrize("repeats", [1, 600])
+@pytest.mark.parametrize("forms", [(list, pl.DataFrame), (pl.DataFrame, list), (pl.DataFrame, pl.DataFrame)])
+@pytest.mark.parametrize(
+    ("first", "later"),
+    [
+        ({}, order(0, flag="POST")),
+        ({}, without("book", order(0))),
+        ({}, without("id", order(0))),
+        ({}, {"book": "X", "id": 0, "action": "CANCEL"}),
+        ({}, order(0, price=10.125, note=[1])),
+        ({"side": 2}, order(0, side=1)),
+        ({"price": "1,5"}, order(0, price="1,250")),
+        ({"price": "1,5"}, order(0, price="1,750")),
+    ],
+)
+def test_frames_and_mappings_are_one_table(first, later, forms, repeats):
+    asks = [order(n, "SELL", book="X") | first for n in range(repeats)]
+    others = [
+        later | ({"id": n + repeats * ("side" in later)} if "id" in later else {}) for n in range(repeats)
+    ]
+    if "side" in first:
+        asks.insert(0, order(9999, side=1, price=1))
+    expected = replay(asks + others, trades=True)
+    with Engine(trades=True) as engine:
+        engine.submit(forms[0](asks))
+        engine.submit(forms[1](others))
+    assert (engine.close().trades, engine.close().books) == (expected.trades, expected.books)
+    assert engine.close().report.rejected == expected.report.rejected
+
+
+@pytest.mark.parametrize("more", [0, 600])
+@pytest.mark.parametrize(
+    "messages",
+    [
+        [order(1, "SELL", action="ADD"), order(2, action="CREATED")],
+        [without("id", order(0, "SELL")), order(9)],
+    ],
+)
+def test_it_warns_if_a_replay_would_have_read_the_first_messages_otherwise(messages, more):
+    with Engine() as engine:
+        for message in [*messages, *[messages[0] | {"book": f"B{n}"} for n in range(more)]]:
+            engine.submit(message)
+    warning = engine.close().report.warnings[-1]
+    assert warning.startswith("a replay would read these messages otherwise: <messages>: line 2")
 
 
 def test_later_messages_may_show_what_the_first_left_open():
@@ -204,11 +252,12 @@ def test_events_are_applied_and_go_on_from_saved_books(tmp_path):
     assert (trade.seq, trade.maker, trade.volume) == (4, 1, 2)
 
 
-def test_an_exchange_feed_gives_the_same_in_any_slices(way):
+@pytest.mark.parametrize("rows", [37, 550])
+def test_an_exchange_feed_gives_the_same_in_any_slices(way, rows):
     frame, expected = pq.read_table(DATA / "mbo.parquet"), replay(DATA / "mbo.parquet")
     with Engine(**way) as engine:
-        for start in range(0, len(frame), 37):
-            engine.submit(frame[start : start + 37])
+        for start in range(0, len(frame), rows):
+            engine.submit(frame[start : start + rows])
     assert engine.close().report.digest == expected.report.digest
 
 
@@ -311,6 +360,23 @@ def test_an_observer_follows_an_engine(way):
 
     with Engine(observer=Rejects(), **way) as engine:
         assert engine.submit([order(1), order(1)]).result().rejects == Rejects.seen != []
+
+
+def test_an_observer_may_not_call_its_engine(way):
+    class Asking(Observer):
+        def rejected(self, reject):
+            engine.book("X")
+
+    with (
+        Engine(observer=Asking(), **way) as engine,
+        pytest.raises(ReplayError, match="not from its observer"),
+    ):
+        engine.submit([order(1), order(1)]).result()
+
+
+def test_books_are_not_saved_where_an_output_will_be(tmp_path):
+    with Engine(trades=tmp_path / "a") as engine, pytest.raises(OptionError, match="another output"):
+        engine.save(tmp_path / "a")
 
 
 def test_an_engine_that_is_left_by_an_exception_or_forgotten_leaves_nothing(way, tmp_path):

@@ -70,7 +70,8 @@ class ShortOpening:
             start = lines[:count] if isinstance(sample, list) else b"".join(lines[:count])
             return self._reader.with_sample(start).readings().get(cure) == readings[cure]
 
-        line = bisect_left(range(len(lines)), True, self._reader.line, key=settles_it)
+        judged = len(self._reader.sample) if isinstance(sample, list) else self._reader.line
+        line = bisect_left(range(len(lines)), True, judged, key=settles_it)
         cause = "in a file this row would change how the rows before it are read, but they have been answered"
         return InputError(at_line(self._reader.name, line, f"{cause}: {cure}"))
 

@@ -13,7 +13,7 @@ from engine.layouts.slots import FreeSlots
 from engine.layouts.sums import Sums, add_sums
 from engine.options import Options
 from engine.outputs import fastest_book_texts
-from engine.outputs.files import OutputFile
+from engine.outputs.files import OutputFile, check_distinct
 from engine.outputs.publisher import Publisher
 from engine.outputs.sinks import Consumer, Sinks, TradeLines
 from engine.outputs.trade_objects import trades_of
@@ -89,8 +89,8 @@ class Run:
     def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
         """Drop the output files, unless they were committed."""
         self._opened.close()
-        is_an_outputs = isinstance(error, BrokenPipeError) and not error.__cause__  # a worker's has a cause
-        if is_an_outputs and not all(file.is_stream for file in self._sinks.files.values()):
+        output_was_closed = isinstance(error, BrokenPipeError) and not error.__cause__  # a worker's has one
+        if output_was_closed and not all(file.is_stream for file in self._sinks.files.values()):
             raise ReplayError("the output was closed before the end, so no file was written") from None
 
     def start_workers(self, workers: int, sizes: Sizes) -> Backend:
@@ -173,6 +173,11 @@ class Run:
     def commit(self) -> None:
         """Give the output files their names."""
         self._sinks.commit()
+
+    def check_is_no_output(self, path: str) -> None:
+        """Refuse to save books where the run's end would write something else."""
+        outputs = (getattr(self.options, name) for name in self._sinks.files if name != "save")
+        check_distinct([*outputs, path], ())
 
     def sums_with_saved(self, workers_sums: Iterable[Sums]) -> Sums:
         return add_sums([*workers_sums, self.resumed.sums if self.resumed else {}])

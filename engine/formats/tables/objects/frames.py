@@ -9,7 +9,7 @@ from typing import Any
 from engine.errors import InputError, missing_extra
 from engine.formats.common.scan_plan import ARROW, ScanPlan
 from engine.formats.tables.meaning.columns import key_columns
-from engine.formats.tables.meaning.opening import PRICES, VOLUMES
+from engine.formats.tables.meaning.opening import PRICES, VOLUMES, Opening
 from engine.formats.tables.objects.values import NoMeaning
 from engine.formats.tables.table_reader import TableReader
 from engine.layouts.position import Position
@@ -17,6 +17,7 @@ from engine.options import Options
 from engine.sources.input_spec import ArrowStream
 from engine.sources.source import Source
 from engine.values.limits import OPENING_ROWS
+from engine.values.table_fields import field_named
 
 try:
     import pyarrow as pa
@@ -56,8 +57,14 @@ class ArrowReader(TableReader):
             rows += zip(*map(_opening_texts, batch.slice(0, OPENING_ROWS - len(rows)).columns), strict=True)
             if len(rows) == OPENING_ROWS:
                 break
+        self.settle_meaning(names, rows, opening[0].schema.types if opening else ())
+        return opening
+
+    def settle_meaning(
+        self, names: Sequence[str], rows: Sequence[Sequence[str]], kinds: Sequence[Any]
+    ) -> None:
+        """Settle which columns are used for what, from their names, the opening rows and their types."""
         self.names = names
-        kinds = opening[0].schema.types if opening else ()
         self.fractional_columns = [n for n, kind in enumerate(kinds) if is_fractional(kind)]
         meaning = self.open_table(names, rows)
         self._rules, self._width = self.rules_for(meaning), len(names)
@@ -68,7 +75,6 @@ class ArrowReader(TableReader):
             | {"word" for n in keys if n == index}
             for index in self.used
         ]
-        return opening
 
     def used_batches(self, rows: int) -> Iterator[tuple[Any, int]]:
         """Yield record batches of the columns in `used`, each with how many bytes have been read.
@@ -148,6 +154,34 @@ class FrameReader(ArrowReader):
             held.append(batch.select(self.used))
             count += len(batch)
         yield from _joined(held)
+
+
+class LaterFrameReader(FrameReader):
+    """Reads a frame that goes on with a table, by that table's opening rows and not by its own."""
+
+    def __init__(
+        self, names: Sequence[str], batches: list[Any], table: Opening, options: Options, start: Position
+    ) -> None:
+        ArrowReader.__init__(self, "<frame>", options, start)
+        order = [names.index(name) for name in table.meaning.names]
+        batches = [batch.select(order) for batch in batches]
+        self._batches = chain(batches)
+        self.settle_meaning(table.meaning.names, table.rows, batches[0].schema.types)
+
+
+def as_mappings(names: Sequence[str], batch: Any) -> list[dict[str, object]]:
+    """Turn a record batch into messages. A column that cannot be read rejects them only if it is used."""
+    columns = [_values(array, field_named(name)) for name, array in zip(names, batch.columns, strict=True)]
+    return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
+
+
+def _values(array: Any, field: str | None) -> Sequence[object]:
+    kind = array.type.value_type if pa.types.is_run_end_encoded(array.type) else array.type
+    use = _USES.get(field, "word") if field else "time" if pa.types.is_temporal(kind) else "number"
+    try:
+        return texts(simplified(array, {use}), use == "number")
+    except (NoMeaning, *_CONVERSION_ERRORS):
+        return [object()] * len(array)
 
 
 def one_line(error: Exception) -> str:
