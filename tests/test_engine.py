@@ -234,6 +234,27 @@ def test_it_warns_if_a_replay_would_have_read_the_first_messages_otherwise(messa
     assert warning.startswith("a replay would read these messages otherwise: <messages>: line 2")
 
 
+@pytest.mark.parametrize("first", [{"desk": "north"}, {}])
+def test_an_aggregates_key_may_be_missing_from_some_submissions(first):
+    parts = [
+        [order(n, **first) for n in range(600)],
+        [order(n, **first) for n in range(600, 1200)],
+        [{"book": "X", "id": 1, "action": "CANCEL"} if first else order(1200, desk="south")],
+    ]
+    with Engine(aggregate="desk") as engine:
+        for submission in parts[0], pl.DataFrame(parts[1]), parts[2]:
+            engine.submit(submission)
+    assert engine.close().aggregate == replay([m for part in parts for m in part], aggregate="desk").aggregate
+
+
+def test_a_later_frame_with_two_columns_of_one_name_is_refused():
+    with Engine() as engine:
+        engine.submit(order(1))
+        with pytest.raises(InputError, match="two columns are named 'price'"):
+            engine.submit(pa.Table.from_pylist([order(2)]).append_column("price", pa.array([11])))
+    assert engine.close().report.messages == 1
+
+
 def test_later_messages_may_show_what_the_first_left_open():
     messages = [{"book": "X", "id": 9, "action": "CANCEL"}, order(1, side=1), order(2, side=-1)]
     with Engine() as engine:

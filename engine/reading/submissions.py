@@ -1,6 +1,6 @@
 """Reads what a program submits, a list of messages or a frame at a time, as one stream."""
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, suppress
 from io import IOBase
@@ -199,6 +199,8 @@ class Submissions:
         with closing(InputSpec.of(frame)) as given:
             if self.stream:
                 names, batches = batches_of(given.in_memory)
+                if twice := [name for name, count in Counter(names).items() if count > 1]:
+                    raise InputError(f"<frame>: two columns are named {twice[0]!r}: rename or drop one")
                 return Columns(names, [batch for batch in batches if batch is not None and len(batch)])
             reader = frames.FrameReader(given.in_memory, self._options, self._start)
             if not (blocks := list(filter(None, reader.blocks(self._destination.batch_messages)))):
@@ -226,7 +228,7 @@ class Submissions:
         assert self._table
         blocks = []
         if sum(map(len, batches)) > OPENING_ROWS and sorted(names) == sorted(self._table.meaning.names):
-            with suppress(InputError):  # as mappings, its rows will be rejected with the cause
+            with suppress(InputError, OptionError):  # as mappings, only its faulty rows are rejected
                 reader = frames.LaterFrameReader(
                     names, list(batches), self._table, self._options, self.position
                 )

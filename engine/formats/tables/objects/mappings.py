@@ -55,7 +55,6 @@ class ObjectReader(TableReader):
         while (opening := self._take(OPENING_ROWS)) == []:
             pass
         self.sample = opening or []
-        self._unseen_tags = set(options.tags)
         self._shapes = Memo(self._shape)
         self._spelt: dict[str, str] = {}  # the first name met for each field
 
@@ -66,6 +65,7 @@ class ObjectReader(TableReader):
                 keys, values = _keys_and_values(message)
                 cells.append(dict(zip(table_names[keys], map(_opening_text, values), strict=True)))
         self._names = list(dict.fromkeys(chain.from_iterable(cells)))
+        self._unseen_tags = set(options.tags) - set(map(column_name, self._names))
         rows = [[row.get(name, "") for name in self._names] for row in cells]
         self._meaning = self.open_table(self._names, rows)
         # Cancels need no such keys, so this is no reason to refuse the messages.
