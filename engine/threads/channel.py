@@ -4,6 +4,7 @@ from queue import Empty, SimpleQueue
 from typing import Any, Generic, TypeVar
 
 Item = TypeVar("Item")
+_FOR_EVER = 10**9  # seconds
 
 
 class Closed(Exception):
@@ -46,8 +47,8 @@ class Channel(Generic[Item]):
             queue.put(None)
 
     def _wait_for(self, queue: "SimpleQueue[Any]", seconds: float | None) -> Any:
-        try:
-            item = queue.get(timeout=seconds)
+        try:  # always with a timeout: Polars, for one, makes the system restart other waits after Ctrl-C
+            item = queue.get(timeout=_FOR_EVER if seconds is None else seconds)
         except Empty:
             raise TimeoutError from None
         if self.is_closed:

@@ -127,7 +127,10 @@ def has_ended(process):
 
 
 @pytest.mark.parametrize("way", ["replay", "followed iterator", "stream"])
-def test_ctrl_c_ends_a_run_while_a_worker_is_stopped(write, way):
+def test_ctrl_c_ends_a_run_while_a_worker_is_stopped(write, way, request):
+    signal.siginterrupt(signal.SIGINT, False)  # as Polars sets it: the system then restarts a plain wait
+    request.addfinalizer(lambda: signal.siginterrupt(signal.SIGINT, True))
+
     class Stopping(Observer):
         def started(self, format):
             for worker in multiprocess.active_children():

@@ -31,7 +31,8 @@ os.register_at_fork(after_in_child=_close_dispatchers_ends)
 class SocketEnd:
     """Either end of the link. It raises Closed once the other has gone.
 
-    While it waits it calls `check`, which may raise to end the wait.
+    While it waits it calls `check`, which may raise to end the wait. The dispatcher's end always has one,
+    since a library such as Polars makes the system restart a wait with no timeout after Ctrl-C.
     """
 
     def __init__(self, end: socket.socket, check: Callable[[], None] | None = None) -> None:
@@ -44,7 +45,7 @@ class SocketEnd:
         """Make the dispatcher's end, and the socket for its worker."""
         ours, theirs = socket.socketpair()
         _dispatchers_ends.add(ours)
-        return cls(ours, check), theirs
+        return cls(ours, check or (lambda: None)), theirs
 
     def send(self, message: Any) -> None:
         data = pickle.dumps(message)
