@@ -12,7 +12,7 @@ import multiprocess
 import psutil
 import pytest
 
-from engine import Observer, replay, stream
+from engine import Engine, Observer, replay, stream
 from tests.commands import DATA, ROOT, wait_for
 from tests.flows import as_csv, random_flow, small_cuts
 
@@ -22,15 +22,11 @@ each_start_method = pytest.mark.parametrize("method", ["fork", "spawn", "forkser
 
 
 def during_a_run(look):
-    """Call `look` with the workers, once each of them has answered."""
-    found = []
-
-    class Looking(Observer):
-        def progressed(self, progress):
-            found.append(look([psutil.Process(each.pid) for each in multiprocess.active_children()]))
-
-    replay(ROWS, workers=2, observer=Looking())
-    return found[0]
+    """Call `look` with the workers, once each of them has answered and while none may end."""
+    with Engine(workers=2) as engine:
+        engine.submit(ROWS)
+        engine.snapshot()
+        return look([psutil.Process(each.pid) for each in multiprocess.active_children()])
 
 
 def program(write, method, code, **options):
